@@ -1,0 +1,1 @@
+"""What the preprocessor and the counter share: problems, file formats, budgets, SAT."""

@@ -1,0 +1,113 @@
+"""Limits and progress, in the one object that travels through every stage."""
+
+import copy
+import math
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from bpe_core import machine
+from bpe_core.errors import InputError, MemoryLimitError, TimeLimitError
+
+_MEGABYTE = 2**20
+# A kernel told to stop hands back its sound partial work; past this many seconds it is abandoned.
+_GRACE = 0.2
+# Reading the resident size costs a system call.
+_MEMORY_PERIOD = 0.02
+_WAIT_PERIOD = 0.05
+
+_Result = TypeVar("_Result")
+
+
+class Progress:
+    """Receives news of a run. Override what you want to hear; these do nothing."""
+
+    def stage(self, name: str) -> None:
+        """A stage has begun."""
+
+    def advance(self, share: float) -> None:
+        """The stage is still running, and about this share of it is done (0 if unknown)."""
+
+    def summary(self, text: str) -> None:
+        """A line on what a stage achieved."""
+
+    def note(self, text: str) -> None:
+        """A line of statistics."""
+
+    def warn(self, text: str) -> None:
+        """Something that may not be what the user meant."""
+
+
+class Budget:
+    """Wall-clock seconds from now, resident megabytes and cores. `None` is no limit."""
+
+    def __init__(
+        self,
+        timeout: float | None = None,
+        memory: float | None = None,
+        jobs: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        for name, limit in (("timeout", timeout), ("memory", memory), ("jobs", jobs)):
+            if limit is not None and not limit > 0:
+                raise InputError(f"{name} must be above 0, not {limit}")
+        self.progress = progress or Progress()
+        self.jobs = jobs or machine.available_cores()
+        self._timeout = timeout
+        self._started = time.monotonic()
+        self._deadline = self._started + (timeout or math.inf)
+        self._memory = (memory or math.inf) * _MEGABYTE
+        self._next_memory_check = 0.0
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def spare_bytes(self) -> int:
+        """The memory that may still be taken."""
+        return max(0, int(min(self._memory, machine.available_bytes())) - machine.resident_bytes())
+
+    def share(self, fraction: float) -> "Budget":
+        """This budget, ending after a fraction of the time that is left."""
+        part = copy.copy(self)
+        part._deadline = time.monotonic() + fraction * self.seconds_left
+        return part
+
+    def check(self) -> None:
+        """Raise if a limit is reached."""
+        self.progress.advance(0)
+        self._check_limits(grace=0)
+
+    def poll(self, share: float = 0) -> bool:
+        """What kernels call: report progress, and learn whether to stop."""
+        self.progress.advance(share)
+        self._check_limits(_GRACE)
+        return self.seconds_left <= 0
+
+    def wait_for(self, work: Callable[[], _Result]) -> _Result:
+        """Run a library call that releases the GIL but cannot be stopped, and keep to the limits.
+
+        At a limit the call is left to end in the background, so it must have a bound of its own.
+        """
+        from concurrent.futures import ThreadPoolExecutor, wait
+
+        pool = ThreadPoolExecutor(1)
+        future = pool.submit(work)
+        pool.shutdown(wait=False)
+        while not wait([future], _WAIT_PERIOD).done:
+            self.check()
+        return future.result()
+
+    def _check_limits(self, grace: float) -> None:
+        now = time.monotonic()
+        if now >= self._deadline + grace:
+            raise TimeLimitError(f"no answer within the time limit of {self._timeout:g} s")
+        if self._memory < math.inf and now >= self._next_memory_check:
+            self._next_memory_check = now + _MEMORY_PERIOD
+            if machine.resident_bytes() > self._memory:
+                megabytes = self._memory / _MEGABYTE
+                raise MemoryLimitError(f"no answer within the memory limit of {megabytes:g} MB")

@@ -1,0 +1,112 @@
+"""Clauses as two flat arrays."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
+from operator import index
+
+import numpy as np
+
+from bpe_core.arrays import Integers, Ints, Mask, NativeFormula, Offsets
+from bpe_core.errors import InputError
+from bpe_core.limits import MAX_VARIABLES
+
+# Clauses turned into Python lists at a time: bounds the memory that iteration takes.
+_BATCH = 20_000
+
+
+class Clauses:
+    """An immutable list of clauses. Clause i is `literals[offsets[i]:offsets[i + 1]]`."""
+
+    __slots__ = ("literals", "offsets")
+
+    def __init__(self, literals: Integers, offsets: Integers) -> None:
+        self.literals: Ints = np.ascontiguousarray(literals, dtype=np.int32)
+        self.offsets: Offsets = np.ascontiguousarray(offsets, dtype=np.int64)
+        self.literals.flags.writeable = self.offsets.flags.writeable = False
+
+    @classmethod
+    def of(cls, clauses: Iterable[Iterable[int]]) -> "Clauses":
+        """Check and pack lists of literals."""
+        try:
+            rows = [[index(literal) for literal in clause] for clause in clauses]
+        except TypeError as error:
+            raise InputError(f"clauses must be lists of integers: {error}") from None
+        flat = list(chain.from_iterable(rows))
+        if 0 in flat:
+            raise InputError("0 is not a literal; leave it off the end of a clause")
+        if max(map(abs, flat), default=0) > MAX_VARIABLES:
+            raise InputError(f"a literal is past the limit of {MAX_VARIABLES:,} variables")
+        sizes = np.array([len(row) for row in rows], dtype=np.int64)
+        return cls.from_sizes(np.array(flat, dtype=np.int32), sizes)
+
+    @classmethod
+    def from_sizes(cls, literals: Integers, sizes: Integers) -> "Clauses":
+        return cls(literals, np.concatenate(([0], np.cumsum(sizes, dtype=np.int64))))
+
+    @classmethod
+    def from_columns(cls, *columns: Integers) -> "Clauses":
+        """Clauses of one size: the i-th holds the i-th literal of each column."""
+        literals = np.column_stack(columns).ravel()
+        return cls(literals, np.arange(0, len(literals) + 1, len(columns)))
+
+    @property
+    def sizes(self) -> Offsets:
+        return np.diff(self.offsets)
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __getitem__(self, position: int) -> list[int]:
+        position = range(len(self))[position]
+        clause: list[int] = self.literals[
+            self.offsets[position] : self.offsets[position + 1]
+        ].tolist()
+        return clause
+
+    def __iter__(self) -> Iterator[list[int]]:
+        return chain.from_iterable(self.batches())
+
+    def __add__(self, other: "Clauses") -> "Clauses":
+        return Clauses(
+            np.concatenate((self.literals, other.literals)),
+            np.concatenate((self.offsets, other.offsets[1:] + len(self.literals))),
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, Clauses)
+            and np.array_equal(self.offsets, other.offsets)
+            and np.array_equal(self.literals, other.literals)
+        )
+
+    def __repr__(self) -> str:
+        return f"Clauses.of({list(self)})" if len(self.literals) < 100 else f"<{len(self)} clauses>"
+
+    def batches(self) -> Iterator[list[list[int]]]:
+        """The clauses as lists, some thousands at a time."""
+        for start in range(0, len(self), _BATCH):
+            offsets = self.offsets[start : start + _BATCH + 1]
+            literals = self.literals[offsets[0] : offsets[-1]].tolist()
+            yield [literals[low:high] for low, high in pairwise((offsets - offsets[0]).tolist())]
+
+    def select(self, keep: Mask) -> "Clauses":
+        sizes = self.sizes
+        return Clauses.from_sizes(self.literals[np.repeat(keep, sizes)], sizes[keep])
+
+    def holding(self, variables: Mask) -> Mask:
+        """Which clauses hold one of the selected variables."""
+        seen = np.concatenate(([0], np.cumsum(variables[np.abs(self.literals) - 1])))
+        return np.diff(seen[self.offsets]) > 0
+
+    def substitute(self, images: Integers) -> "Clauses":
+        """Replace each variable v by the literal `images[v - 1]`."""
+        # A negative literal indexes the table from its end.
+        table = np.concatenate(([0], images, -images[::-1])).astype(np.int32)
+        return Clauses(table[self.literals], self.offsets)
+
+    def occurrences(self, num_variables: int) -> Integers:
+        """How often each variable occurs."""
+        return np.bincount(np.abs(self.literals), minlength=num_variables + 1)[1:]
+
+    def native(self, num_variables: int) -> NativeFormula:
+        return self.literals, self.offsets, num_variables

@@ -1,0 +1,49 @@
+"""The exceptions that the library raises."""
+
+
+class BpeError(Exception):
+    """The base of every exception of this library."""
+
+
+class InputError(BpeError, ValueError):
+    """A formula, a file or an argument is wrong. `source` and `line` say where, if known."""
+
+    def __init__(self, cause: str, source: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, source, line)
+        self.cause = cause
+        self.source = source
+        self.line = line
+
+    def __str__(self) -> str:
+        return locate(self.cause, self.source, self.line)
+
+
+class OutputError(BpeError):
+    """A result could not be written."""
+
+
+class LimitError(BpeError):
+    """A limit was reached before the answer."""
+
+
+class TimeLimitError(LimitError):
+    """The time limit was reached before the answer."""
+
+
+class MemoryLimitError(LimitError):
+    """The memory limit was reached before the answer."""
+
+
+class CounterError(BpeError):
+    """An external counter failed or gave no count."""
+
+
+def locate(cause: str, source: str | None, line: int | None) -> str:
+    """One line that names file, line and cause, whatever characters these hold."""
+    parts = (source, None if line is None else f"line {line}", cause)
+    return printable(": ".join(part for part in parts if part))
+
+
+def printable(text: str) -> str:
+    """The text with line breaks and control characters escaped."""
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

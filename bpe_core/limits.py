@@ -1,0 +1,12 @@
+"""Bounds on input, far above real use, so that a damaged file is refused and not obeyed."""
+
+MAX_VARIABLES = 10**8
+MAX_LITERALS = 10**9
+MAX_TEXT_BYTES = 16 * 2**30  # after decompression
+MAX_LINE_BYTES = 2**28
+MAX_DIGITS = 10**7  # of one number
+MAX_EXPONENT = 10**5  # of a decimal number
+MAX_SHIFT = 10**8  # k in a multiplier 2**k
+MAX_UNLISTED_CACHET = (
+    10**6
+)  # variables that get a Cachet file's default weight, beyond its literals

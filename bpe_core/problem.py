@@ -1,0 +1,119 @@
+"""The one problem type behind all four counting tasks."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from bpe_core.clauses import Clauses
+from bpe_core.errors import InputError
+from bpe_core.formats.dimacs_writer import dimacs_chunks
+from bpe_core.formats.output import Target, write_chunks
+from bpe_core.limits import MAX_VARIABLES
+from bpe_core.rationals import Number, to_fraction
+from bpe_core.selection import Selection, select_literals, select_variables
+
+Task: TypeAlias = Literal["mc", "pmc", "wmc", "pwmc"]
+
+
+class Size(NamedTuple):
+    variables: int
+    clauses: int
+    literals: int
+
+    def __str__(self) -> str:
+        return f"{self.variables:,} variables, {self.clauses:,} clauses, {self.literals:,} literals"
+
+
+class Problem:
+    """Clauses over the variables 1 to `num_variables`, and what to count over them.
+
+    The count is `multiplier` times the sum, over the assignments to the shown variables that
+    extend to a model, of the product of their literals' weights. With `show=None` every variable
+    is shown. A weight not given is 1. `num_variables` defaults to the largest variable in a clause.
+
+    >>> Problem([[1, 2], [-1, 3]], show=[1, 2], weights={1: 0.3, -1: 0.7}).task
+    'pwmc'
+    """
+
+    def __init__(
+        self,
+        clauses: Iterable[Iterable[int]] = (),
+        num_variables: int | None = None,
+        *,
+        show: Selection | None = None,
+        weights: Mapping[int, Number] | None = None,
+        multiplier: Number = 1,
+        names: Mapping[str, int] | None = None,
+    ) -> None:
+        self.clauses = clauses if isinstance(clauses, Clauses) else Clauses.of(clauses)
+        self.num_variables = _checked_total(self.clauses, num_variables)
+        self.names: Mapping[str, int] = dict(names or {})
+        self.show = None if show is None else self.variables(show, "show")
+        self.multiplier = to_fraction(multiplier)
+        self.weights: Mapping[int, Fraction] | None = None
+        if weights is not None:
+            literals = self.literals(weights, "weights")
+            self.weights = dict(zip(literals, map(to_fraction, weights.values()), strict=True))
+        elif self.multiplier.denominator != 1 or self.multiplier < 0:
+            self.weights = {}  # Such a count is no number of models.
+        self.warnings: tuple[str, ...] = ()
+
+    @property
+    def task(self) -> Task:
+        if self.weights is None:
+            return "mc" if self.show is None else "pmc"
+        return "wmc" if self.show is None else "pwmc"
+
+    @property
+    def size(self) -> Size:
+        return Size(self.num_variables, len(self.clauses), len(self.clauses.literals))
+
+    def variables(self, selection: Selection, purpose: str = "variables") -> tuple[int, ...]:
+        """The variables that numbers, ranges and names stand for."""
+        return select_variables(selection, self.num_variables, self.names, purpose)
+
+    def literals(self, selection: Selection, purpose: str = "literals") -> list[int]:
+        """The literals that numbers and names stand for; a minus sign negates."""
+        return select_literals(selection, self.num_variables, self.names, purpose)
+
+    def shown_weights(self) -> dict[int, Fraction]:
+        """Both weights of each shown variable that has one other than 1."""
+        given = self.weights or {}
+        weighted = {abs(literal) for literal, weight in given.items() if weight != 1}
+        if self.show is not None:
+            weighted.intersection_update(self.show)
+        one = Fraction(1)
+        return {literal: given.get(literal, one) for v in sorted(weighted) for literal in (v, -v)}
+
+    def assuming(self, literals: Selection) -> "Problem":
+        """The problem with a unit clause for each literal."""
+        units = np.array(self.literals(literals, "assume"), dtype=np.int32)
+        result = Problem.__new__(Problem)
+        vars(result).update(copy.copy(vars(self)))
+        result.clauses = self.clauses + Clauses.from_columns(units)
+        return result
+
+    def to_dimacs(self) -> str:
+        return b"".join(dimacs_chunks(self)).decode()
+
+    def write(self, target: Target) -> None:
+        """Write DIMACS to a path or an open file. A path gets the whole text or stays as it was."""
+        write_chunks(target, dimacs_chunks(self))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.task}: {self.size}>"
+
+
+def _checked_total(clauses: Clauses, declared: int | None) -> int:
+    literals = clauses.literals
+    largest = int(max(literals.max(initial=0), -literals.min(initial=0)))
+    if declared is None:
+        return largest
+    if not isinstance(declared, int | np.integer) or not 0 <= declared <= MAX_VARIABLES:
+        raise InputError(f"num_variables must be a whole number from 0 to {MAX_VARIABLES:,}")
+    if largest > declared:
+        raise InputError(f"variable {largest} is above num_variables, {declared}")
+    return int(declared)

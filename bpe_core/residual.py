@@ -1,0 +1,175 @@
+"""What is left of a problem to count: the form that passes shrink and engines take."""
+
+from enum import IntEnum
+from fractions import Fraction
+
+import numpy as np
+
+from bpe_core import _native
+from bpe_core.arrays import Bytes, Ints, Mask, NativeFormula, distinct, mask_of, variables_of
+from bpe_core.budget import Budget
+from bpe_core.clauses import Clauses
+from bpe_core.problem import Problem, Size
+from bpe_core.rationals import product
+
+_ONE = Fraction(1)
+
+
+class Role(IntEnum):
+    """What a variable means to the count."""
+
+    HIDDEN = 0  # existentially quantified
+    DEFINED = 1  # a function of the support in every model; counting it or not makes no difference
+    SUPPORT = 2  # counted
+
+
+class Residual:
+    """Clauses without units over densely numbered variables, and what the others have left behind.
+
+    The problem's count is always the product of
+      - `factors`,
+      - the sum of both weights of each `free` variable, and 2 for each of `num_unused` more, and
+      - the weighted count of `clauses`, projected on the support.
+
+    Arrays by variable follow the dense numbering. `weights`, `fixed` and `free` use the problem's
+    own, to which `originals` leads back.
+    """
+
+    def __init__(self, problem: Problem, budget: Budget, protect: tuple[int, ...] = ()) -> None:
+        self.problem = problem
+        self.weights = problem.shown_weights()
+        self.factors = [problem.multiplier]
+        self.fixed: list[Ints] = []
+        self.free: list[Ints] = []
+        self.satisfiable: bool | None = None
+
+        weighted = [literal for literal in self.weights if literal > 0]
+        named = np.array([*(problem.show or ()), *weighted, *protect], dtype=np.int32)
+        self.originals, self.clauses = _renumber(problem, named)
+        self._used = self.originals
+        self.num_unused = problem.num_variables - len(self.originals) if problem.show is None else 0
+        self.roles: Bytes = np.full(len(self.originals), Role.SUPPORT, dtype=np.uint8)
+        if problem.show is not None:
+            self.roles[~self.mask(problem.show)] = Role.HIDDEN
+        self.protected = self.mask(protect)
+        # Support variables whose two weights differ, so that they cannot be forgotten.
+        self.uneven = self.mask([v for v in weighted if self.weights[v] != self.weights[-v]])
+        # Support variables that the others are known, or were tried in vain, not to define.
+        self.settled = self.mask(())
+        self.propagate(self.clauses, budget)
+
+    @property
+    def num_variables(self) -> int:
+        return len(self.originals)
+
+    @property
+    def size(self) -> Size:
+        return Size(self.num_variables, len(self.clauses), len(self.clauses.literals))
+
+    @property
+    def support(self) -> Mask:
+        support: Mask = self.roles == Role.SUPPORT
+        return support
+
+    def native(self) -> NativeFormula:
+        return self.clauses.native(self.num_variables)
+
+    def unused(self) -> Ints:
+        """The shown variables that the problem never mentions."""
+        if not self.num_unused:
+            return self._used[:0]
+        return variables_of(~mask_of(self._used, self.problem.num_variables))
+
+    def outside_factor(self) -> Fraction:
+        """What the count of the clauses is to be multiplied by."""
+        free = [variable for variables in self.free for variable in variables.tolist()]
+        sums = [self.weight(v) + self.weight(-v) for v in free if v in self.weights]
+        return product([*self.factors, *sums, 1 << (self.num_unused + len(free) - len(sums))])
+
+    def components(self) -> Ints:
+        """For each variable, the least variable that clauses connect it to."""
+        return _native.connected_components(self.native()).astype(np.int32) + 1
+
+    def mask(self, originals: tuple[int, ...] | list[int]) -> Mask:
+        """Select variables that are still here by their numbers in the problem."""
+        positions = np.searchsorted(self.originals, np.array(originals, dtype=np.int32))
+        return mask_of(positions + 1, self.num_variables)
+
+    def to_original(self, literals: Ints) -> Ints:
+        originals: Ints = np.sign(literals) * self.originals[np.abs(literals) - 1]
+        return originals
+
+    def weight(self, original: int) -> Fraction:
+        return self.weights.get(original, _ONE)
+
+    def propagate(self, clauses: Clauses, budget: Budget) -> None:
+        """Like `replace_clauses`, for clauses that may be in any state."""
+        self.replace_clauses(
+            Clauses(*_native.propagate(clauses.native(self.num_variables), budget.poll))
+        )
+
+    def replace_clauses(self, clauses: Clauses) -> None:
+        """Go on with clauses of the same count, whose units are propagated. Renumbers."""
+        sizes = clauses.sizes
+        if not sizes.all():
+            self.satisfiable = False
+            self.clauses = Clauses.of([])
+            self._keep(self.mask(()))
+            return
+        is_unit = sizes == 1
+        units = clauses.literals[clauses.offsets[:-1][is_unit]]
+        if len(units):
+            clauses = clauses.select(~is_unit)
+            self.fixed.append(self.to_original(units))
+            self._take_weights(self.fixed[-1])
+        occurs = mask_of(clauses.literals, self.num_variables)
+        self.clauses = clauses
+        if not occurs.all():
+            vanished = ~occurs & ~mask_of(units, self.num_variables)
+            self.free.append(self.originals[vanished & self.support])
+            self.clauses = clauses.substitute(np.cumsum(occurs))
+            self._keep(occurs)
+        if not len(clauses) and self.satisfiable is None:
+            self.satisfiable = True
+
+    def define(self, outputs: Mask) -> None:
+        """Take variables that the rest of the support defines out of it; none may be uneven."""
+        self._take_weights(self.originals[outputs & self.support])
+        self.roles[outputs] = Role.DEFINED
+
+    def merge_weights(self, variable: int, literal: int) -> None:
+        """Move the weights of a support variable to the support literal equivalent to it."""
+        source, target = self.to_original(np.array([variable, literal], dtype=np.int32)).tolist()
+        if source in self.weights:
+            for sign in (1, -1):
+                merged = self.weight(sign * target) * self.weights.pop(sign * source)
+                self.weights[sign * target] = merged
+            self.uneven[variable - 1] = False
+            self.uneven[abs(literal) - 1] = self.weights[target] != self.weights[-target]
+
+    def _take_weights(self, originals: Ints) -> None:
+        if self.weights:
+            for literal in originals.tolist():
+                if literal in self.weights:
+                    self.factors.append(self.weights.pop(literal))
+                    del self.weights[-literal]
+
+    def _keep(self, kept: Mask) -> None:
+        self.originals = self.originals[kept]
+        self.roles = self.roles[kept]
+        self.protected = self.protected[kept]
+        self.uneven = self.uneven[kept]
+        self.settled = self.settled[kept]
+
+
+def _renumber(problem: Problem, named: Ints) -> tuple[Ints, Clauses]:
+    """The variables that occur or are named, and the clauses over their positions."""
+    clauses = problem.clauses
+    mentioned = np.concatenate((np.abs(clauses.literals), named))
+    if problem.num_variables <= len(mentioned):
+        used = mask_of(mentioned, problem.num_variables)
+        return variables_of(used), clauses if used.all() else clauses.substitute(np.cumsum(used))
+    # No array may grow with a total that only the header claims.
+    originals = distinct(mentioned)
+    positions = np.searchsorted(originals, np.abs(clauses.literals)) + 1
+    return originals, Clauses(np.sign(clauses.literals) * positions, clauses.offsets)

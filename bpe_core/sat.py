@@ -1,0 +1,82 @@
+"""An incremental SAT solver that keeps to a budget."""
+
+from collections.abc import Sequence
+from types import TracebackType
+from typing import Self
+
+import numpy as np
+
+from bpe_core.arrays import Mask
+from bpe_core.budget import Budget
+from bpe_core.clauses import Clauses
+
+# The solver returns after this many propagations (some tenths of a second at most), so that the
+# clock is read and Ctrl-C noticed.
+_PROPAGATIONS_PER_SLICE = 500_000
+
+
+class SatSolver:
+    """python-sat's Minisat.
+
+    Of that library's solvers it alone both keeps to a budget at once and, when told to expect an
+    interrupt, releases the GIL and leaves the signal handlers alone.
+    """
+
+    def __init__(self, clauses: Clauses, budget: Budget) -> None:
+        from pysat.solvers import Minisat22
+
+        self._solver = Minisat22()
+        self._budget = budget
+        self._conflicts = 0
+        self.propagations = 0
+        self.add_all(clauses)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self._solver.delete()
+
+    def add(self, clause: Sequence[int]) -> None:
+        self._solver.add_clause(clause)
+
+    def add_all(self, clauses: Clauses) -> None:
+        add = self._solver.add_clause
+        for batch in clauses.batches():
+            self._budget.check()
+            for clause in batch:
+                add(clause)
+
+    def prefer(self, literals: Sequence[int]) -> None:
+        """Try these values first."""
+        self._solver.set_phases(literals)
+
+    def solve(
+        self, assumptions: Sequence[int] = (), max_conflicts: int | None = None
+    ) -> bool | None:
+        """Whether there is a model with the assumptions; `None` after `max_conflicts` conflicts."""
+        last = None if max_conflicts is None else self._conflicts + max_conflicts
+        while True:
+            self._budget.check()
+            # Setting no conflict budget clears the other budget too, so it comes first.
+            self._solver.conf_budget(-1 if last is None else last - self._conflicts)
+            # A slice starts from the root, so it must leave room to reach a full assignment.
+            self._solver.prop_budget(_PROPAGATIONS_PER_SLICE + 4 * self._solver.nof_vars())
+            answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
+            statistics = self._solver.accum_stats()
+            self._conflicts = statistics["conflicts"]
+            self.propagations = statistics["propagations"]
+            if answer is not None or (last is not None and self._conflicts >= last):
+                return answer
+
+    def model(self, num_variables: int) -> Mask:
+        """The values of the first variables in the last model."""
+        found = np.array(self._solver.get_model()[:num_variables], dtype=np.int32)
+        values = np.zeros(num_variables, dtype=np.bool_)
+        values[: len(found)] = found > 0
+        return values

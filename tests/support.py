@@ -1,0 +1,68 @@
+"""What several test modules need."""
+
+import io
+import subprocess
+import sys
+from itertools import combinations
+from random import Random
+
+import bpe
+from bpe_core.arrays import variables_of
+from bpe_core.residual import Role
+from scripts import brute_force
+
+BPE = [sys.executable, "-m", "bpe"]
+GATE = "p cnf 4 4\n-3 1 0\n-3 2 0\n3 -1 -2 0\n3 4 0\n"  # 5 models
+
+
+def parse(text, **options):
+    return bpe.read(io.BytesIO(text.encode() if isinstance(text, str) else text), **options)
+
+
+def run_bpe(*arguments, stdin="", **options):
+    command = [*BPE, *map(str, arguments)]
+    return subprocess.run(
+        command, input=stdin, capture_output=True, text=True, timeout=120, **options
+    )
+
+
+def hard_to_count():
+    """Random 3-SAT far below the threshold: satisfiable at once, and years to count."""
+    rng = Random(1)
+    return bpe.Problem(
+        [[rng.choice((v, -v)) for v in rng.sample(range(1, 401), 3)] for _ in range(1000)]
+    )
+
+
+def pigeonhole(holes):
+    """Unsatisfiable, and hard for clause learning from about 10 holes."""
+    pigeons = [range(p * holes + 1, (p + 1) * holes + 1) for p in range(holes + 1)]
+    apart = [[-a[h], -b[h]] for a, b in combinations(pigeons, 2) for h in range(holes)]
+    return bpe.Problem([*map(list, pigeons), *apart])
+
+
+def clauses_problem(residual):
+    """The residual's clauses as a problem, projected on its support."""
+    weights = {
+        sign * variable: residual.weight(sign * original)
+        for variable, original in enumerate(residual.originals.tolist(), 1)
+        for sign in (1, -1)
+    }
+    clauses = [[]] if residual.satisfiable is False else residual.clauses
+    show = variables_of(residual.support).tolist()
+    return bpe.Problem(clauses, residual.num_variables, show=show, weights=weights)
+
+
+def assert_sound(residual):
+    """The residual has the problem's count, and what it claims of its variables is true."""
+    left = clauses_problem(residual)
+    assert residual.outside_factor() * brute_force.count(left) == brute_force.count(
+        residual.problem
+    )
+    counted = variables_of(residual.roles != Role.HIDDEN).tolist()
+    assert len(brute_force.models(left, counted)) == len(brute_force.models(left))
+    satisfiable = bool(brute_force.models(residual.problem))
+    assert bool(brute_force.models(left)) == satisfiable
+    assert residual.satisfiable in (None, satisfiable)
+    if residual.problem.show is None:
+        assert not (residual.roles == Role.HIDDEN).any()
