@@ -1,0 +1,44 @@
+"""Algorithm B: splits the support into inputs and the outputs that the inputs define.
+
+Lagniez, Lonca and Marquis, "Improving Model Counting by Leveraging Definability", IJCAI 2016,
+Algorithm 2. An output may be defined in terms of variables that become outputs later, never in
+terms of earlier ones, so in the end the inputs alone define them all.
+"""
+
+import numpy as np
+
+from bpe_core.arrays import Ints, variables_of
+from bpe_core.budget import Budget
+from bpe_core.residual import Residual
+from preproc import effort
+from preproc.backbone import fix_backbone
+from preproc.options import Options
+from preproc.padoa import define_globally, define_locally
+
+# Below this many clauses a global test costs no more than setting up a local one.
+_LOCAL_TESTS_FROM = 3000
+
+
+def undecided_by_occurrence(residual: Residual) -> Ints:
+    """The support variables that may yet become outputs, rarest first (line 2)."""
+    undecided = residual.support & ~(residual.settled | residual.uneven | residual.protected)
+    occurrences = residual.clauses.occurrences(residual.num_variables)[undecided]
+    return variables_of(undecided)[np.argsort(occurrences, kind="stable")]
+
+
+def published_bipartition(residual: Residual, budget: Budget, options: Options) -> None:
+    fix_backbone(residual, budget, bounded=False)
+    candidates = undecided_by_occurrence(residual)
+    define_globally(residual, candidates, budget, options.max_conflicts or None)
+
+
+def bipartition(residual: Residual, budget: Budget, options: Options) -> None:
+    """Local tests, then global ones. A `max_conflicts` that the user set is the only bound."""
+    if len(residual.clauses) >= _LOCAL_TESTS_FROM:
+        define_locally(residual, undecided_by_occurrence(residual), budget)
+    candidates = undecided_by_occurrence(residual)
+    if options.max_conflicts is None:
+        allowance = effort.PADOA.of(residual)
+        define_globally(residual, candidates, budget, effort.PADOA_CONFLICTS, allowance)
+    else:
+        define_globally(residual, candidates, budget, options.max_conflicts or None)

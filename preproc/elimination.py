@@ -1,0 +1,81 @@
+"""Algorithm E: forgets outputs and hidden variables where that does not grow the formula.
+
+Forgetting a hidden variable keeps the projected count by definition. Forgetting an output keeps it
+because each model of the rest extends to the output in exactly one way.
+"""
+
+from bpe_core.arrays import mask_of
+from bpe_core.budget import Budget
+from bpe_core.clauses import Clauses
+from bpe_core.residual import Residual, Role
+from preproc import _native, effort
+from preproc.options import Options
+from preproc.simplification import vivify
+
+
+def published_elimination(residual: Residual, budget: Budget, options: Options) -> None:
+    """Algorithm 3: each round retries the variables that the one before postponed."""
+    rules = _native.EliminationRules(
+        max_resolvents=options.max_resolvents,
+        literal_growth=effort.UNLIMITED - 1,
+        clause_growth=0,
+        simplify_occurrences=True,
+        extended=False,
+    )
+    iterate = True
+    while iterate:
+        budget.check()
+        vivify(residual, budget, ticks=effort.UNLIMITED)
+        iterate = _eliminate(residual, rules, effort.UNLIMITED, budget) > 0
+
+
+def eliminate(
+    residual: Residual,
+    budget: Budget,
+    options: Options,
+    *,
+    literal_growth: int = 0,
+    clause_growth: int = 0,
+    simplify_occurrences: bool = False,
+) -> None:
+    rules = _native.EliminationRules(
+        max_resolvents=options.max_resolvents,
+        literal_growth=literal_growth,
+        clause_growth=clause_growth,
+        simplify_occurrences=simplify_occurrences,
+        extended=True,
+    )
+    _eliminate(residual, rules, effort.ELIMINATION.of(residual), budget)
+
+
+def _eliminate(
+    residual: Residual, rules: _native.EliminationRules, ticks: int, budget: Budget
+) -> int:
+    candidates = ~residual.support & ~residual.protected
+    if not candidates.any():
+        return 0
+    clauses, eliminated = _native.eliminate(
+        residual.native(), candidates, rules, ticks, budget.poll
+    )
+    residual.replace_clauses(Clauses(*clauses))
+    return len(eliminated)
+
+
+def remove_blocked(residual: Residual, budget: Budget) -> None:
+    """Remove the clauses that are blocked on a hidden variable."""
+    hidden = (residual.roles == Role.HIDDEN) & ~residual.protected
+    if hidden.any():
+        ticks = effort.BLOCKED.of(residual)
+        clauses, _ = _native.remove_blocked(residual.native(), hidden, ticks, budget.poll)
+        residual.replace_clauses(Clauses(*clauses))
+
+
+def drop_hidden_components(residual: Residual, budget: Budget) -> None:
+    """In a satisfiable formula, a component without a support variable counts 1."""
+    if not residual.satisfiable or not residual.num_variables:
+        return
+    roots = residual.components()
+    counted = mask_of(roots[residual.support | residual.protected], residual.num_variables)
+    kept = counted[roots - 1]
+    if not kept.all():
+        residual.replace_clauses(residual.clauses.select(residual.clauses.holding(kept)))

@@ -1,0 +1,28 @@
+"""Replaces each class of equivalent literals by one of them."""
+
+import numpy as np
+
+from bpe_core import _native as core
+from bpe_core.arrays import variables_of
+from bpe_core.budget import Budget
+from bpe_core.clauses import Clauses
+from bpe_core.residual import Residual
+from preproc import _native
+
+
+def merge_equivalences(residual: Residual, budget: Budget) -> None:
+    """A class with a support variable is represented by one, which takes the class's weights."""
+    ranks = 4 * residual.support + 2 * residual.protected + (residual.roles > 0)
+    images = _native.find_representatives(residual.native(), ranks.astype(np.uint8))
+    own = np.arange(1, residual.num_variables + 1, dtype=np.int32)
+    images = np.where(residual.protected, own, images)
+    merged = images != own
+    if not merged.any():
+        return
+    substituted = residual.clauses.substitute(images).native(residual.num_variables)
+    clauses = Clauses(*core.propagate(substituted, budget.poll))
+    if residual.weights:
+        for variable in variables_of(merged & residual.support).tolist():
+            residual.merge_weights(variable, int(images[variable - 1]))
+    residual.define(merged)
+    residual.replace_clauses(clauses)

@@ -1,0 +1,106 @@
+#include "bpe_core/native/border.hpp"
+#include "preproc/native/blocked.hpp"
+#include "preproc/native/eliminate.hpp"
+#include "preproc/native/equivalences.hpp"
+#include "preproc/native/flips.hpp"
+#include "preproc/native/gates.hpp"
+#include "preproc/native/neighbourhood.hpp"
+#include "preproc/native/probe.hpp"
+#include "preproc/native/subsume.hpp"
+#include "preproc/native/vivify.hpp"
+
+namespace bpe::border {
+namespace {
+
+// Runs `kernel(clauses, effort)` without the GIL.
+template <class Kernel>
+auto run(const FormulaIn& formula, Ticks ticks, const nb::callable& poll, Kernel kernel) {
+  Effort effort = to_effort(ticks, poll);
+  return without_gil([&] { return kernel(to_clauses(formula), effort); });
+}
+
+std::vector<bool> to_mask(const In<bool>& mask, const FormulaIn& formula) {
+  return per_variable<bool>(mask, std::get<Var>(formula));
+}
+
+void bind_simplification(nb::module_& module) {
+  module.def("subsume", [](const FormulaIn& formula, Ticks ticks, const nb::callable& poll) {
+    return from_clauses(run(formula, ticks, poll, subsume));
+  });
+  module.def("probe", [](const FormulaIn& formula, Ticks ticks, const nb::callable& poll) {
+    return from_clauses(run(formula, ticks, poll, probe));
+  });
+  module.def("vivify", [](const FormulaIn& formula, const In<bool>& leading, bool prefer_shortening,
+                          Ticks ticks, const nb::callable& poll) {
+    return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
+      return vivify(clauses, to_mask(leading, formula), prefer_shortening, effort);
+    }));
+  });
+  module.def("find_representatives", [](const FormulaIn& formula, const In<std::uint8_t>& ranks) {
+    return from_literals(without_gil([&] {
+      return find_representatives(to_clauses(formula),
+                                  per_variable<std::uint8_t>(ranks, std::get<Var>(formula)));
+    }));
+  });
+}
+
+void bind_elimination(nb::module_& module) {
+  nb::class_<EliminationRules>(module, "EliminationRules")
+      .def(nb::init<std::uint64_t, std::int64_t, std::uint64_t, bool, bool>(), nb::kw_only(),
+           nb::arg("max_resolvents"), nb::arg("literal_growth"), nb::arg("clause_growth"),
+           nb::arg("simplify_occurrences"), nb::arg("extended"));
+  module.def("eliminate", [](const FormulaIn& formula, const In<bool>& candidates,
+                             const EliminationRules& rules, Ticks ticks, const nb::callable& poll) {
+    const auto result = run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
+      return eliminate(clauses, to_mask(candidates, formula), rules, effort);
+    });
+    return std::pair(from_clauses(result.clauses), from_literals(result.eliminated));
+  });
+  module.def("remove_blocked", [](const FormulaIn& formula, const In<bool>& hidden, Ticks ticks,
+                                  const nb::callable& poll) {
+    const auto result = run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
+      return remove_blocked(clauses, to_mask(hidden, formula), effort);
+    });
+    return std::pair(from_clauses(result.clauses), from_literals(result.pivots));
+  });
+}
+
+void bind_definability(nb::module_& module) {
+  module.def("find_gated", [](const FormulaIn& formula, Ticks ticks, const nb::callable& poll) {
+    return to_array(run(formula, ticks, poll, find_gated));
+  });
+  module.def("derive_by_gates", [](const FormulaIn& formula, const In<std::int32_t>& inputs,
+                                   const In<std::int32_t>& candidates, Ticks ticks,
+                                   const nb::callable& poll) {
+    return to_array(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
+      return derive_by_gates(clauses, to_literals(inputs, clauses.num_vars()),
+                             to_literals(candidates, clauses.num_vars()), effort);
+    }));
+  });
+  nb::class_<ModelWalk>(module, "ModelWalk")
+      .def("__init__", [](ModelWalk* self,
+                          const FormulaIn& formula) { new (self) ModelWalk(to_clauses(formula)); })
+      .def("flippable", [](ModelWalk& self, const In<bool>& model) {
+        return to_array(without_gil(
+            [&] { return self.flippable(per_variable<bool>(model, self.num_vars())); }));
+      });
+  nb::class_<Neighbourhoods>(module, "Neighbourhoods")
+      .def("__init__",
+           [](Neighbourhoods* self, const FormulaIn& formula) {
+             new (self) Neighbourhoods(to_clauses(formula));
+           })
+      .def("padoa_formula", [](Neighbourhoods& self, std::int32_t variable, const In<bool>& shared,
+                               std::size_t max_clauses) {
+        const Var centre = to_literal(variable, self.num_vars()).var();
+        return from_clauses(self.padoa_formula(centre, view(shared), max_clauses));
+      });
+}
+
+}  // namespace
+}  // namespace bpe::border
+
+NB_MODULE(_native, module) {
+  bpe::border::bind_simplification(module);
+  bpe::border::bind_elimination(module);
+  bpe::border::bind_definability(module);
+}

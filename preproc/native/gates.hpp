@@ -1,0 +1,23 @@
+// Definitions that need no SAT solver: gates, chained forward from the inputs.
+//
+// A clause is ready for a variable once all its other variables are known, and a variable becomes
+// known when its ready clauses define it. Each definition thus rests on earlier variables only, so
+// there is no cycle. When nothing more follows, the next candidate is taken as an input.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "bpe_core/native/clause_list.hpp"
+#include "bpe_core/native/effort.hpp"
+
+namespace bpe {
+
+// For each variable, whether its own clauses define it in terms of its neighbours.
+std::vector<std::uint8_t> find_gated(const ClauseList& clauses, Effort& effort);
+
+// For each variable, whether gates derive it from `inputs` and the `candidates` that they do not.
+std::vector<std::uint8_t> derive_by_gates(const ClauseList& clauses, Literals inputs,
+                                          Literals candidates, Effort& effort);
+
+}  // namespace bpe

@@ -1,0 +1,25 @@
+"""What a user can set about preprocessing."""
+
+from dataclasses import dataclass
+
+from bpe_core.errors import InputError
+
+PRESETS = ("default", "paper")
+DEFAULT_MAX_RESOLVENTS = 500
+
+
+@dataclass(frozen=True)
+class Options:
+    preset: str = "default"
+    # max#C. 0 is no bound; `None` leaves the choice to the preset.
+    max_conflicts: int | None = None
+    # max#Res.
+    max_resolvents: int = DEFAULT_MAX_RESOLVENTS
+
+    def __post_init__(self) -> None:
+        if self.preset not in PRESETS:
+            raise InputError(f"preset must be one of {', '.join(PRESETS)}, not {self.preset!r}")
+        bounds = {"max_conflicts": self.max_conflicts or 0, "max_resolvents": self.max_resolvents}
+        for name, bound in bounds.items():
+            if not isinstance(bound, int) or not 0 <= bound < 2**60:
+                raise InputError(f"{name} must be a whole number from 0 to 2**60, not {bound!r}")

@@ -1,0 +1,100 @@
+"""Padoa's test: x is defined by a set S if two models that agree on S cannot differ on x."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bpe_core.arrays import Ints, Mask, mask_of
+from bpe_core.budget import Budget
+from bpe_core.clauses import Clauses
+from bpe_core.residual import Residual
+from bpe_core.sat import SatSolver
+from preproc import _native, effort
+
+# Clauses in a local test: more prove more, fewer cost less.
+_NEIGHBOURHOOD = 100
+
+
+class PadoaOracle:
+    """One incremental solver on the formula and a copy of it; learnt clauses stay between tests.
+
+    Each candidate has a selector that ties it to its copy. Candidates are tested in the given
+    order, each against the inputs so far and all later candidates. One selector per block of later
+    candidates implies theirs, which keeps the list of assumptions short.
+    """
+
+    _BLOCK = 64
+
+    def __init__(self, clauses: Clauses, inputs: Mask, candidates: Ints, budget: Budget) -> None:
+        total = self._copy_shift = len(inputs)
+        self._candidates: list[int] = candidates.tolist()
+        own = np.arange(1, total + 1)
+        copy = clauses.select(clauses.holding(~inputs)).substitute(
+            np.where(inputs, own, own + total)
+        )
+
+        positions = np.arange(len(candidates))
+        self._first_selector = 2 * total + 1
+        self._first_block = self._first_selector + len(candidates)
+        self._end_of_blocks = self._first_block + -(-len(candidates) // self._BLOCK)
+        selectors = self._first_selector + positions
+        ties = (
+            Clauses.from_columns(-selectors, -candidates, candidates + total)
+            + Clauses.from_columns(-selectors, candidates, -candidates - total)
+            + Clauses.from_columns(-(self._first_block + positions // self._BLOCK), selectors)
+        )
+        self.solver = SatSolver(clauses + copy + ties, budget)
+
+    def tests(self, max_conflicts: int | None) -> Iterator[tuple[int, bool]]:
+        """Each candidate, and whether it is proved defined. Giving up counts as not defined."""
+        for position, variable in enumerate(self._candidates):
+            block, selector = position // self._BLOCK, self._first_selector + position
+            end_of_block = min(self._first_selector + (block + 1) * self._BLOCK, self._first_block)
+            if position % self._BLOCK == 0:
+                self.solver.add([-(self._first_block + block)])
+            assumptions = [
+                *range(self._first_block + block + 1, self._end_of_blocks),
+                *range(selector + 1, end_of_block),
+                variable,
+                -(variable + self._copy_shift),
+            ]
+            defined = self.solver.solve(assumptions, max_conflicts) is False
+            self.solver.add([-selector if defined else selector])
+            yield variable, defined
+
+
+def define_locally(residual: Residual, candidates: Ints, budget: Budget) -> None:
+    """Test each candidate on the few clauses around it, against the rest of the support."""
+    neighbourhoods = _native.Neighbourhoods(residual.native())
+    shared = residual.support
+    try:
+        for variable in candidates.tolist():
+            formula = Clauses(*neighbourhoods.padoa_formula(variable, shared, _NEIGHBOURHOOD))
+            with SatSolver(formula, budget) as solver:
+                if solver.solve([], effort.LOCAL_CONFLICTS) is False:
+                    shared[variable - 1] = False
+    finally:  # What is proved stays proved when time runs out.
+        residual.define(residual.support & ~shared)
+
+
+def define_globally(
+    residual: Residual,
+    candidates: Ints,
+    budget: Budget,
+    max_conflicts: int | None,
+    max_propagations: int = effort.UNLIMITED,
+) -> None:
+    """Lines 4 to 8 of Algorithm 2. Candidates left untested stay in the support."""
+    if not len(candidates):
+        return
+    inputs = residual.support & ~mask_of(candidates, residual.num_variables)
+    oracle = PadoaOracle(residual.clauses, inputs, candidates, budget)
+    outputs = np.zeros(residual.num_variables, dtype=np.bool_)
+    try:
+        with oracle.solver as solver:
+            for variable, defined in oracle.tests(max_conflicts):
+                (outputs if defined else residual.settled)[variable - 1] = True
+                if solver.propagations > max_propagations:
+                    break
+    finally:
+        residual.define(outputs)
