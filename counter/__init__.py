@@ -1,0 +1,1 @@
+"""The exact counting engines, and the choice among them."""

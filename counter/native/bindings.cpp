@@ -1,0 +1,3 @@
+#include "counter/native/bindings.hpp"
+
+NB_MODULE(_native, module) { bpe::border::bind_component_search(module); }

@@ -1,0 +1,95 @@
+// Projected model counting by components, with a cache and clause learning (Aziz, Chu, Muise and
+// Stuckey, SAT 2015, section 4.1).
+//
+// The search branches on support variables, and on variables that these define, which splits the
+// projected models without overlap too. A component without support needs one SAT answer.
+// Unlike the paper's, it never jumps back over a branch: where branches fail, it asks the SAT
+// search before it descends, and that search does the backjumping.
+#pragma once
+
+#include <gmpxx.h>
+
+#include <cstdint>
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "bpe_core/native/conflict_analysis.hpp"
+#include "bpe_core/native/propagator.hpp"
+#include "bpe_core/native/sat_search.hpp"
+#include "counter/native/component_cache.hpp"
+#include "counter/native/component_splitter.hpp"
+#include "counter/native/weights.hpp"
+
+namespace bpe {
+
+struct SearchLimits {
+  std::size_t cache_bytes;
+  std::size_t learnt_clauses;
+};
+
+struct Tally {
+  mpz_class count;
+  bool satisfiable = false;  // Weights can make the count 0 when there are models.
+};
+
+class ComponentSearch {
+ public:
+  // A variable's priority adds to its score as a branching candidate.
+  ComponentSearch(const ClauseList& clauses, std::vector<Role> roles, Weights weights,
+                  std::vector<double> priorities, SearchLimits limits, Effort effort);
+
+  // Searches for up to `ticks` more. Without an answer, a later call goes on from there.
+  std::optional<Tally> run(std::uint64_t ticks);
+
+  std::uint64_t decisions() const { return decisions_; }
+  std::uint64_t conflicts() const { return analysis_.conflicts(); }
+  const ComponentCache& cache() const { return cache_; }
+  double progress() const;
+
+ private:
+  enum class Stage : std::uint8_t { kUnchecked, kUnsplit, kCounting, kRefuted };
+
+  // A component being counted, and the one of its two branches that is open.
+  struct Frame {
+    Component component;
+    Lit decision;
+    bool last_branch = false;
+    Stage stage = Stage::kUnchecked;
+    std::size_t first_part = 0;  // The branch's uncounted parts are those of `parts_` from here.
+    std::size_t num_parts = 0;
+    ConflictAnalysis::Lesson lesson{};  // from a conflict that ended the first branch at once
+    Tally total;
+    mpz_class product;
+  };
+
+  Frame& top() { return frames_[depth_ - 1]; }
+  void step();
+  void enter(const Component& component);
+  void open_branch(Frame& frame);
+  void check(Frame& frame);
+  void split(Frame& frame);
+  void count_next_part(Frame& frame);
+  void close_branch(Frame& frame);
+  void multiply_by_clause(const Component& component, mpz_class& product);
+  Lit choose_decision(const Component& component);
+
+  Effort effort_;
+  std::vector<Role> roles_;
+  Weights weights_;
+  std::vector<double> priorities_;
+  Propagator propagator_;
+  ConflictAnalysis analysis_;
+  SatSearch sat_;
+  ComponentSplitter splitter_;
+  ComponentCache cache_;
+  std::deque<Frame> frames_;  // Those past `depth_` keep their numbers' memory for reuse.
+  std::size_t depth_ = 1;
+  std::vector<Component> parts_;
+  mpz_class all_;
+  mpz_class falsifying_;
+  double failure_rate_ = 0;
+  std::uint64_t decisions_ = 0;
+};
+
+}  // namespace bpe

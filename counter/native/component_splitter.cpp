@@ -1,0 +1,169 @@
+#include "counter/native/component_splitter.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+namespace bpe {
+namespace {
+
+// Moves the items that fail `keep` to the end of the range, and returns the range of the others.
+template <class Item, class Keep>
+Range keep_in_front(std::vector<Item>& items, Range range, Keep keep) {
+  Item* const data = items.data();
+  for (std::uint32_t next = range.begin; next < range.end;) {
+    if (keep(data[next])) {
+      ++next;
+    } else {
+      std::swap(data[next], data[--range.end]);
+    }
+  }
+  return range;
+}
+
+// A counting sort of `range` by part, which also sets that `field` of every part.
+template <class Item, class PartOf>
+void group(std::vector<Item>& items, std::vector<Item>& spare, Range range,
+           Range Component::* field, std::span<Component> parts, PartOf part_of) {
+  spare.assign(items.begin() + range.begin, items.begin() + range.end);
+  for (const Item& item : spare) ++(parts[part_of(item)].*field).end;
+  std::uint32_t begin = range.begin;
+  for (Component& part : parts) {
+    const std::uint32_t size = (part.*field).end;
+    part.*field = {begin, begin};
+    begin += size;
+  }
+  for (const Item& item : spare) items[(parts[part_of(item)].*field).end++] = item;
+}
+
+}  // namespace
+
+ComponentSplitter::ComponentSplitter(const Propagator& propagator, const std::vector<Role>& roles)
+    : propagator_(propagator),
+      roles_(roles),
+      variables_(propagator.num_vars()),
+      variable_keys_(propagator.num_vars()),
+      sets_(propagator.num_vars()),
+      frequencies_(propagator.num_vars()),
+      part_of_(propagator.num_vars()) {
+  std::iota(variables_.begin(), variables_.end(), 0);
+  for (const ClauseRef ref : propagator.formula()) {
+    const Literals clause = propagator.clause(ref);
+    if (clause.size() == 2) {
+      binaries_.push_back({clause[0], clause[1]});
+    } else {
+      long_clauses_.push_back({static_cast<std::uint32_t>(long_literals_.size()), 0});
+      long_literals_.add(clause);
+      open_.resize(std::max(open_.size(), clause.size()));
+    }
+  }
+  clause_keys_.resize(long_clauses_.size());
+  // The generator is linear over GF(2), as the keys' sum is; the multiplication breaks that tie.
+  // NOLINTNEXTLINE(bugprone-random-generator-seed): a fixed seed makes runs repeat.
+  std::mt19937_64 generator;
+  const auto draw = [&] { return generator() * (generator() | 1U); };
+  for (Key& key : variable_keys_) key = {draw(), draw()};
+  for (Key& key : clause_keys_) key = {draw(), draw()};
+}
+
+Component ComponentSplitter::whole() const {
+  const auto all = [](const auto& items) {
+    return Range{0, static_cast<std::uint32_t>(items.size())};
+  };
+  return {all(variables_), all(binaries_), all(long_clauses_), {}, true};
+}
+
+Literals ComponentSplitter::only_clause(const Component& component) const {
+  if (component.binaries.size() == 0) {
+    return long_literals_[long_clauses_[component.long_clauses.begin].index];
+  }
+  const Binary binary = binaries_[component.binaries.begin];
+  binary_literals_ = {binary.first, binary.second};
+  return binary_literals_;
+}
+
+// After propagation, a binary clause with an assigned variable is satisfied.
+Range ComponentSplitter::connect_binaries(Range range) {
+  return keep_in_front(binaries_, range, [&](const Binary& binary) {
+    const Var first = binary.first.var();
+    const Var second = binary.second.var();
+    if (propagator_.assigned(first) || propagator_.assigned(second)) return false;
+    ++frequencies_[first];
+    ++frequencies_[second];
+    sets_.join(sets_.find(first), second);
+    return true;
+  });
+}
+
+Range ComponentSplitter::connect_long_clauses(Range range, Key& key) {
+  std::uint64_t ticks = 0;
+  const Range kept = keep_in_front(long_clauses_, range, [&](Long& clause) {
+    Var* end = open_.data();
+    for (const Lit lit : long_literals_[clause.index]) {
+      if (propagator_.is_true(lit)) return false;
+      *end = lit.var();
+      end += propagator_.is_false(lit) ? 0 : 1;
+    }
+    Var root = sets_.find(open_[0]);
+    for (const Var var : std::span(open_.data(), end)) {
+      ++frequencies_[var];
+      root = sets_.join(root, var);
+    }
+    ticks += static_cast<std::uint64_t>(end - open_.data());
+    clause.anchor = root;
+    key ^= clause_keys_[clause.index];
+    return true;
+  });
+  propagator_.effort().spend(ticks / 2);
+  return kept;
+}
+
+std::span<const Var> ComponentSplitter::split(const Component& component,
+                                              std::vector<Component>& parts) {
+  propagator_.effort().spend(component.variables.size() + component.binaries.size() +
+                             component.long_clauses.size());
+  for (const Var var : variables(component)) {
+    sets_.isolate(var);
+    frequencies_[var] = 0;
+  }
+  Component rest;
+  rest.binaries = connect_binaries(component.binaries);
+  rest.long_clauses = connect_long_clauses(component.long_clauses, rest.key);
+  std::uint32_t num_parts = 0;
+  rest.variables = keep_in_front(variables_, component.variables, [&](Var var) {
+    if (frequencies_[var] == 0) return false;
+    if (sets_.find(var) == var) part_of_[var] = num_parts++;
+    rest.key ^= variable_keys_[var];
+    rest.has_support = rest.has_support || roles_[var] == Role::kSupport;
+    return true;
+  });
+
+  if (num_parts == 1) {
+    parts.push_back(rest);
+  } else if (num_parts > 1) {
+    parts.resize(parts.size() + num_parts);
+    distribute(rest, std::span(parts).last(num_parts));
+  }
+  return variables(component).subspan(rest.variables.size());
+}
+
+void ComponentSplitter::distribute(const Component& rest, std::span<Component> parts) {
+  for (const Var var : variables(rest)) {
+    part_of_[var] = part_of_[sets_.find(var)];
+    Component& part = parts[part_of_[var]];
+    part.key ^= variable_keys_[var];
+    part.has_support = part.has_support || roles_[var] == Role::kSupport;
+  }
+  for (std::uint32_t next = rest.long_clauses.begin; next < rest.long_clauses.end; ++next) {
+    const Long clause = long_clauses_[next];
+    parts[part_of_[clause.anchor]].key ^= clause_keys_[clause.index];
+  }
+  group(variables_, spare_variables_, rest.variables, &Component::variables, parts,
+        [&](Var var) { return part_of_[var]; });
+  group(binaries_, spare_binaries_, rest.binaries, &Component::binaries, parts,
+        [&](const Binary& binary) { return part_of_[binary.first.var()]; });
+  group(long_clauses_, spare_long_clauses_, rest.long_clauses, &Component::long_clauses, parts,
+        [&](const Long& clause) { return part_of_[clause.anchor]; });
+}
+
+}  // namespace bpe

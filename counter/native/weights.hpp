@@ -1,0 +1,39 @@
+// Integer literal weights. The caller scales rational ones, so every count here is exact.
+#pragma once
+
+#include <gmpxx.h>
+
+#include <utility>
+#include <vector>
+
+#include "bpe_core/native/literal.hpp"
+
+namespace bpe {
+
+class Weights {
+ public:
+  // Two weights per variable, the positive literal's first; none at all if every weight is 1.
+  explicit Weights(std::vector<mpz_class> literals) : literals_(std::move(literals)) {
+    for (std::size_t code = 0; code < literals_.size(); code += 2) {
+      sums_.emplace_back(literals_[code] + literals_[code + 1]);
+    }
+  }
+
+  void multiply_by_literal(mpz_class& product, Lit lit) const {
+    if (!literals_.empty() && literals_[lit.code()] != 1) product *= literals_[lit.code()];
+  }
+  // For a variable that may take either value.
+  void multiply_by_free(mpz_class& product, Var var) const {
+    if (literals_.empty()) {
+      product <<= 1U;
+    } else {
+      product *= sums_[var];
+    }
+  }
+
+ private:
+  std::vector<mpz_class> literals_;
+  std::vector<mpz_class> sums_;
+};
+
+}  // namespace bpe

@@ -1,0 +1,40 @@
+"""What an engine answers, and the scaling that lets it count in integers."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from bpe_core.rationals import integer_product, product, ratio
+from bpe_core.residual import Residual
+
+
+class Tally(NamedTuple):
+    value: Fraction
+    # Of the clauses: weights can make the value 0 when there are models.
+    satisfiable: bool
+
+
+class IntegerWeights:
+    """Each variable's two weights times their common denominator.
+
+    Every model takes one weight of each variable, so the count grows by the product of those
+    denominators. Integers neither round nor underflow, and need no reducing on the way.
+    """
+
+    def __init__(self, residual: Residual) -> None:
+        self._residual = residual
+        # Two per variable, the positive literal's first; none if every weight is 1.
+        self.weights: list[int] = []
+        self._denominators: list[int] = []
+        if not residual.weights:
+            return
+        for variable in residual.originals.tolist():
+            pair = residual.weight(variable), residual.weight(-variable)
+            denominator = math.lcm(pair[0].denominator, pair[1].denominator)
+            self.weights += [w.numerator * (denominator // w.denominator) for w in pair]
+            self._denominators.append(denominator)
+
+    def tally(self, count: int, satisfiable: bool) -> Tally:
+        """The problem's count, from that of the residual's clauses under these weights."""
+        unscaled = ratio(count, integer_product(self._denominators))
+        return Tally(product([unscaled, self._residual.outside_factor()]), satisfiable)
