@@ -1,0 +1,70 @@
+"""A CNF preprocessor for model counting, with its own exact counter.
+
+>>> import bpe
+>>> bpe.count([[1, 2], [-1, 3]]).value
+4
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bpe.counting import Count, count
+    from bpe.preprocessing import preprocess, support
+    from bpe.reading import read
+    from bpe_core.budget import Budget, Progress
+    from bpe_core.errors import (
+        BpeError,
+        CounterError,
+        InputError,
+        LimitError,
+        MemoryLimitError,
+        OutputError,
+        TimeLimitError,
+    )
+    from bpe_core.problem import Problem
+    from preproc.reduced import Reduced
+
+__version__ = "0.1.0"
+__all__ = [
+    "BpeError",
+    "Budget",
+    "Count",
+    "CounterError",
+    "InputError",
+    "LimitError",
+    "MemoryLimitError",
+    "OutputError",
+    "Problem",
+    "Progress",
+    "Reduced",
+    "TimeLimitError",
+    "count",
+    "preprocess",
+    "read",
+    "support",
+]
+
+# Names load on first use, so that a command imports only what it needs.
+_HOMES = {
+    **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
+    "Budget": "bpe_core.budget",
+    "Count": "bpe.counting",
+    "Problem": "bpe_core.problem",
+    "Progress": "bpe_core.budget",
+    "Reduced": "preproc.reduced",
+    "count": "bpe.counting",
+    "preprocess": "bpe.preprocessing",
+    "read": "bpe.reading",
+    "support": "bpe.preprocessing",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'bpe' has no attribute {name!r}")
+        return getattr(import_module(_HOMES[name]), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,3 @@
+from bpe.cli.main import main
+
+main()

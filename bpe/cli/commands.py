@@ -1,0 +1,125 @@
+"""The subcommands."""
+
+from contextlib import suppress
+from typing import Any
+
+import click
+
+import bpe
+from bpe.cli.main import Interrupted
+from bpe.cli.session import Session, with_session
+from bpe_core.errors import LimitError, OutputError
+from bpe_core.formats.output import check_writable
+from counter.names import ENGINES
+from preproc.options import DEFAULT_MAX_RESOLVENTS, PRESETS
+
+_output = click.option("-o", "--output", "path", metavar="OUT", default="-", help="Write here.")
+_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+_preset = click.option(
+    "--preset",
+    type=click.Choice(PRESETS),
+    default="default",
+    help="'paper' runs the published B+E algorithms and nothing else.",
+)
+_max_conflicts = click.option(
+    "--max-conflicts",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Bound on clauses learnt per definability check; 0 is no bound.",
+)
+_max_resolvents = click.option(
+    "--max-resolvents",
+    type=click.IntRange(0),
+    metavar="N",
+    default=DEFAULT_MAX_RESOLVENTS,
+    help=f"Postpone a variable with more resolvents than this [{DEFAULT_MAX_RESOLVENTS}].",
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(bpe.__version__, message="bpe %(version)s")
+def cli() -> None:
+    """Shrink a CNF formula without changing its model count, or count its models exactly.
+
+    IN is a DIMACS file, plain or in gzip, bzip2 or xz; without IN, standard input is read.
+    """
+
+
+@cli.command()
+@_output
+@click.option("--protect", metavar="V,V-V,...", default="", help="Keep these variables.")
+@click.option("--keep-numbering", is_flag=True, help="Pin removed variables, do not renumber.")
+@click.option("--emit-support", is_flag=True, help="Write the support as the show line.")
+@_preset
+@_max_conflicts
+@_max_resolvents
+@with_session
+def preprocess(session: Session, /, path: str, **options: Any) -> None:
+    """Write a smaller DIMACS file with the same count."""
+    if path != "-":
+        check_writable(path)
+    reduced = bpe.preprocess(session.read(), budget=session.budget, **options)
+    for warning in reduced.warnings:
+        session.display.warn(warning)
+    if not reduced.complete:
+        session.display.warn("the time limit was reached; this is the smallest formula so far")
+    reduced.write(session.target(path))
+    session.display.summary(
+        f"wrote {reduced.task}: {reduced.size} ({session.budget.elapsed:.2f} s)"
+    )
+
+
+@cli.command()
+@_output
+@click.option("--assume", metavar="L,L,...", default="", help="Count under these literals.")
+@click.option("--exact", is_flag=True, help="Print a weighted count as a fraction.")
+@_json
+@click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use.")
+@click.option("--no-preprocess", is_flag=True, help="Hand the input to the engine as it is.")
+@click.option("--counter", metavar="'CMD {}'", help="Count the reduced file with this command.")
+@_preset
+@_max_conflicts
+@_max_resolvents
+@with_session
+def count(
+    session: Session, /, path: str, exact: bool, as_json: bool, no_preprocess: bool, **options: Any
+) -> None:
+    """Count the models exactly."""
+    from bpe.cli import report
+
+    if path != "-":
+        check_writable(path)
+    budget, task = session.budget, None
+    try:
+        problem = session.read()
+        task = problem.task
+        result = bpe.count(problem, preprocess=not no_preprocess, budget=budget, **options)
+    except (LimitError, Interrupted):
+        with suppress(OutputError):  # Never to OUT, which may hold an earlier answer.
+            session.print(report.unknown(task, as_json, budget.elapsed))
+        raise
+    if as_json:
+        session.print(report.json_line(result, exact, budget.elapsed), path)
+    else:
+        session.print(report.competition_lines(result, exact), path)
+
+
+@cli.command()
+@_output
+@_json
+@_preset
+@_max_conflicts
+@with_session
+def support(session: Session, /, path: str, as_json: bool, **options: Any) -> None:
+    """Print variables that define all the shown ones."""
+    import json
+
+    from bpe_core.formats.dimacs_writer import show_line
+
+    if path != "-":
+        check_writable(path)
+    problem = session.read()
+    inputs = bpe.support(problem, budget=session.budget, **options)
+    shown = problem.num_variables if problem.show is None else len(problem.show)
+    session.print(json.dumps({"support": inputs}) + "\n" if as_json else show_line(inputs), path)
+    session.display.summary(f"support: {len(inputs):,} of {shown:,} shown variables")

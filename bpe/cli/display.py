@@ -1,0 +1,76 @@
+"""Standard error: warnings, summaries, statistics, and a progress bar on a terminal."""
+
+import sys
+import time
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from bpe_core.budget import Progress
+
+if TYPE_CHECKING:
+    import rich.progress
+
+# A quicker run shows no bar, and does not pay for loading one.
+_BAR_AFTER_SECONDS = 0.5
+
+
+class Display(Progress):
+    """Verbosity is -1 for `-q`, which leaves errors alone, and 1 for `-v`."""
+
+    def __init__(self, verbosity: int) -> None:
+        self._verbosity = verbosity
+        self._wants_bar = verbosity >= 0 and sys.stderr is not None and sys.stderr.isatty()
+        self._started = time.monotonic()
+        self._stage = ""
+        self._bar: rich.progress.Progress | None = None
+
+    def stage(self, name: str) -> None:
+        self._stage = name
+        if self._bar is not None:
+            self._bar.remove_task(self._bar.task_ids[0])
+            self._bar.add_task(name, total=None)
+
+    def advance(self, share: float) -> None:
+        if self._wants_bar and time.monotonic() > self._started + _BAR_AFTER_SECONDS:
+            self._wants_bar = False
+            self._open_bar()
+        if self._bar is not None and share > 0:
+            self._bar.update(self._bar.task_ids[0], total=1, completed=share)
+
+    def summary(self, text: str) -> None:
+        self._say(0, text)
+
+    def note(self, text: str) -> None:
+        self._say(1, f"[{time.monotonic() - self._started:6.2f} s] {text}")
+
+    def warn(self, text: str) -> None:
+        self._say(0, f"warning: {text}")
+
+    def close(self) -> None:
+        """Take the bar off the screen, as results may go to the same terminal."""
+        self._wants_bar = False
+        if self._bar is not None:
+            self._bar.stop()
+            self._bar = None
+
+    def _say(self, verbosity: int, text: str) -> None:
+        if self._verbosity >= verbosity and sys.stderr is not None:
+            with suppress(OSError):  # A closed log must not cost the answer.
+                print(f"bpe: {text}", file=sys.stderr)
+
+    def _open_bar(self) -> None:
+        from rich import console, progress
+
+        self._bar = progress.Progress(
+            progress.SpinnerColumn(),
+            "{task.description}",
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeElapsedColumn(),
+            console=console.Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            refresh_per_second=5,
+        )
+        self._bar.add_task(self._stage, total=None)
+        self._bar.start()

@@ -1,0 +1,74 @@
+"""The process: signals, exit statuses and one-line errors."""
+
+import os
+import signal
+import sys
+from contextlib import suppress
+from types import FrameType
+from typing import NoReturn
+
+from bpe_core.errors import BpeError, InputError, LimitError, OutputError, printable
+
+_FAULT, _BAD_INPUT, _LIMIT, _INTERRUPTED = 1, 2, 3, 130
+
+
+class Interrupted(BaseException):
+    """SIGINT or SIGTERM. Unlike KeyboardInterrupt, click lets it pass."""
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    # A second signal must not cut the clean-up short.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    raise Interrupted
+
+
+def _fail(status: int, message: str) -> int:
+    with suppress(OSError):
+        print(f"bpe: {message}", file=sys.stderr)
+    return status
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line and return its exit status."""
+    import click
+
+    from bpe.cli.commands import cli
+
+    try:
+        return cli.main(arguments, prog_name="bpe", standalone_mode=False) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except (InputError, OutputError) as error:
+        return _fail(_BAD_INPUT, f"error: {error}")
+    except LimitError as error:
+        return _fail(_LIMIT, str(error))
+    except MemoryError:
+        return _fail(_LIMIT, "out of memory")
+    except BpeError as error:
+        return _fail(_FAULT, f"error: {error}")
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGINT, _interrupt)
+    signal.signal(signal.SIGTERM, _interrupt)
+    # Nothing here does linear algebra, and starting its threads would slow every run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        status = run(sys.argv[1:])
+    except Interrupted:
+        status = _fail(_INTERRUPTED, "interrupted")
+    except Exception as error:
+        if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:  # An import wrapped the interrupt.
+            status = _fail(_INTERRUPTED, "interrupted")
+        elif os.environ.get("BPE_DEBUG"):
+            raise
+        else:
+            cause = printable(repr(error))
+            status = _fail(_FAULT, f"internal fault: {cause}; BPE_DEBUG=1 shows where")
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    # All is written. Tearing down the interpreter would only take time, or wait for a thread.
+    os._exit(status)

@@ -1,0 +1,48 @@
+"""A count as the Model Counting Competition's lines, or as JSON."""
+
+import json
+from fractions import Fraction
+
+from bpe.counting import Count
+from bpe_core.rationals import format_fraction
+
+
+def _status(result: Count) -> str:
+    return "SATISFIABLE" if result.satisfiable else "UNSATISFIABLE"
+
+
+def _number(result: Count, as_fraction: bool) -> tuple[str, str]:
+    if not isinstance(result.value, Fraction):
+        return "int", str(result)
+    return ("frac", format_fraction(result.value)) if as_fraction else ("float", str(result))
+
+
+def competition_lines(result: Count, as_fraction: bool) -> str:
+    kind, number = _number(result, as_fraction)
+    return (
+        f"s {_status(result)}\n"
+        f"c s type {result.task}\n"
+        f"c s {'neg' if result.value < 0 else ''}log10-estimate {result.log10:.15g}\n"
+        f"c s {'exact' if result.exact else 'approx'} arb {kind} {number}\n"
+    )
+
+
+def json_line(result: Count, as_fraction: bool, seconds: float) -> str:
+    fields = {
+        "status": _status(result),
+        "task": result.task,
+        "count": _number(result, as_fraction)[1],
+        "log10": result.log10 if result.value else None,
+        "exact": result.exact,
+        "engine": result.engine,
+        "seconds": round(seconds, 3),
+    }
+    return json.dumps(fields) + "\n"
+
+
+def unknown(task: str | None, as_json: bool, seconds: float) -> str:
+    """What stands in for the count at a limit or an interrupt. The task is known after reading."""
+    if as_json:
+        fields = {"status": "UNKNOWN", "task": task, "count": None, "seconds": round(seconds, 3)}
+        return json.dumps(fields) + "\n"
+    return "s UNKNOWN\n" + (f"c s type {task}\n" if task else "")

@@ -1,0 +1,98 @@
+"""`count` and its result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from bpe.limits import limited
+from bpe.preprocessing import reduce_in_time
+from bpe.reading import ProblemLike, as_problem
+from bpe_core import rationals
+from bpe_core.budget import Budget
+from bpe_core.errors import InputError
+from bpe_core.problem import Task
+from bpe_core.residual import Residual
+from bpe_core.selection import Selection
+from counter.engines import run_engine
+from counter.names import ENGINES
+from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
+
+# Of the time limit, what preprocessing may take before the count must start.
+_PREPROCESSING_SHARE = 0.5
+
+
+@dataclass(frozen=True, repr=False)
+class Count:
+    """`value` is an `int`, or a `Fraction` when the task is weighted. `str` prints any length."""
+
+    value: int | Fraction
+    # Of the clauses: weights can make the value 0 when there are models.
+    satisfiable: bool
+    task: Task
+    engine: str
+    # False only if an external counter called its answer approximate.
+    exact: bool = True
+
+    @property
+    def log10(self) -> float:
+        """Of the absolute value; minus infinity for 0."""
+        return rationals.log10(self.value)
+
+    def __str__(self) -> str:
+        if isinstance(self.value, Fraction):
+            return rationals.format_scientific(self.value)
+        return rationals.format_integer(self.value)
+
+    def __repr__(self) -> str:
+        return f"<Count {self.task}: {self}>"
+
+
+def count(
+    problem: ProblemLike,
+    *,
+    assume: Selection = (),
+    engine: str = "auto",
+    preprocess: bool = True,
+    counter: str | Sequence[str] | None = None,
+    preset: str = "default",
+    max_conflicts: int | None = None,
+    max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
+    timeout: float | None = None,
+    memory: float | None = None,
+    jobs: int | None = None,
+    budget: Budget | None = None,
+) -> Count:
+    """The exact count, under the literals of `assume`. Raises `LimitError` at a limit.
+
+    `counter` is a command that counts the reduced file in place of an engine; `{}` in it stands
+    for the file.
+
+    >>> count([[1, 2], [-1, 3]], assume=[-3]).value
+    1
+    """
+    options = Options(preset, max_conflicts, max_resolvents)
+    if engine not in ENGINES:
+        raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {engine!r}")
+    external = None
+    if counter is not None:
+        from bpe.external import ExternalCounter
+
+        if engine != "auto":
+            raise InputError("give either an engine or an external counter")
+        external = ExternalCounter(counter)
+
+    with limited(budget, timeout, memory, jobs) as budget:
+        problem = as_problem(problem, budget).assuming(assume)
+        residual = Residual(problem, budget)
+        if preprocess:
+            reduce_in_time(residual, options, budget.share(_PREPROCESSING_SHARE))
+            budget.progress.summary(f"left to count: {residual.size}")
+        budget.progress.stage("counting")
+        if external:
+            tally, exact = external.count(residual, budget)
+            engine = "external"
+        else:
+            tally, engine = run_engine(engine, residual, budget)
+            exact = True
+    value = tally.value.numerator if problem.weights is None else tally.value
+    return Count(value, tally.satisfiable, problem.task, engine, exact)

@@ -1,0 +1,90 @@
+"""`preprocess` and `support`."""
+
+import numpy as np
+
+from bpe.limits import limited
+from bpe.reading import ProblemLike, as_problem
+from bpe_core.budget import Budget
+from bpe_core.errors import TimeLimitError
+from bpe_core.problem import Problem
+from bpe_core.residual import Residual
+from bpe_core.selection import Selection
+from preproc import pipeline
+from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
+from preproc.reduced import Layout, Reduced, assemble
+
+
+def preprocess(
+    problem: ProblemLike,
+    *,
+    protect: Selection = (),
+    keep_numbering: bool = False,
+    emit_support: bool = False,
+    preset: str = "default",
+    max_conflicts: int | None = None,
+    max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
+    timeout: float | None = None,
+    memory: float | None = None,
+    jobs: int | None = None,
+    budget: Budget | None = None,
+) -> Reduced:
+    """A smaller problem with the same count.
+
+    Variables in `protect` stay, under their own numbers, so the count under any assumption on them
+    is kept too. At the time limit the result is the best so far, with `complete` false.
+
+    >>> preprocess([[-3, 1], [-3, 2], [3, -1, -2], [1, 2]]).clauses
+    Clauses.of([[1, 2]])
+    """
+    options = Options(preset, max_conflicts, max_resolvents)
+    with limited(budget, timeout, memory, jobs) as budget:
+        problem = as_problem(problem, budget)
+        layout = Layout(problem.variables(protect, "protect"), keep_numbering, emit_support)
+        residual = Residual(problem, budget, layout.protect)
+        complete = reduce_in_time(residual, options, budget)
+        reduced = assemble(residual, layout)
+        reduced.complete = complete
+        return reduced
+
+
+def reduce_in_time(residual: Residual, options: Options, budget: Budget) -> bool:
+    """Shrink the residual. False if time ran out first; it has the right count either way."""
+    try:
+        pipeline.reduce(residual, options, budget)
+    except TimeLimitError:
+        return False
+    return budget.seconds_left > 0
+
+
+def support(
+    problem: ProblemLike,
+    *,
+    preset: str = "default",
+    max_conflicts: int | None = None,
+    timeout: float | None = None,
+    memory: float | None = None,
+    jobs: int | None = None,
+    budget: Budget | None = None,
+) -> list[int]:
+    """Shown variables whose values in a model fix those of all the shown variables.
+
+    Weights play no part. At the time limit the result is the smallest such set so far.
+
+    >>> support([[-3, 1], [-3, 2], [3, -1, -2]])
+    [1, 2]
+    """
+    options = Options(preset, max_conflicts)
+    with limited(budget, timeout, memory, jobs) as budget:
+        problem = as_problem(problem, budget)
+        residual = Residual(
+            Problem(problem.clauses, problem.num_variables, show=problem.show), budget
+        )
+        try:
+            pipeline.find_support(residual, options, budget)
+        except TimeLimitError:
+            budget.progress.warn("the time limit was reached, so a smaller support may exist")
+        if residual.satisfiable is False:
+            return []
+        inputs = (residual.originals[residual.support], *residual.free, residual.unused())
+        variables: list[int] = np.sort(np.concatenate(inputs)).tolist()
+        return variables

@@ -1,0 +1,74 @@
+"""From files and from other libraries' objects to a `Problem`."""
+
+import os
+from collections.abc import Iterable
+from typing import Protocol, TypeAlias
+
+from bpe.limits import limited
+from bpe_core.budget import Budget
+from bpe_core.errors import InputError
+from bpe_core.formats.diagnostics import Diagnostics
+from bpe_core.formats.dimacs_reader import read_dimacs
+from bpe_core.formats.source import Source, source_name, text_chunks
+from bpe_core.problem import Problem
+from bpe_core.selection import Selection
+
+
+class PysatCnf(Protocol):
+    nv: int
+    clauses: list[list[int]]
+    comments: list[str]
+
+
+ProblemLike: TypeAlias = Problem | PysatCnf | str | os.PathLike[str] | Iterable[Iterable[int]]
+
+
+def read(
+    source: Source,
+    *,
+    show: Selection | None = None,
+    strict: bool = False,
+    dialect: str | None = None,
+    timeout: float | None = None,
+    memory: float | None = None,
+    budget: Budget | None = None,
+) -> Problem:
+    """Read a formula from a path or an open file, plain or in gzip, bzip2 or xz.
+
+    `show` replaces the file's show set. Doubts about the input are listed in the result's
+    `warnings`, or raise `InputError` if `strict` is set.
+
+    >>> import io
+    >>> read(io.StringIO("p cnf 3 1\\n1 -2 0\\n"), show="1-2")
+    <Problem pmc: 3 variables, 1 clauses, 2 literals>
+    """
+    if dialect not in (None, "dualiza"):
+        raise InputError(f"dialect must be 'dualiza' or None, not {dialect!r}")
+    with limited(budget, timeout, memory) as budget:
+        budget.progress.stage("reading")
+        diagnostics = Diagnostics(source_name(source), strict)
+        return read_dimacs(text_chunks(source, budget), diagnostics, show, dialect == "dualiza")
+
+
+def as_problem(given: ProblemLike, budget: Budget) -> Problem:
+    if isinstance(given, Problem):
+        return given
+    if isinstance(given, str | os.PathLike):
+        return read(given, budget=budget)
+    if getattr(given, "atmosts", None) or hasattr(given, "soft"):
+        raise InputError(
+            "cardinality constraints and soft clauses are not counted; use a plain CNF"
+        )
+    if hasattr(given, "clauses") and hasattr(given, "nv"):
+        return _from_pysat(given.clauses, given.nv, getattr(given, "comments", []))
+    return Problem(given)
+
+
+def _from_pysat(clauses: list[list[int]], num_variables: int, comments: list[str]) -> Problem:
+    """pysat keeps a file's show and weight lines as comments, and they still count."""
+    plain = Problem(clauses)
+    header = f"p cnf {max(num_variables, plain.num_variables)} 0"
+    text = "\n".join([*comments, header]).encode(errors="replace")
+    problem = read_dimacs([text], Diagnostics("the comments of the CNF", strict=False))
+    problem.clauses = plain.clauses
+    return problem
