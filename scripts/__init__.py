@@ -1,0 +1,1 @@
+"""Set-up, benchmarks, generators and long comparisons. Run as `python -m scripts.NAME`."""

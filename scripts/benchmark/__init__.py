@@ -1,0 +1,1 @@
+"""Runs `bpe` and its peers side by side on a folder of files."""

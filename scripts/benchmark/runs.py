@@ -1,0 +1,119 @@
+"""One file under each tool, every process under the same limit and on its own cores."""
+
+import os
+import re
+import select
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from pathlib import Path
+
+import bpe
+from bpe_core.rationals import format_exact, parse_number, product
+
+_BPE = (sys.executable, "-m", "bpe")
+_PEER = (sys.executable, "-m", "scripts.peers")
+_ROOT = Path(__file__).parent.parent.parent
+_PEER_START_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Run:
+    """`status` is ok, timeout or crash. Sizes leave out unit clauses."""
+
+    status: str
+    seconds: float
+    # The count, or for a preprocessor what the count of its output is to be multiplied by.
+    value: str | None = None
+    variables: int | None = None
+    literals: int | None = None
+
+
+def _execute(command: list[str], limit: float, cores: set[int]) -> Run:
+    """Our time is the whole process; a peer's starts when it has loaded the formula."""
+    is_peer = tuple(command[: len(_PEER)]) == _PEER
+    os.sched_setaffinity(0, cores)  # Of this thread, and so of its children.
+    started = time.monotonic()
+    deadline = started + (_PEER_START_SECONDS if is_peer else limit)
+    output = b""
+    with subprocess.Popen(
+        command,
+        cwd=_ROOT,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+    ) as child:
+        assert child.stdout is not None
+        try:
+            while select.select([child.stdout], [], [], max(0, deadline - time.monotonic()))[0]:
+                if not (chunk := os.read(child.stdout.fileno(), 2**16)):
+                    break
+                if is_peer and b"c o loaded" in chunk:
+                    deadline = time.monotonic() + limit
+                output += chunk
+            else:
+                return Run("timeout", limit)
+            status = child.wait()
+        finally:
+            child.kill()
+    text = output.decode(errors="replace")
+    timed = re.search(r"^c o seconds (\S+)", text, re.MULTILINE)
+    value = re.search(r"^(?:c s exact arb \w+|c o factor) (\S+)", text, re.MULTILINE)
+    seconds = float(timed[1]) if timed else time.monotonic() - started
+    return Run("crash" if status else "ok", seconds, value[1] if value else None)
+
+
+class FileRuns:
+    """Tools are named COUNTER, PREPROCESSOR+ or PREPROCESSOR+COUNTER; see the command's help."""
+
+    def __init__(self, path: Path, limit: float, cores: set[int]) -> None:
+        self._path, self._limit, self._cores = path, limit, cores
+        self._reduced: dict[str, Run] = {}
+
+    def run_all(self, tools: list[str], task: str) -> dict[str, Run]:
+        with tempfile.TemporaryDirectory() as folder:
+            asked = [tool for tool in tools if task == "mc" or not tool.endswith("d4")]
+            return {tool: self._run(tool, Path(folder)) for tool in asked}
+
+    def _run(self, tool: str, folder: Path) -> Run:
+        preprocessor, plus, counter = tool.rpartition("+")
+        if not plus:
+            return self._count(counter, self._path, self._limit)
+        output = folder / f"{preprocessor}.cnf"
+        if preprocessor not in self._reduced:
+            self._reduced[preprocessor] = self._preprocess(preprocessor, output)
+        first = self._reduced[preprocessor]
+        if not counter or first.status != "ok":
+            return first
+        second = self._count(counter, output, self._limit - first.seconds)
+        value = None
+        if second.value is not None:
+            factor = parse_number(first.value) if first.value else Fraction(1)
+            value = format_exact(product([parse_number(second.value), factor]))
+        return replace(second, seconds=first.seconds + second.seconds, value=value)
+
+    def _count(self, counter: str, path: Path, limit: float) -> Run:
+        name, _, cores = counter.partition(":")
+        if name != "bpe":
+            return _execute([*_PEER, counter, str(path)], limit, self._cores)
+        allowed = set(sorted(self._cores)[: int(cores or 1)])
+        command = [*_BPE, "count", "-q", f"--jobs={len(allowed)}", str(path)]
+        return _execute(command, limit, allowed)
+
+    def _preprocess(self, preprocessor: str, output: Path) -> Run:
+        name, _, conflicts = preprocessor.partition(":")
+        if name == "vitri":
+            command = [*_PEER, name, str(self._path), str(output)]
+        else:
+            command = [*_BPE, "preprocess", "-q", "--jobs=1", str(self._path), "-o", str(output)]
+            if name == "paper":
+                command += ["--preset=paper", f"--max-conflicts={conflicts or 0}"]
+        run = _execute(command, self._limit, {min(self._cores)})
+        if run.status != "ok":
+            return run
+        clauses = bpe.read(output).clauses
+        literals = clauses.select(clauses.sizes > 1).literals
+        return replace(run, variables=len(set(abs(literals).tolist())), literals=len(literals))

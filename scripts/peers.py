@@ -1,0 +1,72 @@
+"""Other tools, for second opinions and benchmarks. Needs the extra `peers`.
+
+`python -m scripts.peers ganak FILE` and `... d4 FILE` print the competition's count line, so they
+also serve as a `--counter`. `... vitri FILE OUT` preprocesses. Each prints the seconds that the
+tool itself took, without start-up and parsing.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+
+import bpe
+from bpe_core.rationals import format_exact, parse_number, to_fraction
+from scripts.brute_force import shown_variables
+
+
+def load_ganak(problem: bpe.Problem) -> Callable[[], Fraction]:
+    import pyganak
+
+    counter = pyganak.Counter() if problem.weights is None else pyganak.WeightedCounter()
+    counter.new_vars(problem.num_variables)
+    counter.add_clauses(list(problem.clauses))
+    if problem.show is not None:
+        counter.set_sampling_set(list(problem.show))
+    if problem.weights is not None:
+        for variable in shown_variables(problem):
+            for literal in (variable, -variable):
+                counter.set_lit_weight(literal, float(problem.weights.get(literal, 1)))
+    return lambda: problem.multiplier * to_fraction(counter.count())
+
+
+def load_d4(problem: bpe.Problem) -> Callable[[], Fraction]:
+    import py_d4
+
+    if problem.task != "mc":
+        raise SystemExit("d4 is asked for plain counts only")
+    # It crashes on repeated literals and tautologies, which some published files have.
+    clauses = [sorted(set(c)) for c in problem.clauses if set(c).isdisjoint(-x for x in c)]
+    solver = py_d4.Solver(clauses, problem.num_variables)
+    return lambda: problem.multiplier * parse_number(solver.count().getResult())
+
+
+def run_vitri(problem: bpe.Problem, output: Path) -> Fraction:
+    """Writes the reduced formula, and returns what its count is to be multiplied by."""
+    import vitri
+
+    result = vitri.prepare(problem.to_dimacs(), mode=problem.task, vtree="balanced")
+    texts = {"refuted": "p cnf 1 2\n1 0\n-1 0\n", "fully_resolved": "p cnf 1 1\n1 0\n"}
+    output.write_text(texts.get(result.status) or result.reduced_cnf)
+    lift = result.summary["lift"]
+    return parse_number(lift["weight_lift"]) * (1 << int(lift["count_lift_pow2"]))
+
+
+def main(tool: str, path: str, output: str = "") -> None:
+    problem = bpe.read(path)
+    if tool == "vitri":
+        work: Callable[[], Fraction] = partial(run_vitri, problem, Path(output))
+    else:
+        work = {"ganak": load_ganak, "d4": load_d4}[tool](problem)
+    print("c o loaded", flush=True)
+    started = time.monotonic()
+    value = work()
+    print(f"\nc o seconds {time.monotonic() - started:.3f}")
+    label = "c o factor" if tool == "vitri" else "c s exact arb frac"
+    print(label, format_exact(value))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

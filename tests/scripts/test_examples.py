@@ -1,0 +1,38 @@
+from fractions import Fraction
+from itertools import product
+from math import prod
+
+import pytest
+
+import bpe
+from scripts import brute_force
+from scripts.examples import DATA, EXAMPLES, OUTAGE_NETWORK
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_file_is_what_its_generator_writes(name):
+    assert (DATA / name).read_text() == EXAMPLES[name]()
+    assert not bpe.read(DATA / name).warnings
+
+
+def test_multiplier_counts_the_products_that_fit_a_byte():
+    expected = sum(a * b < 256 for a in range(256) for b in range(256))
+    assert bpe.count(DATA / "multiplier.cnf").value == expected
+
+
+def test_bike_is_counted_by_feature_name():
+    problem = bpe.read(DATA / "bike.cnf")
+    assert bpe.count(problem, assume="motor").value == brute_force.count(problem.assuming([14]))
+
+
+def test_outage_gives_the_probability_of_an_alert():
+    def chance(name, world):
+        parents, table = OUTAGE_NETWORK[name]
+        row = Fraction(table[int("0" + "".join(str(world[parent]) for parent in parents), 2)])
+        return row if world[name] else 1 - row
+
+    worlds = [dict(zip(OUTAGE_NETWORK, bits, strict=True)) for bits in product((0, 1), repeat=6)]
+    expected = sum(
+        prod(chance(name, world) for name in world) for world in worlds if world["alert"]
+    )
+    assert bpe.count(DATA / "outage.cnf").value == expected
