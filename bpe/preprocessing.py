@@ -9,8 +9,8 @@ from bpe_core.errors import TimeLimitError
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.selection import Selection
-from preproc import pipeline
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
+from preproc.pipeline import Pipeline
 from preproc.reduced import Layout, Reduced, assemble
 
 
@@ -50,7 +50,7 @@ def preprocess(
 def reduce_in_time(residual: Residual, options: Options, budget: Budget) -> bool:
     """Shrink the residual. False if time ran out first; it has the right count either way."""
     try:
-        pipeline.reduce(residual, options, budget)
+        Pipeline(residual, options, budget).reduce()
     except TimeLimitError:
         return False
     return budget.seconds_left > 0
@@ -80,7 +80,7 @@ def support(
             Problem(problem.clauses, problem.num_variables, show=problem.show), budget
         )
         try:
-            pipeline.find_support(residual, options, budget)
+            Pipeline(residual, options, budget).find_support()
         except TimeLimitError:
             budget.progress.warn("the time limit was reached, so a smaller support may exist")
         if residual.satisfiable is False:

@@ -1,5 +1,6 @@
 """What is left of a problem to count: the form that passes shrink and engines take."""
 
+import copy
 from enum import IntEnum
 from fractions import Fraction
 
@@ -70,6 +71,17 @@ class Residual:
     def support(self) -> Mask:
         support: Mask = self.roles == Role.SUPPORT
         return support
+
+    def copy(self) -> "Residual":
+        """A residual that passes can change without changing this one."""
+        twin = copy.copy(self)
+        for name, value in vars(self).items():
+            if isinstance(value, list | dict | np.ndarray):
+                setattr(twin, name, value.copy())
+        return twin
+
+    def become(self, other: "Residual") -> None:
+        vars(self).update(vars(other))
 
     def native(self) -> NativeFormula:
         return self.clauses.native(self.num_variables)

@@ -1,5 +1,6 @@
 """An incremental SAT solver that keeps to a budget."""
 
+import math
 from collections.abc import Sequence
 from types import TracebackType
 from typing import Self
@@ -10,9 +11,9 @@ from bpe_core.arrays import Mask
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 
-# The solver returns after this many propagations (some tenths of a second at most), so that the
-# clock is read and Ctrl-C noticed.
-_PROPAGATIONS_PER_SLICE = 500_000
+# The solver returns after this many ticks (some tenths of a second at most), so that the clock is
+# read and Ctrl-C noticed.
+_TICKS_PER_SLICE = 10_000_000
 
 
 class SatSolver:
@@ -22,13 +23,18 @@ class SatSolver:
     interrupt, releases the GIL and leaves the signal handlers alone.
     """
 
-    def __init__(self, clauses: Clauses, budget: Budget) -> None:
+    def __init__(self, clauses: Clauses, budget: Budget, ticks: float = math.inf) -> None:
         from pysat.solvers import Minisat22
 
         self._solver = Minisat22()
         self._budget = budget
         self._conflicts = 0
-        self.propagations = 0
+        self._propagations = 0
+        # It counts only propagations, whose cost grows with the occurrences per variable.
+        literals = clauses.literals
+        ticks_each = 10 + len(literals) // int(max(literals.max(initial=1), -literals.min(initial=0)))
+        self._slice = _TICKS_PER_SLICE // ticks_each
+        self._max_propagations = ticks / ticks_each
         self.add_all(clauses)
 
     def __enter__(self) -> Self:
@@ -41,6 +47,11 @@ class SatSolver:
         traceback: TracebackType | None,
     ) -> None:
         self._solver.delete()
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether all calls together have used up the ticks."""
+        return self._propagations >= self._max_propagations
 
     def add(self, clause: Sequence[int]) -> None:
         self._solver.add_clause(clause)
@@ -59,19 +70,19 @@ class SatSolver:
     def solve(
         self, assumptions: Sequence[int] = (), max_conflicts: int | None = None
     ) -> bool | None:
-        """Whether there is a model with the assumptions; `None` after `max_conflicts` conflicts."""
+        """Whether there is a model with the assumptions; `None` if the search gave up."""
         last = None if max_conflicts is None else self._conflicts + max_conflicts
         while True:
             self._budget.check()
             # Setting no conflict budget clears the other budget too, so it comes first.
             self._solver.conf_budget(-1 if last is None else last - self._conflicts)
             # A slice starts from the root, so it must leave room to reach a full assignment.
-            self._solver.prop_budget(_PROPAGATIONS_PER_SLICE + 4 * self._solver.nof_vars())
+            self._solver.prop_budget(self._slice + 4 * self._solver.nof_vars())
             answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
             statistics = self._solver.accum_stats()
             self._conflicts = statistics["conflicts"]
-            self.propagations = statistics["propagations"]
-            if answer is not None or (last is not None and self._conflicts >= last):
+            self._propagations = statistics["propagations"]
+            if answer is not None or self.exhausted or (last is not None and self._conflicts >= last):
                 return answer
 
     def model(self, num_variables: int) -> Mask:

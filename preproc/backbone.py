@@ -17,8 +17,9 @@ def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) ->
     """
     if not residual.num_variables:
         return
-    with SatSolver(residual.clauses, budget) as solver:
-        satisfiable = solver.solve([], effort.FIRST_MODEL_CONFLICTS if bounded else None)
+    ticks = effort.BACKBONE.of(residual) if bounded else effort.UNLIMITED
+    with SatSolver(residual.clauses, budget, ticks) as solver:
+        satisfiable = solver.solve()
         if satisfiable is None:
             return
         residual.satisfiable = satisfiable
@@ -43,11 +44,10 @@ class _Backbone:
 
     def find(self) -> list[int]:
         solver, residual = self._solver, self._residual
-        last = solver.propagations + effort.BACKBONE.of(residual)
         self._strike_off(self._first)
         backbone = []
         for variable in variables_of(self._candidates).tolist():
-            if self._bounded and solver.propagations > last:
+            if solver.exhausted:
                 break
             if not self._candidates[variable - 1]:
                 continue

@@ -9,7 +9,7 @@ import numpy as np
 
 from bpe_core.arrays import Ints, variables_of
 from bpe_core.budget import Budget
-from bpe_core.residual import Residual
+from bpe_core.residual import Residual, Role
 from preproc import effort
 from preproc.backbone import fix_backbone
 from preproc.options import Options
@@ -42,3 +42,13 @@ def bipartition(residual: Residual, budget: Budget, options: Options) -> None:
         define_globally(residual, candidates, budget, effort.PADOA_CONFLICTS, allowance)
     else:
         define_globally(residual, candidates, budget, options.max_conflicts or None)
+
+
+def reopen(residual: Residual, budget: Budget) -> None:
+    """Count the outputs again, which changes nothing, so that B can choose other inputs."""
+    outputs = (residual.roles == Role.DEFINED) & ~residual.protected
+    if residual.problem.show is not None:  # The support stays a part of the user's show set.
+        outputs &= np.isin(residual.originals, residual.problem.show)
+    if outputs.any():
+        residual.roles[outputs] = Role.SUPPORT
+        residual.settled[:] = False

@@ -34,13 +34,15 @@ def eliminate(
     budget: Budget,
     options: Options,
     *,
-    literal_growth: int = 0,
+    literal_growth: float = 0,
     clause_growth: int = 0,
     simplify_occurrences: bool = False,
 ) -> None:
+    """One elimination may add `literal_growth` times the formula's literals per variable."""
+    per_variable = len(residual.clauses.literals) / max(residual.num_variables, 1)
     rules = _native.EliminationRules(
         max_resolvents=options.max_resolvents,
-        literal_growth=literal_growth,
+        literal_growth=int(literal_growth * per_variable),
         clause_growth=clause_growth,
         simplify_occurrences=simplify_occurrences,
         extended=True,
@@ -79,3 +81,11 @@ def drop_hidden_components(residual: Residual, budget: Budget) -> None:
     kept = counted[roots - 1]
     if not kept.all():
         residual.replace_clauses(residual.clauses.select(residual.clauses.holding(kept)))
+
+
+def tabulate(residual: Residual, budget: Budget) -> None:
+    """Forget all outputs and hidden variables of each component whose support has few models."""
+    kept = residual.support | residual.protected
+    if residual.satisfiable and not kept.all():
+        limits = effort.TABULATION_FORKS, effort.TABULATION_CONFLICTS, effort.TABULATION.of(residual)
+        residual.replace_clauses(Clauses(*_native.tabulate(residual.native(), kept, *limits, budget.poll)))

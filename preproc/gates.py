@@ -8,7 +8,7 @@ from bpe_core.residual import Residual
 from preproc import _native, effort
 
 
-def define_by_gates(residual: Residual, budget: Budget) -> None:
+def define_by_gates(residual: Residual, budget: Budget, *, rarest_outputs: bool = False) -> None:
     """Mark what gates derive from the support, and make that support as small as they allow.
 
     Gates such as XOR can be read in several directions, and the order in which inputs are chosen
@@ -23,6 +23,9 @@ def define_by_gates(residual: Residual, budget: Budget) -> None:
     occurrences = residual.clauses.occurrences(residual.num_variables)[is_open]
     by_occurrence = by_number[np.argsort(-occurrences, kind="stable")]
     orders = [by_number, by_occurrence, by_number[::-1].copy()] if len(by_number) else [by_number]
+
+    if rarest_outputs:
+        orders = [by_occurrence]
 
     best: Mask | None = None
     for order in orders:

@@ -25,7 +25,7 @@ class PadoaOracle:
 
     _BLOCK = 64
 
-    def __init__(self, clauses: Clauses, inputs: Mask, candidates: Ints, budget: Budget) -> None:
+    def __init__(self, clauses: Clauses, inputs: Mask, candidates: Ints, budget: Budget, ticks: int) -> None:
         total = self._copy_shift = len(inputs)
         self._candidates: list[int] = candidates.tolist()
         own = np.arange(1, total + 1)
@@ -43,7 +43,7 @@ class PadoaOracle:
             + Clauses.from_columns(-selectors, candidates, -candidates - total)
             + Clauses.from_columns(-(self._first_block + positions // self._BLOCK), selectors)
         )
-        self.solver = SatSolver(clauses + copy + ties, budget)
+        self.solver = SatSolver(clauses + copy + ties, budget, ticks)
 
     def tests(self, max_conflicts: int | None) -> Iterator[tuple[int, bool]]:
         """Each candidate, and whether it is proved defined. Giving up counts as not defined."""
@@ -68,7 +68,7 @@ def define_locally(residual: Residual, candidates: Ints, budget: Budget) -> None
     neighbourhoods = _native.Neighbourhoods(residual.native())
     shared = residual.support
     try:
-        for variable in candidates.tolist():
+        for variable in candidates[: effort.LOCAL_TESTS.of(residual)].tolist():
             formula = Clauses(*neighbourhoods.padoa_formula(variable, shared, _NEIGHBOURHOOD))
             with SatSolver(formula, budget) as solver:
                 if solver.solve([], effort.LOCAL_CONFLICTS) is False:
@@ -82,19 +82,19 @@ def define_globally(
     candidates: Ints,
     budget: Budget,
     max_conflicts: int | None,
-    max_propagations: int = effort.UNLIMITED,
+    ticks: int = effort.UNLIMITED,
 ) -> None:
     """Lines 4 to 8 of Algorithm 2. Candidates left untested stay in the support."""
     if not len(candidates):
         return
     inputs = residual.support & ~mask_of(candidates, residual.num_variables)
-    oracle = PadoaOracle(residual.clauses, inputs, candidates, budget)
+    oracle = PadoaOracle(residual.clauses, inputs, candidates, budget, ticks)
     outputs = np.zeros(residual.num_variables, dtype=np.bool_)
     try:
         with oracle.solver as solver:
             for variable, defined in oracle.tests(max_conflicts):
                 (outputs if defined else residual.settled)[variable - 1] = True
-                if solver.propagations > max_propagations:
+                if solver.exhausted:
                     break
     finally:
         residual.define(outputs)

@@ -6,65 +6,132 @@ from functools import partial
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
 from preproc.backbone import fix_backbone
-from preproc.bipartition import bipartition, published_bipartition
+from preproc.bipartition import bipartition, published_bipartition, reopen
 from preproc.elimination import (
     drop_hidden_components,
     eliminate,
     published_elimination,
     remove_blocked,
+    tabulate,
 )
 from preproc.equivalences import merge_equivalences
 from preproc.gates import define_by_gates
 from preproc.options import Options
 from preproc.simplification import probe, subsume, vivify
+from preproc.tightening import Fingerprints, fingerprints, shorten, sparsify, sweep
+import os
+K = lambda n, d: type(d)(os.environ.get(n, d))
 
 Pass = Callable[[Residual, Budget], None]
 
+# What one elimination may add in each round of trials: literals, as a multiple of the literals per
+# variable, and clauses.
+_GROWTH = eval(K("STEPS", "((1, 2), (3, 4), (10, 16), (40, 64))"))
+# A round is repeated, so many times at most, while it brings the cost below this share.
+_REPEATS = K("REP", 3)
+_WORTH_REPEATING = 0.97
 
-def _run(residual: Residual, budget: Budget, *passes: Pass) -> None:
-    for step in passes:
-        if not residual.num_variables:
+
+class Pipeline:
+    """Shrinks one residual, in stages of rising cost. It may be stopped at any point."""
+
+    def __init__(self, residual: Residual, options: Options, budget: Budget) -> None:
+        self._residual, self._options, self._budget = residual, options, budget
+        self._bipartition = partial(bipartition, options=options)
+
+    def reduce(self) -> None:
+        """Algorithm 1, B then E, and by default further rounds."""
+        self.find_support()
+        self.eliminate_outputs()
+        self.tighten()
+
+    def find_support(self) -> None:
+        """Algorithm B. By default cheap outputs go first, so that the rest is tested on less."""
+        if self._options.preset == "paper":
+            self._run(partial(published_bipartition, options=self._options))
             return
-        budget.check()
-        name = getattr(step, "func", step).__name__.replace("_", " ")
-        budget.progress.stage(name)
-        step(residual, budget)
-        budget.progress.note(f"{name}: {residual.size}, support {residual.support.sum():,}")
+        self._run(merge_equivalences, subsume, probe, merge_equivalences)
+        self._run(define_by_gates, remove_blocked, self._eliminate(0))
+        self._run(fix_backbone, drop_hidden_components, probe, sweep, merge_equivalences)
+        self._run(partial(vivify, prefer_shortening=True), self._bipartition)
 
+    def eliminate_outputs(self) -> None:
+        """Algorithm E."""
+        if self._options.preset == "paper":
+            self._run(partial(published_elimination, options=self._options))
+            return
+        self._run(remove_blocked, self._eliminate(K("G0", 1.0), simplify_occurrences=True))
+        self._run(drop_hidden_components, vivify, define_by_gates)
 
-def find_support(residual: Residual, options: Options, budget: Budget) -> None:
-    """Algorithm B. By default, cheap outputs go first, so that the rest is tested on less."""
-    if options.preset == "paper":
-        _run(residual, budget, partial(published_bipartition, options=options))
-        return
-    _run(
-        residual,
-        budget,
-        merge_equivalences,
-        subsume,
-        probe,
-        merge_equivalences,
-        define_by_gates,
-        remove_blocked,
-        partial(eliminate, options=options),
-        fix_backbone,
-        drop_hidden_components,
-        probe,
-        merge_equivalences,
-        partial(vivify, prefer_shortening=True),
-        partial(bipartition, options=options),
-    )
+    def tighten(self) -> None:
+        """Let the formula grow on trial, shrink it by SAT calls, and keep it if it ends smaller."""
+        if self._options.preset == "paper":
+            return
+        self._try(tabulate)
+        self._run(*self._tightening(None))
+        start = _cost(self._residual)
+        for literal_growth, clause_growth in _GROWTH:
+            for _ in range(_REPEATS):
+                gain = self._try(self._eliminate(literal_growth, clause_growth), remove_blocked)
+                if gain > _WORTH_REPEATING:
+                    break
+            if gain > K("STOP", 9.0): break
+        for _ in range(K("REOPEN", 3)):
+            gain = self._try(reopen, partial(define_by_gates, rarest_outputs=True), self._eliminate(1, 2))
+            if gain > _WORTH_REPEATING:
+                break
+        if _cost(self._residual) < start:
+            self._run(sweep, merge_equivalences, self._bipartition, self._eliminate(1, 2))
+            self._try(tabulate)
+            self._run(*self._tightening(None))
+        self._run(drop_hidden_components, define_by_gates)
 
-
-def reduce(residual: Residual, options: Options, budget: Budget) -> None:
-    """Algorithm 1: B, then E."""
-    find_support(residual, options, budget)
-    if options.preset == "paper":
-        _run(residual, budget, partial(published_elimination, options=options))
-        return
-    for growth in (0, 8, 32, 32):
-        forget = partial(
-            eliminate, options=options, literal_growth=growth, simplify_occurrences=True
+    def _eliminate(self, literal_growth: float, clause_growth: int = 0, simplify_occurrences: bool = False) -> Pass:
+        return partial(
+            eliminate,
+            options=self._options,
+            literal_growth=literal_growth,
+            clause_growth=clause_growth,
+            simplify_occurrences=simplify_occurrences,
         )
-        _run(residual, budget, remove_blocked, forget, vivify, merge_equivalences)
-    _run(residual, budget, drop_hidden_components, define_by_gates)
+
+    @staticmethod
+    def _tightening(tested: Fingerprints | None) -> tuple[Pass, ...]:
+        return (
+            subsume,
+            partial(vivify, prefer_shortening=True),
+            partial(shorten, tested=tested),
+            merge_equivalences,
+            vivify,
+            partial(sparsify, tested=tested),
+        )
+
+    def _try(self, *passes: Pass) -> float:
+        """Run passes on a copy, tighten it, and keep it if it is smaller. Returns the cost ratio."""
+        residual, trial = self._residual, self._residual.copy()
+        self._run(*passes, on=trial)
+        if trial.size == residual.size:
+            return 1
+        self._run(*self._tightening(fingerprints(residual)), on=trial)
+        ratio = _cost(trial) / _cost(residual)
+        if ratio < 1:
+            residual.become(trial)
+        else:
+            self._budget.progress.note("that was no smaller, and is undone")
+        return ratio
+
+    def _run(self, *passes: Pass, on: Residual | None = None) -> None:
+        residual, progress = on or self._residual, self._budget.progress
+        for step in passes:
+            if not residual.num_variables:
+                return
+            self._budget.check()
+            name = getattr(step, "func", step).__name__.replace("_", " ")
+            progress.stage(name)
+            step(residual, self._budget)
+            progress.note(f"{name}: {residual.size}, support {residual.support.sum():,}")
+
+
+def _cost(residual: Residual) -> int:
+    """Variables and literals weigh alike: a hundredth fewer of one is worth a hundredth more of the other."""
+    return (1 + residual.num_variables) * (1 + len(residual.clauses.literals))

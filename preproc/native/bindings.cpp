@@ -7,6 +7,9 @@
 #include "preproc/native/neighbourhood.hpp"
 #include "preproc/native/probe.hpp"
 #include "preproc/native/subsume.hpp"
+#include "preproc/native/sweep.hpp"
+#include "preproc/native/tabulate.hpp"
+#include "preproc/native/tighten.hpp"
 #include "preproc/native/vivify.hpp"
 
 namespace bpe::border {
@@ -40,6 +43,26 @@ void bind_simplification(nb::module_& module) {
     return from_literals(without_gil([&] {
       return find_representatives(to_clauses(formula),
                                   per_variable<std::uint8_t>(ranks, std::get<Var>(formula)));
+    }));
+  });
+}
+
+void bind_oracle_passes(nb::module_& module) {
+  for (const auto& [name, kernel] : {std::pair("shorten", &shorten), std::pair("sparsify", &sparsify)}) {
+    module.def(name, [kernel](const FormulaIn& formula, const In<bool>& selected, std::uint64_t max_conflicts, Ticks ticks, const nb::callable& poll) {
+      return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
+        return kernel(clauses, per_variable<bool>(selected, clauses.size()), max_conflicts, effort);
+      }));
+    });
+  }
+  module.def("sweep", [](const FormulaIn& formula, std::uint64_t max_conflicts, Ticks ticks, const nb::callable& poll) {
+    return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
+      return sweep(clauses, max_conflicts, effort);
+    }));
+  });
+  module.def("tabulate", [](const FormulaIn& formula, const In<bool>& kept, unsigned max_forks, std::uint64_t max_conflicts, Ticks ticks, const nb::callable& poll) {
+    return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
+      return tabulate(clauses, to_mask(kept, formula), max_forks, max_conflicts, effort);
     }));
   });
 }
@@ -101,6 +124,7 @@ void bind_definability(nb::module_& module) {
 
 NB_MODULE(_native, module) {
   bpe::border::bind_simplification(module);
+  bpe::border::bind_oracle_passes(module);
   bpe::border::bind_elimination(module);
   bpe::border::bind_definability(module);
 }

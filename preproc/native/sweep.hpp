@@ -1,0 +1,17 @@
+// SAT sweeping: finds equivalent literals whatever the shape of the gates between them.
+//
+// Two variables are candidates while they have changed together from model to model. A SAT call
+// either proves them equivalent or gives a model that parts them, and many other candidates too.
+#pragma once
+
+#include <cstdint>
+
+#include "bpe_core/native/clause_list.hpp"
+#include "bpe_core/native/effort.hpp"
+
+namespace bpe {
+
+// The formula with the two binary clauses of each equivalence, and each unit found on the way.
+ClauseList sweep(const ClauseList& clauses, std::uint64_t max_conflicts, Effort& effort);
+
+}  // namespace bpe
