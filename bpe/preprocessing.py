@@ -80,7 +80,9 @@ def support(
             Problem(problem.clauses, problem.num_variables, show=problem.show), budget
         )
         try:
-            Pipeline(residual, options, budget).find_support()
+            pipeline = Pipeline(residual, options, budget)
+            pipeline.simplify()
+            pipeline.find_support()
         except TimeLimitError:
             budget.progress.warn("the time limit was reached, so a smaller support may exist")
         if residual.satisfiable is False:

@@ -1,6 +1,6 @@
 """The array types that cross the border with C++."""
 
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,8 @@ Integers: TypeAlias = NDArray[np.integer[Any]]
 # Literals, offsets and the number of variables.
 NativeFormula: TypeAlias = tuple[Ints, Offsets, int]
 NativeClauses: TypeAlias = tuple[Ints, Offsets]
+
+_Integer = TypeVar("_Integer", np.int32, np.int64)
 
 
 def variables_of(mask: Mask) -> Ints:
@@ -27,7 +29,7 @@ def mask_of(literals: Integers, num_variables: int) -> Mask:
     return mask
 
 
-def distinct(values: Ints) -> Ints:
+def distinct(values: NDArray[_Integer]) -> NDArray[_Integer]:
     """The values in order, each once. Unlike `np.unique`, it loads no further module."""
     ordered = np.sort(values)
     first = np.ones(len(ordered), dtype=np.bool_)

@@ -58,6 +58,7 @@ class Budget:
         self._deadline = self._started + (timeout or math.inf)
         self._memory = (memory or math.inf) * _MEGABYTE
         self._next_memory_check = 0.0
+        self._sharers = 1
 
     @property
     def elapsed(self) -> float:
@@ -69,13 +70,26 @@ class Budget:
 
     def spare_bytes(self) -> int:
         """The memory that may still be taken."""
-        return max(0, int(min(self._memory, machine.available_bytes())) - machine.resident_bytes())
+        limit = int(min(self._memory, machine.available_bytes()))
+        return max(0, limit - machine.resident_bytes()) // self._sharers
 
     def share(self, fraction: float) -> "Budget":
         """This budget, ending after a fraction of the time that is left."""
         part = copy.copy(self)
         part._deadline = time.monotonic() + fraction * self.seconds_left
         return part
+
+    def for_workers(self, threads: int) -> "Budget":
+        """This budget for some threads: a core and a share of memory each, and ended by `cancel`."""
+        workers = copy.copy(self)
+        workers.jobs, workers.progress = 1, Progress()
+        workers._sharers *= threads
+        return workers
+
+    def cancel(self) -> None:
+        """End the time now, for this object alone."""
+        self._timeout = self._timeout or self.elapsed
+        self._deadline = -math.inf
 
     def check(self) -> None:
         """Raise if a limit is reached."""

@@ -83,6 +83,21 @@ class Residual:
     def become(self, other: "Residual") -> None:
         vars(self).update(vars(other))
 
+    def part(self, variables: Mask) -> "Residual":
+        """Some whole components alone, without the factor. Counts of parts multiply."""
+        part = copy.copy(self)
+        part.factors, part.fixed, part.free, part.num_unused = [], [], [], 0
+        part.satisfiable = self.satisfiable or None
+        part.clauses = self.clauses.select(self.clauses.holding(variables)).substitute(
+            np.cumsum(variables)
+        )
+        part._keep(variables)
+        own = (sign * original for original in part.originals.tolist() for sign in (1, -1))
+        part.weights = {
+            literal: self.weights[literal] for literal in own if literal in self.weights
+        }
+        return part
+
     def native(self) -> NativeFormula:
         return self.clauses.native(self.num_variables)
 

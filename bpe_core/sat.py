@@ -32,7 +32,9 @@ class SatSolver:
         self._propagations = 0
         # It counts only propagations, whose cost grows with the occurrences per variable.
         literals = clauses.literals
-        ticks_each = 10 + len(literals) // int(max(literals.max(initial=1), -literals.min(initial=0)))
+        ticks_each = 10 + len(literals) // int(
+            max(literals.max(initial=1), -literals.min(initial=0))
+        )
         self._slice = _TICKS_PER_SLICE // ticks_each
         self._max_propagations = ticks / ticks_each
         self.add_all(clauses)
@@ -82,7 +84,11 @@ class SatSolver:
             statistics = self._solver.accum_stats()
             self._conflicts = statistics["conflicts"]
             self._propagations = statistics["propagations"]
-            if answer is not None or self.exhausted or (last is not None and self._conflicts >= last):
+            if (
+                answer is not None
+                or self.exhausted
+                or (last is not None and self._conflicts >= last)
+            ):
                 return answer
 
     def model(self, num_variables: int) -> Mask:

@@ -1,63 +1,32 @@
-"""Branching priorities from a tree decomposition (Korhonen and Jarvisalo, CP 2021).
+"""Tree decompositions, by goatd, rooted at their centre."""
 
-Once the variables of a bag are assigned, the formula falls apart there. So the search should start
-at the central bag and work outwards.
-"""
-
-import math
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from bpe_core.arrays import Offsets
 from bpe_core.budget import Budget
-from bpe_core.clauses import Clauses
-
-# A longer clause becomes a star around an extra vertex, not a clique of quadratic size.
-_MAX_CLIQUE = 30
-# The narrower the decomposition against the formula, the more it overrides the other scores.
-_BASE_WEIGHT = 100.0
-_MAX_WEIGHT = 1e7
+from counter.graph import Graph
 
 
-class Guidance(NamedTuple):
-    priorities: NDArray[np.float64]
+class Decomposition(NamedTuple):
     width: int
+    # For each vertex, from 1: how far its first bag is from the centre. Once the vertices of a bag
+    # are assigned the formula falls apart there, so a search goes outwards and elimination inwards.
+    depths: list[int]
 
 
-def guide(clauses: Clauses, num_variables: int, seconds: float, budget: Budget) -> Guidance:
-    """Decompose the primal graph for about so many seconds."""
+def decompose(graph: Graph, seconds: float, budget: Budget) -> Decomposition:
+    """The narrowest decomposition that about so many seconds find."""
     import goatd
 
-    total, edges = _primal_edges(clauses, num_variables)
-    graph = goatd.Graph(total, list(map(tuple, edges.tolist())))
+    own = goatd.Graph(graph.num_vertices, list(map(tuple, graph.edges.tolist())))
     milliseconds = max(1, int(1000 * seconds))
-    tree = budget.wait_for(lambda: goatd.decompose(graph, budget_ms=milliseconds))
-    depths = np.array(_Tree(tree.bags, tree.edges).depths(total)[:num_variables], dtype=np.float64)
-    width = max(tree.treewidth, 1)
-    narrowness = math.exp(min(num_variables / width, 30)) / num_variables
-    weight = min(_BASE_WEIGHT * narrowness, _MAX_WEIGHT)
-    return Guidance(weight * (1 - depths / depths.max()), width)
-
-
-def _primal_edges(clauses: Clauses, num_variables: int) -> tuple[int, Offsets]:
-    """The number of vertices, and the distinct edges as rows."""
-    vertices = np.abs(clauses.literals).astype(np.int64) - 1
-    sizes = clauses.sizes
-    is_long = sizes > _MAX_CLIQUE
-    total = num_variables + int(is_long.sum())
-    hubs = np.repeat(np.arange(num_variables, total), sizes[is_long])
-    codes = [vertices[np.repeat(is_long, sizes)] * total + hubs]
-    for size in np.flatnonzero(np.bincount(sizes[~is_long])).tolist():
-        rows = np.sort(vertices[clauses.offsets[:-1][sizes == size, None] + np.arange(size)])
-        left, right = np.triu_indices(size, 1)
-        codes.append((rows[:, left] * total + rows[:, right]).ravel())
-    return total, np.column_stack(np.divmod(np.unique(np.concatenate(codes)), total))
+    tree = budget.wait_for(lambda: goatd.decompose(own, budget_ms=milliseconds))
+    depths = _Tree(tree.bags, tree.edges, budget).depths(graph.num_vertices)
+    return Decomposition(max(tree.treewidth, 1), depths)
 
 
 class _Tree:
-    def __init__(self, bags: list[list[int]], edges: list[tuple[int, int]]) -> None:
+    def __init__(self, bags: list[list[int]], edges: list[tuple[int, int]], budget: Budget) -> None:
+        self._budget = budget
         self._bags = bags
         self._neighbours: list[list[int]] = [[] for _ in bags]
         for one, other in edges:
@@ -83,6 +52,7 @@ class _Tree:
 
     def _rooted_at(self, root: int) -> dict[int, int]:
         """Each bag's parent, parents first."""
+        self._budget.check()
         order, parents = [root], {root: -1}
         for bag in order:
             for other in self._neighbours[bag]:

@@ -2,10 +2,10 @@
 
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
-from counter.components import count_components
+from counter.rounds import count_in_rounds
 from counter.tally import Tally
 
 
 def run_engine(name: str, residual: Residual, budget: Budget) -> tuple[Tally, str]:
     """The count, and the engine that found it."""
-    return count_components(residual, budget), "components"
+    return count_in_rounds(residual, ("components", "tables"), budget)

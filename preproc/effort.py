@@ -13,10 +13,10 @@ UNLIMITED = 2**63
 
 class Allowance(NamedTuple):
     base: int
-    per_literal: float
+    per_literal: int
 
     def of(self, residual: Residual) -> int:
-        return self.base + int(self.per_literal * len(residual.clauses.literals))
+        return self.base + self.per_literal * len(residual.clauses.literals)
 
 
 # In ticks for one run of the pass.
@@ -26,15 +26,22 @@ VIVIFICATION = Allowance(20_000_000, 30)
 GATES = Allowance(50_000_000, 200)
 ELIMINATION = Allowance(30_000_000, 200)
 BLOCKED = Allowance(20_000_000, 100)
-SWEEPING = Allowance(10_000_000, 50)
+SWEEPING = Allowance(10_000_000, 10)
 SHORTENING = Allowance(20_000_000, 20)
 SPARSIFYING = Allowance(20_000_000, 20)
 TABULATION = Allowance(20_000_000, 10)
-BACKBONE = Allowance(100_000_000, 50)
-PADOA = Allowance(150_000_000, 50)
+BACKBONE = Allowance(100_000_000, 10)
+HIDDEN_PADOA = Allowance(30_000_000, 10)
+PADOA = Allowance(150_000_000, 10)
 
-# In variables tested.
-LOCAL_TESTS = Allowance(3000, 0.005)
+# Local tests go on while they succeed often enough.
+LOCAL_TESTS_ON_CREDIT = 200
+LOCAL_TESTS_PER_SUCCESS = 20
+
+# Trials end when the formulas they started from add up to this many literals. Each of their SAT
+# calls can cost the whole formula, so on a large one they would not get far.
+TRIAL_LITERALS = 300_000
+TRIAL_LITERALS_FOR_COUNTING = 80_000
 
 # In conflicts for one SAT call.
 BACKBONE_CONFLICTS = 1000

@@ -87,5 +87,11 @@ def tabulate(residual: Residual, budget: Budget) -> None:
     """Forget all outputs and hidden variables of each component whose support has few models."""
     kept = residual.support | residual.protected
     if residual.satisfiable and not kept.all():
-        limits = effort.TABULATION_FORKS, effort.TABULATION_CONFLICTS, effort.TABULATION.of(residual)
-        residual.replace_clauses(Clauses(*_native.tabulate(residual.native(), kept, *limits, budget.poll)))
+        limits = (
+            effort.TABULATION_FORKS,
+            effort.TABULATION_CONFLICTS,
+            effort.TABULATION.of(residual),
+        )
+        residual.replace_clauses(
+            Clauses(*_native.tabulate(residual.native(), kept, *limits, budget.poll))
+        )

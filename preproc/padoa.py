@@ -4,15 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bpe_core.arrays import Ints, Mask, mask_of
+from bpe_core.arrays import Ints, Mask, mask_of, variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.residual import Residual
+from bpe_core.residual import Residual, Role
 from bpe_core.sat import SatSolver
 from preproc import _native, effort
 
 # Clauses in a local test: more prove more, fewer cost less.
 _NEIGHBOURHOOD = 100
+
+
+def _doubled(clauses: Clauses, shared: Mask) -> Clauses:
+    """The clauses and a copy, in which each variable but the shared ones is shifted past the last."""
+    own = np.arange(1, len(shared) + 1)
+    images = np.where(shared, own, own + len(shared))
+    return clauses + clauses.select(clauses.holding(~shared)).substitute(images)
 
 
 class PadoaOracle:
@@ -25,14 +32,11 @@ class PadoaOracle:
 
     _BLOCK = 64
 
-    def __init__(self, clauses: Clauses, inputs: Mask, candidates: Ints, budget: Budget, ticks: int) -> None:
+    def __init__(
+        self, clauses: Clauses, inputs: Mask, candidates: Ints, budget: Budget, ticks: int
+    ) -> None:
         total = self._copy_shift = len(inputs)
         self._candidates: list[int] = candidates.tolist()
-        own = np.arange(1, total + 1)
-        copy = clauses.select(clauses.holding(~inputs)).substitute(
-            np.where(inputs, own, own + total)
-        )
-
         positions = np.arange(len(candidates))
         self._first_selector = 2 * total + 1
         self._first_block = self._first_selector + len(candidates)
@@ -43,7 +47,7 @@ class PadoaOracle:
             + Clauses.from_columns(-selectors, candidates, -candidates - total)
             + Clauses.from_columns(-(self._first_block + positions // self._BLOCK), selectors)
         )
-        self.solver = SatSolver(clauses + copy + ties, budget, ticks)
+        self.solver = SatSolver(_doubled(clauses, inputs) + ties, budget, ticks)
 
     def tests(self, max_conflicts: int | None) -> Iterator[tuple[int, bool]]:
         """Each candidate, and whether it is proved defined. Giving up counts as not defined."""
@@ -63,16 +67,44 @@ class PadoaOracle:
             yield variable, defined
 
 
+def define_hidden(residual: Residual, budget: Budget) -> None:
+    """Mark the hidden variables that the support defines, so that a counter may branch on them."""
+    hidden = residual.roles == Role.HIDDEN
+    if not hidden.any():
+        return
+    total = residual.num_variables
+    outputs = np.zeros(total, dtype=np.bool_)
+    with SatSolver(
+        _doubled(residual.clauses, ~hidden), budget, effort.HIDDEN_PADOA.of(residual)
+    ) as solver:
+        for variable in variables_of(hidden).tolist():
+            if not hidden[variable - 1] or solver.exhausted:
+                continue
+            answer = solver.solve([variable, -variable - total], effort.LOCAL_CONFLICTS)
+            if answer:  # These two models acquit every variable on which they differ.
+                values = solver.model(2 * total)
+                hidden &= values[:total] == values[total:]
+            elif answer is not None:
+                outputs[variable - 1] = True
+                solver.add([-variable, variable + total])
+                solver.add([variable, -variable - total])
+    residual.define(outputs)
+
+
 def define_locally(residual: Residual, candidates: Ints, budget: Budget) -> None:
     """Test each candidate on the few clauses around it, against the rest of the support."""
     neighbourhoods = _native.Neighbourhoods(residual.native())
     shared = residual.support
+    credit = effort.LOCAL_TESTS_ON_CREDIT
     try:
-        for variable in candidates[: effort.LOCAL_TESTS.of(residual)].tolist():
+        for variable in candidates.tolist():
             formula = Clauses(*neighbourhoods.padoa_formula(variable, shared, _NEIGHBOURHOOD))
             with SatSolver(formula, budget) as solver:
                 if solver.solve([], effort.LOCAL_CONFLICTS) is False:
                     shared[variable - 1] = False
+                    credit += effort.LOCAL_TESTS_PER_SUCCESS
+            if (credit := credit - 1) == 0:
+                break
     finally:  # What is proved stays proved when time runs out.
         residual.define(residual.support & ~shared)
 

@@ -1,10 +1,11 @@
 """The order of the passes. Every pass leaves a residual with the problem's count."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from preproc import effort
 from preproc.backbone import fix_backbone
 from preproc.bipartition import bipartition, published_bipartition, reopen
 from preproc.elimination import (
@@ -17,18 +18,17 @@ from preproc.elimination import (
 from preproc.equivalences import merge_equivalences
 from preproc.gates import define_by_gates
 from preproc.options import Options
+from preproc.padoa import define_hidden
 from preproc.simplification import probe, subsume, vivify
 from preproc.tightening import Fingerprints, fingerprints, shorten, sparsify, sweep
-import os
-K = lambda n, d: type(d)(os.environ.get(n, d))
 
 Pass = Callable[[Residual, Budget], None]
 
 # What one elimination may add in each round of trials: literals, as a multiple of the literals per
 # variable, and clauses.
-_GROWTH = eval(K("STEPS", "((1, 2), (3, 4), (10, 16), (40, 64))"))
+_GROWTH = ((1, 2), (3, 4), (10, 16), (40, 64))
 # A round is repeated, so many times at most, while it brings the cost below this share.
-_REPEATS = K("REP", 3)
+_REPEATS = 3
 _WORTH_REPEATING = 0.97
 
 
@@ -37,21 +37,40 @@ class Pipeline:
 
     def __init__(self, residual: Residual, options: Options, budget: Budget) -> None:
         self._residual, self._options, self._budget = residual, options, budget
+        self._trial_literals = effort.TRIAL_LITERALS
         self._bipartition = partial(bipartition, options=options)
 
     def reduce(self) -> None:
         """Algorithm 1, B then E, and by default further rounds."""
+        self.simplify()
         self.find_support()
         self.eliminate_outputs()
         self.tighten()
 
+    def stages_for_counting(self) -> Iterator[bool]:
+        """Stops after each stage, and says if it was the last, so a count can be tried between."""
+        self.simplify()
+        yield False
+        self.find_support()
+        self.eliminate_outputs()
+        yield False
+        self._trial_literals = effort.TRIAL_LITERALS_FOR_COUNTING
+        self.tighten()
+        if self._options.preset != "paper":
+            self._run(define_hidden)
+        yield True
+
+    def simplify(self) -> None:
+        """What needs no SAT solver. Cheap outputs go now, so that the rest is tested on less."""
+        if self._options.preset != "paper":
+            self._run(merge_equivalences, subsume, probe, merge_equivalences)
+            self._run(define_by_gates, remove_blocked, self._eliminate(0))
+
     def find_support(self) -> None:
-        """Algorithm B. By default cheap outputs go first, so that the rest is tested on less."""
+        """Algorithm B."""
         if self._options.preset == "paper":
             self._run(partial(published_bipartition, options=self._options))
             return
-        self._run(merge_equivalences, subsume, probe, merge_equivalences)
-        self._run(define_by_gates, remove_blocked, self._eliminate(0))
         self._run(fix_backbone, drop_hidden_components, probe, sweep, merge_equivalences)
         self._run(partial(vivify, prefer_shortening=True), self._bipartition)
 
@@ -60,12 +79,12 @@ class Pipeline:
         if self._options.preset == "paper":
             self._run(partial(published_elimination, options=self._options))
             return
-        self._run(remove_blocked, self._eliminate(K("G0", 1.0), simplify_occurrences=True))
+        self._run(remove_blocked, self._eliminate(1, simplify_occurrences=True))
         self._run(drop_hidden_components, vivify, define_by_gates)
 
     def tighten(self) -> None:
         """Let the formula grow on trial, shrink it by SAT calls, and keep it if it ends smaller."""
-        if self._options.preset == "paper":
+        if self._options.preset == "paper" or self._residual.size.literals > self._trial_literals:
             return
         self._try(tabulate)
         self._run(*self._tightening(None))
@@ -75,9 +94,10 @@ class Pipeline:
                 gain = self._try(self._eliminate(literal_growth, clause_growth), remove_blocked)
                 if gain > _WORTH_REPEATING:
                     break
-            if gain > K("STOP", 9.0): break
-        for _ in range(K("REOPEN", 3)):
-            gain = self._try(reopen, partial(define_by_gates, rarest_outputs=True), self._eliminate(1, 2))
+        for _ in range(_REPEATS):
+            gain = self._try(
+                reopen, partial(define_by_gates, rarest_outputs=True), self._eliminate(1, 2)
+            )
             if gain > _WORTH_REPEATING:
                 break
         if _cost(self._residual) < start:
@@ -86,7 +106,9 @@ class Pipeline:
             self._run(*self._tightening(None))
         self._run(drop_hidden_components, define_by_gates)
 
-    def _eliminate(self, literal_growth: float, clause_growth: int = 0, simplify_occurrences: bool = False) -> Pass:
+    def _eliminate(
+        self, literal_growth: float, clause_growth: int = 0, simplify_occurrences: bool = False
+    ) -> Pass:
         return partial(
             eliminate,
             options=self._options,
@@ -108,6 +130,9 @@ class Pipeline:
 
     def _try(self, *passes: Pass) -> float:
         """Run passes on a copy, tighten it, and keep it if it is smaller. Returns the cost ratio."""
+        self._trial_literals -= len(self._residual.clauses.literals)
+        if self._trial_literals < 0:
+            return 1
         residual, trial = self._residual, self._residual.copy()
         self._run(*passes, on=trial)
         if trial.size == residual.size:
@@ -133,5 +158,5 @@ class Pipeline:
 
 
 def _cost(residual: Residual) -> int:
-    """Variables and literals weigh alike: a hundredth fewer of one is worth a hundredth more of the other."""
+    """A hundredth fewer variables is worth a hundredth more literals."""
     return (1 + residual.num_variables) * (1 + len(residual.clauses.literals))

@@ -14,7 +14,8 @@ import click
 
 import bpe
 from bpe_core.residual import Residual
-from counter.components import SearchLimits, count_components
+from counter.components import SearchLimits
+from counter.rounds import count_in_rounds
 from scripts import brute_force
 from scripts.peers import load_ganak
 from scripts.random_problems import TASKS, random_problem
@@ -32,7 +33,9 @@ def our_counts(problem: bpe.Problem) -> dict[str, Fraction | int]:
         "default": bpe.count(problem, jobs=1).value,
         "reduced file": bpe.count(written, preprocess=False, jobs=1).value,
         "paper": bpe.count(problem, preset="paper", jobs=1).value,
-        "tiny limits": count_components(Residual(problem, budget), budget, _TINY).value,
+        "tiny limits": count_in_rounds(Residual(problem, budget), ["components"], budget, _TINY)[
+            0
+        ].value,
     }
 
 

@@ -34,7 +34,9 @@ def circuit(gates: int, seed: int = 0) -> bpe.Problem:
 
     left, right, is_xor = earlier(outputs), earlier(outputs), rng.random(len(outputs)) < _XOR_SHARE
     values = (rng.random(total + 1) < 0.5).tolist()
-    for output, a, b, xor in zip(*(x.tolist() for x in (outputs, left, right, is_xor)), strict=True):
+    for output, a, b, xor in zip(
+        *(x.tolist() for x in (outputs, left, right, is_xor)), strict=True
+    ):
         first, second = values[abs(a)] == (a > 0), values[abs(b)] == (b > 0)
         values[output] = first != second if xor else first and second
 
@@ -44,7 +46,9 @@ def circuit(gates: int, seed: int = 0) -> bpe.Problem:
     columns += [(-out, a, b), (-out, -a, -b), (out, -a, b), (out, a, -b)]
     held = outputs[::_GATES_PER_CONSTRAINT]
     columns += [(np.where(np.array(values)[held], held, -held), earlier(held), earlier(held))]
-    return bpe.Problem(sum((Clauses.from_columns(*each) for each in columns), Clauses.of([])), total)
+    return bpe.Problem(
+        sum((Clauses.from_columns(*each) for each in columns), Clauses.of([])), total
+    )
 
 
 def measure(*arguments: str) -> tuple[float, float]:
@@ -71,7 +75,17 @@ def main() -> None:
         measure("-c", f"from scripts.scaling import *; write_inputs(Path({name!r}))")
         runs = []
         for gates in _GATES:
-            runs.append(measure("-m", "bpe", "preprocess", "--jobs=1", f"{name}/{gates}.cnf", "-o", f"{name}/out"))
+            runs.append(
+                measure(
+                    "-m",
+                    "bpe",
+                    "preprocess",
+                    "--jobs=1",
+                    f"{name}/{gates}.cnf",
+                    "-o",
+                    f"{name}/out",
+                )
+            )
             print(f"{gates:,} gates: {runs[-1][0]:.1f} s, {runs[-1][1]:.0f} MB")
         print(f"ratios: time {runs[1][0] / runs[0][0]:.1f}, memory {runs[1][1] / runs[0][1]:.1f}")
 
@@ -79,7 +93,9 @@ def main() -> None:
         ours, _ = measure("-c", f"import bpe; bpe.read({str(large)!r})")
         theirs, _ = measure("-c", f"import pysat.formula as f; f.CNF(from_file={str(large)!r})")
         megabytes = large.stat().st_size / 10**6
-        print(f"reading {megabytes:.0f} MB: {ours:.2f} s, pysat {theirs:.1f} s, {theirs / ours:.0f} times as fast")
+        print(
+            f"reading {megabytes:.0f} MB: {ours:.2f} s, pysat {theirs:.1f} s, {theirs / ours:.0f} times as fast"
+        )
 
 
 if __name__ == "__main__":

@@ -162,7 +162,7 @@ void ConflictAnalysis::reduce_if_due() {
   }
   const std::size_t permanent = propagator_.learnt().size() - (candidates.size() / 2);
   reduce_at_ =
-      std::max(reduce_at_, permanent + learnt_limit_) + (learnt_limit_ / kLimitGrowthDivisor);
+      std::max(reduce_at_, permanent + learnt_limit_) + 1 + (learnt_limit_ / kLimitGrowthDivisor);
 }
 
 bool ConflictAnalysis::reassert_units() {

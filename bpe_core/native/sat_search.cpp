@@ -73,7 +73,8 @@ Answer SatSearch::solve(std::span<const Var> variables, std::uint64_t max_confli
       answer = Answer::kUnsatisfiable;
       break;
     }
-    if (conflicts >= max_conflicts || propagator_.effort().exhausted()) {
+    // A caller that resumes after every pause must learn something each time.
+    if (conflicts >= max_conflicts || (conflicts > 0 && propagator_.effort().exhausted())) {
       answer = Answer::kUnknown;
       break;
     }

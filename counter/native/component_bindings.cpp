@@ -3,7 +3,10 @@
 
 namespace bpe::border {
 
+void bind_buckets(nb::module_& module);
+
 void bind_component_search(nb::module_& module) {
+  bind_buckets(module);
   nb::class_<ComponentSearch>(module, "ComponentSearch")
       .def("__init__",
            [](ComponentSearch* self, const FormulaIn& formula, const In<std::uint8_t>& roles,
@@ -24,7 +27,16 @@ void bind_component_search(nb::module_& module) {
             return std::pair(from_integer(tally->count), tally->satisfiable);
           },
           nb::arg("ticks").none())
-      .def_prop_ro("progress", &ComponentSearch::progress)
+      .def("start",
+           [](ComponentSearch& self, const In<std::int32_t>& cube) {
+             self.start(to_literals(cube, self.num_vars()));
+           })
+      .def("fork",
+           [](ComponentSearch& self, const In<std::int32_t>& cube) {
+             const auto fork = self.fork(to_literals(cube, self.num_vars()));
+             return fork ? std::optional(std::pair(fork->variable + 1, fork->size)) : std::nullopt;
+           })
+      .def_prop_ro("ticks", &ComponentSearch::ticks)
       .def_prop_ro("decisions", &ComponentSearch::decisions)
       .def_prop_ro("conflicts", &ComponentSearch::conflicts)
       .def_prop_ro("cache_hits", [](const ComponentSearch& self) { return self.cache().hits(); })

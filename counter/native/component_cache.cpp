@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cstdlib>
 #include <limits>
+#include <utility>
+
+#include "counter/native/huge_pages.hpp"
 
 namespace bpe {
 namespace {
@@ -16,9 +19,10 @@ constexpr std::size_t kStampSamples = 1024;
 // of the bound, reserve all of it; pages that are never written take no memory.
 template <class Item>
 void make_room(std::vector<Item>& items, std::size_t more, std::size_t max_bytes) {
+  if (items.size() + more <= items.capacity()) return;
   const std::size_t most = max_bytes / sizeof(Item);
-  if (items.size() + more > items.capacity() && items.size() > most / 16)
-    items.reserve(most + more);
+  reserve_huge(items,
+               more + (items.size() > most / 16 ? std::max(most, items.size()) : 2 * items.size()));
 }
 
 }  // namespace
@@ -61,6 +65,7 @@ void ComponentCache::store(const Key& key, const mpz_class& count) {
       {key, payload, static_cast<std::int32_t>(size) * sgn(count), bucket(key), ++clock_});
   bucket(key) = static_cast<std::uint32_t>(entries_.size() - 1);
   if (entries_.size() > buckets_.size()) {
+    reserve_huge(buckets_, 2 * buckets_.size());
     buckets_.resize(2 * buckets_.size());
     relink();
   }

@@ -1,10 +1,14 @@
 #include "counter/native/component_search.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <utility>
 
 namespace bpe {
 namespace {
+
+// What the rarer sign of a variable adds to its score: a balanced one shrinks both branches.
+constexpr double kBalanceWeight = 2;
 
 // What one recent conflict counts in a variable's score, against one occurrence.
 constexpr double kActivityWeight = 10;
@@ -12,6 +16,7 @@ constexpr double kActivityWeight = 10;
 constexpr double kCheckAboveFailureRate = 0.05;
 constexpr double kFailureRateWeight = 1.0 / 64;
 constexpr std::uint64_t kDecisionsPerProgress = 1024;
+constexpr std::uint64_t kTicksPerStep = 40;
 // Deeper frames change the progress too little to see.
 constexpr std::size_t kProgressDepth = 40;
 
@@ -29,12 +34,42 @@ ComponentSearch::ComponentSearch(const ClauseList& clauses, std::vector<Role> ro
       sat_(propagator_, analysis_),
       splitter_(propagator_, roles_),
       cache_(limits.cache_bytes),
-      frames_(1) {
-  Frame& root = top();
+      frames_(1),
+      has_hidden_(std::ranges::count(roles_, Role::kHidden) > 0) {}
+
+bool ComponentSearch::assume(Literals cube) {
+  assert(depth_ == 0);
+  return !propagator_.refuted() && std::ranges::all_of(cube, [&](Lit lit) {
+    if (propagator_.assigned(lit.var())) return propagator_.is_true(lit);
+    propagator_.decide(lit);
+    return propagator_.propagate() == kNoClause;
+  });
+}
+
+void ComponentSearch::start(Literals cube) {
+  Frame& root = frames_.front();
+  root.stage = assume(cube) ? Stage::kUnchecked : Stage::kRefuted;
   root.component = splitter_.whole();
   root.last_branch = true;
-  root.stage = propagator_.refuted() ? Stage::kRefuted : Stage::kUnchecked;
+  root.total = {};
+  depth_ = 1;
   cache_.open_branch();
+}
+
+std::optional<ComponentSearch::Fork> ComponentSearch::fork(Literals cube) {
+  std::optional<Fork> fork;
+  if (assume(cube)) {
+    splitter_.split(splitter_.whole(), parts_);
+    std::erase_if(parts_, [](const Component& part) { return !part.has_support; });
+    if (!parts_.empty()) {
+      const Component& largest = *std::ranges::max_element(
+          parts_, {}, [](const Component& part) { return part.variables.size(); });
+      fork = {choose_decision(largest).var(), largest.variables.size()};
+    }
+    parts_.clear();
+  }
+  propagator_.backtrack(0);
+  return fork;
 }
 
 std::optional<Tally> ComponentSearch::run(std::uint64_t ticks) {
@@ -46,7 +81,7 @@ std::optional<Tally> ComponentSearch::run(std::uint64_t ticks) {
 
 void ComponentSearch::step() {
   Frame& frame = top();
-  effort_.spend(4);
+  effort_.spend(kTicksPerStep);
   if (frame.stage == Stage::kUnchecked) {
     check(frame);
   } else if (frame.stage == Stage::kUnsplit) {
@@ -63,7 +98,9 @@ Lit ComponentSearch::choose_decision(const Component& component) {
   double best_score = -1;
   for (const Var var : splitter_.variables(component)) {
     if (roles_[var] == Role::kHidden) continue;
-    const double score = priorities_[var] + splitter_.frequency(var) +
+    const std::uint32_t rarer =
+        std::min(splitter_.frequency(Lit(var, false)), splitter_.frequency(Lit(var, true)));
+    const double score = priorities_[var] + splitter_.frequency(var) + (kBalanceWeight * rarer) +
                          (kActivityWeight * analysis_.activity().score(var));
     // Ties go by number, so that a component met again is cut in the same way.
     if (score > best_score || (score == best_score && var < best)) {
@@ -80,6 +117,7 @@ void ComponentSearch::enter(const Component& component) {
   Frame& frame = top();
   frame.component = component;
   frame.decision = choose_decision(component);
+  frame.level = propagator_.level();
   frame.last_branch = false;
   frame.first_part = parts_.size();
   frame.lesson.clause = kNoClause;
@@ -111,12 +149,34 @@ void ComponentSearch::open_branch(Frame& frame) {
 void ComponentSearch::check(Frame& frame) {
   const Answer answer = sat_.solve(splitter_.variables(frame.component));
   if (answer == Answer::kSatisfiable) frame.stage = Stage::kUnsplit;
-  if (answer == Answer::kUnsatisfiable) frame.stage = Stage::kRefuted;
+  if (answer != Answer::kUnsatisfiable) return;
+  frame.stage = Stage::kRefuted;
+  if (propagator_.level() == 0) propagator_.refute();
+}
+
+// A hidden variable that is left with one sign only may as well take it: the projection stays.
+bool ComponentSearch::assign_pure_literals(Frame& frame) {
+  const std::uint32_t level = propagator_.level();
+  for (const Var var : splitter_.variables(frame.component)) {
+    if (roles_[var] != Role::kHidden || propagator_.assigned(var)) continue;
+    const bool negative = splitter_.frequency(Lit(var, true)) != 0;
+    if (negative == (splitter_.frequency(Lit(var, false)) != 0)) continue;
+    propagator_.decide(Lit(var, negative));
+    if (propagator_.propagate() == kNoClause) continue;
+    frame.stage = Stage::kRefuted;
+    break;
+  }
+  return propagator_.level() > level;
 }
 
 void ComponentSearch::split(Frame& frame) {
+  const std::span<const Var> outside = splitter_.split(frame.component, parts_);
+  if (has_hidden_ && assign_pure_literals(frame)) {
+    parts_.resize(frame.first_part);
+    return;
+  }
   frame.product = 1;
-  for (const Var var : splitter_.split(frame.component, parts_)) {
+  for (const Var var : outside) {
     if (roles_[var] != Role::kSupport) continue;
     if (propagator_.assigned(var)) {
       weights_.multiply_by_literal(frame.product, Lit(var, propagator_.is_true(Lit(var, true))));
@@ -185,7 +245,7 @@ void ComponentSearch::close_branch(Frame& frame) {
   }
   cache_.close_branch(satisfiable);
   parts_.resize(frame.first_part);
-  if (depth_ > 1) propagator_.backtrack(propagator_.level() - 1);
+  propagator_.backtrack(frame.level);
   if (!frame.last_branch) {
     frame.last_branch = true;
     frame.decision = ~frame.decision;
@@ -204,6 +264,7 @@ void ComponentSearch::close_branch(Frame& frame) {
 
 // Takes both branches of a decision, and all parts of a branch, to be equal work.
 double ComponentSearch::progress() const {
+  if (depth_ == 0) return 1;
   double done = 0;
   double share = 1;
   for (std::size_t index = 0; index + 1 < std::min(depth_, kProgressDepth); ++index) {

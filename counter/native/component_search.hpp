@@ -39,9 +39,21 @@ class ComponentSearch {
   ComponentSearch(const ClauseList& clauses, std::vector<Role> roles, Weights weights,
                   std::vector<double> priorities, SearchLimits limits, Effort effort);
 
+  // Begins to count the models that hold the cube, whose variables must not be hidden. The last
+  // count must have ended; its cache and its learnt clauses serve this one too.
+  void start(Literals cube);
   // Searches for up to `ticks` more. Without an answer, a later call goes on from there.
   std::optional<Tally> run(std::uint64_t ticks);
 
+  struct Fork {
+    Var variable;
+    std::uint32_t size;  // of the component that it is in
+  };
+  // Between counts: where the search would branch under the cube, if it would.
+  std::optional<Fork> fork(Literals cube);
+
+  Var num_vars() const { return propagator_.num_vars(); }
+  std::uint64_t ticks() const { return effort_.spent(); }
   std::uint64_t decisions() const { return decisions_; }
   std::uint64_t conflicts() const { return analysis_.conflicts(); }
   const ComponentCache& cache() const { return cache_; }
@@ -54,6 +66,7 @@ class ComponentSearch {
   struct Frame {
     Component component;
     Lit decision;
+    std::uint32_t level = 0;  // below the branch
     bool last_branch = false;
     Stage stage = Stage::kUnchecked;
     std::size_t first_part = 0;  // The branch's uncounted parts are those of `parts_` from here.
@@ -64,10 +77,12 @@ class ComponentSearch {
   };
 
   Frame& top() { return frames_[depth_ - 1]; }
+  bool assume(Literals cube);
   void step();
   void enter(const Component& component);
   void open_branch(Frame& frame);
   void check(Frame& frame);
+  bool assign_pure_literals(Frame& frame);
   void split(Frame& frame);
   void count_next_part(Frame& frame);
   void close_branch(Frame& frame);
@@ -84,7 +99,8 @@ class ComponentSearch {
   ComponentSplitter splitter_;
   ComponentCache cache_;
   std::deque<Frame> frames_;  // Those past `depth_` keep their numbers' memory for reuse.
-  std::size_t depth_ = 1;
+  bool has_hidden_;
+  std::size_t depth_ = 0;
   std::vector<Component> parts_;
   mpz_class all_;
   mpz_class falsifying_;

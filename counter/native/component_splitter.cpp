@@ -7,6 +7,9 @@
 namespace bpe {
 namespace {
 
+// Short clauses count more towards a literal's frequency: deciding it then propagates sooner.
+constexpr std::uint32_t clause_weight(std::ptrdiff_t size) { return size > 3 ? 1 : 5 - size; }
+
 // Moves the items that fail `keep` to the end of the range, and returns the range of the others.
 template <class Item, class Keep>
 Range keep_in_front(std::vector<Item>& items, Range range, Keep keep) {
@@ -44,7 +47,7 @@ ComponentSplitter::ComponentSplitter(const Propagator& propagator, const std::ve
       variables_(propagator.num_vars()),
       variable_keys_(propagator.num_vars()),
       sets_(propagator.num_vars()),
-      frequencies_(propagator.num_vars()),
+      frequencies_(2 * std::size_t{propagator.num_vars()}),
       part_of_(propagator.num_vars()) {
   std::iota(variables_.begin(), variables_.end(), 0);
   for (const ClauseRef ref : propagator.formula()) {
@@ -88,8 +91,8 @@ Range ComponentSplitter::connect_binaries(Range range) {
     const Var first = binary.first.var();
     const Var second = binary.second.var();
     if (propagator_.assigned(first) || propagator_.assigned(second)) return false;
-    ++frequencies_[first];
-    ++frequencies_[second];
+    frequencies_[binary.first.code()] += clause_weight(2);
+    frequencies_[binary.second.code()] += clause_weight(2);
     sets_.join(sets_.find(first), second);
     return true;
   });
@@ -98,40 +101,41 @@ Range ComponentSplitter::connect_binaries(Range range) {
 Range ComponentSplitter::connect_long_clauses(Range range, Key& key) {
   std::uint64_t ticks = 0;
   const Range kept = keep_in_front(long_clauses_, range, [&](Long& clause) {
-    Var* end = open_.data();
+    Lit* end = open_.data();
     for (const Lit lit : long_literals_[clause.index]) {
       if (propagator_.is_true(lit)) return false;
-      *end = lit.var();
+      *end = lit;
       end += propagator_.is_false(lit) ? 0 : 1;
     }
-    Var root = sets_.find(open_[0]);
-    for (const Var var : std::span(open_.data(), end)) {
-      ++frequencies_[var];
-      root = sets_.join(root, var);
+    Var root = sets_.find(open_[0].var());
+    const std::uint32_t weight = clause_weight(end - open_.data());
+    for (const Lit lit : std::span(open_.data(), end)) {
+      frequencies_[lit.code()] += weight;
+      root = sets_.join(root, lit.var());
     }
     ticks += static_cast<std::uint64_t>(end - open_.data());
     clause.anchor = root;
     key ^= clause_keys_[clause.index];
     return true;
   });
-  propagator_.effort().spend(ticks / 2);
+  propagator_.effort().spend(ticks);
   return kept;
 }
 
 std::span<const Var> ComponentSplitter::split(const Component& component,
                                               std::vector<Component>& parts) {
-  propagator_.effort().spend(component.variables.size() + component.binaries.size() +
-                             component.long_clauses.size());
+  propagator_.effort().spend((3 * component.variables.size()) + component.binaries.size() +
+                             (3 * component.long_clauses.size()));
   for (const Var var : variables(component)) {
     sets_.isolate(var);
-    frequencies_[var] = 0;
+    frequencies_[Lit(var, false).code()] = frequencies_[Lit(var, true).code()] = 0;
   }
   Component rest;
   rest.binaries = connect_binaries(component.binaries);
   rest.long_clauses = connect_long_clauses(component.long_clauses, rest.key);
   std::uint32_t num_parts = 0;
   rest.variables = keep_in_front(variables_, component.variables, [&](Var var) {
-    if (frequencies_[var] == 0) return false;
+    if (frequency(var) == 0) return false;
     if (sets_.find(var) == var) part_of_[var] = num_parts++;
     rest.key ^= variable_keys_[var];
     rest.has_support = rest.has_support || roles_[var] == Role::kSupport;

@@ -27,8 +27,11 @@ class ComponentSplitter {
   std::span<const Var> variables(const Component& component) const {
     return {variables_.data() + component.variables.begin, component.variables.size()};
   }
-  // The number of clauses that held the variable at the last split that saw it.
-  std::uint32_t frequency(Var var) const { return frequencies_[var]; }
+  // The clauses that held the literal at the last split that saw it, short ones counted more.
+  std::uint32_t frequency(Lit lit) const { return frequencies_[lit.code()]; }
+  std::uint32_t frequency(Var var) const {
+    return frequency(Lit(var, false)) + frequency(Lit(var, true));
+  }
   // The clause of a component that has only one, false literals included.
   Literals only_clause(const Component& component) const;
 
@@ -58,7 +61,7 @@ class ComponentSplitter {
   DisjointSets sets_;
   std::vector<std::uint32_t> frequencies_;
   std::vector<std::uint32_t> part_of_;
-  std::vector<Var> open_;
+  std::vector<Lit> open_;
   std::vector<Var> spare_variables_;
   std::vector<Binary> spare_binaries_;
   std::vector<Long> spare_long_clauses_;

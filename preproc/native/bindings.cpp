@@ -48,19 +48,23 @@ void bind_simplification(nb::module_& module) {
 }
 
 void bind_oracle_passes(nb::module_& module) {
-  for (const auto& [name, kernel] : {std::pair("shorten", &shorten), std::pair("sparsify", &sparsify)}) {
-    module.def(name, [kernel](const FormulaIn& formula, const In<bool>& selected, std::uint64_t max_conflicts, Ticks ticks, const nb::callable& poll) {
+  for (const auto& [name, kernel] :
+       {std::pair("shorten", &shorten), std::pair("sparsify", &sparsify)}) {
+    module.def(name, [kernel](const FormulaIn& formula, const In<bool>& selected,
+                              std::uint64_t max_conflicts, Ticks ticks, const nb::callable& poll) {
       return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
         return kernel(clauses, per_variable<bool>(selected, clauses.size()), max_conflicts, effort);
       }));
     });
   }
-  module.def("sweep", [](const FormulaIn& formula, std::uint64_t max_conflicts, Ticks ticks, const nb::callable& poll) {
+  module.def("sweep", [](const FormulaIn& formula, std::uint64_t max_conflicts, Ticks ticks,
+                         const nb::callable& poll) {
     return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
       return sweep(clauses, max_conflicts, effort);
     }));
   });
-  module.def("tabulate", [](const FormulaIn& formula, const In<bool>& kept, unsigned max_forks, std::uint64_t max_conflicts, Ticks ticks, const nb::callable& poll) {
+  module.def("tabulate", [](const FormulaIn& formula, const In<bool>& kept, unsigned max_forks,
+                            std::uint64_t max_conflicts, Ticks ticks, const nb::callable& poll) {
     return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
       return tabulate(clauses, to_mask(kept, formula), max_forks, max_conflicts, effort);
     }));

@@ -97,7 +97,8 @@ bool ModelOracle::mend(ClauseRef ref, ClauseRef ignored) {
     if (propagator_.is_false(lit)) continue;
     // If a literal of the model is assigned false later, that visits the clause again.
     if (propagator_.is_true(lit) || holds(lit)) return true;
-    if (open == nullptr || occurrences_.of(~lit).size() < occurrences_.of(~*open).size()) open = &lit;
+    if (open == nullptr || occurrences_.of(~lit).size() < occurrences_.of(~*open).size())
+      open = &lit;
   }
   if (open == nullptr) return false;
   propagator_.decide(*open);

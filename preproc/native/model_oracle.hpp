@@ -1,7 +1,8 @@
 // Answers many SAT questions about one formula, each of which differs a little from the last.
 //
-// It keeps a model, and first tries to repair that around the assumed literals, which costs the size
-// of the change. Only if the repair fails does it search, and then only the component concerned.
+// It keeps a model, and first tries to repair that around the assumed literals, which costs the
+// size of the change. Only if the repair fails does it search, and then only the component
+// concerned.
 #pragma once
 
 #include <cstdint>

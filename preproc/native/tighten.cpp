@@ -9,7 +9,8 @@
 namespace bpe {
 namespace {
 
-std::vector<std::uint32_t> longest_first(const ClauseList& clauses, const std::vector<bool>& selected) {
+std::vector<std::uint32_t> longest_first(const ClauseList& clauses,
+                                         const std::vector<bool>& selected) {
   std::vector<std::uint32_t> order(clauses.size());
   std::iota(order.begin(), order.end(), 0);
   std::erase_if(order, [&](std::uint32_t index) { return !selected.at(index); });
@@ -92,13 +93,15 @@ class Shortener {
 
 }  // namespace
 
-ClauseList shorten(const ClauseList& clauses, const std::vector<bool>& selected, std::uint64_t max_conflicts, Effort& effort) {
+ClauseList shorten(const ClauseList& clauses, const std::vector<bool>& selected,
+                   std::uint64_t max_conflicts, Effort& effort) {
   ModelOracle oracle(clauses, max_conflicts, effort);
   if (oracle.ready()) Shortener(oracle).run(selected);
   return oracle.propagator().residual();
 }
 
-ClauseList sparsify(const ClauseList& clauses, const std::vector<bool>& selected, std::uint64_t max_conflicts, Effort& effort) {
+ClauseList sparsify(const ClauseList& clauses, const std::vector<bool>& selected,
+                    std::uint64_t max_conflicts, Effort& effort) {
   ModelOracle oracle(clauses, max_conflicts, effort);
   std::vector<Lit> falsified;
   for (const std::uint32_t index : longest_first(oracle.clauses(), selected)) {

@@ -12,9 +12,11 @@
 namespace bpe {
 
 // Removes each literal that no model needs as the only true one of its clause.
-ClauseList shorten(const ClauseList& clauses, const std::vector<bool>& selected, std::uint64_t max_conflicts, Effort& effort);
+ClauseList shorten(const ClauseList& clauses, const std::vector<bool>& selected,
+                   std::uint64_t max_conflicts, Effort& effort);
 
 // Removes each clause that the others imply, the longest first.
-ClauseList sparsify(const ClauseList& clauses, const std::vector<bool>& selected, std::uint64_t max_conflicts, Effort& effort);
+ClauseList sparsify(const ClauseList& clauses, const std::vector<bool>& selected,
+                    std::uint64_t max_conflicts, Effort& effort);
 
 }  // namespace bpe

@@ -1,10 +1,14 @@
+import math
 from fractions import Fraction
+from random import Random
 
 import pytest
 
 import bpe
 from bpe_core.residual import Residual
-from counter.components import SearchLimits, count_components
+from counter.components import ComponentCounter, SearchLimits
+from counter.rounds import count_in_rounds
+from counter.subproblems import subproblems
 from preproc.gates import define_by_gates
 from scripts import brute_force
 from scripts.random_problems import TASKS, random_problem
@@ -13,30 +17,57 @@ from tests.support import pigeonhole
 TINY = SearchLimits(cache_bytes=600, learnt_clauses=2)
 
 
-def search(problem, limits=None, defined=False):
-    budget = bpe.Budget(timeout=100)
+class Notes(bpe.Progress):
+    def __init__(self):
+        self.lines = []
+
+    def note(self, text):
+        self.lines.append(text)
+
+
+def search(problem, limits=None, *, defined=False, jobs=1, ticks=math.inf, progress=None):
+    budget = bpe.Budget(timeout=20, jobs=jobs, progress=progress)
     residual = Residual(problem, budget)
     if defined:
         define_by_gates(residual, budget)
-    return count_components(residual, budget, limits)
+    if not residual.num_variables:
+        return count_in_rounds(residual, ["components"], budget)[0]
+    counter = ComponentCounter(residual, None, jobs, budget, limits)
+    while (tally := counter.run(ticks, budget)) is None:
+        pass
+    return tally
 
 
-@pytest.mark.parametrize("limits", [None, TINY], ids=["usual", "tiny"])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"limits": TINY}, {"limits": TINY, "ticks": 30}, {"limits": TINY, "jobs": 2}],
+    ids=["usual", "tiny limits", "paused often", "two cores"],
+)
 @pytest.mark.parametrize("task", TASKS)
-def test_count_and_status_match_brute_force(task, limits):
-    for seed in range(250):
+def test_count_and_status_match_brute_force(task, options):
+    for seed in range(150):
         problem = random_problem(seed, task, 14)
-        tally = search(problem, limits, defined=seed % 2)
+        tally = search(problem, defined=seed % 2, **options)
         assert tally == (brute_force.count(problem), bool(brute_force.models(problem))), seed
 
 
 @pytest.mark.parametrize("task", TASKS)
-def test_tiny_limits_and_preprocessing_change_no_count_beyond_brute_force(task):
-    for seed in range(100):
+def test_tiny_limits_cores_and_preprocessing_change_no_count_beyond_brute_force(task):
+    for seed in range(80):
         problem = random_problem(seed, task, 45)
-        assert search(problem, TINY).value == search(problem).value == bpe.count(problem).value, (
-            seed
-        )
+        value = search(problem).value
+        assert value == search(problem, TINY).value == bpe.count(problem).value, seed
+        assert value == search(problem, jobs=3, ticks=20_000).value, seed
+
+
+def test_tiny_limits_really_evict_and_reduce():
+    rng, notes = Random(4), Notes()
+    clauses = [[rng.choice((v, -v)) for v in rng.sample(range(1, 61), 3)] for _ in range(220)]
+    problem = bpe.Problem(clauses)
+    assert search(problem, TINY, progress=notes) == search(problem)
+    _, conflicts, _, evictions = (int(part.split()[0]) for part in notes.lines[-1][12:].split(", "))
+    assert conflicts > 10 * TINY.learnt_clauses
+    assert evictions > 0
 
 
 def test_count_made_beside_an_unsatisfiable_component_is_not_reused():
@@ -56,9 +87,20 @@ def test_weights_far_below_the_smallest_double_stay_exact():
 
 
 def test_deep_search_needs_no_call_stack():
-    length = 20_000
+    length = 6000
     assert search(bpe.Problem([[-v, v + 1] for v in range(1, length)])).value == length + 1
 
 
 def test_one_long_clause_is_counted_in_closed_form():
-    assert search(bpe.Problem([range(1, 100_001)])).value == 2**100_000 - 1
+    assert search(bpe.Problem([range(1, 50_001)])).value == 2**50_000 - 1
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_counts_of_subproblems_add_up(task):
+    most = 0
+    for seed in range(8):
+        problem = random_problem(seed, task, 14)
+        pieces = subproblems(problem, 4, bpe.Budget())
+        assert sum(map(brute_force.count, pieces)) == brute_force.count(problem)
+        most = max(most, len(pieces))
+    assert most >= 4

@@ -5,16 +5,32 @@ from random import Random
 
 import pytest
 
-from bpe import Budget
+from bpe import Budget, Problem
 from bpe_core.residual import Residual
-from preproc import backbone, bipartition, elimination, equivalences, gates, padoa, simplification
+from preproc import (
+    backbone,
+    bipartition,
+    elimination,
+    equivalences,
+    gates,
+    padoa,
+    simplification,
+    tightening,
+)
 from preproc.options import Options
+from scripts import brute_force
+from scripts.gates import TseitinBuilder
 from scripts.random_problems import TASKS, random_problem
 from tests.support import assert_sound
 
 
 def local_tests(residual, budget):
     padoa.define_locally(residual, bipartition.undecided_by_occurrence(residual), budget)
+
+
+def prove_satisfiable(residual, budget):
+    if brute_force.models(residual.problem):
+        residual.satisfiable = True
 
 
 def after(first, second):
@@ -49,12 +65,20 @@ PASSES = {
     ),
     "eliminate": after(gates.define_by_gates, eliminate()),
     "eliminate growing": after(
-        PUBLISHED_B, eliminate(literal_growth=99, clause_growth=9, simplify_occurrences=True)
+        PUBLISHED_B, eliminate(literal_growth=9, clause_growth=9, simplify_occurrences=True)
     ),
+    "sweep": after(prove_satisfiable, tightening.sweep),
+    "shorten": after(prove_satisfiable, tightening.shorten),
+    "sparsify": after(prove_satisfiable, tightening.sparsify),
+    "tabulate": after(PUBLISHED_B, elimination.tabulate),
+    "reopen": after(
+        after(PUBLISHED_B, bipartition.reopen), partial(gates.define_by_gates, rarest_outputs=True)
+    ),
+    "hidden Padoa": padoa.define_hidden,
     "blocked": elimination.remove_blocked,
     "hidden components": after(backbone.fix_backbone, elimination.drop_hidden_components),
 }
-FOR_HIDDEN_VARIABLES = {"blocked"}
+FOR_HIDDEN_VARIABLES = {"blocked", "hidden Padoa"}
 
 
 def state(residual):
@@ -81,3 +105,27 @@ def test_passes_in_any_order_keep_the_count(task):
         for name in Random(seed).choices(list(PASSES), k=6):
             PASSES[name](residual, Budget())
         assert_sound(residual)
+
+
+def test_shortened_and_sparsified_formula_has_nothing_to_spare():
+    for seed in range(60):
+        residual = Residual(random_problem(seed, "mc", 9), Budget())
+        for step in (backbone.fix_backbone, tightening.shorten, tightening.sparsify):
+            step(residual, Budget())
+        clauses, total = list(residual.clauses), residual.num_variables
+        models = brute_force.models(Problem(clauses, total))
+        for index, clause in enumerate(clauses):
+            shorter = [[[other for other in clause if other != literal]] for literal in clause]
+            for change in ([], *shorter):
+                changed = Problem(clauses[:index] + change + clauses[index + 1 :], total)
+                assert brute_force.models(changed) != models, seed
+
+
+def test_sweeping_merges_two_different_circuits_for_one_function():
+    circuit = TseitinBuilder()
+    a, b, c = (circuit.variable() for _ in range(3))
+    one, other = circuit.xor(circuit.xor(a, b), c), circuit.xor(a, circuit.xor(b, c))
+    residual = Residual(Problem(circuit.clauses), Budget())
+    for step in (prove_satisfiable, tightening.sweep, equivalences.merge_equivalences):
+        step(residual, Budget())
+    assert len({one, other} & set(residual.originals.tolist())) == 1

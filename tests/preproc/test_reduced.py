@@ -91,7 +91,7 @@ def test_multiplier_of_a_weighted_problem_becomes_a_weight():
 
 def test_emitted_support_leaves_out_the_outputs():
     problem = bpe.Problem([[-3, 1], [-3, 2], [3, -1, -2], [3, 4, 5], [-3, 6, 7], [-3, 8, 9]])
-    reduced = bpe.preprocess(problem, emit_support=True, max_resolvents=0)
+    reduced = bpe.preprocess(problem, emit_support=True, preset="paper", max_resolvents=0)
     assert reduced.variable_map[3] not in reduced.show
     assert len(reduced.show) == 8
 

@@ -1,0 +1,31 @@
+"""The primal graph: variables are vertices, joined when they share a clause."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bpe_core.arrays import Offsets, distinct
+from bpe_core.clauses import Clauses
+
+# A longer clause becomes a star around an extra vertex, not a clique of quadratic size.
+MAX_CLIQUE = 30
+
+
+class Graph(NamedTuple):
+    num_vertices: int
+    # Distinct, one to a row. Variable v is vertex v - 1.
+    edges: Offsets
+
+
+def primal_graph(clauses: Clauses, num_variables: int) -> Graph:
+    vertices = np.abs(clauses.literals).astype(np.int64) - 1
+    sizes = clauses.sizes
+    is_long = sizes > MAX_CLIQUE
+    total = num_variables + int(is_long.sum())
+    hubs = np.repeat(np.arange(num_variables, total), sizes[is_long])
+    codes = [vertices[np.repeat(is_long, sizes)] * total + hubs]
+    for size in np.flatnonzero(np.bincount(sizes[~is_long])).tolist():
+        rows = np.sort(vertices[clauses.offsets[:-1][sizes == size, None] + np.arange(size)])
+        left, right = np.triu_indices(size, 1)
+        codes.append(distinct((rows[:, left] * total + rows[:, right]).ravel()))
+    return Graph(total, np.column_stack(np.divmod(distinct(np.concatenate(codes)), total)))
