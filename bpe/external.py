@@ -17,7 +17,7 @@ from bpe_core.errors import CounterError, InputError, printable
 from bpe_core.rationals import parse_number, product
 from bpe_core.residual import Residual
 from counter.tally import Tally
-from preproc.reduced import Layout, assemble
+from preproc.assembly import Layout, assemble
 
 _POLL_SECONDS = 0.05
 # 10 and 20 are SAT solvers' codes for satisfiable and unsatisfiable, which some counters keep.

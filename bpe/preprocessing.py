@@ -1,5 +1,7 @@
 """`preprocess` and `support`."""
 
+from typing import cast
+
 import numpy as np
 
 from bpe.limits import limited
@@ -9,9 +11,10 @@ from bpe_core.errors import TimeLimitError
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.selection import Selection
+from preproc.assembly import Layout, assemble
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
 from preproc.pipeline import Pipeline
-from preproc.reduced import Layout, Reduced, assemble
+from preproc.reduced import Reduced
 
 
 def preprocess(
@@ -20,6 +23,7 @@ def preprocess(
     protect: Selection = (),
     keep_numbering: bool = False,
     emit_support: bool = False,
+    proof: bool = False,
     preset: str = "default",
     max_conflicts: int | None = None,
     max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
@@ -32,6 +36,7 @@ def preprocess(
 
     Variables in `protect` stay, under their own numbers, so the count under any assumption on them
     is kept too. At the time limit the result is the best so far, with `complete` false.
+    `proof` logs the steps for `verify`.
 
     >>> preprocess([[-3, 1], [-3, 2], [3, -1, -2], [1, 2]]).clauses
     Clauses.of([[1, 2]])
@@ -40,10 +45,17 @@ def preprocess(
     with limited(budget, timeout, memory, jobs) as budget:
         problem = as_problem(problem, budget)
         layout = Layout(problem.variables(protect, "protect"), keep_numbering, emit_support)
-        residual = Residual(problem, budget, layout.protect)
+        log = None
+        if proof:
+            from preproc.proof.log import ProofLog
+
+            log = ProofLog(problem)
+        residual = Residual(problem, budget, layout.protect, log)
         complete = reduce_in_time(residual, options, budget)
         reduced = assemble(residual, layout)
         reduced.complete = complete
+        if proof:
+            reduced.proof = cast("ProofLog", residual.journal).finish(reduced)
         return reduced
 
 

@@ -1,5 +1,8 @@
 """The exceptions that the library raises."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class BpeError(Exception):
     """The base of every exception of this library."""
@@ -47,3 +50,12 @@ def locate(cause: str, source: str | None, line: int | None) -> str:
 def printable(text: str) -> str:
     """The text with line breaks and control characters escaped."""
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+
+
+@contextmanager
+def located(source: str, line: int | None = None) -> Iterator[None]:
+    """Give errors about the input a file, and a line unless they have one."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.cause, error.source or source, error.line or line) from None

@@ -3,6 +3,7 @@
 import copy
 from enum import IntEnum
 from fractions import Fraction
+from typing import Literal, Protocol, Self
 
 import numpy as np
 
@@ -13,7 +14,10 @@ from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem, Size
 from bpe_core.rationals import product
 
+Rule = Literal["define", "fix", "merge", "reopen"]
+
 _ONE = Fraction(1)
+_NO_CLAUSES = Clauses.of([])
 
 
 class Role(IntEnum):
@@ -22,6 +26,14 @@ class Role(IntEnum):
     HIDDEN = 0  # existentially quantified
     DEFINED = 1  # a function of the support in every model; counting it or not makes no difference
     SUPPORT = 2  # counted
+
+
+class Journal(Protocol):
+    """Hears of every change to a residual, in the problem's numbering."""
+
+    def copy(self) -> Self: ...
+    def rewrite(self, clauses: Clauses, witnesses: Clauses, forgotten: Clauses) -> None: ...
+    def note(self, rule: Rule, literals: Ints) -> None: ...
 
 
 class Residual:
@@ -36,8 +48,15 @@ class Residual:
     own, to which `originals` leads back.
     """
 
-    def __init__(self, problem: Problem, budget: Budget, protect: tuple[int, ...] = ()) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        budget: Budget,
+        protect: tuple[int, ...] = (),
+        journal: Journal | None = None,
+    ) -> None:
         self.problem = problem
+        self.journal = journal
         self.weights = problem.shown_weights()
         self.factors = [problem.multiplier]
         self.fixed: list[Ints] = []
@@ -78,6 +97,7 @@ class Residual:
         for name, value in vars(self).items():
             if isinstance(value, list | dict | np.ndarray):
                 setattr(twin, name, value.copy())
+        twin.journal = self.journal and self.journal.copy()
         return twin
 
     def become(self, other: "Residual") -> None:
@@ -135,12 +155,22 @@ class Residual:
             Clauses(*_native.propagate(clauses.native(self.num_variables), budget.poll))
         )
 
-    def replace_clauses(self, clauses: Clauses) -> None:
-        """Go on with clauses of the same count, whose units are propagated. Renumbers."""
+    def replace_clauses(
+        self, clauses: Clauses, witnesses: Clauses = _NO_CLAUSES, forgotten: Clauses = _NO_CLAUSES
+    ) -> None:
+        """Go on with clauses of the same count, whose units are propagated. Renumbers.
+
+        They are equivalent to the old ones once the `witnesses` are put back, each with the
+        literal that mends it first, and each row of `forgotten` variables is forgotten in those.
+        """
+        if self.journal:
+            self.journal.rewrite(
+                *(c.substitute(self.originals) for c in (clauses, witnesses, forgotten))
+            )
         sizes = clauses.sizes
         if not sizes.all():
             self.satisfiable = False
-            self.clauses = Clauses.of([])
+            self.clauses = _NO_CLAUSES
             self._keep(self.mask(()))
             return
         is_unit = sizes == 1
@@ -149,6 +179,7 @@ class Residual:
             clauses = clauses.select(~is_unit)
             self.fixed.append(self.to_original(units))
             self._take_weights(self.fixed[-1])
+            self._note("fix", units)
         occurs = mask_of(clauses.literals, self.num_variables)
         self.clauses = clauses
         if not occurs.all():
@@ -159,20 +190,39 @@ class Residual:
         if not len(clauses) and self.satisfiable is None:
             self.satisfiable = True
 
-    def define(self, outputs: Mask) -> None:
-        """Take variables that the rest of the support defines out of it; none may be uneven."""
-        self._take_weights(self.originals[outputs & self.support])
-        self.roles[outputs] = Role.DEFINED
+    def define(self, outputs: Ints) -> None:
+        """Mark variables, none uneven, that the rest of the support defines, best in this order."""
+        roles = self.roles[outputs - 1]
+        if (roles != Role.DEFINED).any():
+            self._note("define", outputs)
+            self._take_weights(self.originals[outputs[roles == Role.SUPPORT] - 1])
+            self.roles[outputs - 1] = Role.DEFINED
 
-    def merge_weights(self, variable: int, literal: int) -> None:
-        """Move the weights of a support variable to the support literal equivalent to it."""
-        source, target = self.to_original(np.array([variable, literal], dtype=np.int32)).tolist()
-        if source in self.weights:
-            for sign in (1, -1):
-                merged = self.weight(sign * target) * self.weights.pop(sign * source)
-                self.weights[sign * target] = merged
-            self.uneven[variable - 1] = False
-            self.uneven[abs(literal) - 1] = self.weights[target] != self.weights[-target]
+    def reopen(self, outputs: Ints) -> None:
+        """Count defined variables again, which changes nothing."""
+        if len(outputs):
+            self._note("reopen", outputs)
+            self.roles[outputs - 1] = Role.SUPPORT
+            self.settled[:] = False
+
+    def merge(self, variables: Ints, literals: Ints) -> None:
+        """Take support variables out, and give their weights to equivalent support literals."""
+        self._note("merge", np.column_stack((variables, literals)).ravel())
+        self.roles[variables - 1] = Role.DEFINED
+        self.uneven[variables - 1] = False
+        if not self.weights:
+            return
+        sources, targets = self.to_original(variables).tolist(), self.to_original(literals).tolist()
+        for source, target, literal in zip(sources, targets, literals.tolist(), strict=True):
+            if source in self.weights:
+                for sign in (1, -1):
+                    merged = self.weight(sign * target) * self.weights.pop(sign * source)
+                    self.weights[sign * target] = merged
+                self.uneven[abs(literal) - 1] = self.weights[target] != self.weights[-target]
+
+    def _note(self, rule: Rule, literals: Ints) -> None:
+        if self.journal and len(literals):
+            self.journal.note(rule, self.to_original(literals))
 
     def _take_weights(self, originals: Ints) -> None:
         if self.weights:

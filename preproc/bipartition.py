@@ -49,6 +49,4 @@ def reopen(residual: Residual, budget: Budget) -> None:
     outputs = (residual.roles == Role.DEFINED) & ~residual.protected
     if residual.problem.show is not None:  # The support stays a part of the user's show set.
         outputs &= np.isin(residual.originals, residual.problem.show)
-    if outputs.any():
-        residual.roles[outputs] = Role.SUPPORT
-        residual.settled[:] = False
+    residual.reopen(variables_of(outputs))

@@ -4,7 +4,9 @@ Forgetting a hidden variable keeps the projected count by definition. Forgetting
 because each model of the rest extends to the output in exactly one way.
 """
 
-from bpe_core.arrays import mask_of
+import numpy as np
+
+from bpe_core.arrays import mask_of, variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual, Role
@@ -26,7 +28,7 @@ def published_elimination(residual: Residual, budget: Budget, options: Options) 
     while iterate:
         budget.check()
         vivify(residual, budget, ticks=effort.UNLIMITED)
-        iterate = _eliminate(residual, rules, effort.UNLIMITED, budget) > 0
+        iterate = _eliminate(residual, rules, effort.UNLIMITED, budget)
 
 
 def eliminate(
@@ -52,15 +54,13 @@ def eliminate(
 
 def _eliminate(
     residual: Residual, rules: _native.EliminationRules, ticks: int, budget: Budget
-) -> int:
+) -> bool:
     candidates = ~residual.support & ~residual.protected
     if not candidates.any():
-        return 0
-    clauses, eliminated = _native.eliminate(
-        residual.native(), candidates, rules, ticks, budget.poll
-    )
-    residual.replace_clauses(Clauses(*clauses))
-    return len(eliminated)
+        return False
+    clauses, witnesses = _native.eliminate(residual.native(), candidates, rules, ticks, budget.poll)
+    residual.replace_clauses(Clauses(*clauses), Clauses(*witnesses))
+    return len(witnesses[0]) > 0
 
 
 def remove_blocked(residual: Residual, budget: Budget) -> None:
@@ -68,8 +68,8 @@ def remove_blocked(residual: Residual, budget: Budget) -> None:
     hidden = (residual.roles == Role.HIDDEN) & ~residual.protected
     if hidden.any():
         ticks = effort.BLOCKED.of(residual)
-        clauses, _ = _native.remove_blocked(residual.native(), hidden, ticks, budget.poll)
-        residual.replace_clauses(Clauses(*clauses))
+        clauses, witnesses = _native.remove_blocked(residual.native(), hidden, ticks, budget.poll)
+        residual.replace_clauses(Clauses(*clauses), Clauses(*witnesses))
 
 
 def drop_hidden_components(residual: Residual, budget: Budget) -> None:
@@ -80,7 +80,7 @@ def drop_hidden_components(residual: Residual, budget: Budget) -> None:
     counted = mask_of(roots[residual.support | residual.protected], residual.num_variables)
     kept = counted[roots - 1]
     if not kept.all():
-        residual.replace_clauses(residual.clauses.select(residual.clauses.holding(kept)))
+        _forget_components(residual, residual.clauses.select(residual.clauses.holding(kept)))
 
 
 def tabulate(residual: Residual, budget: Budget) -> None:
@@ -92,6 +92,14 @@ def tabulate(residual: Residual, budget: Budget) -> None:
             effort.TABULATION_CONFLICTS,
             effort.TABULATION.of(residual),
         )
-        residual.replace_clauses(
-            Clauses(*_native.tabulate(residual.native(), kept, *limits, budget.poll))
-        )
+        table = _native.tabulate(residual.native(), kept, *limits, budget.poll)
+        _forget_components(residual, Clauses(*table))
+
+
+def _forget_components(residual: Residual, clauses: Clauses) -> None:
+    """Go on with clauses that lack some variables outside the support, whole components' at a time."""
+    gone = variables_of(~mask_of(clauses.literals, residual.num_variables) & ~residual.support)
+    roots = residual.components()[gone - 1]
+    sizes = np.bincount(roots)
+    by_component = Clauses.from_sizes(gone[np.argsort(roots, kind="stable")], sizes[sizes > 0])
+    residual.replace_clauses(clauses, forgotten=by_component)

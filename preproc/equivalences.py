@@ -3,7 +3,6 @@
 import numpy as np
 
 from bpe_core import _native as core
-from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
@@ -21,8 +20,8 @@ def merge_equivalences(residual: Residual, budget: Budget) -> None:
         return
     substituted = residual.clauses.substitute(images).native(residual.num_variables)
     clauses = Clauses(*core.propagate(substituted, budget.poll))
-    if residual.weights:
-        for variable in variables_of(merged & residual.support).tolist():
-            residual.merge_weights(variable, int(images[variable - 1]))
-    residual.define(merged)
-    residual.replace_clauses(clauses)
+    counted = merged & residual.support
+    residual.merge(own[counted], images[counted])
+    gone, kept = own[merged], images[merged]
+    witnesses = Clauses.from_columns(gone, -kept) + Clauses.from_columns(-gone, kept)
+    residual.replace_clauses(clauses, witnesses)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bpe_core.arrays import Mask, variables_of
+from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
 from preproc import _native, effort
@@ -27,12 +27,11 @@ def define_by_gates(residual: Residual, budget: Budget, *, rarest_outputs: bool 
     if rarest_outputs:
         orders = [by_occurrence]
 
-    best: Mask | None = None
+    best = inputs[:0]
     for order in orders:
-        derived = _native.derive_by_gates(formula, inputs, order, ticks, budget.poll).view(np.bool_)
-        if best is None or (derived & is_open).sum() > (best & is_open).sum():
+        derived = _native.derive_by_gates(formula, inputs, order, ticks, budget.poll)
+        if not len(best) or is_open[derived - 1].sum() > is_open[best - 1].sum():
             best = derived
-        if derived[is_open].all():
+        if is_open[best - 1].sum() == len(by_number):
             break
-    if best is not None:
-        residual.define(best)
+    residual.define(best)

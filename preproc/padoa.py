@@ -88,7 +88,7 @@ def define_hidden(residual: Residual, budget: Budget) -> None:
                 outputs[variable - 1] = True
                 solver.add([-variable, variable + total])
                 solver.add([variable, -variable - total])
-    residual.define(outputs)
+    residual.define(variables_of(outputs))
 
 
 def define_locally(residual: Residual, candidates: Ints, budget: Budget) -> None:
@@ -106,7 +106,7 @@ def define_locally(residual: Residual, candidates: Ints, budget: Budget) -> None
             if (credit := credit - 1) == 0:
                 break
     finally:  # What is proved stays proved when time runs out.
-        residual.define(residual.support & ~shared)
+        residual.define(candidates[~shared[candidates - 1]][::-1])
 
 
 def define_globally(
@@ -129,4 +129,5 @@ def define_globally(
                 if solver.exhausted:
                     break
     finally:
-        residual.define(outputs)
+        # Each output may rest on later ones.
+        residual.define(candidates[outputs[candidates - 1]][::-1])

@@ -81,14 +81,14 @@ void bind_elimination(nb::module_& module) {
     const auto result = run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
       return eliminate(clauses, to_mask(candidates, formula), rules, effort);
     });
-    return std::pair(from_clauses(result.clauses), from_literals(result.eliminated));
+    return std::pair(from_clauses(result.clauses), from_clauses(result.witnesses));
   });
   module.def("remove_blocked", [](const FormulaIn& formula, const In<bool>& hidden, Ticks ticks,
                                   const nb::callable& poll) {
     const auto result = run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
       return remove_blocked(clauses, to_mask(hidden, formula), effort);
     });
-    return std::pair(from_clauses(result.clauses), from_literals(result.pivots));
+    return std::pair(from_clauses(result.clauses), from_clauses(result.witnesses));
   });
 }
 
@@ -99,7 +99,7 @@ void bind_definability(nb::module_& module) {
   module.def("derive_by_gates", [](const FormulaIn& formula, const In<std::int32_t>& inputs,
                                    const In<std::int32_t>& candidates, Ticks ticks,
                                    const nb::callable& poll) {
-    return to_array(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
+    return from_literals(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
       return derive_by_gates(clauses, to_literals(inputs, clauses.num_vars()),
                              to_literals(candidates, clauses.num_vars()), effort);
     }));

@@ -8,14 +8,14 @@
 
 namespace bpe {
 
-Unblocked remove_blocked(const ClauseList& clauses, const std::vector<bool>& hidden,
-                         Effort& effort) {
+Forgetting remove_blocked(const ClauseList& clauses, const std::vector<bool>& hidden,
+                          Effort& effort) {
   const Occurrences occurrences(clauses);
   LiteralSet literals(clauses.num_vars());
   std::vector<bool> removed(clauses.size());
   std::vector<bool> queued(2 * std::size_t{clauses.num_vars()});
   std::deque<Lit> queue;
-  Unblocked result{ClauseList(clauses.num_vars()), {}};
+  Forgetting result(clauses.num_vars());
 
   const auto enqueue = [&](Lit lit) {
     if (!hidden[lit.var()] || queued[lit.code()]) return;
@@ -39,7 +39,7 @@ Unblocked remove_blocked(const ClauseList& clauses, const std::vector<bool>& hid
       if (effort.exhausted()) break;
       if (removed[index] || !blocked(clauses[index], pivot)) continue;
       removed[index] = true;
-      result.pivots.push_back(pivot);
+      result.add_witness(clauses[index], pivot.var());
       for (const Lit lit : clauses[index]) enqueue(~lit);
     }
   }

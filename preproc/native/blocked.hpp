@@ -8,15 +8,11 @@
 
 #include "bpe_core/native/clause_list.hpp"
 #include "bpe_core/native/effort.hpp"
+#include "preproc/native/forgetting.hpp"
 
 namespace bpe {
 
-struct Unblocked {
-  ClauseList clauses;
-  std::vector<Lit> pivots;  // the literal that each removed clause was blocked on
-};
-
-Unblocked remove_blocked(const ClauseList& clauses, const std::vector<bool>& hidden,
-                         Effort& effort);
+Forgetting remove_blocked(const ClauseList& clauses, const std::vector<bool>& hidden,
+                          Effort& effort);
 
 }  // namespace bpe

@@ -27,9 +27,10 @@ class Eliminator {
         finder_(clauses.num_vars(), effort),
         literals_(clauses.num_vars()),
         eligible_(candidates),
-        queued_at_(clauses.num_vars(), kNotQueued) {}
+        queued_at_(clauses.num_vars(), kNotQueued),
+        result_(clauses.num_vars()) {}
 
-  Elimination run() {
+  Forgetting run() {
     for (requeue_touched(); !queue_.empty() && !formula_.done(); requeue_touched()) {
       const auto [cost, var] = queue_.top();
       queue_.pop();
@@ -39,7 +40,8 @@ class Eliminator {
       if (rules_.simplify_occurrences) simplify_occurrences(var);
       if (!formula_.propagator().assigned(var) && !formula_.done()) try_eliminate(var);
     }
-    return {formula_.propagator().residual(), std::move(eliminated_)};
+    result_.clauses = formula_.propagator().residual();
+    return std::move(result_);
   }
 
  private:
@@ -86,13 +88,13 @@ class Eliminator {
     gather(var);
     if (pairs_to_resolve() > rules_.max_resolvents || !resolve(var) || !select_resolvents()) return;
 
+    for (const Literals clause : clauses_) result_.add_witness(clause, var);
     for (const ClauseRef ref : refs_) formula_.remove(ref);
     for (const std::uint32_t index : selected_) {
       const ClauseRef ref = formula_.add(resolvents_[index]);
       if (ref != kNoClause && rules_.extended) added_.push_back(ref);
     }
     eligible_[var] = false;
-    eliminated_.emplace_back(var, false);
     formula_.absorb_units();
     subsumer_.run(added_);
   }
@@ -195,7 +197,7 @@ class Eliminator {
   std::vector<bool> eligible_;
   std::vector<std::uint64_t> queued_at_;  // the product under which a variable's live entry stands
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue_;
-  std::vector<Lit> eliminated_;
+  Forgetting result_;
 
   // The variable in hand.
   std::vector<ClauseRef> refs_;
@@ -210,8 +212,8 @@ class Eliminator {
 
 }  // namespace
 
-Elimination eliminate(const ClauseList& clauses, const std::vector<bool>& candidates,
-                      const EliminationRules& rules, Effort& effort) {
+Forgetting eliminate(const ClauseList& clauses, const std::vector<bool>& candidates,
+                     const EliminationRules& rules, Effort& effort) {
   return Eliminator(clauses, candidates, rules, effort).run();
 }
 

@@ -9,6 +9,7 @@
 
 #include "bpe_core/native/clause_list.hpp"
 #include "bpe_core/native/effort.hpp"
+#include "preproc/native/forgetting.hpp"
 
 namespace bpe {
 
@@ -26,12 +27,7 @@ struct EliminationRules {
   bool extended = false;
 };
 
-struct Elimination {
-  ClauseList clauses;
-  std::vector<Lit> eliminated;  // positive literals, in order
-};
-
-Elimination eliminate(const ClauseList& clauses, const std::vector<bool>& candidates,
-                      const EliminationRules& rules, Effort& effort);
+Forgetting eliminate(const ClauseList& clauses, const std::vector<bool>& candidates,
+                     const EliminationRules& rules, Effort& effort);
 
 }  // namespace bpe

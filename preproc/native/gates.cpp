@@ -20,8 +20,7 @@ class GateClosure {
         occurrences_(clauses),
         finder_(clauses.num_vars(), effort),
         unknown_(clauses.size()),
-        states_(clauses.num_vars()),
-        derived_(clauses.num_vars()) {
+        states_(clauses.num_vars()) {
     for (std::size_t index = 0; index < clauses.size(); ++index) {
       unknown_[index] = static_cast<std::uint32_t>(clauses[index].size());
     }
@@ -40,13 +39,13 @@ class GateClosure {
       const Var var = queue_[next];
       states_[var].queued = false;
       if (states_[var].known || !ready_clauses_define(var)) continue;
-      derived_[var] = 1;
+      derived_.emplace_back(var, false);
       know(var);
     }
     queue_.clear();
   }
 
-  std::vector<std::uint8_t> take_derived() { return std::move(derived_); }
+  std::vector<Lit> take_derived() { return std::move(derived_); }
 
  private:
   struct State {
@@ -87,7 +86,7 @@ class GateClosure {
   DefinitionFinder finder_;
   std::vector<std::uint32_t> unknown_;  // by clause
   std::vector<State> states_;
-  std::vector<std::uint8_t> derived_;
+  std::vector<Lit> derived_;
   std::vector<Var> queue_;
   std::vector<Literals> ready_;
 };
@@ -107,8 +106,8 @@ std::vector<std::uint8_t> find_gated(const ClauseList& clauses, Effort& effort) 
   return gated;
 }
 
-std::vector<std::uint8_t> derive_by_gates(const ClauseList& clauses, Literals inputs,
-                                          Literals candidates, Effort& effort) {
+std::vector<Lit> derive_by_gates(const ClauseList& clauses, Literals inputs, Literals candidates,
+                                 Effort& effort) {
   GateClosure closure(clauses, effort);
   for (const Lit input : inputs) closure.know(input.var());
   closure.close();

@@ -16,8 +16,8 @@ namespace bpe {
 // For each variable, whether its own clauses define it in terms of its neighbours.
 std::vector<std::uint8_t> find_gated(const ClauseList& clauses, Effort& effort);
 
-// For each variable, whether gates derive it from `inputs` and the `candidates` that they do not.
-std::vector<std::uint8_t> derive_by_gates(const ClauseList& clauses, Literals inputs,
-                                          Literals candidates, Effort& effort);
+// The variables that gates derive, in order, from `inputs` and the `candidates` that they do not.
+std::vector<Lit> derive_by_gates(const ClauseList& clauses, Literals inputs, Literals candidates,
+                                 Effort& effort);
 
 }  // namespace bpe

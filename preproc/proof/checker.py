@@ -1,0 +1,169 @@
+"""Replays a proof. Every step keeps this number equal to the input's count:
+
+factor * sum, over the assignments to the counted variables that extend to a model, of their weight
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from fractions import Fraction
+
+from bpe_core.budget import Budget
+from bpe_core.problem import Problem
+from bpe_core.rationals import product
+from preproc.proof.form import digest
+from preproc.proof.oracle import Oracle
+from preproc.proof.rewriting import Formula, check_rewrite
+from preproc.proof.steps import RefutedError, Step
+
+
+def check(original: Problem, reduced: Problem, steps: Iterable[Step], budget: Budget) -> None:
+    """Raises `RefutedError` at the first step that does not hold."""
+    state = _State(original, budget)
+    rules = {
+        "define": state.define,
+        "fix": state.fix,
+        "merge": state.merge,
+        "reopen": state.reopen,
+        "rewrite": state.rewrite,
+    }
+    renamed = ended = False
+    for step in steps:
+        try:
+            if ended or renamed != (step.rule == "output"):
+                raise RefutedError("a proof ends with one 'rename' and then one 'output'")
+            if step.rule == "rename":
+                state.compare(_State(reduced, budget), dict(_pairs(step)))
+            elif step.rule != "output":
+                rules[step.rule](step)
+            elif step.digest != digest(reduced):
+                raise RefutedError("the output has the right count, but the proof is for another")
+            renamed, ended = step.rule in ("rename", "output"), step.rule == "output"
+        except RefutedError as error:
+            raise RefutedError(f"{step.rule}: {error}", error.line or step.line) from None
+    if not ended:
+        raise RefutedError("the proof ends before it reaches the output")
+
+
+def _pairs(step: Step) -> list[tuple[int, int]]:
+    if len(step.numbers) % 2 or min(step.numbers[::2], default=1) < 0:
+        raise RefutedError("expected pairs that each start with a variable")
+    return list(zip(step.numbers[::2], step.numbers[1::2], strict=True))
+
+
+class _State:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._budget = budget
+        self._total = problem.num_variables
+        self._shown = None if problem.show is None else set(problem.show)
+        self._weights = problem.shown_weights()
+        self._factors = [problem.multiplier]
+        rows = map(frozenset, problem.clauses)
+        self._formula: Formula = {row: None for row in rows if not any(-x in row for x in row)}
+        self._dropped: set[int] = set()  # shown, but no longer counted
+        self._defined: set[int] = set()  # not counted, and a function of the counted variables
+
+    def _counted(self, variable: int) -> bool:
+        return (self._shown is None or variable in self._shown) and variable not in self._dropped
+
+    def _weight(self, literal: int) -> Fraction:
+        return self._weights.get(literal, Fraction(1))
+
+    def _drop(self, literal: int, into: int | None = None) -> None:
+        """Stop counting a variable. Its weights go to an equivalent literal, or one to the factor."""
+        if self._counted(abs(literal)):
+            self._dropped.add(abs(literal))
+            if into is None:
+                self._factors.append(self._weight(literal))
+            for sign in (1, -1):
+                if into is not None:
+                    self._weights[sign * into] = self._weight(sign * into) * self._weight(
+                        sign * literal
+                    )
+                self._weights.pop(sign * literal, None)
+
+    def rewrite(self, step: Step) -> None:
+        self._formula, changed = check_rewrite(step, self._formula, self._counted, self._budget)
+        self._defined -= changed
+
+    def fix(self, step: Step) -> None:
+        occurrences = Counter(abs(literal) for clause in self._formula for literal in clause)
+        for literal in step.numbers:
+            if occurrences[abs(literal)] != 1 or self._formula.pop(frozenset([literal]), "absent"):
+                raise RefutedError(f"the unit {literal} is not the only clause of its variable")
+            self._drop(literal)
+            self._defined.discard(abs(literal))
+
+    def define(self, step: Step) -> None:
+        """Padoa's test: a copy of the formula, on the same other counted variables, agrees on these."""
+        outputs, shift = set(step.numbers), self._total
+        if min(outputs, default=1) < 0:
+            raise RefutedError("expected variables")
+
+        def twin(literal: int) -> int:
+            shared = self._counted(abs(literal)) and abs(literal) not in outputs
+            return literal if shared else literal + (shift if literal > 0 else -shift)
+
+        copies = ([twin(literal) for literal in clause] for clause in self._formula)
+        oracle = Oracle([*self._formula, *copies], self._budget)
+        for variable in step.numbers:
+            if self._weight(variable) != self._weight(-variable):
+                raise RefutedError(f"the two weights of variable {variable} differ")
+            # The formula is symmetric, so one direction proves both.
+            if not oracle.implies([-variable, variable + shift]):
+                raise RefutedError(f"variable {variable} is not defined by the counted variables")
+            oracle.add([-variable, variable + shift])
+            oracle.add([variable, -variable - shift])
+        for variable in step.numbers:
+            self._drop(variable)
+        self._defined |= outputs
+
+    def merge(self, step: Step) -> None:
+        oracle = Oracle(self._formula, self._budget)
+        for variable, literal in _pairs(step):
+            if variable == abs(literal) or not self._counted(abs(literal)):
+                raise RefutedError(f"literal {literal} cannot stand for variable {variable}")
+            if not (oracle.implies([-variable, literal]) and oracle.implies([variable, -literal])):
+                raise RefutedError(f"variable {variable} is not equivalent to literal {literal}")
+            self._drop(variable, into=literal)
+
+    def reopen(self, step: Step) -> None:
+        if not set(step.numbers) <= self._defined & self._dropped:
+            raise RefutedError("only a shown variable that was proved defined can be counted again")
+        self._defined.difference_update(step.numbers)
+        self._dropped.difference_update(step.numbers)
+
+    def _outside_factor(self) -> Fraction:
+        """The factor, with that of the counted variables that are in no clause."""
+        inside = {abs(literal) for clause in self._formula for literal in clause}
+        shown = self._total if self._shown is None else len(self._shown)
+        free = shown - len(self._dropped) - sum(map(self._counted, inside))
+        sums = [
+            self._weight(v) + self._weight(-v) for v in self._weights if v > 0 and v not in inside
+        ]
+        return product([*self._factors, *sums, 1 << (free - len(sums))])
+
+    def compare(self, output: "_State", renaming: dict[int, int]) -> None:
+        if frozenset() in self._formula:
+            if Oracle(output._formula, self._budget).satisfiable():
+                raise RefutedError("the input is unsatisfiable, but the output is not")
+            return
+        output.fix(Step("fix", 0, [min(clause) for clause in output._formula if len(clause) == 1]))
+        variables = {abs(literal) for clause in self._formula for literal in clause}
+        images = {renaming.get(variable, 0) for variable in variables}
+        if len(images) != len(variables) or min(images, default=1) <= 0:
+            raise RefutedError("the variables that are left do not each get a number of their own")
+        renamed = {
+            frozenset(renaming[x] if x > 0 else -renaming[-x] for x in clause)
+            for clause in self._formula
+        }
+        if difference := renamed.symmetric_difference(output._formula):
+            clause = " ".join(map(str, sorted(min(difference, key=sorted), key=abs)))
+            raise RefutedError(f"the output and the last formula differ in the clause {clause}")
+        for variable in sorted(variables):
+            new = renaming[variable]
+            if self._counted(variable) != output._counted(new) and variable not in self._defined:
+                raise RefutedError(f"the output's variable {new} is wrongly shown or hidden")
+            if any(self._weight(sign * variable) != output._weight(sign * new) for sign in (1, -1)):
+                raise RefutedError(f"the output's variable {new} has other weights")
+        if self._outside_factor() != output._outside_factor():
+            raise RefutedError("the output's free and fixed variables give another factor")

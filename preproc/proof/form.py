@@ -1,0 +1,18 @@
+"""What the writer and the checker of a proof agree on. docs/proofs.md describes the format."""
+
+import hashlib
+
+from bpe_core.problem import Problem
+from bpe_core.rationals import format_fraction
+
+MAGIC = "bpe-proof"
+VERSION = 1
+
+
+def digest(problem: Problem) -> str:
+    """Names a problem, whatever the order of its clauses and literals."""
+    clauses = sorted({tuple(sorted(set(clause))) for clause in problem.clauses})
+    numbers = [*problem.shown_weights().items(), (0, problem.multiplier)]
+    weights = [(literal, format_fraction(weight)) for literal, weight in numbers]
+    content = (problem.task, problem.num_variables, problem.show, weights, clauses)
+    return hashlib.sha256(repr(content).encode()).hexdigest()

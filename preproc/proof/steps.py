@@ -1,0 +1,71 @@
+"""Reads a proof as a sequence of steps."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+from bpe_core.errors import InputError
+from bpe_core.formats.dimacs_reader import whole_lines
+from preproc.proof.form import MAGIC, VERSION
+
+_RULES = ("define", "fix", "merge", "reopen", "rename")
+_PARTS = ("+", "-", "w", "f")
+_NUMBERS = re.compile(r"(?:-?[1-9][0-9]{0,8}\s+)*+0")
+
+
+class RefutedError(Exception):
+    """A step does not hold."""
+
+    def __init__(self, cause: str, line: int | None = None) -> None:
+        super().__init__(cause)
+        self.line = line
+
+
+@dataclass
+class Step:
+    rule: str
+    line: int
+    numbers: list[int] = field(default_factory=list)
+    digest: str = ""
+    # Of a rewrite: its rows by their first character, each with its line.
+    parts: dict[str, list[tuple[int, list[int]]]] = field(
+        default_factory=lambda: {part: [] for part in _PARTS}
+    )
+
+
+def _numbers(text: str, line: int, num_variables: int) -> list[int]:
+    if not _NUMBERS.fullmatch(text):
+        raise RefutedError("expected literals and a closing 0", line)
+    numbers = [int(word) for word in text.split()[:-1]]
+    if max(map(abs, numbers), default=0) > num_variables:
+        raise RefutedError("a variable is not one of the input's", line)
+    return numbers
+
+
+def read_steps(chunks: Iterable[bytes], num_variables: int) -> Iterator[Step]:
+    lines = enumerate((line for text in whole_lines(chunks) for line in text.splitlines()), 1)
+    header = next(lines, (1, b""))[1].decode(errors="replace").split()
+    if len(header) != 2 or header[0] != MAGIC:
+        raise InputError(f"not a proof: it must start with '{MAGIC} {VERSION}'", line=1)
+    if header[1] != str(VERSION):
+        raise InputError(f"proof version {header[1][:20]} needs a later release of bpe", line=1)
+    step = None
+    for line, text in lines:
+        keyword, rest = [*text.decode(errors="replace").strip().split(None, 1), "", ""][:2]
+        if keyword in ("", "c"):
+            continue
+        if keyword in _PARTS and step and step.rule == "rewrite":
+            step.parts[keyword].append((line, _numbers(rest, line, num_variables)))
+            continue
+        if step:
+            yield step
+        if keyword in _RULES:
+            step = Step(
+                keyword, line, _numbers(rest, line, 10**9 if keyword == "rename" else num_variables)
+            )
+        elif keyword == "output" or (keyword == "rewrite" and not rest):
+            step = Step(keyword, line, digest=rest)
+        else:
+            raise RefutedError("this is no step of a proof", line)
+    if step:
+        yield step
