@@ -2,16 +2,20 @@
 
 import os
 from collections.abc import Iterable
-from typing import Protocol, TypeAlias
+from typing import TYPE_CHECKING, Protocol, TypeAlias, Union
 
 from bpe.limits import limited
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
+from bpe_core.formats.detection import FORMATS, detect_format
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.dimacs_reader import read_dimacs
 from bpe_core.formats.source import Source, source_name, text_chunks
 from bpe_core.problem import Problem
 from bpe_core.selection import Selection
+
+if TYPE_CHECKING:
+    from bpe.formula import Formula
 
 
 class PysatCnf(Protocol):
@@ -20,13 +24,17 @@ class PysatCnf(Protocol):
     comments: list[str]
 
 
-ProblemLike: TypeAlias = Problem | PysatCnf | str | os.PathLike[str] | Iterable[Iterable[int]]
+ProblemLike: TypeAlias = Union[
+    Problem, "Formula", PysatCnf, str, os.PathLike[str], Iterable[Iterable[int]]
+]
 
 
 def read(
     source: Source,
     *,
     show: Selection | None = None,
+    format: str | None = None,
+    output: int | str | None = None,
     strict: bool = False,
     dialect: str | None = None,
     timeout: float | None = None,
@@ -35,8 +43,10 @@ def read(
 ) -> Problem:
     """Read a formula from a path or an open file, plain or in gzip, bzip2 or xz.
 
-    `show` replaces the file's show set. Doubts about the input are listed in the result's
-    `warnings`, or raise `InputError` if `strict` is set.
+    The content tells DIMACS, AIGER and formulas apart, unless `format` does. `output` picks one of
+    an AIGER circuit's outputs, by name or by position from 0. `show` replaces the file's show set.
+    Doubts about the input are listed in the result's `warnings`, or raise `InputError` if `strict`
+    is set.
 
     >>> import io
     >>> read(io.StringIO("p cnf 3 1\\n1 -2 0\\n"), show="1-2")
@@ -44,10 +54,27 @@ def read(
     """
     if dialect not in (None, "dualiza"):
         raise InputError(f"dialect must be 'dualiza' or None, not {dialect!r}")
+    if format not in (None, *FORMATS):
+        raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     with limited(budget, timeout, memory) as budget:
         budget.progress.stage("reading")
         diagnostics = Diagnostics(source_name(source), strict)
-        return read_dimacs(text_chunks(source, budget), diagnostics, show, dialect == "dualiza")
+        chunks = text_chunks(source, budget)
+        if format is None:
+            format, chunks = detect_format(chunks)
+        if format == "aiger":
+            from bpe_core.formats.aiger_reader import read_aiger
+
+            return read_aiger(chunks, diagnostics, show, output, budget)
+        if format == "formula":
+            from bpe_core.formats.formula_reader import read_formula
+
+            problem = read_formula(chunks, diagnostics, show, budget)
+        else:
+            problem = read_dimacs(chunks, diagnostics, show, dialect == "dualiza")
+        if output is not None:
+            raise diagnostics.error(None, "only an AIGER circuit has outputs to pick from")
+        return problem
 
 
 def as_problem(given: ProblemLike, budget: Budget) -> Problem:
@@ -55,6 +82,9 @@ def as_problem(given: ProblemLike, budget: Budget) -> Problem:
         return given
     if isinstance(given, str | os.PathLike):
         return read(given, budget=budget)
+    if hasattr(given, "to_problem"):
+        encoded: Problem = given.to_problem(budget=budget)
+        return encoded
     if getattr(given, "atmosts", None) or hasattr(given, "soft"):
         raise InputError(
             "cardinality constraints and soft clauses are not counted; use a plain CNF"

@@ -7,6 +7,8 @@ MAX_LINE_BYTES = 2**28
 MAX_DIGITS = 10**7  # of one number
 MAX_EXPONENT = 10**5  # of a decimal number
 MAX_SHIFT = 10**8  # k in a multiplier 2**k
+MAX_NESTING = 10**7  # brackets and operators of a formula that are open at once
+MAX_AIGER_INDEX = 2**31 - 1  # the M of an AIGER header
 MAX_UNLISTED_CACHET = (
     10**6
 )  # variables that get a Cachet file's default weight, beyond its literals

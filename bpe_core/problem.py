@@ -34,6 +34,9 @@ class Problem:
     extend to a model, of the product of their literals' weights. With `show=None` every variable
     is shown. A weight not given is 1. `num_variables` defaults to the largest variable in a clause.
 
+    In the encoding of a circuit, the variables above `num_inputs` are its gates. The inputs must
+    define them. They cannot be selected, and cubes leave them out.
+
     >>> Problem([[1, 2], [-1, 3]], show=[1, 2], weights={1: 0.3, -1: 0.7}).task
     'pwmc'
     """
@@ -44,12 +47,16 @@ class Problem:
         num_variables: int | None = None,
         *,
         show: Selection | None = None,
-        weights: Mapping[int, Number] | None = None,
+        weights: Mapping[int, Number] | Mapping[str, Number] | None = None,
         multiplier: Number = 1,
         names: Mapping[str, int] | None = None,
+        num_inputs: int | None = None,
     ) -> None:
         self.clauses = clauses if isinstance(clauses, Clauses) else Clauses.of(clauses)
         self.num_variables = _checked_total(self.clauses, num_variables)
+        self.num_inputs = self.num_variables if num_inputs is None else num_inputs
+        if not isinstance(self.num_inputs, int) or not 0 <= self.num_inputs <= self.num_variables:
+            raise InputError("num_inputs must be a whole number from 0 to num_variables")
         self.names: Mapping[str, int] = dict(names or {})
         self.show = None if show is None else self.variables(show, "show")
         self.multiplier = to_fraction(multiplier)
@@ -73,11 +80,11 @@ class Problem:
 
     def variables(self, selection: Selection, purpose: str = "variables") -> tuple[int, ...]:
         """The variables that numbers, ranges and names stand for."""
-        return select_variables(selection, self.num_variables, self.names, purpose)
+        return select_variables(selection, self.num_inputs, self.names, purpose)
 
     def literals(self, selection: Selection, purpose: str = "literals") -> list[int]:
         """The literals that numbers and names stand for; a minus sign negates."""
-        return select_literals(selection, self.num_variables, self.names, purpose)
+        return select_literals(selection, self.num_inputs, self.names, purpose)
 
     def shown_weights(self) -> dict[int, Fraction]:
         """Both weights of each shown variable that has one other than 1."""
@@ -94,6 +101,14 @@ class Problem:
         result = Problem.__new__(Problem)
         vars(result).update(copy.copy(vars(self)))
         result.clauses = self.clauses + Clauses.from_columns(units)
+        return result
+
+    def on_inputs(self) -> "Problem":
+        """The problem with a circuit's gates hidden, which leaves its count as it is."""
+        if self.show is not None or self.num_inputs == self.num_variables:
+            return self
+        result = copy.copy(self)
+        result.show = tuple(range(1, self.num_inputs + 1))
         return result
 
     def to_dimacs(self) -> str:

@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from bpe_core import _native
@@ -10,7 +10,8 @@ from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.formats.directives import Directives, parse_integer
-from bpe_core.limits import MAX_LINE_BYTES, MAX_LITERALS, MAX_VARIABLES
+from bpe_core.formats.source import whole_lines
+from bpe_core.limits import MAX_LITERALS, MAX_VARIABLES
 from bpe_core.problem import Problem
 from bpe_core.selection import Selection
 
@@ -40,22 +41,6 @@ def read_dimacs(
     return reader.finish(show)
 
 
-def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    """Regroup the text so that no piece ends inside a word, a comment or a CR LF."""
-    pending: list[bytes] = []
-    size = 0
-    for chunk in chunks:
-        cut = 1 + max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1))
-        if cut:
-            yield b"".join([*pending, chunk[:cut]])
-            pending, size = [], 0
-        pending.append(chunk[cut:])
-        size += len(chunk) - cut
-        if size > MAX_LINE_BYTES:
-            raise InputError(f"the line is past the limit of {MAX_LINE_BYTES:,} bytes")
-    yield b"".join(pending)
-
-
 class _Reader:
     def __init__(self, diagnostics: Diagnostics, dualiza: bool) -> None:
         self._diagnostics = diagnostics
@@ -68,7 +53,7 @@ class _Reader:
 
     def scan(self, chunks: Iterable[bytes]) -> None:
         try:
-            for text in _whole_lines(chunks):
+            for text in whole_lines(chunks):
                 if bad := self._scanner.scan(text, self._read_line):
                     raise InputError(self._explain(bad[1]))
                 if self._scanner.num_literals + self._scanner.num_clauses > MAX_LITERALS:

@@ -5,14 +5,14 @@ import io
 import os
 import select
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
-from bpe_core.limits import MAX_TEXT_BYTES
+from bpe_core.limits import MAX_LINE_BYTES, MAX_TEXT_BYTES
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -55,6 +55,22 @@ def text_chunks(source: Source, budget: Budget) -> Iterator[bytes]:
             raise InputError(f"cannot read: {error.strerror or error}") from None
         except UnicodeError as error:
             raise InputError(f"the text is damaged: {error}") from None
+
+
+def whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Regroup the text so that no piece ends inside a word, a comment or a CR LF."""
+    pending: list[bytes] = []
+    size = 0
+    for chunk in chunks:
+        cut = 1 + max(chunk.rfind(b"\n"), chunk.rfind(b"\r", 0, -1))
+        if cut:
+            yield b"".join([*pending, chunk[:cut]])
+            pending, size = [], 0
+        pending.append(chunk[cut:])
+        size += len(chunk) - cut
+        if size > MAX_LINE_BYTES:
+            raise InputError(f"the line is past the limit of {MAX_LINE_BYTES:,} bytes")
+    yield b"".join(pending)
 
 
 def _open(path: str) -> IO[bytes]:

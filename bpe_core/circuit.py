@@ -1,0 +1,89 @@
+"""Combinational circuits, simplified and hashed as they are built."""
+
+from collections.abc import Iterable
+from enum import IntEnum
+from typing import NamedTuple
+
+# A signal is an input (from 1), the constant, or a gate; its negative is its negation. Inputs take
+# no memory, so a circuit may have many more of them than it uses.
+TRUE = 2**30
+FALSE = -TRUE
+
+
+class Operator(IntEnum):
+    AND = 0
+    XOR = 1
+    ITE = 2
+
+
+class Gate(NamedTuple):
+    operator: Operator
+    operands: tuple[int, ...]
+
+
+class Circuit:
+    """Gate i is the signal `TRUE + 1 + i`, and comes after its operands. None has a constant."""
+
+    def __init__(self) -> None:
+        self.gates: list[Gate] = []
+        self._signals: dict[Gate, int] = {}
+
+    def conjunction(self, operands: Iterable[int]) -> int:
+        signals = set(operands) - {TRUE}
+        if FALSE in signals or any(-signal in signals for signal in signals):
+            return FALSE
+        if len(signals) <= 1:
+            return next(iter(signals), TRUE)
+        return self._gate(Operator.AND, sorted(signals))
+
+    def disjunction(self, operands: Iterable[int]) -> int:
+        return -self.conjunction(-operand for operand in operands)
+
+    def parity(self, operands: Iterable[int]) -> int:
+        """True if an odd number of the operands are."""
+        signals, sign = odd_signals(operands)
+        if len(signals) <= 1:
+            return sign * (signals[0] if signals else FALSE)
+        return sign * self._gate(Operator.XOR, signals)
+
+    def choice(self, condition: int, then: int, otherwise: int) -> int:
+        if condition < 0:
+            condition, then, otherwise = -condition, otherwise, then
+        if condition == TRUE or then == otherwise:
+            return then
+        if then == -otherwise:
+            return self.parity((condition, otherwise))
+        if {abs(then), abs(otherwise)} & {TRUE, condition}:
+            if then in (TRUE, condition):
+                return self.disjunction((condition, otherwise))
+            if then in (FALSE, -condition):
+                return self.conjunction((-condition, otherwise))
+            if otherwise in (TRUE, -condition):
+                return self.disjunction((-condition, then))
+            return self.conjunction((condition, then))
+        sign = 1 if then > 0 else -1
+        return sign * self._gate(Operator.ITE, (condition, sign * then, sign * otherwise))
+
+    def _gate(self, operator: Operator, operands: Iterable[int]) -> int:
+        gate = Gate(operator, tuple(operands))
+        signal = self._signals.setdefault(gate, TRUE + 1 + len(self.gates))
+        if signal > TRUE + len(self.gates):
+            self.gates.append(gate)
+        return signal
+
+
+def odd_signals(operands: Iterable[int]) -> tuple[list[int], int]:
+    """A parity without negations, constants and pairs: its signals in order, and its sign."""
+    odd: set[int] = set()
+    sign = 1
+    for operand in operands:
+        if operand < 0:
+            operand, sign = -operand, -sign
+        if operand in odd:
+            odd.remove(operand)
+        else:
+            odd.add(operand)
+    if TRUE in odd:
+        odd.remove(TRUE)
+        sign = -sign
+    return sorted(odd), sign

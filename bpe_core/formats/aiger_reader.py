@@ -1,0 +1,195 @@
+"""Reads combinational circuits in AIGER, ASCII and binary. Input k becomes variable k + 1."""
+
+import re
+from collections.abc import Iterable
+from io import BytesIO
+
+from bpe_core.budget import Budget
+from bpe_core.circuit import FALSE, Circuit
+from bpe_core.encoding import encode
+from bpe_core.errors import InputError
+from bpe_core.formats.diagnostics import Diagnostics, quote
+from bpe_core.limits import MAX_AIGER_INDEX, MAX_VARIABLES
+from bpe_core.problem import Problem
+from bpe_core.pulse import pulse_of
+from bpe_core.selection import Selection
+
+_NUMBER = re.compile(rb"\d{1,18}")
+_SYMBOL = re.compile(rb"([io])(\d{1,18})[ \t](.*)")
+_PROPERTIES = ("bad states", "invariant constraints", "justice properties", "fairness constraints")
+# Of seven bits each; enough for any literal within the limit.
+_MOST_DELTA_BYTES = 5
+
+
+def read_aiger(
+    chunks: Iterable[bytes],
+    diagnostics: Diagnostics,
+    show: Selection | None,
+    output: int | str | None,
+    budget: Budget,
+) -> Problem:
+    reader = _Reader(budget)
+    try:
+        reader.read(chunks)
+    except InputError as error:
+        raise diagnostics.error(reader.line or None, error.cause) from None
+    try:
+        signal = reader.pick_output(output)
+    except InputError as error:
+        raise diagnostics.error(1, error.cause) from None
+    return encode(reader.circuit, signal, reader.num_inputs, reader.names, budget, show)
+
+
+class _Reader:
+    def __init__(self, budget: Budget) -> None:
+        self.circuit = Circuit()
+        self.line = self.num_inputs = 0
+        # A name that several share leads to 0 for inputs, and to None for outputs.
+        self.names: dict[str, int] = {}
+        self._output_names: dict[str, int | None] = {}
+        self._pulse = pulse_of(budget)
+        self._file = BytesIO()
+        self._binary = False
+        self._largest = 0
+        self._signals = {0: FALSE}
+        # By variable, for gates not yet built: their line and their two operands.
+        self._gates: dict[int, tuple[int, int, int]] = {}
+        self._outputs: list[int] = []
+
+    def read(self, chunks: Iterable[bytes]) -> None:
+        self._file.writelines(chunks)
+        self._file.seek(0)
+        num_outputs, num_gates = self._read_header()
+        for number in range(0 if self._binary else self.num_inputs):
+            self._signals[self._new_variable(self._literals(1, "an input")[0])] = number + 1
+        outputs = [(self._literals(1, "an output")[0], self.line) for _ in range(num_outputs)]
+        for number in range(num_gates):
+            literal, left, right = self._read_gate(number)
+            self._gates[self._new_variable(literal)] = self.line, left, right
+        self._read_symbols(num_outputs)
+        for variable in list(self._gates):
+            self._build(variable)
+        for literal, self.line in outputs:
+            self._outputs.append(self._signal(literal))
+
+    def pick_output(self, choice: int | str | None) -> int:
+        total = len(self._outputs)
+        if not total:
+            raise InputError("the circuit has no output, so there is nothing to count")
+        if choice is None and total > 1:
+            raise InputError(f"the circuit has {total} outputs; pick one with --output")
+        text = str(0 if choice is None else choice)
+        position = int(text) if _NUMBER.fullmatch(text.encode(errors="replace")) else total
+        found = position if position < total else self._output_names.get(text, total)
+        if found is None:
+            raise InputError(f"several outputs are named {text!r}; use the number")
+        if found == total:
+            raise InputError(f"there is no output {text!r}; give a name, or 0 to {total - 1}")
+        return self._outputs[found]
+
+    def _next_line(self) -> bytes:
+        self._pulse()
+        self.line += 1
+        return self._file.readline()
+
+    def _read_header(self) -> tuple[int, int]:
+        while (text := self._next_line()) and not text.strip():
+            pass
+        kind, *words = text.split() or [b""]
+        numbers = [int(word) for word in words if _NUMBER.fullmatch(word)]
+        if kind not in (b"aag", b"aig") or len(numbers) != len(words) or not 5 <= len(words) <= 9:
+            raise InputError("the header must read 'aag M I L O A' or 'aig M I L O A'")
+        self._binary = kind == b"aig"
+        self._largest, self.num_inputs, num_latches, num_outputs, num_gates = numbers[:5]
+        if num_latches:
+            raise InputError(f"the circuit has latches ({num_latches}); unroll it to count it")
+        for name, total in zip(_PROPERTIES, numbers[5:], strict=False):
+            if total:
+                raise InputError(f"the circuit has {name} ({total}); only outputs are counted")
+        if self.num_inputs + num_gates > MAX_VARIABLES:
+            raise InputError(f"inputs and gates are past the limit of {MAX_VARIABLES:,} variables")
+        if self._largest > MAX_AIGER_INDEX:
+            raise InputError(f"the largest variable is past the limit of {MAX_AIGER_INDEX:,}")
+        if self._largest < self.num_inputs + num_gates:
+            raise InputError("the header's largest variable is below its inputs plus its gates")
+        return num_outputs, num_gates
+
+    def _literals(self, count: int, purpose: str) -> list[int]:
+        text = self._next_line()
+        if not text:
+            raise InputError(f"the file ends where the header promises {purpose}; is it cut short?")
+        words = text.split()
+        if len(words) != count or not all(map(_NUMBER.fullmatch, words)):
+            form = "one literal" if count == 1 else "three literals"
+            raise InputError(f"expected {purpose}, as {form}, not {quote(text.strip())}")
+        literals = [int(word) for word in words]
+        if max(literals) // 2 > self._largest:
+            raise InputError(f"literal {max(literals)} is above the header's largest variable")
+        return literals
+
+    def _new_variable(self, literal: int) -> int:
+        if literal % 2 or not literal:
+            raise InputError(f"an input or a gate needs an even literal above 0, not {literal}")
+        if literal // 2 in self._signals or literal // 2 in self._gates:
+            raise InputError(f"literal {literal} is defined twice")
+        return literal // 2
+
+    def _read_gate(self, number: int) -> list[int]:
+        if not self._binary:
+            return self._literals(3, "an AND gate")
+        self._pulse()
+        literal = 2 * (self.num_inputs + 1 + number)
+        left = literal - self._read_delta(literal)
+        right = left - self._read_delta(literal)
+        if left == literal or right < 0:
+            raise InputError(f"the binary gate {literal} has an operand out of range")
+        return [literal, left, right]
+
+    def _read_delta(self, literal: int) -> int:
+        delta = 0
+        for position in range(_MOST_DELTA_BYTES):
+            if not (byte := self._file.read(1)):
+                raise InputError(f"the file ends in the binary gate {literal}; is it cut short?")
+            delta |= (byte[0] & 0x7F) << 7 * position
+            if byte[0] < 0x80:
+                return delta
+        raise InputError(f"the binary gate {literal} has an operand out of range")
+
+    def _read_symbols(self, num_outputs: int) -> None:
+        while (text := self._next_line()) and text.split()[:1] != [b"c"]:
+            if not (text := text.strip()):
+                continue
+            if not (match := _SYMBOL.fullmatch(text)):
+                raise InputError(f"{quote(text)} is not a symbol; are the header's totals right?")
+            position, name = int(match[2]), match[3].strip().decode(errors="backslashreplace")
+            if position >= (self.num_inputs if match[1] == b"i" else num_outputs):
+                raise InputError(f"{quote(text)} names an input or output that does not exist")
+            if match[1] == b"i":
+                self.names[name] = 0 if name in self.names else position + 1
+            else:
+                self._output_names[name] = None if name in self._output_names else position
+
+    def _build(self, root: int) -> None:
+        """ASCII gates may come in any order, so operands are built first."""
+        path = {root: None} if root in self._gates else {}
+        while path:
+            self._pulse()
+            variable = next(reversed(path))
+            self.line, *operands = self._gates[variable]
+            waiting = next((lit // 2 for lit in operands if lit // 2 in self._gates), None)
+            if waiting in path:
+                raise InputError(f"gate {2 * variable} depends on itself")
+            if waiting is not None:
+                path[waiting] = None
+                continue
+            self._signals[variable] = self.circuit.conjunction(map(self._signal, operands))
+            del self._gates[variable]
+            path.popitem()
+
+    def _signal(self, literal: int) -> int:
+        variable = literal // 2
+        is_implicit = self._binary and 0 < variable <= self.num_inputs
+        signal = variable if is_implicit else self._signals.get(variable)
+        if signal is None:
+            raise InputError(f"literal {literal} is neither an input nor a gate")
+        return -signal if literal % 2 else signal

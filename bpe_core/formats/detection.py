@@ -1,0 +1,44 @@
+"""Tells the format of a text by how it starts."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from bpe_core.errors import InputError
+
+FORMATS = ("dimacs", "aiger", "formula")
+
+# Past this much text without a line break or a header, what has been seen decides.
+_HEAD_BYTES = 2**16
+_AIGER = re.compile(rb"a[ai]g[ \t]+\d")
+_HEADER = re.compile(rb"(?i)(?:\A|[\r\n])[ \t]*p[ \t]+[a-z]*cnf[ \t]+-?\d")
+# Names side by side are a formula too, so a damaged DIMACS file could pass for one. Whatever starts
+# like DIMACS is taken for it: a comment, a header, a keyword with a number, or a literal.
+_LIKE_DIMACS = re.compile(
+    rb"""(?x) \Z | % | [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | \w ) | [pP] [ \t]+ \w | [pP]\s*\Z
+    | (?:w|vp|[aehx]) [ \t]+ -?\d | [+-]\d | [2-9] | \d\d | \d \s+ -?\d"""
+)
+
+
+def detect_format(chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
+    """The format, and all the chunks again."""
+    seen: list[bytes] = []
+    head = b""
+    try:
+        for chunk in chunks:
+            seen.append(chunk)
+            head = (head + chunk).lstrip()[:_HEAD_BYTES]
+            if len(head) == _HEAD_BYTES or _HEADER.search(head):
+                break
+    except InputError as error:  # The reader knows the line at which to report it.
+        chunks = _failing(error)
+    if _AIGER.match(head):
+        name = "aiger"
+    else:
+        name = "dimacs" if _LIKE_DIMACS.match(head) or _HEADER.search(head) else "formula"
+    return name, chain(seen, chunks)
+
+
+def _failing(error: InputError) -> Iterator[bytes]:
+    yield b""
+    raise error
