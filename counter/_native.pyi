@@ -1,9 +1,10 @@
 from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bpe_core.arrays import Bytes, NativeFormula
+from bpe_core.arrays import Bytes, Ints, Mask, NativeClauses, NativeFormula
 
 class ComponentSearch:
     def __init__(
@@ -28,3 +29,57 @@ class ComponentSearch:
     def cache_hits(self) -> int: ...
     @property
     def evictions(self) -> int: ...
+
+# P, N if there is one, and the kind of each variable of P.
+_Pair: TypeAlias = tuple[NativeFormula, NativeFormula | None, Bytes]
+
+class HiddenCircuit:
+    def __init__(
+        self,
+        formula: NativeFormula,
+        order: Ints,
+        derivable: Mask,
+        ticks: int,
+        poll: Callable[[float], bool],
+        /,
+    ) -> None: ...
+    def outputs(self) -> Bytes: ...
+    def encode(self, negated: bool, /) -> NativeClauses: ...
+    @property
+    def num_constraints(self) -> int: ...
+
+class DisjointSearch:
+    def run(self, ticks: int | None) -> tuple[int, bool] | None: ...
+    def take_cubes(self) -> NativeClauses: ...
+    def take_trace(self) -> list[tuple[str, int, int, bool]]: ...
+    @property
+    def cubes(self) -> int: ...
+    @property
+    def decisions(self) -> int: ...
+    @property
+    def conflicts(self) -> int: ...
+
+class DualSearch(DisjointSearch):
+    def __init__(
+        self,
+        pair: _Pair,
+        weights: list[int],
+        blocking: bool,
+        max_discount: int,
+        cubes: bool,
+        trace: bool,
+        poll: Callable[[float], bool],
+        /,
+    ) -> None: ...
+
+class ChronoSearch(DisjointSearch):
+    def __init__(
+        self,
+        pair: _Pair,
+        weights: list[int],
+        strength: int,
+        cubes: bool,
+        trace: bool,
+        poll: Callable[[float], bool],
+        /,
+    ) -> None: ...

@@ -1,3 +1,6 @@
 #include "counter/native/bindings.hpp"
 
-NB_MODULE(_native, module) { bpe::border::bind_component_search(module); }
+NB_MODULE(_native, module) {
+  bpe::border::bind_component_search(module);
+  bpe::border::bind_disjoint_searches(module);
+}

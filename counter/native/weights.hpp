@@ -19,6 +19,10 @@ class Weights {
     }
   }
 
+  // Whether both weights of the variable are 1.
+  bool plain(Var var) const {
+    return literals_.empty() || (literals_[Lit(var, false).code()] == 1 && sums_[var] == 2);
+  }
   void multiply_by_literal(mpz_class& product, Lit lit) const {
     if (!literals_.empty() && literals_[lit.code()] != 1) product *= literals_[lit.code()];
   }

@@ -1,0 +1,122 @@
+"""Engines `dual` and `chrono`, which cover the models with pairwise disjoint cubes."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from bpe_core.budget import Budget
+from bpe_core.clauses import Clauses
+from bpe_core.errors import InputError
+from bpe_core.residual import Residual
+from counter import _native
+from counter.names import ENTAILMENTS
+from counter.pair import Gates, Pair
+from counter.search_options import SearchOptions
+from counter.tally import IntegerWeights, Tally
+
+_DEFAULT_ENTAILMENT = "polynomial"
+# Cubes that one backjump may take back: more lets it jump further, and repeats more work.
+_DEFAULT_MAX_DISCOUNT = 8
+# Ticks between two deliveries of cubes or of the trace: some milliseconds.
+_TICKS_PER_DELIVERY = 1_000_000
+# The try's ticks: enough for a few passes over the formula and a cube or two per variable.
+_TRY_TICKS, _TRY_TICKS_PER_LITERAL, _TRY_TICKS_PER_VARIABLE = 200_000, 5, 100
+# Below this many variables, `components` is as quick on any formula.
+_TRY_FROM_VARIABLES = 50
+
+
+def needs_dual(options: SearchOptions) -> bool:
+    """Whether the search looks at the negation."""
+    return not (options.primal_only or options.blocking or options.entailment == "syntactic")
+
+
+def try_dual(residual: Residual, budget: Budget, ticks: int | None = None) -> Tally | None:
+    """The count, if the residual looks like a circuit and `dual` needs no more than `ticks`.
+
+    Call it before elimination dissolves the gates. The residual is left as it is.
+    """
+    if residual.num_variables < _TRY_FROM_VARIABLES:
+        return None
+    gates = Gates(residual, budget)
+    if not gates.look_like_circuit:
+        return None
+    pair = gates.pair()
+    if ticks is None:
+        ticks = _TRY_TICKS + _TRY_TICKS_PER_LITERAL * len(residual.clauses.literals)
+        ticks += _TRY_TICKS_PER_VARIABLE * int(pair.residual.support.sum())
+    weights = IntegerWeights(pair.residual)
+    search = _start(pair, weights.weights, SearchOptions("dual"), budget, listing=False)
+    answer = search.run(ticks)
+    _report("dual try", search, budget)
+    return None if answer is None else weights.tally(*answer)
+
+
+def count_cubes(pair: Pair, options: SearchOptions, budget: Budget) -> Tally:
+    weights = IntegerWeights(pair.residual)
+    search = _start(pair, weights.weights, options, budget, listing=False)
+    while (answer := _advance(search, pair, options, budget)) is None:
+        pass
+    _report(options.chosen_engine, search, budget)
+    return weights.tally(*answer)
+
+
+def list_cubes(pair: Pair, options: SearchOptions, budget: Budget) -> Iterator[Clauses]:
+    """The cubes over the pair's relevant variables, in batches and in the problem's numbering."""
+    search = _start(pair, [], options, budget, listing=True)
+    answer = None
+    while answer is None:
+        answer = _advance(search, pair, options, budget)
+        literals, offsets = search.take_cubes()
+        if len(offsets) > 1:
+            yield Clauses(pair.residual.to_original(literals), offsets)
+    _report(options.chosen_engine, search, budget)
+
+
+def check_listing(options: SearchOptions) -> None:
+    if options.engine == "components":
+        raise InputError("the engine components finds no cubes; use dual or chrono")
+    if options.max_discount:
+        raise InputError("a cube that has been listed cannot be discounted")
+
+
+def _start(
+    pair: Pair, weights: list[int], options: SearchOptions, budget: Budget, *, listing: bool
+) -> _native.DisjointSearch:
+    tracing = options.trace is not None
+    if options.chosen_engine == "chrono":
+        strength = ENTAILMENTS.index(options.entailment or _DEFAULT_ENTAILMENT)
+        return _native.ChronoSearch(pair.native(), weights, strength, listing, tracing, budget.poll)
+    max_discount = options.max_discount
+    if max_discount is None:
+        max_discount = 0 if listing or options.blocking else _DEFAULT_MAX_DISCOUNT
+    return _native.DualSearch(
+        pair.native(), weights, bool(options.blocking), max_discount, listing, tracing, budget.poll
+    )
+
+
+def _advance(
+    search: _native.DisjointSearch, pair: Pair, options: SearchOptions, budget: Budget
+) -> tuple[int, bool] | None:
+    budget.check()
+    answer = search.run(_TICKS_PER_DELIVERY)
+    if options.trace:
+        _write_trace(search, pair, options.trace)
+    return answer
+
+
+def _write_trace(search: _native.DisjointSearch, pair: Pair, trace: Callable[[str], None]) -> None:
+    """Level, rule and literal. The negation's own variables are t1, t2 and so on."""
+    for rule, level, literal, in_dual in search.take_trace():
+        if not literal:
+            trace(f"{level} {rule}")
+        elif in_dual:
+            trace(f"{level} {rule} {'-' if literal < 0 else ''}t{abs(literal)}")
+        else:
+            trace(f"{level} {rule} {pair.residual.to_original(np.array([literal]))[0]}")
+
+
+def _report(name: str, search: _native.DisjointSearch, budget: Budget) -> None:
+    budget.progress.note(
+        f"{name}: {search.decisions:,} decisions, {search.conflicts:,} conflicts, "
+        f"{search.cubes:,} cubes"
+    )

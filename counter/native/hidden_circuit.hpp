@@ -1,0 +1,32 @@
+// Recovers the circuit that a CNF hides, and encodes the CNF and its negation over it.
+//
+// A gate here is total: every assignment to its inputs leaves its output exactly one value. So with
+// G the gates' clauses and C the others, the formula is G and C, and its negation G and not C. That
+// is more than preprocessing asks of a definition, which may also constrain its inputs.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "bpe_core/native/clause_list.hpp"
+#include "bpe_core/native/effort.hpp"
+
+namespace bpe {
+
+struct HiddenCircuit {
+  // Each clause of a gate with the output's literal in it, every gate after those that feed it.
+  std::vector<std::pair<std::uint32_t, Lit>> gate_clauses;
+  std::vector<std::uint32_t> constraints;
+  std::vector<std::uint8_t> outputs;  // by variable
+};
+
+// Takes the variables of `order` as inputs one by one, unless gates over those before derive them.
+// Only `derivable` variables become outputs. Out of effort, the remaining clauses are constraints.
+HiddenCircuit recover_circuit(const ClauseList& clauses, Literals order,
+                              const std::vector<bool>& derivable, Effort& effort);
+
+// The constraints, or their negation, with the gates in the polarities that these need
+// (Plaisted and Greenbaum). The negation has a new variable for each constraint.
+ClauseList encode_side(const ClauseList& clauses, const HiddenCircuit& circuit, bool negated);
+
+}  // namespace bpe
