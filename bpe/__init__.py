@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from bpe.counting import Count, count
+    from bpe.enumeration import enumerate
+    from bpe.formula import Formula
     from bpe.preprocessing import preprocess, support
     from bpe.reading import read
     from bpe_core.budget import Budget, Progress
@@ -31,6 +33,7 @@ __all__ = [
     "Budget",
     "Count",
     "CounterError",
+    "Formula",
     "InputError",
     "LimitError",
     "MemoryLimitError",
@@ -40,6 +43,7 @@ __all__ = [
     "Reduced",
     "TimeLimitError",
     "count",
+    "enumerate",
     "preprocess",
     "read",
     "support",
@@ -50,10 +54,12 @@ _HOMES = {
     **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
     "Budget": "bpe_core.budget",
     "Count": "bpe.counting",
+    "Formula": "bpe.formula",
     "Problem": "bpe_core.problem",
     "Progress": "bpe_core.budget",
     "Reduced": "preproc.reduced",
     "count": "bpe.counting",
+    "enumerate": "bpe.enumeration",
     "preprocess": "bpe.preprocessing",
     "read": "bpe.reading",
     "support": "bpe.preprocessing",

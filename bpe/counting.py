@@ -1,6 +1,6 @@
 """`count` and its result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -13,12 +13,15 @@ from bpe_core.errors import InputError
 from bpe_core.problem import Task
 from bpe_core.residual import Residual
 from bpe_core.selection import Selection
+from counter.disjoint import count_cubes, try_dual
 from counter.engines import run_engine
-from counter.names import ENGINES
+from counter.names import CUBE_ENGINES
+from counter.search_options import SearchOptions
+from counter.tally import Tally
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
 
 # Of the time limit, what preprocessing may take before the count must start.
-_PREPROCESSING_SHARE = 0.5
+PREPROCESSING_SHARE = 0.5
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,6 +56,11 @@ def count(
     assume: Selection = (),
     engine: str = "auto",
     preprocess: bool = True,
+    entailment: str | None = None,
+    primal_only: bool = False,
+    blocking: bool = False,
+    max_discount: int | None = None,
+    trace: Callable[[str], None] | None = None,
     counter: str | Sequence[str] | None = None,
     preset: str = "default",
     max_conflicts: int | None = None,
@@ -65,34 +73,56 @@ def count(
     """The exact count, under the literals of `assume`. Raises `LimitError` at a limit.
 
     `counter` is a command that counts the reduced file in place of an engine; `{}` in it stands
-    for the file.
+    for the file. `entailment` is an option of the engine `chrono`; `primal_only`, `blocking` and
+    `max_discount` are options of `dual`. With either, `trace` gets a line for each rule applied.
 
     >>> count([[1, 2], [-1, 3]], assume=[-3]).value
     1
     """
     options = Options(preset, max_conflicts, max_resolvents)
-    if engine not in ENGINES:
-        raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {engine!r}")
+    search = SearchOptions(engine, entailment, primal_only, blocking, max_discount, trace)
     external = None
     if counter is not None:
         from bpe.external import ExternalCounter
 
-        if engine != "auto":
+        if search.chosen_engine != "auto":
             raise InputError("give either an engine or an external counter")
         external = ExternalCounter(counter)
 
     with limited(budget, timeout, memory, jobs) as budget:
         problem = as_problem(problem, budget).assuming(assume)
         residual = Residual(problem, budget)
-        if preprocess:
-            reduce_in_time(residual, options, budget.share(_PREPROCESSING_SHARE))
-            budget.progress.summary(f"left to count: {residual.size}")
-        budget.progress.stage("counting")
+        preprocessing = options if preprocess else None
         if external:
+            _reduce(residual, preprocessing, budget)
             tally, exact = external.count(residual, budget)
             engine = "external"
         else:
-            tally, engine = run_engine(engine, residual, budget)
+            tally, engine = _search(residual, search, preprocessing, budget)
             exact = True
     value = tally.value.numerator if problem.weights is None else tally.value
     return Count(value, tally.satisfiable, problem.task, engine, exact)
+
+
+def _reduce(residual: Residual, options: Options | None, budget: Budget) -> None:
+    if options is not None:
+        reduce_in_time(residual, options, budget.share(PREPROCESSING_SHARE))
+        budget.progress.summary(f"left to count: {residual.size}")
+    budget.progress.stage("counting")
+
+
+def _search(
+    residual: Residual, search: SearchOptions, options: Options | None, budget: Budget
+) -> tuple[Tally, str]:
+    """The count, and the engine that found it. Without `options` there is no preprocessing."""
+    engine = search.chosen_engine
+    if engine in CUBE_ENGINES:
+        from bpe.pairing import prepare_pair
+
+        pair = prepare_pair(residual, search, options, PREPROCESSING_SHARE, budget)
+        budget.progress.stage("counting")
+        return count_cubes(pair, search, budget), engine
+    if engine == "auto" and (tally := try_dual(residual, budget)) is not None:
+        return tally, "dual"
+    _reduce(residual, options, budget)
+    return run_engine(engine, residual, budget)

@@ -1,5 +1,6 @@
 """The subcommands."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -9,11 +10,11 @@ import bpe
 from bpe.cli.main import Interrupted
 from bpe.cli.session import Session, with_session
 from bpe_core.errors import LimitError, OutputError
-from bpe_core.formats.output import check_writable
-from counter.names import ENGINES
+from bpe_core.formats.output import check_writable, write_chunks
+from counter.names import ENGINES, ENTAILMENTS
 from preproc.options import DEFAULT_MAX_RESOLVENTS, PRESETS
 
-_output = click.option("-o", "--output", "path", metavar="OUT", default="-", help="Write here.")
+_output = click.option("-o", "path", metavar="OUT", default="-", help="Write here.")
 _json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 _preset = click.option(
     "--preset",
@@ -34,6 +35,25 @@ _max_resolvents = click.option(
     default=DEFAULT_MAX_RESOLVENTS,
     help=f"Postpone a variable with more resolvents than this [{DEFAULT_MAX_RESOLVENTS}].",
 )
+_SEARCH = (
+    click.option("--assume", metavar="L,L,...", default="", help="Take these literals as true."),
+    click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use."),
+    click.option("--no-preprocess", is_flag=True, help="Hand the input to the engine as it is."),
+    click.option(
+        "--entailment",
+        type=click.Choice(ENTAILMENTS),
+        help="chrono: the test that closes a cube early [polynomial].",
+    ),
+    click.option("--primal-only", is_flag=True, help="dual: do not search the negation."),
+    click.option("--blocking", is_flag=True, help="dual: blocking clauses; implies primal-only."),
+    click.option("--trace", is_flag=True, help="dual, chrono: print each rule on standard error."),
+)
+
+
+def _search_options(command: Callable[..., None]) -> Callable[..., None]:
+    for option in reversed(_SEARCH):
+        command = option(command)
+    return command
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -41,7 +61,8 @@ _max_resolvents = click.option(
 def cli() -> None:
     """Shrink a CNF formula without changing its model count, or count its models exactly.
 
-    IN is a DIMACS file, plain or in gzip, bzip2 or xz; without IN, standard input is read.
+    IN is a DIMACS file, an AIGER circuit or a formula, plain or in gzip, bzip2 or xz; without IN,
+    standard input is read.
     """
 
 
@@ -71,11 +92,15 @@ def preprocess(session: Session, /, path: str, **options: Any) -> None:
 
 @cli.command()
 @_output
-@click.option("--assume", metavar="L,L,...", default="", help="Count under these literals.")
 @click.option("--exact", is_flag=True, help="Print a weighted count as a fraction.")
 @_json
-@click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use.")
-@click.option("--no-preprocess", is_flag=True, help="Hand the input to the engine as it is.")
+@_search_options
+@click.option(
+    "--max-discount",
+    type=click.IntRange(0),
+    metavar="N",
+    help="dual: most counted cubes that one backjump may take back.",
+)
 @click.option("--counter", metavar="'CMD {}'", help="Count the reduced file with this command.")
 @_preset
 @_max_conflicts
@@ -90,6 +115,7 @@ def count(
     if path != "-":
         check_writable(path)
     budget, task = session.budget, None
+    options["trace"] = session.display.trace if options["trace"] else None
     try:
         problem = session.read()
         task = problem.task
@@ -118,8 +144,47 @@ def support(session: Session, /, path: str, as_json: bool, **options: Any) -> No
 
     if path != "-":
         check_writable(path)
-    problem = session.read()
+    problem = session.read().on_inputs()
     inputs = bpe.support(problem, budget=session.budget, **options)
     shown = problem.num_variables if problem.show is None else len(problem.show)
     session.print(json.dumps({"support": inputs}) + "\n" if as_json else show_line(inputs), path)
     session.display.summary(f"support: {len(inputs):,} of {shown:,} shown variables")
+
+
+@cli.command("enumerate")
+@_output
+@click.option("--limit", type=click.IntRange(0), metavar="N", help="Stop after this many cubes.")
+@click.option("--numbers", is_flag=True, help="Print numbers even if the variables have names.")
+@_search_options
+@with_session
+def enumerate_cubes(
+    session: Session,
+    /,
+    path: str,
+    limit: int | None,
+    numbers: bool,
+    assume: str,
+    no_preprocess: bool,
+    trace: bool,
+    **options: Any,
+) -> None:
+    """Print disjoint cubes that cover the models, as they are found."""
+    from bpe.cli.cube_lines import cube_lines
+    from bpe.enumeration import cube_batches
+    from counter.search_options import SearchOptions
+
+    search = SearchOptions(trace=session.display.trace if trace else None, **options)
+    if path != "-":
+        check_writable(path)
+    problem = session.read().assuming(assume)
+    batches = cube_batches(problem, search, not no_preprocess, limit, session.budget)
+    lines = cube_lines(batches, problem, numbers)
+    try:
+        if path != "-":
+            write_chunks(path, lines)
+        else:
+            for chunk in lines:  # One by one, so that each is flushed.
+                write_chunks(session.target(), [chunk])
+    except OutputError as error:
+        if not isinstance(error.__cause__, BrokenPipeError):  # The reader has had enough.
+            raise

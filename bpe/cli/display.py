@@ -46,6 +46,11 @@ class Display(Progress):
     def warn(self, text: str) -> None:
         self._say(0, f"warning: {text}")
 
+    def trace(self, text: str) -> None:
+        """Asked for by name, so `-q` does not silence it."""
+        self.close()
+        self._say(-1, f"trace: {text}")
+
     def close(self) -> None:
         """Take the bar off the screen, as results may go to the same terminal."""
         self._wants_bar = False

@@ -12,6 +12,7 @@ import bpe
 from bpe.cli.display import Display
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError, OutputError
+from bpe_core.formats.detection import FORMATS
 from bpe_core.formats.output import write_chunks
 
 if TYPE_CHECKING:
@@ -22,7 +23,9 @@ _Rest = ParamSpec("_Rest")
 _ABOVE_ZERO = click.FloatRange(min=0, min_open=True)
 _SHARED = (
     click.argument("source", metavar="[IN]", default="-"),
-    click.option("--show", metavar="V,V-V,...", help="Project on these variables."),
+    click.option("--show", metavar="V,V-V,...", help="Project on these numbers or names."),
+    click.option("--format", type=click.Choice(FORMATS), help="Where content leaves a doubt."),
+    click.option("--output", metavar="N|NAME", help="Which output of an AIGER circuit, from 0."),
     click.option("--dialect", type=click.Choice(["dualiza"]), help="Read 'c 1,2,5' as a show set."),
     click.option("--strict", is_flag=True, help="Make every warning about the input an error."),
     click.option("--timeout", type=_ABOVE_ZERO, metavar="SECONDS", help="Wall-clock limit."),
@@ -37,6 +40,8 @@ _SHARED = (
 class Session:
     source: str
     show: str | None
+    format: str | None
+    output: str | None
     dialect: str | None
     strict: bool
     timeout: float | None
@@ -57,6 +62,8 @@ class Session:
         problem = bpe.read(
             sys.stdin.buffer if self.source == "-" else self.source,
             show=self.show,
+            format=self.format,
+            output=self.output,
             strict=self.strict,
             dialect=self.dialect,
             budget=self.budget,

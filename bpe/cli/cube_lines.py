@@ -1,0 +1,35 @@
+"""Cubes as `v` lines."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from bpe_core import _native
+from bpe_core.clauses import Clauses
+from bpe_core.problem import Problem
+
+# A name that cannot be taken for a number, a negation or two words.
+_PLAIN_NAME = re.compile(r"[^\s\d+-]\S*")
+
+
+def cube_lines(batches: Iterable[Clauses], problem: Problem, by_number: bool) -> Iterator[bytes]:
+    words = None if by_number else _words(problem)
+    for cubes in batches:
+        if words is None:
+            lines = _native.print_clauses(cubes.literals, cubes.offsets)
+            yield b"v " + lines[:-1].replace(b"\n", b"\nv ") + b"\n"
+        else:
+            rows = (" ".join(["v", *map(words.__getitem__, cube), "0\n"]) for cube in cubes)
+            yield "".join(rows).encode()
+
+
+def _words(problem: Problem) -> dict[int, str] | None:
+    """The word for each literal, if every shown variable has a plain name of its own."""
+    names = {
+        variable: name
+        for name, variable in problem.names.items()
+        if name.isprintable() and _PLAIN_NAME.fullmatch(name)
+    }
+    shown = range(1, problem.num_inputs + 1) if problem.show is None else problem.show
+    if not all(variable in names for variable in shown):
+        return None
+    return names | {-variable: f"-{name}" for variable, name in names.items()}
