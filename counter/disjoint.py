@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterator
 
-import numpy as np
-
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
@@ -106,13 +104,13 @@ def _advance(
 
 def _write_trace(search: _native.DisjointSearch, pair: Pair, trace: Callable[[str], None]) -> None:
     """Level, rule and literal. The negation's own variables are t1, t2 and so on."""
+    originals = pair.residual.originals
     for rule, level, literal, in_dual in search.take_trace():
         if not literal:
             trace(f"{level} {rule}")
-        elif in_dual:
-            trace(f"{level} {rule} {'-' if literal < 0 else ''}t{abs(literal)}")
-        else:
-            trace(f"{level} {rule} {pair.residual.to_original(np.array([literal]))[0]}")
+            continue
+        variable = f"t{abs(literal)}" if in_dual else originals.item(abs(literal) - 1)
+        trace(f"{level} {rule} {'-' if literal < 0 else ''}{variable}")
 
 
 def _report(name: str, search: _native.DisjointSearch, budget: Budget) -> None:

@@ -65,7 +65,7 @@ class Gates:
             derivable &= ~(is_input & (residual.roles == Role.HIDDEN))
         # Encoders tend to number a gate after its inputs, and inputs tend to occur most.
         self._circuit = self._recover(residual.originals, derivable, budget)
-        if not self.look_like_circuit:
+        if self._circuit.num_constraints > 1:
             occurrences = residual.clauses.occurrences(residual.num_variables).astype(np.int32)
             other = self._recover(-occurrences, derivable, budget)
             if other.num_constraints < self._circuit.num_constraints:

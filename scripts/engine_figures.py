@@ -11,11 +11,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from bpe_core.rationals import format_integer
 from counter.names import ENTAILMENTS
-from scripts.dual_families import FAMILIES
 
-_TIMEOUT = 4
+_TIMEOUT = 6
 _ENGINES = ("auto", "components", "dual", "chrono")
 
 
@@ -51,7 +49,10 @@ def _run(*arguments: str | Path) -> tuple[bytes | None, float, float]:
 
 def _generate(folder: str, name: str, size: int) -> Path:
     path = Path(folder, f"{name}-{size}")
-    path.write_text(FAMILIES[name](size))
+    # In a process of its own: a child's peak memory starts from that of its parent.
+    command = [sys.executable, "-m", "scripts.dual_families", name, str(size)]
+    with open(path, "wb") as file:
+        subprocess.run(command, stdout=file, check=True)
     return path
 
 
@@ -68,7 +69,7 @@ def _count_cell(path: Path, engine: str, expected: int) -> str:
     output, seconds, megabytes = _run("count", path, "--json", "--engine", engine)
     if output is None:
         return f"over {_TIMEOUT} s"
-    if json.loads(output)["count"] != format_integer(expected):
+    if json.loads(output)["count"] != str(expected):
         raise SystemExit(f"{engine} miscounts {path.name}")
     return f"{seconds:.2f} s, {megabytes:.0f} MB"
 
@@ -94,7 +95,7 @@ def main() -> None:
             _print_row(f"`{strength}`", *row)
         print()
         _print_head("Input", "Cubes", "Time", "Memory")
-        for size in (40, 50):
+        for size in (20, 32):
             _print_row(f"`chain {size}`", *_cubes_row(_generate(folder, "chain", size)))
 
 

@@ -8,14 +8,15 @@ from bpe_core.errors import InputError
 
 FORMATS = ("dimacs", "aiger", "formula")
 
-# Past this much text without a line break or a header, what has been seen decides.
+# Past this much text without a header, what has been seen decides.
 _HEAD_BYTES = 2**16
 _AIGER = re.compile(rb"a[ai]g[ \t]+\d")
 _HEADER = re.compile(rb"(?i)(?:\A|[\r\n])[ \t]*p[ \t]+[a-z]*cnf[ \t]+-?\d")
 # Names side by side are a formula too, so a damaged DIMACS file could pass for one. Whatever starts
-# like DIMACS is taken for it: a comment, a header, a keyword with a number, or a literal.
+# like DIMACS is taken for it: a comment, a header, a keyword with a number, or a literal. So
+# is whatever cannot start a formula.
 _LIKE_DIMACS = re.compile(
-    rb"""(?x) \Z | % | [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | \w ) | [pP] [ \t]+ \w | [pP]\s*\Z
+    rb"""(?x) (?! [\w(!~] | -[-A-Za-z_(] ) | [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | \w ) | [pP] [ \t]+ \w | [pP]\s*\Z
     | (?:w|vp|[aehx]) [ \t]+ -?\d | [+-]\d | [2-9] | \d\d | \d \s+ -?\d"""
 )
 
@@ -23,12 +24,13 @@ _LIKE_DIMACS = re.compile(
 def detect_format(chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
     """The format, and all the chunks again."""
     seen: list[bytes] = []
-    head = b""
+    head, total = b"", 0
     try:
         for chunk in chunks:
             seen.append(chunk)
             head = (head + chunk).lstrip()[:_HEAD_BYTES]
-            if len(head) == _HEAD_BYTES or _HEADER.search(head):
+            total += len(chunk)
+            if total >= _HEAD_BYTES or _HEADER.search(head):
                 break
     except InputError as error:  # The reader knows the line at which to report it.
         chunks = _failing(error)

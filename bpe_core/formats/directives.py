@@ -62,16 +62,19 @@ class Directives:
             case [b"c", b"t", task] if task in _TASKS:
                 self.declare_task(line, _TASKS[task])
             case _:
-                self._read_free_comment(line, text.rstrip(), before_header)
+                self._read_free_comment(line, text, before_header)
 
-    def _read_free_comment(self, line: int, text: bytes, before_header: bool) -> None:
+    def _read_free_comment(self, line: int, whole: bytes, before_header: bool) -> None:
+        text = whole.rstrip()
         if match := _NAME.fullmatch(text):
             name, variable = match[2].decode(errors="surrogateescape"), int(match[1])
             self._names[name] = variable if self._names.get(name, variable) == variable else 0
         elif match := _MULTIPLIER.fullmatch(text):
             self._read_multiplier(line, match[1].lower() == b"shift", match[2])
         elif before_header and _NUMBER_LIST.fullmatch(text):
-            if self._dualiza:
+            if self._dualiza and text != whole:  # Dualiza, too, takes this for a plain comment.
+                self._warn_once(line, whole, "remove the last blank if it names the show set")
+            elif self._dualiza:
                 self.read_show(line, b"show", text[1:].replace(b",", b" ").split())
             else:
                 remedy = "use --dialect dualiza if it names the show set"

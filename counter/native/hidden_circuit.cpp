@@ -13,7 +13,7 @@ namespace {
 constexpr std::array<std::uint64_t, 6> kColumns{0xAAAAAAAAAAAAAAAA, 0xCCCCCCCCCCCCCCCC,
                                                 0xF0F0F0F0F0F0F0F0, 0xFF00FF00FF00FF00,
                                                 0xFFFF0000FFFF0000, 0xFFFFFFFF00000000};
-// Tables are tried on the variables of pairs among this many clauses: more is quadratically slower.
+// Tables are tried on the variables of opposite pairs among this many clauses: more is slower.
 constexpr std::size_t kSeedClauses = 6;
 
 class Recovery {
@@ -39,7 +39,8 @@ class Recovery {
     for (std::size_t next = 0; next < queue_.size() && !effort_.exhausted(); ++next) {
       const Var var = queue_[next];
       queued_[var] = false;
-      if (known_[var] || !(match_and(var) || match_table(var))) continue;
+      if (known_[var] || !ready_in_both_signs(var)) continue;
+      if (!match_and(var) && !match_table(var)) continue;
       circuit_.gate_clauses.insert(circuit_.gate_clauses.end(), gate_.begin(), gate_.end());
       circuit_.outputs[var] = 1;
       know(var);
@@ -73,6 +74,13 @@ class Recovery {
       if (!queued_[last.var()]) queue_.push_back(last.var());
       queued_[last.var()] = true;
     }
+  }
+
+  bool ready_in_both_signs(Var var) {
+    effort_.spend(1 + (ready_[var].size() / 4));
+    const Lit latest = ready_[var].back().second;
+    return std::ranges::any_of(ready_[var],
+                               [&](const GateClause& ready) { return ready.second != latest; });
   }
 
   // A clause (o | a | b ...) with (!o | !a), (!o | !b) ..., of any width.
@@ -110,9 +118,10 @@ class Recovery {
     for (std::size_t gap = 0; first + gap < ready.size(); ++gap) {
       for (std::size_t seed = first; seed + gap < ready.size(); ++seed) {
         columns_.clear();
-        if (add_columns(ready[seed]) && add_columns(ready[seed + gap]) && fills_table(ready)) {
-          return true;
-        }
+        if (gap > 0 && ready[seed].second == ready[seed + gap].second) continue;
+        if (!add_columns(ready[seed]) || !add_columns(ready[seed + gap])) continue;
+        // With one column, only an equivalence fills the table, and that is an AND gate.
+        if (columns_.size() > 1 && fills_table(ready)) return true;
       }
     }
     return false;

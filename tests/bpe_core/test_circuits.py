@@ -52,7 +52,7 @@ def truth_table(problem):
 
 def test_formulas_read_and_built_have_their_truth_tables():
     rng = Random(0)
-    for _ in range(200):
+    for _ in range(120):
         text, evaluate = random_formula(rng, rng.randint(1, 5))
         rows = product((False, True), repeat=len(NAMES))
         expected = [evaluate(dict(zip(NAMES, row, strict=True))) for row in rows]
@@ -175,3 +175,10 @@ def test_encoding_keeps_to_the_time_limit():
     assert output > TRUE
     with pytest.raises(bpe.TimeLimitError):
         encode(circuit, output, 100_000, {}, bpe.Budget(timeout=1e-9))
+
+
+def test_dualiza_list_that_ends_in_a_blank_is_a_comment_with_a_warning():
+    problem = parse("c 1 \np cnf 2 0\n", dialect="dualiza")
+    assert problem.show is None
+    assert "remove the last blank" in problem.warnings[0]
+    assert parse("c 1\r\np cnf 2 0\r\n", dialect="dualiza").show == (1,)

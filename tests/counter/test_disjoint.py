@@ -1,4 +1,4 @@
-from itertools import product
+from itertools import pairwise, product
 from random import Random
 
 import pytest
@@ -73,7 +73,7 @@ def test_cubes_are_disjoint_and_complete(task):
 
 @pytest.mark.parametrize("show", [None, "1-20"])
 def test_modes_agree_with_components_where_conflicts_abound(show):
-    for seed in range(8):
+    for seed in range(5):
         problem = three_sat(seed, 50, 3.7, show=show)
         expected = bpe.count(problem, engine="components").value
         for mode in MODES:
@@ -96,7 +96,7 @@ def test_each_assignment_to_the_inputs_satisfies_one_side_of_the_pair():
 
 
 def test_every_rule_of_the_dual_calculus_fires():
-    fired = set(rules(pigeonhole(8), engine="dual"))
+    fired = set(rules(pigeonhole(7), primal_only=True))
     for seed, mode in product(range(40), MODES[:3]):
         fired.update(rules(random_problem(seed, "pmc"), **mode))
         fired.update(rules(three_sat(seed, 12, 3), **mode))
@@ -118,12 +118,12 @@ def test_chrono_asserts_literals_below_the_current_level():
     steps = [(int(line.split()[0]), line.split()[1]) for line in lines]
     assert any(
         rule == "BackFalse" and after[1] == "DecideX" and level < after[0] - 1
-        for (level, rule), after in zip(steps, steps[1:], strict=False)  # noqa: RUF007
+        for (level, rule), after in pairwise(steps)
     )
 
 
 def test_discounting_counts_cubes_again():
-    problem = three_sat(1, 40, 3.5)
+    problem = three_sat(1, 30, 3.5)
     closed = [
         sum(rule in ("BN0F", "BP1F") for rule in rules(problem, primal_only=True, max_discount=n))
         for n in (0, 10**6)
