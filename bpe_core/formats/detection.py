@@ -16,8 +16,11 @@ _HEADER = re.compile(rb"(?i)(?:\A|[\r\n])[ \t]*p[ \t]+[a-z]*cnf[ \t]+-?\d")
 # like DIMACS is taken for it: a comment, a header, a keyword with a number, or a literal. So
 # is whatever cannot start a formula.
 _LIKE_DIMACS = re.compile(
-    rb"""(?x) (?! [\w(!~] | -[-A-Za-z_(] ) | [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | \w ) | [pP] [ \t]+ \w | [pP]\s*\Z
-    | (?:w|vp|[aehx]) [ \t]+ -?\d | [+-]\d | [2-9] | \d\d | \d \s+ -?\d"""
+    rb"""(?x) (?! [\w(!~] | -[-A-Za-z_(] )
+    | [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | \w )
+    | [pP] [ \t]+ \w | [pP]\s*\Z
+    | (?:w|vp|[aehx]) [ \t]+ -?\d
+    | [2-9] | \d\d | \d \s+ -?\d"""
 )
 
 

@@ -69,14 +69,16 @@ bool ChronoSearch::entailed(bool cube_is_total) {
   if (negation() != nullptr && negation()->falsified_by(primal().trail())) return true;
   // A total cube cannot grow, and the search itself is the SAT call that settles it.
   if (cube_is_total) return false;
-  if (refuter_) {
-    inputs_.clear();
-    for (const Lit lit : primal().trail()) {
-      if (pair().shared(lit.var())) inputs_.push_back(lit);
-    }
-    if (refuter_->solve(inputs_) == Answer::kUnsatisfiable) return true;
-  }
+  if (refuter_ && refuter_->solve(assigned_inputs()) == Answer::kUnsatisfiable) return true;
   return forall_exists_ && forall_exists_->holds(cube());
+}
+
+Literals ChronoSearch::assigned_inputs() {
+  inputs_.clear();
+  for (const Lit lit : primal().trail()) {
+    if (pair().shared(lit.var())) inputs_.push_back(lit);
+  }
+  return inputs_;
 }
 
 void ChronoSearch::close_cube() {

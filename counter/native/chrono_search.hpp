@@ -42,6 +42,7 @@ class ChronoSearch : public DisjointSearch {
   std::uint32_t level_of(Literals clause) const;
   void level_new_literals();
   bool entailed(bool cube_is_total);
+  Literals assigned_inputs();
   void close_cube();
   void resolve_conflict(ClauseRef conflict);
   std::uint32_t assertion_level(ClauseRef conflict, std::uint32_t level);
