@@ -4,7 +4,6 @@ Negating a flat CNF clause by clause leaves little to propagate. So gates are re
 kept on both sides, and only the other clauses, the constraints, are negated.
 """
 
-import copy
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -78,7 +77,7 @@ class Gates:
 
     def pair(self, with_dual: bool = True) -> Pair:
         outputs = self._circuit.outputs().view(np.bool_)
-        residual = _detached(self._residual)
+        residual = self._residual.copy()
         residual.define(outputs)
         kinds = np.full(residual.num_variables, Kind.IRRELEVANT, dtype=np.uint8)
         kinds[residual.support | residual.protected] = Kind.RELEVANT
@@ -102,11 +101,3 @@ class Gates:
         return _native.HiddenCircuit(
             residual.native(), np.concatenate(order), derivable, ticks, budget.poll
         )
-
-
-def _detached(residual: Residual) -> Residual:
-    """A copy that `define` may change."""
-    result = copy.copy(residual)
-    result.roles, result.weights = residual.roles.copy(), dict(residual.weights)
-    result.factors = list(residual.factors)
-    return result
