@@ -95,7 +95,7 @@ def main() -> None:
             _print_row(f"`{strength}`", *row)
         print()
         _print_head("Input", "Cubes", "Time", "Memory")
-        for size in (20, 32):
+        for size in (24, 29):
             _print_row(f"`chain {size}`", *_cubes_row(_generate(folder, "chain", size)))
 
 
