@@ -12,8 +12,10 @@ if TYPE_CHECKING:
     from bpe.counting import Count, count
     from bpe.enumeration import enumerate
     from bpe.formula import Formula
+    from bpe.lifting import lift
     from bpe.preprocessing import preprocess, support
     from bpe.reading import read
+    from bpe.verifying import Verdict, verify
     from bpe_core.budget import Budget, Progress
     from bpe_core.errors import (
         BpeError,
@@ -42,11 +44,14 @@ __all__ = [
     "Progress",
     "Reduced",
     "TimeLimitError",
+    "Verdict",
     "count",
     "enumerate",
+    "lift",
     "preprocess",
     "read",
     "support",
+    "verify",
 ]
 
 # Names load on first use, so that a command imports only what it needs.
@@ -58,11 +63,14 @@ _HOMES = {
     "Problem": "bpe_core.problem",
     "Progress": "bpe_core.budget",
     "Reduced": "preproc.reduced",
+    "Verdict": "bpe.verifying",
     "count": "bpe.counting",
     "enumerate": "bpe.enumeration",
+    "lift": "bpe.lifting",
     "preprocess": "bpe.preprocessing",
     "read": "bpe.reading",
     "support": "bpe.preprocessing",
+    "verify": "bpe.verifying",
 }
 
 if not TYPE_CHECKING:

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from bpe import portfolio
 from bpe.limits import limited
-from bpe.preprocessing import reduce_in_time
 from bpe.reading import ProblemLike, as_problem
 from bpe_core import rationals
 from bpe_core.budget import Budget
@@ -13,15 +13,8 @@ from bpe_core.errors import InputError
 from bpe_core.problem import Task
 from bpe_core.residual import Residual
 from bpe_core.selection import Selection
-from counter.disjoint import count_cubes, try_dual
-from counter.engines import run_engine
-from counter.names import CUBE_ENGINES
 from counter.search_options import SearchOptions
-from counter.tally import Tally
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
-
-# Of the time limit, what preprocessing may take before the count must start.
-PREPROCESSING_SHARE = 0.5
 
 
 @dataclass(frozen=True, repr=False)
@@ -94,35 +87,11 @@ def count(
         residual = Residual(problem, budget)
         preprocessing = options if preprocess else None
         if external:
-            _reduce(residual, preprocessing, budget)
+            portfolio.reduce_for_other_counter(residual, preprocessing, budget)
             tally, exact = external.count(residual, budget)
             engine = "external"
         else:
-            tally, engine = _search(residual, search, preprocessing, budget)
+            tally, engine = portfolio.search(residual, search, preprocessing, budget)
             exact = True
     value = tally.value.numerator if problem.weights is None else tally.value
     return Count(value, tally.satisfiable, problem.task, engine, exact)
-
-
-def _reduce(residual: Residual, options: Options | None, budget: Budget) -> None:
-    if options is not None:
-        reduce_in_time(residual, options, budget.share(PREPROCESSING_SHARE))
-        budget.progress.summary(f"left to count: {residual.size}")
-    budget.progress.stage("counting")
-
-
-def _search(
-    residual: Residual, search: SearchOptions, options: Options | None, budget: Budget
-) -> tuple[Tally, str]:
-    """The count, and the engine that found it. Without `options` there is no preprocessing."""
-    engine = search.chosen_engine
-    if engine in CUBE_ENGINES:
-        from bpe.pairing import prepare_pair
-
-        pair = prepare_pair(residual, search, options, PREPROCESSING_SHARE, budget)
-        budget.progress.stage("counting")
-        return count_cubes(pair, search, budget), engine
-    if engine == "auto" and (tally := try_dual(residual, budget)) is not None:
-        return tally, "dual"
-    _reduce(residual, options, budget)
-    return run_engine(engine, residual, budget)

@@ -5,9 +5,9 @@ from itertools import chain
 
 import numpy as np
 
-from bpe.counting import PREPROCESSING_SHARE
 from bpe.limits import limited
 from bpe.pairing import prepare_pair
+from bpe.portfolio import PREPROCESSING_SHARE
 from bpe.reading import ProblemLike, as_problem
 from bpe_core.arrays import Ints, distinct
 from bpe_core.budget import Budget

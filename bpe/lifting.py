@@ -9,8 +9,7 @@ from bpe.limits import limited
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError, located
 from bpe_core.formats.diagnostics import quote
-from bpe_core.formats.dimacs_reader import whole_lines
-from bpe_core.formats.source import Source, source_name, text_chunks
+from bpe_core.formats.source import Source, source_name, text_chunks, whole_lines
 from preproc.map_file import parse_map
 from preproc.variable_map import Lifter
 

@@ -87,7 +87,7 @@ def support(
     """
     options = Options(preset, max_conflicts)
     with limited(budget, timeout, memory, jobs) as budget:
-        problem = as_problem(problem, budget)
+        problem = as_problem(problem, budget).on_inputs()
         residual = Residual(
             Problem(problem.clauses, problem.num_variables, show=problem.show), budget
         )

@@ -80,7 +80,7 @@ class Budget:
         return part
 
     def for_workers(self, threads: int) -> "Budget":
-        """This budget for some threads: a core and a share of memory each, and ended by `cancel`."""
+        """This budget for threads: a core and a share of memory each, and ended by `cancel`."""
         workers = copy.copy(self)
         workers.jobs, workers.progress = 1, Progress()
         workers._sharers *= threads

@@ -163,6 +163,8 @@ class Residual:
         They are equivalent to the old ones once the `witnesses` are put back, each with the
         literal that mends it first, and each row of `forgotten` variables is forgotten in those.
         """
+        if self.satisfiable is False:
+            return
         if self.journal:
             self.journal.rewrite(
                 *(c.substitute(self.originals) for c in (clauses, witnesses, forgotten))

@@ -7,7 +7,7 @@ from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.residual import Residual
 from counter import _native
-from counter.names import ENTAILMENTS
+from counter.names import CUBE_ENGINES, ENTAILMENTS
 from counter.pair import Gates, Pair
 from counter.search_options import SearchOptions
 from counter.tally import IntegerWeights, Tally
@@ -71,8 +71,8 @@ def list_cubes(pair: Pair, options: SearchOptions, budget: Budget) -> Iterator[C
 
 
 def check_listing(options: SearchOptions) -> None:
-    if options.engine == "components":
-        raise InputError("the engine components finds no cubes; use dual or chrono")
+    if options.engine not in ("auto", *CUBE_ENGINES):
+        raise InputError(f"the engine {options.engine} finds no cubes; use dual or chrono")
     if options.max_discount:
         raise InputError("a cube that has been listed cannot be discounted")
 

@@ -78,7 +78,7 @@ class Gates:
     def pair(self, with_dual: bool = True) -> Pair:
         outputs = self._circuit.outputs().view(np.bool_)
         residual = self._residual.copy()
-        residual.define(outputs)
+        residual.define(variables_of(outputs))
         kinds = np.full(residual.num_variables, Kind.IRRELEVANT, dtype=np.uint8)
         kinds[residual.support | residual.protected] = Kind.RELEVANT
         kinds[outputs] = Kind.ENCODING

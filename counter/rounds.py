@@ -145,7 +145,7 @@ def count_in_rounds(
         part.attempt(_LONG, budget)
         if part.answer is None:
             raise InputError(
-                f"engine 'tables' needs a width of at most {MAX_WIDTH} and the memory for it; use 'auto'"
+                f"the engine tables needs a width of at most {MAX_WIDTH}, and the memory for it"
             )
         if not part.answer[0].satisfiable:
             return part.answer

@@ -97,7 +97,7 @@ def tabulate(residual: Residual, budget: Budget) -> None:
 
 
 def _forget_components(residual: Residual, clauses: Clauses) -> None:
-    """Go on with clauses that lack some variables outside the support, whole components' at a time."""
+    """Go on with clauses in which some components have lost all variables but the support."""
     gone = variables_of(~mask_of(clauses.literals, residual.num_variables) & ~residual.support)
     roots = residual.components()[gone - 1]
     sizes = np.bincount(roots)

@@ -16,7 +16,7 @@ _NEIGHBOURHOOD = 100
 
 
 def _doubled(clauses: Clauses, shared: Mask) -> Clauses:
-    """The clauses and a copy, in which each variable but the shared ones is shifted past the last."""
+    """The clauses and a copy, in which the unshared variables are shifted past the last."""
     own = np.arange(1, len(shared) + 1)
     images = np.where(shared, own, own + len(shared))
     return clauses + clauses.select(clauses.holding(~shared)).substitute(images)

@@ -47,18 +47,18 @@ class Pipeline:
         self.eliminate_outputs()
         self.tighten()
 
-    def stages_for_counting(self) -> Iterator[bool]:
-        """Stops after each stage, and says if it was the last, so a count can be tried between."""
+    def stages_for_counting(self) -> Iterator[None]:
+        """Pauses after each of three stages, so that a count can be tried in between."""
         self.simplify()
-        yield False
+        yield
         self.find_support()
         self.eliminate_outputs()
-        yield False
+        yield
         self._trial_literals = effort.TRIAL_LITERALS_FOR_COUNTING
         self.tighten()
         if self._options.preset != "paper":
             self._run(define_hidden)
-        yield True
+        yield
 
     def simplify(self) -> None:
         """What needs no SAT solver. Cheap outputs go now, so that the rest is tested on less."""
@@ -129,7 +129,7 @@ class Pipeline:
         )
 
     def _try(self, *passes: Pass) -> float:
-        """Run passes on a copy, tighten it, and keep it if it is smaller. Returns the cost ratio."""
+        """Run passes on a copy, tighten it, and keep it if smaller. Returns the cost ratio."""
         self._trial_literals -= len(self._residual.clauses.literals)
         if self._trial_literals < 0:
             return 1

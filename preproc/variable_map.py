@@ -52,8 +52,8 @@ class Lifter:
         )
 
     def _dense(self, literals: Ints) -> Ints:
-        dense: Ints = np.sign(literals) * (np.searchsorted(self._variables, np.abs(literals)) + 1)
-        return dense
+        positions = np.searchsorted(self._variables, np.abs(literals)) + 1
+        return np.where(literals > 0, positions, -positions).astype(np.int32)
 
     def lift(self, literals: Iterable[int], expand: bool = False) -> Iterator[list[int]]:
         """The original's model, over its shown variables; with `expand`, all those of a cube."""

@@ -93,9 +93,8 @@ def main() -> None:
         ours, _ = measure("-c", f"import bpe; bpe.read({str(large)!r})")
         theirs, _ = measure("-c", f"import pysat.formula as f; f.CNF(from_file={str(large)!r})")
         megabytes = large.stat().st_size / 10**6
-        print(
-            f"reading {megabytes:.0f} MB: {ours:.2f} s, pysat {theirs:.1f} s, {theirs / ours:.0f} times as fast"
-        )
+        print(f"reading {megabytes:.0f} MB: {ours:.2f} s, pysat {theirs:.1f} s")
+        print(f"ratio: {theirs / ours:.1f}")
 
 
 if __name__ == "__main__":

@@ -1,16 +1,17 @@
 """The subcommands."""
 
-from collections.abc import Callable
-from contextlib import suppress
+import os
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import click
 
 import bpe
 from bpe.cli.main import Interrupted
-from bpe.cli.session import Session, with_session
-from bpe_core.errors import LimitError, OutputError
-from bpe_core.formats.output import check_writable, write_chunks
+from bpe.cli.record_commands import lift, verify
+from bpe.cli.session import Session, with_options, with_session
+from bpe_core.errors import InputError, LimitError, OutputError
+from bpe_core.formats.output import check_writable, open_output, write_chunks
 from counter.names import ENGINES, ENTAILMENTS
 from preproc.options import DEFAULT_MAX_RESOLVENTS, PRESETS
 
@@ -48,12 +49,7 @@ _SEARCH = (
     click.option("--blocking", is_flag=True, help="dual: blocking clauses; implies primal-only."),
     click.option("--trace", is_flag=True, help="dual, chrono: print each rule on standard error."),
 )
-
-
-def _search_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in reversed(_SEARCH):
-        command = option(command)
-    return command
+_search_options = with_options(_SEARCH)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -66,25 +62,51 @@ def cli() -> None:
     """
 
 
+cli.add_command(lift)
+cli.add_command(verify)
+
+
+def _check_outputs(source: str, path: str, records: list[str]) -> None:
+    others = {os.path.realpath(name) for name in (source, path) if name != "-"}
+    for name in records:
+        if name == "-" or (os.path.realpath(name) in others and name != os.devnull):
+            raise InputError("--map and --proof each need a file of their own", name)
+        others.add(os.path.realpath(name))
+        check_writable(name)
+    if path != "-":
+        check_writable(path)
+
+
 @cli.command()
 @_output
 @click.option("--protect", metavar="V,V-V,...", default="", help="Keep these variables.")
 @click.option("--keep-numbering", is_flag=True, help="Pin removed variables, do not renumber.")
 @click.option("--emit-support", is_flag=True, help="Write the support as the show line.")
+@click.option("--map", "map_path", metavar="FILE", help="Record the way back, for 'lift'.")
+@click.option("--proof", "proof_path", metavar="FILE", help="Log the steps, for 'verify'.")
 @_preset
 @_max_conflicts
 @_max_resolvents
 @with_session
-def preprocess(session: Session, /, path: str, **options: Any) -> None:
+def preprocess(
+    session: Session, /, path: str, map_path: str | None, proof_path: str | None, **options: Any
+) -> None:
     """Write a smaller DIMACS file with the same count."""
-    if path != "-":
-        check_writable(path)
-    reduced = bpe.preprocess(session.read(), budget=session.budget, **options)
+    _check_outputs(
+        session.source, path, [name for name in (map_path, proof_path) if name is not None]
+    )
+    reduced = bpe.preprocess(
+        session.read(), proof=proof_path is not None, budget=session.budget, **options
+    )
     for warning in reduced.warnings:
         session.display.warn(warning)
     if not reduced.complete:
         session.display.warn("the time limit was reached; this is the smallest formula so far")
-    reduced.write(session.target(path))
+    with ExitStack() as records:  # They take their places only once the formula has.
+        for name, write in ((map_path, reduced.write_map), (proof_path, reduced.write_proof)):
+            if name is not None:
+                write(records.enter_context(open_output(name)))
+        reduced.write(session.target(path))
     session.display.summary(
         f"wrote {reduced.task}: {reduced.size} ({session.budget.elapsed:.2f} s)"
     )

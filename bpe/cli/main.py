@@ -1,5 +1,6 @@
 """The process: signals, exit statuses and one-line errors."""
 
+import gc
 import os
 import signal
 import sys
@@ -55,6 +56,8 @@ def main() -> NoReturn:
     signal.signal(signal.SIGTERM, _interrupt)
     # Nothing here does linear algebra, and starting its threads would slow every run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and hardly any garbage, so collecting often only slows the start.
+    gc.set_threshold(100_000)
     try:
         status = run(sys.argv[1:])
     except Interrupted:

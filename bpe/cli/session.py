@@ -2,7 +2,7 @@
 
 import functools
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec
 
@@ -17,17 +17,20 @@ from bpe_core.formats.output import write_chunks
 
 if TYPE_CHECKING:
     from bpe_core.formats.output import Target
+    from bpe_core.formats.source import Source
     from bpe_core.problem import Problem
 
 _Rest = ParamSpec("_Rest")
+_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 _ABOVE_ZERO = click.FloatRange(min=0, min_open=True)
-_SHARED = (
-    click.argument("source", metavar="[IN]", default="-"),
+_READING = (
     click.option("--show", metavar="V,V-V,...", help="Project on these numbers or names."),
     click.option("--format", type=click.Choice(FORMATS), help="Where content leaves a doubt."),
     click.option("--output", metavar="N|NAME", help="Which output of an AIGER circuit, from 0."),
     click.option("--dialect", type=click.Choice(["dualiza"]), help="Read 'c 1,2,5' as a show set."),
     click.option("--strict", is_flag=True, help="Make every warning about the input an error."),
+)
+_LIMITS = (
     click.option("--timeout", type=_ABOVE_ZERO, metavar="SECONDS", help="Wall-clock limit."),
     click.option("--memory", type=_ABOVE_ZERO, metavar="MB", help="Limit on resident memory."),
     click.option("--jobs", type=click.IntRange(1), metavar="N", help="Most cores to use [all]."),
@@ -38,29 +41,35 @@ _SHARED = (
 
 @dataclass
 class Session:
-    source: str
-    show: str | None
-    format: str | None
-    output: str | None
-    dialect: str | None
-    strict: bool
-    timeout: float | None
-    memory: float | None
-    jobs: int | None
-    quiet: bool
-    verbose: bool
+    source: str = "-"
+    show: str | None = None
+    format: str | None = None
+    output: str | None = None
+    dialect: str | None = None
+    strict: bool = False
+    timeout: float | None = None
+    memory: float | None = None
+    jobs: int | None = None
+    quiet: bool = False
+    verbose: bool = False
 
     def __post_init__(self) -> None:
         self.display = Display(-1 if self.quiet else int(self.verbose))
         self.budget = Budget(self.timeout, self.memory, self.jobs, self.display)
 
-    def read(self) -> "Problem":
-        if self.source == "-" and sys.stdin is None:
+    @staticmethod
+    def open(path: str) -> "Source":
+        if path != "-":
+            return path
+        if sys.stdin is None:
             raise InputError("standard input is closed; name a file")
-        if self.source == "-" and sys.stdin.isatty():
+        if sys.stdin.isatty():
             raise InputError("no input; name a file, or pipe one in")
+        return sys.stdin.buffer
+
+    def read(self) -> "Problem":
         problem = bpe.read(
-            sys.stdin.buffer if self.source == "-" else self.source,
+            self.open(self.source),
             show=self.show,
             format=self.format,
             output=self.output,
@@ -84,19 +93,36 @@ class Session:
         write_chunks(self.target(path), [text.encode()])
 
 
-def with_session(command: Callable[Concatenate[Session, _Rest], None]) -> Callable[..., None]:
-    """Add the shared options to a command, which gets them as its first argument."""
+def with_limits(command: Callable[Concatenate[Session, _Rest], None]) -> Callable[..., None]:
+    """Add the limit and verbosity options to a command, which gets them as its first argument."""
 
     @functools.wraps(command)
     def wrapper(*args: _Rest.args, **options: _Rest.kwargs) -> None:
-        shared: dict[str, Any] = {field.name: options.pop(field.name) for field in fields(Session)}
+        names = [field.name for field in fields(Session) if field.name in options]
+        shared: dict[str, Any] = {name: options.pop(name) for name in names}
         session = Session(**shared)
         try:
             command(session, *args, **options)
         finally:
             session.display.close()
 
-    decorated: Callable[..., None] = wrapper
-    for option in reversed(_SHARED):
-        decorated = option(decorated)
-    return decorated
+    return with_options(_LIMITS)(wrapper)
+
+
+def with_reading(command: Callable[Concatenate[Session, _Rest], None]) -> Callable[..., None]:
+    """As `with_limits`, and the options for reading a formula."""
+    return with_options(_READING)(with_limits(command))
+
+
+def with_session(command: Callable[Concatenate[Session, _Rest], None]) -> Callable[..., None]:
+    """As `with_reading`, and the argument IN."""
+    return click.argument("source", metavar="[IN]", default="-")(with_reading(command))
+
+
+def with_options(options: Sequence[_Decorator]) -> _Decorator:
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate

@@ -129,8 +129,8 @@ bool Propagator::reduce_at_root(Literals clause) {
 }
 
 ClauseRef Propagator::add(Literals clause) {
-  assert(learnt_.empty());
   if (!reduce_at_root(clause)) return kNoClause;
+  assert(learnt_.empty());
   const ClauseRef ref = store_.add(scratch_);
   formula_.push_back(ref);
   attach(ref);

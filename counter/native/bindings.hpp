@@ -16,6 +16,7 @@ inline Weights to_weights(const std::vector<nb::int_>& numbers, Var num_vars) {
   return Weights(std::move(weights));
 }
 
+void bind_buckets(nb::module_& module);
 void bind_component_search(nb::module_& module);
 void bind_disjoint_searches(nb::module_& module);
 

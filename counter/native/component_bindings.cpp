@@ -3,10 +3,7 @@
 
 namespace bpe::border {
 
-void bind_buckets(nb::module_& module);
-
 void bind_component_search(nb::module_& module) {
-  bind_buckets(module);
   nb::class_<ComponentSearch>(module, "ComponentSearch")
       .def("__init__",
            [](ComponentSearch* self, const FormulaIn& formula, const In<std::uint8_t>& roles,

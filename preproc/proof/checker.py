@@ -69,7 +69,7 @@ class _State:
         return self._weights.get(literal, Fraction(1))
 
     def _drop(self, literal: int, into: int | None = None) -> None:
-        """Stop counting a variable. Its weights go to an equivalent literal, or one to the factor."""
+        """Stop counting a variable. Its weights go to an equivalent literal, or the factor."""
         if self._counted(abs(literal)):
             self._dropped.add(abs(literal))
             if into is None:
@@ -88,13 +88,14 @@ class _State:
     def fix(self, step: Step) -> None:
         occurrences = Counter(abs(literal) for clause in self._formula for literal in clause)
         for literal in step.numbers:
-            if occurrences[abs(literal)] != 1 or self._formula.pop(frozenset([literal]), "absent"):
+            if occurrences[abs(literal)] != 1 or frozenset([literal]) not in self._formula:
                 raise RefutedError(f"the unit {literal} is not the only clause of its variable")
+            del self._formula[frozenset([literal])]
             self._drop(literal)
             self._defined.discard(abs(literal))
 
     def define(self, step: Step) -> None:
-        """Padoa's test: a copy of the formula, on the same other counted variables, agrees on these."""
+        """Padoa's test: a copy of the formula that shares the other counted variables agrees."""
         outputs, shift = set(step.numbers), self._total
         if min(outputs, default=1) < 0:
             raise RefutedError("expected variables")

@@ -35,13 +35,12 @@ class ProofLog:
     def rewrite(self, clauses: Clauses, witnesses: Clauses, forgotten: Clauses) -> None:
         old, new = self._clauses, dict.fromkeys(tuple(sorted(clause)) for clause in clauses)
         added = [clause for clause in new if clause not in old]
-        # Once the empty clause is there, the others no longer matter.
-        removed = [] if () in new else [clause for clause in old if clause not in new]
-        if () in new:
+        removed = [clause for clause in old if clause not in new]
+        if () in new:  # Once the empty clause is there, the others no longer matter.
             self._chunks.append("rewrite\n+ 0\n")
         elif added or removed:
-            parts = zip("+-wf", (added, removed, witnesses, forgotten), strict=True)
-            self._chunks.append("rewrite\n" + "".join(_lines(*part) for part in parts))
+            self._chunks += ["rewrite\n", _lines("+", added), _lines("-", removed)]
+            self._chunks += [_lines("w", witnesses), _lines("f", forgotten)]
         self._clauses = new
 
     def note(self, rule: Rule, literals: Ints) -> None:

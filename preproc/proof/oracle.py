@@ -13,7 +13,7 @@ class Oracle:
     def __init__(self, clauses: Iterable[Collection[int]], budget: Budget) -> None:
         self._solver = Minisat22()
         self._budget = budget
-        # The solver's arrays grow with the largest variable, so variables are numbered as they come.
+        # The solver's arrays grow with the largest variable, so it gets them numbered densely.
         self._numbers: dict[int, int] = {}
         for index, clause in enumerate(clauses):
             if index % 10_000 == 0:

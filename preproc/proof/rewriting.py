@@ -18,8 +18,9 @@ def check_rewrite(
     """Returns the new formula, and the variables whose values may differ between the two."""
     new = dict(old)
     for line, literals in step.parts["-"]:
-        if new.pop(frozenset(literals), "absent"):
+        if frozenset(literals) not in new:
             raise RefutedError("the removed clause is not in the formula", line)
+        del new[frozenset(literals)]
     if step.parts["+"]:
         before = Oracle(old, budget)
         for line, literals in step.parts["+"]:

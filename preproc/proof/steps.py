@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from bpe_core.errors import InputError
-from bpe_core.formats.dimacs_reader import whole_lines
+from bpe_core.formats.source import whole_lines
 from preproc.proof.form import MAGIC, VERSION
 
 _RULES = ("define", "fix", "merge", "reopen", "rename")
