@@ -22,8 +22,8 @@ def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) ->
         satisfiable = solver.solve()
         if satisfiable is None:
             return
-        residual.satisfiable = satisfiable
         if satisfiable:
+            residual.satisfiable = True
             units = _Backbone(residual, solver, bounded).find()
             proven = Clauses.from_columns(np.array(units, dtype=np.int32))
         else:

@@ -63,6 +63,7 @@ def assert_sound(residual):
     assert len(brute_force.models(left, counted)) == len(brute_force.models(left))
     satisfiable = bool(brute_force.models(residual.problem))
     assert bool(brute_force.models(left)) == satisfiable
+    assert residual.satisfiable is not False or residual.num_variables == 0
     assert residual.satisfiable in (None, satisfiable)
     if residual.problem.show is None:
         assert not (residual.roles == Role.HIDDEN).any()
