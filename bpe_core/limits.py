@@ -9,6 +9,8 @@ MAX_EXPONENT = 10**5  # of a decimal number
 MAX_SHIFT = 10**8  # k in a multiplier 2**k
 MAX_NESTING = 10**7  # brackets and operators of a formula that are open at once
 MAX_AIGER_INDEX = 2**31 - 1  # the M of an AIGER header
-MAX_UNLISTED_CACHET = (
-    10**6
-)  # variables that get a Cachet file's default weight, beyond its literals
+# A small archive can unpack to endless blanks or comments, so these are bounded by what the file
+# has held so far: each is allowed beyond a generous share for every variable and literal.
+MAX_IDLE_BYTES = 2**28
+MAX_IDLE_LINES = 2 * 10**6
+MAX_UNLISTED_CACHET = 10**6  # variables that get a Cachet file's default weight

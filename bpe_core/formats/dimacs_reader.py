@@ -11,10 +11,13 @@ from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.formats.directives import Directives, parse_integer
 from bpe_core.formats.source import whole_lines
-from bpe_core.limits import MAX_LITERALS, MAX_VARIABLES
+from bpe_core.limits import MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_LITERALS, MAX_VARIABLES
 from bpe_core.problem import Problem
 from bpe_core.selection import Selection
 
+# What a variable or literal may bring along: a name, two weights and a show line, say.
+_BYTES_PER_ITEM, _LINES_PER_ITEM = 256, 4
+_HEADER_KINDS = (b"cnf", b"pcnf", b"wcnf", b"wpcnf", b"pwcnf")
 _NO_HEADER = "no 'p cnf VARIABLES CLAUSES' header"
 _FOREIGN_LINES = {
     b"a": "a quantifier: this is a QDIMACS file; for projection use 'c p show'",
@@ -48,22 +51,34 @@ class _Reader:
         self._directives = Directives(diagnostics, dualiza)
         self._header: _Header | None = None
         self._header_line = 0
+        self._other_lines = 0
         # After SATLIB's "%" line only a 0 may follow, and it is no clause.
         self._clauses_before_trailer: int | None = None
 
     def scan(self, chunks: Iterable[bytes]) -> None:
+        size = 0
         try:
             for text in whole_lines(chunks):
                 if bad := self._scanner.scan(text, self._read_line):
                     raise InputError(self._explain(bad[1]))
-                if self._scanner.num_literals + self._scanner.num_clauses > MAX_LITERALS:
-                    raise InputError(f"the clauses are past the limit of {MAX_LITERALS:,} literals")
+                size += len(text)
+                self._check_limits(size)
         except InputError as error:
             if error.source is not None:
                 raise
             unopened = error.cause.startswith("cannot read")
             line = None if unopened else self._scanner.line
             raise self._diagnostics.error(line, error.cause) from None
+
+    def _check_limits(self, size: int) -> None:
+        items = self._scanner.num_literals + self._scanner.num_clauses
+        if items > MAX_LITERALS:
+            raise InputError(f"the clauses are past the limit of {MAX_LITERALS:,} literals")
+        items += self._header.num_variables if self._header else 0
+        if size > MAX_IDLE_BYTES + _BYTES_PER_ITEM * items:
+            raise InputError(f"blanks and comments are past the limit of {MAX_IDLE_BYTES:,} bytes")
+        if self._other_lines > MAX_IDLE_LINES + _LINES_PER_ITEM * items:
+            raise InputError(f"comments are past the limit of {MAX_IDLE_LINES:,} lines")
 
     def _explain(self, word: bytes) -> str:
         if not re.fullmatch(rb"[+-]?\d+", word) or int(word) == 0:
@@ -81,6 +96,7 @@ class _Reader:
         )
 
     def _read_line(self, line: int, text: bytes) -> None:
+        self._other_lines += 1
         if text[:1] in b"cC":
             self._directives.read_comment(line, text, before_header=self._header is None)
             return
@@ -102,13 +118,7 @@ class _Reader:
             raise InputError(f"{quote(text)} is neither a clause nor a comment")
 
     def _read_header(self, line: int, words: list[bytes]) -> None:
-        if len(words) not in (3, 4) or words[0] not in (
-            b"cnf",
-            b"pcnf",
-            b"wcnf",
-            b"wpcnf",
-            b"pwcnf",
-        ):
+        if len(words) not in (3, 4) or words[0] not in _HEADER_KINDS:
             raise InputError("the header must read 'p cnf VARIABLES CLAUSES'")
         if words[0] == b"wcnf" and len(words) == 4:
             raise InputError(

@@ -18,6 +18,7 @@ from bpe_core.selection import Selection
 
 _TOKEN = re.compile(rb"\w+|--.*|<->|->|<-|[\x80-\xff]+|\S")
 _NAME = re.compile(rb"[A-Za-z_]\w*")
+_OPERATOR = re.compile(rb"[!&^|?=<>]")
 _CONSTANTS = {b"0": FALSE, b"1": TRUE}
 # A longer line is read a token at a time: slower, but in little memory and within the limits.
 _LONG_LINE_BYTES = 2**16
@@ -47,7 +48,7 @@ def read_formula(
     chunks: Iterable[bytes], diagnostics: Diagnostics, show: Selection | None, budget: Budget
 ) -> Problem:
     parser = _Parser(budget)
-    number, end = 0, (1, 1)
+    number, end, only_words = 0, (1, 1), True
     try:
         for text in whole_lines(chunks):
             for line in text.splitlines():
@@ -55,6 +56,7 @@ def read_formula(
                 parser.read_line(line)
                 if code := line.partition(b"--")[0].rstrip():
                     end = number, len(code) + 1
+                    only_words = only_words and _OPERATOR.search(code) is None
     except InputError as error:
         unread = error.cause.startswith("cannot read")
         raise diagnostics.error(None if unread else max(number, 1), error.cause) from None
@@ -63,7 +65,12 @@ def read_formula(
     except InputError as error:
         raise diagnostics.error(end[0], f"column {end[1]}: {error.cause}") from None
     names = {name.decode(): signal for name, signal in parser.atoms.items() if abs(signal) != TRUE}
-    return encode(parser.circuit, output, len(names), names, budget, show)
+    if len(names) > 1 and only_words:
+        cause = "there is no operator, so the words are read as names joined by '&'"
+        diagnostics.warn(1, f"{cause}; is this a message and no formula?")
+    problem = encode(parser.circuit, output, len(names), names, budget, show)
+    problem.warnings = tuple(diagnostics.warnings)
+    return problem
 
 
 class _Parser:

@@ -2,13 +2,16 @@ import bz2
 import gzip
 import io
 import lzma
+import tracemalloc
 from fractions import Fraction
+from itertools import chain, repeat
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bpe
+from bpe_core.formats import dimacs_reader
 from scripts.random_problems import TASKS, random_problem
 from tests.support import parse
 
@@ -156,3 +159,33 @@ def test_any_text_is_read_or_refused_in_one_line(words):
         message = str(error)
     assert message.startswith(("<Problem", "<input>: line "))
     assert message.isprintable()
+
+
+class Endless(io.RawIOBase):
+    def __init__(self, line):
+        self.pieces = chain([HEAD.encode()], repeat(line * 100_000))
+
+    def read(self, size=-1):
+        return next(self.pieces)
+
+
+@pytest.mark.parametrize("line", [b"\n", b"c\n", b"c p show 1 0\n"])
+def test_endless_filler_is_refused(monkeypatch, line):
+    monkeypatch.setattr(dimacs_reader, "MAX_IDLE_BYTES", 10**6)
+    monkeypatch.setattr(dimacs_reader, "MAX_IDLE_LINES", 1000)
+    with pytest.raises(bpe.InputError, match="past the limit"):
+        bpe.read(Endless(line))
+
+
+def test_memory_follows_the_file_and_not_its_header():
+    tracemalloc.start()
+    reduced = bpe.preprocess(parse("p cnf 100000000 2\n1 2 0\n-2 100000000 0\n"))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert reduced.num_variables == 100_000_000
+    assert peak < 20 * 2**20
+
+
+def test_another_program_s_message_is_not_counted_in_silence():
+    assert "no operator" in parse("Segmentation fault\n").warnings[0]
+    assert not parse("a b | c\n").warnings
