@@ -1,10 +1,12 @@
 """A long comparison of `bpe` with pyganak and brute force on seeded random problems.
 
 Each problem is counted after preprocessing, from the written reduced file, under the paper's
-preset, and without preprocessing under limits so tiny that eviction and clause reduction run.
+preset, and without preprocessing under limits so tiny that eviction and clause reduction run,
+on one core and in cubes on two.
 """
 
 import io
+import math
 import multiprocessing
 import os
 from fractions import Fraction
@@ -14,7 +16,7 @@ import click
 
 import bpe
 from bpe_core.residual import Residual
-from counter.components import SearchLimits
+from counter.components import ComponentCounter, SearchLimits
 from counter.rounds import count_in_rounds
 from scripts import brute_force
 from scripts.peers import load_ganak
@@ -26,12 +28,23 @@ _BRUTE_FORCE_UP_TO = 14
 _TOLERANCE = Fraction(1, 10**9)
 
 
+def _on_two_cores(problem: bpe.Problem) -> Fraction:
+    budget = bpe.Budget(jobs=2)
+    residual = Residual(problem, budget)
+    if not residual.num_variables:
+        return count_in_rounds(residual, ["components"], budget)[0].value
+    tally = ComponentCounter(residual, None, budget.jobs, budget, _TINY).run(math.inf, budget)
+    assert tally is not None
+    return tally.value
+
+
 def our_counts(problem: bpe.Problem) -> dict[str, Fraction | int]:
     budget = bpe.Budget(jobs=1)
     written = bpe.read(io.StringIO(bpe.preprocess(problem, jobs=1).to_dimacs()))
     return {
         "default": bpe.count(problem, jobs=1).value,
         "reduced file": bpe.count(written, preprocess=False, jobs=1).value,
+        "two cores": _on_two_cores(problem),
         "paper": bpe.count(problem, preset="paper", jobs=1).value,
         "tiny limits": count_in_rounds(Residual(problem, budget), ["components"], budget, _TINY)[
             0

@@ -1,8 +1,8 @@
 """Other tools, for second opinions and benchmarks. Needs the extra `peers`.
 
-`python -m scripts.peers ganak FILE` and `... d4 FILE` print the competition's count line, so they
-also serve as a `--counter`. `... vitri FILE OUT` preprocesses. Each prints the seconds that the
-tool itself took, without start-up and parsing.
+`python -m scripts.peers ganak FILE`, and likewise `d4` and `approxmc`, print the competition's
+count line, so they also serve as a `--counter`. `... vitri FILE OUT` preprocesses. Each prints the
+seconds that the tool itself took, without start-up and parsing. FILE may be `-`.
 """
 
 import sys
@@ -43,6 +43,21 @@ def load_d4(problem: bpe.Problem) -> Callable[[], Fraction]:
     return lambda: problem.multiplier * parse_number(solver.count().getResult())
 
 
+def load_approxmc(problem: bpe.Problem) -> Callable[[], Fraction]:
+    import pyapproxmc
+
+    if problem.weights is not None:
+        raise SystemExit("ApproxMC takes no weights")
+    counter = pyapproxmc.Counter()
+    counter.add_clauses([*problem.clauses, [problem.num_variables, -problem.num_variables]])
+
+    def estimate() -> Fraction:
+        cell, halvings = counter.count(shown_variables(problem))
+        return problem.multiplier * (int(cell) << int(halvings))
+
+    return estimate
+
+
 def run_vitri(problem: bpe.Problem, output: Path) -> Fraction:
     """Writes the reduced formula, and returns what its count is to be multiplied by."""
     import vitri
@@ -55,16 +70,19 @@ def run_vitri(problem: bpe.Problem, output: Path) -> Fraction:
 
 
 def main(tool: str, path: str, output: str = "") -> None:
-    problem = bpe.read(path)
+    problem = bpe.read(sys.stdin.buffer if path == "-" else path)
     if tool == "vitri":
         work: Callable[[], Fraction] = partial(run_vitri, problem, Path(output))
     else:
-        work = {"ganak": load_ganak, "d4": load_d4}[tool](problem)
+        work = {"approxmc": load_approxmc, "d4": load_d4, "ganak": load_ganak}[tool](problem)
     print("c o loaded", flush=True)
     started = time.monotonic()
     value = work()
     print(f"\nc o seconds {time.monotonic() - started:.3f}")
-    label = "c o factor" if tool == "vitri" else "c s exact arb frac"
+    kind = "int" if value.denominator == 1 else "float"
+    label = {"vitri": "c o factor", "approxmc": "c s approx arb int"}.get(
+        tool, f"c s exact arb {kind}"
+    )
     print(label, format_exact(value))
 
 

@@ -1,0 +1,87 @@
+"""Measures how closely the command keeps to --timeout, --memory and signals, in many phases."""
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from itertools import combinations
+from pathlib import Path
+from random import Random
+
+import bpe
+from scripts.scaling import circuit
+
+_RUNS = (
+    ("count", "circuit"),
+    ("preprocess", "circuit"),
+    ("preprocess", "circuit", "--proof", "proof"),
+    ("count", "random"),
+    ("count", "random", "--engine=dual"),
+    ("count", "random", "--engine=chrono"),
+    ("count", "narrow", "--engine=tables"),
+    ("count", "pigeons", "--preset=paper"),
+    ("count", "header"),
+)
+_SECONDS = (0.7, 2.5)
+_MEGABYTES = 100
+_MEMORY_RUN_SECONDS = 4
+
+
+def write_inputs(folder: Path) -> None:
+    rng = Random(0)
+    circuit(300_000).write(folder / "circuit")
+    for name, variables, clauses in (("random", 400, 1000), ("narrow", 84, 86)):
+        rows = (rng.sample(range(1, variables + 1), 3) for _ in range(clauses))
+        bpe.Problem([[rng.choice((v, -v)) for v in row] for row in rows]).write(folder / name)
+    pigeons = [range(13 * pigeon + 1, 13 * pigeon + 14) for pigeon in range(14)]
+    apart = [
+        [-a, -b] for one, other in combinations(pigeons, 2) for a, b in zip(one, other, strict=True)
+    ]
+    bpe.Problem([*pigeons, *apart]).write(folder / "pigeons")
+    bpe.Problem([[1, 2]], 50_000_000).write(folder / "header")
+
+
+def run(
+    folder: str, arguments: tuple[str, ...], stop: tuple[float, int] | None = None
+) -> tuple[float, float]:
+    """Seconds (after the signal, if one is sent) and peak megabytes."""
+    started = time.monotonic()
+    command = [sys.executable, "-m", "bpe", *arguments, "-q"]
+    child = subprocess.Popen(
+        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    )
+    if stop:
+        time.sleep(stop[0])
+        started = time.monotonic()
+        os.kill(child.pid, stop[1])
+    _, status, usage = os.wait4(child.pid, 0)
+    child.returncode = os.waitstatus_to_exitcode(status)
+    if child.returncode not in (0, 2, 3, 130) or list(Path(folder).glob(".bpe-*")):
+        raise SystemExit(f"{arguments}: status {child.returncode}, or a file left behind")
+    return time.monotonic() - started, usage.ru_maxrss / 1024
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        # In a child, since a process starts with its parent's peak memory.
+        script = f"from scripts.limit_figures import *; write_inputs(Path({folder!r}))"
+        subprocess.run([sys.executable, "-c", script], check=True)
+        print(f"| Run | Past --timeout | After a signal | Peak under --memory {_MEGABYTES} |")
+        print("|---|---|---|---|")
+        for arguments in _RUNS:
+            late = max(run(folder, (*arguments, f"--timeout={s}"))[0] - s for s in _SECONDS)
+            stops = zip(_SECONDS, (signal.SIGTERM, signal.SIGINT), strict=True)
+            delay = max(run(folder, arguments, stop)[0] for stop in stops)
+            _, peak = run(
+                folder, (*arguments, f"--memory={_MEGABYTES}", f"--timeout={_MEMORY_RUN_SECONDS}")
+            )
+            print(
+                f"| `{' '.join(arguments)}` | {late:.2f} s | {delay:.2f} s | {peak:.0f} MB |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()

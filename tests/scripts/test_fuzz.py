@@ -1,0 +1,17 @@
+from click.testing import CliRunner
+
+from scripts import brute_force, fuzz
+from scripts.confirm import shuffled
+from scripts.random_problems import random_problem
+
+
+def test_short_fuzz_finds_no_fault_and_reaches_every_parser():
+    result = CliRunner().invoke(fuzz.main, ["--cases=60", "--seed=1"])
+    assert result.exit_code == 0, result.output
+    assert len(result.output.splitlines()) == len(fuzz.targets())
+
+
+def test_shuffled_copy_has_the_same_count():
+    for seed in range(10):
+        problem = random_problem(seed, "pwmc")
+        assert brute_force.count(shuffled(problem)) == brute_force.count(problem)
