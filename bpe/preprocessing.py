@@ -16,6 +16,10 @@ from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
 from preproc.pipeline import Pipeline
 from preproc.reduced import Reduced
 
+# Held back from the time limit, for ending a pass and for numbering and writing the result.
+_SECONDS_PER_LITERAL = 2e-7
+_PROOF_SLOWDOWN = 8
+
 
 def preprocess(
     problem: ProblemLike,
@@ -51,7 +55,10 @@ def preprocess(
 
             log = ProofLog(problem)
         residual = Residual(problem, budget, layout.protect, log)
-        complete = reduce_in_time(residual, options, budget)
+        finishing = (
+            _SECONDS_PER_LITERAL * residual.size.literals * (_PROOF_SLOWDOWN if proof else 1)
+        )
+        complete = reduce_in_time(residual, options, budget.ending_early(finishing))
         reduced = assemble(residual, layout)
         reduced.complete = complete
         if proof:

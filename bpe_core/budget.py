@@ -79,6 +79,11 @@ class Budget:
         part._deadline = time.monotonic() + fraction * self.seconds_left
         return part
 
+    def ending_early(self, seconds: float) -> "Budget":
+        part = copy.copy(self)
+        part._deadline -= seconds
+        return part
+
     def for_workers(self, threads: int) -> "Budget":
         """This budget for threads: a core and a share of memory each, and ended by `cancel`."""
         workers = copy.copy(self)

@@ -11,6 +11,8 @@ from bpe_core.errors import OutputError, locate
 
 Target: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
+_unfinished: set[str] = set()
+
 
 def write_chunks(target: Target, chunks: Iterable[bytes]) -> None:
     """Write to an open file, or to a path, compressed if that ends in .gz, .bz2 or .xz."""
@@ -63,6 +65,7 @@ def _sibling(name: str) -> Iterator[IO[bytes]]:
     folder = os.path.dirname(os.path.realpath(name))
     temporary = os.path.join(folder, f".bpe-{os.urandom(8).hex()}.tmp")
     try:
+        _unfinished.add(temporary)
         with open(temporary, "xb") as file:
             if os.path.exists(name) or not os.path.basename(name):
                 # Renaming alone would get round the old file's write protection.
@@ -70,6 +73,14 @@ def _sibling(name: str) -> Iterator[IO[bytes]]:
                 os.chmod(temporary, stat.S_IMODE(os.stat(name).st_mode))
             yield file
     finally:
+        with suppress(OSError):
+            os.unlink(temporary)
+        _unfinished.discard(temporary)
+
+
+def remove_unfinished() -> None:
+    """For a process about to end without unwinding: take away the files that it is writing."""
+    for temporary in list(_unfinished):
         with suppress(OSError):
             os.unlink(temporary)
 

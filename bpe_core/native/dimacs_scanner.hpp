@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 namespace bpe {
@@ -32,7 +33,7 @@ class DimacsScanner {
   std::size_t num_clauses() const { return offsets_.size() - 1; }
   std::size_t num_literals() const { return literals_.size(); }
   bool clause_open() const {
-    return offsets_.back() != static_cast<std::int64_t>(literals_.size());
+    return std::cmp_not_equal(offsets_.back(), literals_.size());
   }
   std::vector<std::int32_t> take_literals() { return std::move(literals_); }
   std::vector<std::int64_t> take_offsets() { return std::move(offsets_); }
