@@ -27,8 +27,8 @@ def competition_lines(result: Count, as_fraction: bool) -> str:
     )
 
 
-def json_line(result: Count, as_fraction: bool, seconds: float) -> str:
-    fields = {
+def json_fields(result: Count, as_fraction: bool, seconds: float) -> dict[str, object]:
+    return {
         "status": _status(result),
         "task": result.task,
         "count": _number(result, as_fraction)[1],
@@ -37,12 +37,18 @@ def json_line(result: Count, as_fraction: bool, seconds: float) -> str:
         "engine": result.engine,
         "seconds": round(seconds, 3),
     }
-    return json.dumps(fields) + "\n"
+
+
+def json_line(result: Count, as_fraction: bool, seconds: float) -> str:
+    return json.dumps(json_fields(result, as_fraction, seconds)) + "\n"
+
+
+def unknown_fields(task: str | None, seconds: float) -> dict[str, object]:
+    return {"status": "UNKNOWN", "task": task, "count": None, "seconds": round(seconds, 3)}
 
 
 def unknown(task: str | None, as_json: bool, seconds: float) -> str:
     """What stands in for the count at a limit or an interrupt. The task is known after reading."""
     if as_json:
-        fields = {"status": "UNKNOWN", "task": task, "count": None, "seconds": round(seconds, 3)}
-        return json.dumps(fields) + "\n"
+        return json.dumps(unknown_fields(task, seconds)) + "\n"
     return "s UNKNOWN\n" + (f"c s type {task}\n" if task else "")
