@@ -1,0 +1,113 @@
+"""The client's side of a cluster. Dask places the jobs, and runs again those of a lost worker."""
+
+import asyncio
+import logging
+import pickle
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+from uuid import uuid4
+
+import dask.config
+from distributed import Client, KilledWorker
+from distributed.utils import silence_logging_cmgr
+
+import bpe
+from bpe.cluster.dask_task import sealed
+from bpe.jobs.job import CrashError, Job, Outcome, Result
+from bpe_core.budget import Progress
+from bpe_core.errors import BpeError, InputError, printable
+
+CONNECT_SECONDS = 10
+_CLOSING_SECONDS = 3
+# How soon workers that come or go are noticed.
+_CENSUS_SECONDS = 0.5
+# Files travel inside tasks on purpose: then the scheduler can replace any that a worker loses.
+_SETTINGS = {"distributed.admin.large-graph-warning-threshold": "1 PB"}
+
+
+@contextmanager
+def dask_pool(address: str, progress: Progress) -> Iterator["_DaskPool"]:
+    if not isinstance(address, str) or not address.strip():
+        raise InputError("cluster must be a scheduler's address, such as tcp://127.0.0.1:8786")
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(_SETTINGS))
+        # Dask would log, with tracebacks, the failures that are raised from here.
+        stack.enter_context(silence_logging_cmgr(logging.CRITICAL + 1))
+        try:
+            client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False, name="bpe")
+            stack.callback(_close, client)
+            pool = _DaskPool(client, address, progress)
+        except Exception as error:  # Each of Dask's transports has errors of its own.
+            cause = error.__cause__ or error
+            detail = str(cause).rpartition(">: ")[2] or type(cause).__name__
+            raise InputError(f"no Dask scheduler answers at {address!r}: {detail}") from None
+        stack.callback(pool.census.cancel)
+        yield pool
+
+
+def _close(client: Any) -> None:
+    """The scheduler then drops the client's tasks, as it does if the client is killed."""
+    with suppress(Exception):
+        client.close(timeout=_CLOSING_SECONDS)
+
+
+class _DaskPool:
+    def __init__(self, client: Any, address: str, progress: Progress) -> None:
+        self._client, self._address, self._progress = client, address, progress
+        self._loop = client.loop.asyncio_loop
+        self._threads: int = sum(client.nthreads().values())
+        self._announced: int | None = None
+        self.census = asyncio.run_coroutine_threadsafe(self._count_threads(), self._loop)
+
+    @property
+    def slots(self) -> int:
+        if self._client.status != "running":
+            raise self._lost()
+        threads = self._threads
+        if threads != self._announced:
+            self._announced = threads
+            if threads:
+                self._progress.note(f"the cluster runs {threads:,} jobs at a time")
+            else:
+                self._progress.warn("the cluster has no workers; waiting for one")
+        return threads
+
+    def submit(self, job: Job[Result]) -> Future[Outcome[Result]]:
+        return asyncio.run_coroutine_threadsafe(self._run(sealed(job)), self._loop)
+
+    async def _run(self, job: bytes) -> Outcome[Any]:
+        """One outcome for one job, however often Dask had to start it."""
+        try:
+            task = self._client.submit(pickle.loads, job, key=f"bpe-{uuid4().hex}")
+            try:
+                outcome: Outcome[Any] = await self._client.gather(task, asynchronous=True)
+            finally:
+                task.release()
+        except KilledWorker as error:
+            losses = error.allowed_failures + 1
+            return Outcome(error=CrashError(f"{losses} workers were lost while they had the job"))
+        except BpeError:
+            raise
+        except Exception as error:
+            raise self._explain(error) from None
+        return outcome
+
+    async def _count_threads(self) -> None:
+        while True:
+            await asyncio.sleep(_CENSUS_SECONDS)
+            with suppress(OSError):
+                self._threads = sum((await self._client.nthreads(asynchronous=True)).values())
+
+    def _explain(self, error: Exception) -> BpeError:
+        reason = getattr(error, "reason", None)
+        if self._client.status != "running" or reason == "scheduler-connection-lost":
+            return self._lost()
+        return BpeError(
+            f"the cluster could not run a job ({printable(repr(error))[:200]}); "
+            f"every worker needs bpe {bpe.__version__}"
+        )
+
+    def _lost(self) -> BpeError:
+        return BpeError(f"lost the connection to the Dask scheduler at {self._address!r}")
