@@ -1,0 +1,30 @@
+"""Names, messages and counts as cells that a spreadsheet neither runs, converts nor rounds.
+
+Ordinary names and short counts are written as they are, so a plain reader needs to undo nothing.
+"""
+
+import re
+
+from bpe_core.errors import printable
+
+# A spreadsheet cuts a cell at 32,767 characters.
+MAX_CELL = 32_000
+# A path from the root or from here, or a word with a suffix: no formula, number, date or truth.
+_PLAIN_NAME = re.compile(r"\.{0,2}/|\w.*\.[A-Za-z]{2}")
+# What a double holds exactly: 15 digits, and an exponent within its range.
+_PLAIN_COUNT = re.compile(r"-?(\d{1,15}|\d(\.\d{1,14})?e[+-][12]?\d?\d)")
+
+
+def name_cell(path: str) -> str:
+    """Different for different paths. With `./` before it, a doubtful name is still that path."""
+    escaped = printable(path.replace("\\", "\\\\"))
+    return escaped if _PLAIN_NAME.match(escaped) else f"./{escaped}"
+
+
+def message_cell(message: str) -> str:
+    escaped = printable(message)[:MAX_CELL]
+    return escaped if re.match(r"[A-Za-z/]|\.\.?/|\Z", escaped) else f"'{escaped}"
+
+
+def count_cell(count: str) -> str:
+    return count if _PLAIN_COUNT.fullmatch(count) else f"'{count}"

@@ -1,0 +1,188 @@
+"""`batch`."""
+
+import hashlib
+import json
+import os
+import stat
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from bpe.batches.cells import name_cell
+from bpe.batches.inputs import find_files
+from bpe.batches.rows import OUTPUT_FOLDERS, record
+from bpe.batches.table import STATUSES, Row, Table, open_table
+from bpe.extras import needing
+from bpe.jobs.job import Job, Outcome, Pool
+from bpe.jobs.local_pool import LocalPool
+from bpe.jobs.works import Counting, Findings, Input, Preprocessing
+from bpe_core.budget import Budget, Progress
+from bpe_core.errors import InputError
+from bpe_core.selection import Selection
+from counter.search_options import SearchOptions
+from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
+
+_POLL_SECONDS = 0.1
+# Jobs handed over per slot. One in reserve keeps a slot busy; each holds its file in memory.
+_JOBS_PER_SLOT = 2
+
+
+def batch(
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    folder: str | os.PathLike[str],
+    *,
+    preprocess: bool = False,
+    plot: bool = False,
+    cluster: str | None = None,
+    engine: str = "auto",
+    exact: bool = False,
+    preset: str = "default",
+    max_conflicts: int | None = None,
+    max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
+    show: Selection | None = None,
+    format: str | None = None,
+    output: int | str | None = None,
+    strict: bool = False,
+    dialect: str | None = None,
+    timeout: float | None = None,
+    memory: float | None = None,
+    jobs: int | None = None,
+    progress: Progress | None = None,
+) -> list[dict[str, str]]:
+    """Count files and folders of files into `folder`/results.tsv, or with `preprocess` shrink them.
+
+    `timeout` and `memory` are for each file, and `jobs` files run at a time. A file that the table
+    has with the same content and options is skipped. Returns the files' rows, by column name, with
+    no apostrophe before a count.
+    """
+    budget = Budget(timeout, memory, jobs, progress)
+    options = vars(Options(preset, max_conflicts, max_resolvents))
+    if preprocess and (exact or engine != "auto"):
+        raise InputError("engine and exact are options of counting, not of preprocessing")
+    if not os.fspath(folder):
+        raise InputError("the output folder needs a name")
+    if plot:
+        with needing("plot", "a plot"):
+            from bpe.batches.cactus import write_cactus
+
+    if show is not None and not isinstance(show, str):
+        show = [item if isinstance(item, str) else int(item) for item in show]
+    plan = _Plan(
+        {"show": show, "format": format, "output": output, "strict": strict, "dialect": dialect},
+        options if preprocess else options | {"engine": SearchOptions(engine).engine},
+        preprocess,
+        exact,
+        timeout and float(timeout),
+        memory and float(memory),
+    )
+    folder = Path(folder)
+    named = [paths] if isinstance(paths, str | os.PathLike) else paths
+    files = find_files(named, [folder / name for name in OUTPUT_FOLDERS], budget.progress)
+    with _pool(cluster, min(budget.jobs, len(files)), budget) as pool, open_table(folder) as table:
+        budget.progress.stage("preprocessing" if preprocess else "counting")
+        due = [file for file in files if not _is_done(file, plan, table)]
+        if len(due) < len(files):
+            budget.progress.summary(f"{len(files) - len(due):,} of {len(files):,} are done already")
+        table.start(outdated=[name_cell(file) for file in due])
+        cores = 1 if cluster else max(1, budget.jobs // len(files))
+        prepare = partial(plan.prepare, cores=cores, send_content=cluster is not None)
+        for file, key, outcome in _outcomes(due, prepare, pool, jobs, budget.progress):
+            table.append(row := record(file, key, outcome, folder))
+            _announce(row, budget.progress)
+        rows = [table.rows[name_cell(file)] for file in files]
+        if plot:
+            write_cactus(rows, folder / "cactus.png")
+    totals = Counter(row["status"] for row in rows)
+    tally = ", ".join(f"{totals[status]:,} {status}" for status in STATUSES)
+    budget.progress.summary(f"{tally} ({budget.elapsed:.2f} s)")
+    return [row | {"count": row["count"].removeprefix("'")} for row in rows]
+
+
+@dataclass(frozen=True)
+class _Plan:
+    """All that decides a file's row, besides its content."""
+
+    reading: Mapping[str, Any]
+    options: Mapping[str, Any]
+    preprocess: bool
+    exact: bool
+    timeout: float | None
+    memory: float | None
+
+    def prepare(
+        self, file: str, cores: int = 1, send_content: bool = False
+    ) -> tuple[str, Job[Findings]]:
+        """The key and the job of a file."""
+        try:
+            if not stat.S_ISREG(os.stat(file).st_mode):  # Reading a pipe for its key would drain it.
+                raise InputError("not a regular file", file)
+            with open(file, "rb") as stream:
+                content = stream.read() if send_content else None
+                digest = hashlib.file_digest(stream, "sha256")
+        except OSError as error:
+            raise InputError(f"cannot read: {error.strerror}", file) from None
+        digest.update(content or b"")
+        digest.update(self._settings())
+        source = Input(file, content, self.reading)
+        work = Preprocessing if self.preprocess else partial(Counting, as_fraction=self.exact)
+        job = Job(work(source, self.options), self.timeout, self.memory, cores)
+        return f"sha256:{digest.hexdigest()}", job
+
+    def _settings(self) -> bytes:
+        """Part of the stored format. Unset options are left out, so a new one changes no key."""
+        named = {**vars(self), **self.reading, **self.options, "reading": None, "options": None}
+        given = {name: x for name, x in named.items() if x is not None and x is not False}
+        return b"\0" + json.dumps(given, sort_keys=True).encode()
+
+
+def _pool(cluster: str | None, slots: int, budget: Budget) -> AbstractContextManager[Pool]:
+    if cluster is None:
+        return LocalPool(slots)
+    from bpe.cluster import connect
+
+    return connect(cluster, budget.progress)
+
+
+def _is_done(file: str, plan: _Plan, table: Table) -> bool:
+    row = table.rows.get(name_cell(file))
+    if row is not None and (not row["output"] or (table.path.parent / row["output"]).is_file()):
+        with suppress(InputError):
+            return plan.prepare(file)[0] == row["key"]
+    return False
+
+
+def _outcomes(
+    files: Sequence[str],
+    prepare: Callable[[str], tuple[str, Job[Findings]]],
+    pool: Pool,
+    most: int | None,
+    progress: Progress,
+) -> Iterator[tuple[str, str, Outcome[Findings]]]:
+    """Each file with its key and outcome, as its job ends. No more than `most` are under way."""
+    waiting = deque(files)
+    running: dict[Future[Outcome[Findings]], tuple[str, str]] = {}
+    while waiting or running:
+        progress.advance(1 - (len(waiting) + len(running)) / len(files))
+        room = min(_JOBS_PER_SLOT * max(1, pool.slots), most or len(files))
+        while waiting and len(running) < room:
+            file = waiting.popleft()
+            try:
+                key, job = prepare(file)
+            except InputError as error:
+                yield file, "", Outcome(error=error)
+            else:
+                running[pool.submit(job)] = file, key
+        for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+            yield *running.pop(future), future.result()
+
+
+def _announce(row: Row, progress: Progress) -> None:
+    if row["status"] == "error":
+        progress.warn(f"{row['file']}: {row['message']}")
+    else:
+        progress.note(f"{row['file']}: {row['status']}, {row['seconds']} s")
