@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 _Rest = ParamSpec("_Rest")
 _Decorator = Callable[[Callable[..., None]], Callable[..., None]]
-_ABOVE_ZERO = click.FloatRange(min=0, min_open=True)
+ABOVE_ZERO = click.FloatRange(min=0, min_open=True)
 _READING = (
     click.option("--show", metavar="V,V-V,...", help="Project on these numbers or names."),
     click.option("--format", type=click.Choice(FORMATS), help="Where content leaves a doubt."),
@@ -31,8 +31,8 @@ _READING = (
     click.option("--strict", is_flag=True, help="Make every warning about the input an error."),
 )
 _LIMITS = (
-    click.option("--timeout", type=_ABOVE_ZERO, metavar="SECONDS", help="Wall-clock limit."),
-    click.option("--memory", type=_ABOVE_ZERO, metavar="MB", help="Limit on resident memory."),
+    click.option("--timeout", type=ABOVE_ZERO, metavar="SECONDS", help="Wall-clock limit."),
+    click.option("--memory", type=ABOVE_ZERO, metavar="MB", help="Limit on resident memory."),
     click.option("--jobs", type=click.IntRange(1), metavar="N", help="Most cores to use [all]."),
     click.option("-q", "--quiet", is_flag=True, help="Print errors only on standard error."),
     click.option("-v", "--verbose", is_flag=True, help="Print statistics on standard error."),
@@ -67,16 +67,14 @@ class Session:
             raise InputError("no input; name a file, or pipe one in")
         return sys.stdin.buffer
 
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The keywords for `bpe.read`."""
+        names = ("show", "format", "output", "strict", "dialect")
+        return {name: getattr(self, name) for name in names}
+
     def read(self) -> "Problem":
-        problem = bpe.read(
-            self.open(self.source),
-            show=self.show,
-            format=self.format,
-            output=self.output,
-            strict=self.strict,
-            dialect=self.dialect,
-            budget=self.budget,
-        )
+        problem = bpe.read(self.open(self.source), budget=self.budget, **self.reading)
         for warning in problem.warnings:
             self.display.warn(warning)
         self.display.summary(f"read {problem.task}: {problem.size}")

@@ -1,0 +1,68 @@
+"""The bodies of responses: counts, health, and refusals with their statuses."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel, Field
+
+from bpe_core.errors import printable
+from bpe_core.problem import Task
+
+# A limit is no 5xx: the same request would meet it again, so nothing should retry it.
+_REASONS = {
+    "unauthorized": (401, "The bearer token is missing or wrong."),
+    "not_found": (404, "There is no such route."),
+    "wrong_method": (405, "The route takes another method."),
+    "slow_upload": (408, "The body did not arrive in time."),
+    "too_large": (413, "The body, or its text once unpacked, is past the limit."),
+    "bad_input": (422, "The formula or an option is wrong."),
+    "timeout": (422, "The job reached its time limit."),
+    "memory": (422, "The job reached its memory limit."),
+    "busy": (429, "The queue is full; see Retry-After."),
+    "crash": (500, "The job crashed."),
+    "stopping": (503, "The service is shutting down."),
+}
+_HEADERS = {"unauthorized": {"WWW-Authenticate": "Bearer"}, "busy": {"Retry-After": "1"}}
+
+
+class CountAnswer(BaseModel):
+    status: Literal["SATISFIABLE", "UNSATISFIABLE"]
+    task: Task
+    count: str = Field(description="An integer of any length, a decimal or a fraction.")
+    log10: float | None = Field(description="Of the absolute value; null for 0.")
+    exact: bool
+    engine: str
+    seconds: float
+
+
+class Health(BaseModel):
+    status: Literal["ok"] = "ok"
+    version: str
+    running: int = Field(description="Jobs that have a slot.")
+    waiting: int = Field(description="Requests that wait for a slot, or still send their body.")
+
+
+class Refusal(BaseModel):
+    reason: str = Field(json_schema_extra={"enum": list(_REASONS)})
+    detail: str = Field(description="One line with the cause.")
+
+
+class RefusalError(Exception):
+    def __init__(self, reason: str, detail: str, more: Mapping[str, object] | None = None) -> None:
+        super().__init__(reason, detail)
+        self._reason = reason
+        self._body = {**(more or {}), "reason": reason, "detail": printable(detail)}
+
+    def response(self, headers: Mapping[str, str] | None = None) -> JSONResponse:
+        status = _REASONS[self._reason][0]
+        return JSONResponse(self._body, status, headers or _HEADERS.get(self._reason))
+
+
+def described_refusals() -> dict[int | str, dict[str, Any]]:
+    """For OpenAPI, the statuses with which a job's route can refuse."""
+    lines: dict[int, list[str]] = {}
+    for reason, (status, meaning) in _REASONS.items():
+        if status not in (404, 405):
+            lines.setdefault(status, []).append(f"`{reason}`: {meaning}")
+    return {status: {"model": Refusal, "description": " ".join(x)} for status, x in lines.items()}

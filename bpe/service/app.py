@@ -1,0 +1,105 @@
+"""The routes, and their OpenAPI description."""
+
+import hmac
+from typing import Annotated, Any
+
+import fastapi
+from fastapi import Depends, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse, PlainTextResponse
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+import bpe
+from bpe.jobs.works import Counting, Findings, Preprocessing
+from bpe.service.answers import CountAnswer, Health, RefusalError, described_refusals
+from bpe.service.intake import Intake
+from bpe.service.queries import CountQuery, PreprocessQuery
+from bpe_core.errors import printable
+
+_BODY = {
+    "requestBody": {
+        "description": "DIMACS, AIGER or a formula, plain or in gzip, bzip2 or xz.",
+        "required": True,
+        "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+    }
+}
+_DIMACS: dict[int | str, dict[str, Any]] = {
+    200: {"content": {"text/plain": {"schema": {"type": "string"}}}}
+}
+# Proxies refuse headers of more than a few kilobytes.
+_MOST_WARNINGS = 8
+_WARNING_LENGTH = 300
+_CLIENT_GONE = 499
+
+
+def create_app(intake: Intake, token: str | None) -> FastAPI:
+    # FastAPI's pages for browsers load their scripts from other hosts.
+    app = FastAPI(title="bpe", version=bpe.__version__, docs_url=None, redoc_url=None)
+    jobs = fastapi.APIRouter(
+        dependencies=[] if token is None else [Depends(_Bearer(token))],
+        responses=described_refusals(),
+    )
+
+    @jobs.post("/count", response_model=CountAnswer, openapi_extra=_BODY, operation_id="count")
+    async def count(request: Request, query: Annotated[CountQuery, fastapi.Query()]) -> Response:
+        """Count the models exactly."""
+        found = await intake.serve(
+            request, query, lambda source: Counting(source, query.options(), query.exact)
+        )
+        return _with_warnings(JSONResponse(found.answer), found)
+
+    @jobs.post("/preprocess", responses=_DIMACS, openapi_extra=_BODY, operation_id="preprocess", response_class=Response)
+    async def preprocess(
+        request: Request, query: Annotated[PreprocessQuery, fastapi.Query()]
+    ) -> Response:
+        """A smaller DIMACS file with the same count."""
+        found = await intake.serve(
+            request, query, lambda source: Preprocessing(source, query.options())
+        )
+        return _with_warnings(PlainTextResponse(found.dimacs), found)
+
+    @app.get("/health", operation_id="health")
+    async def health() -> Health:
+        """Answers at once however busy the service is, and needs no token."""
+        return Health(version=bpe.__version__, running=intake.running, waiting=intake.waiting)
+
+    app.include_router(jobs)
+    for kind in (RefusalError, RequestValidationError, HTTPException, ClientDisconnect):
+        app.add_exception_handler(kind, _refuse)
+    return app
+
+
+class _Bearer:
+    def __init__(self, token: str) -> None:
+        self._token = token.encode()
+
+    async def __call__(
+        self,
+        given: Annotated[
+            HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))
+        ],
+    ) -> None:
+        if given is None or not hmac.compare_digest(given.credentials.encode(), self._token):
+            raise RefusalError("unauthorized", "send the header 'Authorization: Bearer TOKEN'")
+
+
+def _with_warnings(response: Response, found: Findings) -> Response:
+    """In headers, as the body is the result alone. They quote the input, so they are escaped."""
+    for warning in found.warnings[:_MOST_WARNINGS]:
+        escaped = printable(warning).encode("ascii", "backslashreplace").decode()
+        response.headers.append("Bpe-Warning", escaped[:_WARNING_LENGTH].strip())
+    return response
+
+
+async def _refuse(request: Request, error: Exception) -> Response:
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        cause = "no such parameter" if first["type"] == "extra_forbidden" else first["msg"]
+        return RefusalError("bad_input", f"{first['loc'][-1]}: {cause}").response()
+    if isinstance(error, HTTPException):
+        reason = "wrong_method" if error.status_code == 405 else "not_found"
+        routes = "the routes are POST /count, POST /preprocess, GET /health and GET /openapi.json"
+        return RefusalError(reason, routes).response(error.headers)
+    return error.response() if isinstance(error, RefusalError) else Response(b"", _CLIENT_GONE)

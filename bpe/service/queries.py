@@ -1,0 +1,52 @@
+"""The query parameters: keywords of the Python API, but none that names a file or a command."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from bpe_core.formats.detection import FORMATS
+from counter.names import ENGINES
+from preproc.options import DEFAULT_MAX_RESOLVENTS, PRESETS
+
+_Limit = Annotated[float | None, Field(gt=0, allow_inf_nan=False)]
+_READING = {"show", "format", "output", "dialect", "strict"}
+
+
+def _one_of(choices: tuple[str, ...], default: str | None, description: str) -> Any:
+    """For the description alone. The library checks the value, as it does for every caller."""
+    return Field(default, description=description, json_schema_extra={"enum": list(choices)})
+
+
+class Query(BaseModel):
+    # A misspelt option must not pass for a count that obeyed it.
+    model_config = ConfigDict(extra="forbid")
+
+    show: str | None = Field(None, description="Project on these variables, as in `1,4-7`.")
+    format: str | None = _one_of(FORMATS, None, "Where the content leaves a doubt.")
+    output: str | None = Field(None, description="Which output of an AIGER circuit.")
+    dialect: Literal["dualiza"] | None = Field(None, description="Read `c 1,2` as a show set.")
+    strict: bool = Field(False, description="Make every warning about the input an error.")
+    preset: str = _one_of(PRESETS, "default", "`paper` runs the published algorithms alone.")
+    max_conflicts: int | None = Field(None, ge=0, description="Per definability check.")
+    max_resolvents: int = Field(DEFAULT_MAX_RESOLVENTS, ge=0, description="Per variable.")
+    timeout: _Limit = Field(None, description="Seconds. The server's limit holds if it is lower.")
+    memory: _Limit = Field(None, description="Megabytes. The server's limit holds if it is lower.")
+
+    def reading(self) -> dict[str, Any]:
+        return self.model_dump(include=_READING)
+
+    def options(self) -> dict[str, Any]:
+        return self.model_dump(exclude={*_READING, "timeout", "memory", "exact"})
+
+
+class CountQuery(Query):
+    assume: str = Field("", description="Take these literals as true, as in `1,-3`.")
+    engine: str = _one_of(ENGINES, "auto", "The search to use.")
+    preprocess: bool = Field(True, description="If false, the engine gets the input as it is.")
+    exact: bool = Field(False, description="Give a weighted count as a fraction.")
+
+
+class PreprocessQuery(Query):
+    protect: str = Field("", description="Keep these variables, as in `1,4-7`.")
+    keep_numbering: bool = Field(False, description="Pin removed variables, do not renumber.")
+    emit_support: bool = Field(False, description="Write the support as the show line.")
