@@ -23,7 +23,7 @@ from scripts import loopback
 from scripts.uniform_cnf import uniform_cnf
 
 _WORKERS = (16, 256)
-_INPUTS = {"3-SAT 70/140": (70, 140), "3-SAT 140/490": (140, 490)}
+_INPUTS = {"3-SAT 62/124": (62, 124)}
 
 
 def makespan(seconds: Sequence[float], workers: int) -> float:
@@ -78,7 +78,9 @@ def main() -> None:
         cluster.add_workers(2, "--no-nanny")
         overhead = _round_trip(cluster.address)
         print(f"A job's round trip through Dask adds {1000 * overhead:.0f} ms.\n")
-        print("| Input | One core | Workers | Pieces | Before them | Sum | Median | Longest | Speed-up |")
+        print(
+            "| Input | One core | Workers | Pieces | Set-up | Sum | Median | Longest | Speed-up |"
+        )
         print("|---" * 9 + "|")
         alone = {name: _rows(name, problem, pool, overhead) for name, problem in problems.items()}
         print("\n| Input | One core | Two workers, measured |\n|---|---|---|")

@@ -55,7 +55,9 @@ def _case(seed: int) -> Case:
     text = problem.to_dimacs().encode()
     if kind in ("count", "preprocess"):
         route = "/count?exact=true" if kind == "count" else "/preprocess"
-        return Case(kind, route, rng.choice((text, gzip.compress(text))), brute_force.count(problem))
+        return Case(
+            kind, route, rng.choice((text, gzip.compress(text))), brute_force.count(problem)
+        )
     if kind == "broken":
         damaged = (text + b"1 x 0\n", text + b"99 0\n", gzip.compress(text)[:-9], b"")
         return Case(kind, rng.choice(("/count", "/preprocess")), rng.choice(damaged))

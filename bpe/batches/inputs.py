@@ -21,7 +21,7 @@ def find_files(
     skipped = {os.path.realpath(folder) for folder in own_folders}
     files: dict[tuple[str, str], str] = {}
     others: list[Path] = []
-    for path in map(os.fspath, paths):
+    for path in [os.fspath(path) for path in paths]:
         try:
             os.stat(path)
         except (OSError, ValueError) as error:

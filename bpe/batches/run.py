@@ -119,7 +119,9 @@ class _Plan:
     ) -> tuple[str, Job[Findings]]:
         """The key and the job of a file."""
         try:
-            if not stat.S_ISREG(os.stat(file).st_mode):  # Reading a pipe for its key would drain it.
+            if not stat.S_ISREG(
+                os.stat(file).st_mode
+            ):  # Reading a pipe for its key would drain it.
                 raise InputError("not a regular file", file)
             with open(file, "rb") as stream:
                 content = stream.read() if send_content else None

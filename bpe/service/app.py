@@ -50,7 +50,13 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
         )
         return _with_warnings(JSONResponse(found.answer), found)
 
-    @jobs.post("/preprocess", responses=_DIMACS, openapi_extra=_BODY, operation_id="preprocess", response_class=Response)
+    @jobs.post(
+        "/preprocess",
+        responses=_DIMACS,
+        openapi_extra=_BODY,
+        operation_id="preprocess",
+        response_class=Response,
+    )
     async def preprocess(
         request: Request, query: Annotated[PreprocessQuery, fastapi.Query()]
     ) -> Response:

@@ -185,7 +185,16 @@ def test_second_batch_on_a_folder_is_refused():
 
 
 def test_awkward_names_keep_a_row_each_and_a_huge_count_gets_a_file():
-    names = ["=1+1.cnf", "-", "@x.cnf", '"q".cnf', "a\tb.cnf", "a\\tb.cnf", "a\nb.cnf", "\udcff.cnf"]
+    names = [
+        "=1+1.cnf",
+        "-",
+        "@x.cnf",
+        '"q".cnf',
+        "a\tb.cnf",
+        "a\\tb.cnf",
+        "a\nb.cnf",
+        "\udcff.cnf",
+    ]
     write(dict.fromkeys(names, GATE) | {"huge.cnf": "p cnf 200000 0\n"})
     *rows, huge = bpe.batch([*names, "huge.cnf"], "out")
     assert [row["count"] for row in rows] == ["5"] * len(names)

@@ -3,14 +3,13 @@
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from fractions import Fraction
 
-import psutil
 import pytest
+from distributed import Client
 
 import bpe
-from bpe.cluster import conquest, connect, dask_pool
+from bpe.cluster import connect, conquest, dask_pool
 from bpe.jobs.job import Job
 from scripts import brute_force
 from scripts.loopback import Cluster, alive, eventually, jobs_under, started
@@ -57,26 +56,43 @@ def test_command_counts_on_the_cluster(cluster):
 
 
 def test_killed_worker_costs_a_retry_and_the_count_stays_exact(cluster, monkeypatch):
-    monkeypatch.setattr(conquest, "PATIENCE_SECONDS", 0.05)
-    problem = uniform_cnf(54, 110)
-    (victim,) = cluster.add_workers(1, "--no-nanny")
-
-    def frozen_job():
-        """A job that is sure not to have ended when its worker dies."""
-        for job in jobs_under(victim.pid):
-            with suppress(psutil.Error):
-                job.parent().suspend()
-                return job.parent()
-        return None
-
-    with ThreadPoolExecutor(1) as thread:
+    problem = uniform_cnf(20, 40)
+    (victim,) = cluster.add_workers(1, "--no-nanny", "--name=victim")
+    victim.send_signal(signal.SIGSTOP)  # So the job that it gets cannot end before the kill.
+    monkeypatch.setattr(conquest, "PATIENCE_SECONDS", 1000)  # Nor can that job's parts replace it.
+    with ThreadPoolExecutor(1) as thread, Client(cluster.address, set_as_default=False) as observer:
         counting = thread.submit(bpe.count, problem, cluster=cluster.address, timeout=100)
-        supervisor = eventually(frozen_job)
+        eventually(lambda: any(observer.processing(["victim"]).values()))
         victim.kill()
-        victim.wait()
-        supervisor.resume()
-        assert counting.result().value == bpe.count(problem).value
-    eventually(lambda: not alive([supervisor]) and not remote_jobs(cluster))
+        assert counting.result().value == brute_force.count(problem)
+
+
+def test_pieces_that_run_long_are_cut_again(cluster, monkeypatch):
+    monkeypatch.setattr(conquest, "PATIENCE_SECONDS", 0)
+    cuts, job_of = [], conquest.Conquest._job
+
+    def job_with_one_straggler(self, step):
+        """The first piece never ends, so only its parts can give its count."""
+        cuts.extend([step.piece.cube] if step.parts else [])
+        if not step.parts and not stuck:
+            stuck.append(step.piece.cube)
+            return Job(unruly_works.sleep)
+        return job_of(self, step)
+
+    stuck, problem = [], uniform_cnf(20, 40)
+    monkeypatch.setattr(conquest.Conquest, "_job", job_with_one_straggler)
+    result = bpe.count(problem, cluster=cluster.address, preprocess=False, timeout=100)
+    assert result.value == brute_force.count(problem)
+    assert stuck[0] in cuts
+    eventually(lambda: not remote_jobs(cluster))
+
+
+def test_cancelling_one_job_ends_its_process(cluster):
+    with connect(cluster.address, bpe.Progress()) as pool:
+        future = pool.submit(Job(unruly_works.sleep))
+        jobs = eventually(lambda: remote_jobs(cluster))
+        assert future.cancel()
+        eventually(lambda: not alive(jobs))
 
 
 def test_job_of_a_killed_worker_starts_again_elsewhere(cluster):
@@ -123,7 +139,15 @@ def test_empty_cluster_is_waited_for_and_a_lost_scheduler_is_one_line(tmp_path):
     (tmp_path / "in.cnf").write_text(GATE)
     log = tmp_path / "log"
     with Cluster() as empty:
-        arguments = ["bpe", "batch", tmp_path / "in.cnf", "-o", tmp_path, "--cluster", empty.address]
+        arguments = [
+            "bpe",
+            "batch",
+            tmp_path / "in.cnf",
+            "-o",
+            tmp_path,
+            "--cluster",
+            empty.address,
+        ]
         with started(arguments, log) as client:
             eventually(lambda: "no workers" in log.read_text())
             empty.scheduler.kill()

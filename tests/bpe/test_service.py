@@ -93,7 +93,8 @@ def test_warnings_travel_in_headers(client):
     response = client.post("/count", content="p cnf 2 5\n1 2 0\n")
     assert response.json()["count"] == "3"
     assert response.headers["Bpe-Warning"].startswith("body: ")
-    response = client.post("/preprocess?timeout=0.3&preset=paper", content=pigeonhole(13).to_dimacs())
+    response = client.post("/preprocess?timeout=1&preset=paper", content=pigeonhole(13).to_dimacs())
+    assert response.status_code == 200, response.text
     assert "time limit" in response.headers["Bpe-Warning"]
     assert parse(response.text).size == pigeonhole(13).size
 
