@@ -45,7 +45,7 @@ class Case(NamedTuple):
     kind: str
     route: str
     body: bytes
-    count: Fraction | int | None = None
+    expected: Fraction | int | None = None
 
 
 def _case(seed: int) -> Case:
@@ -89,7 +89,7 @@ def _verdict(case: Case, response: httpx.Response | None) -> str:
         value = brute_force.count(bpe.read(io.BytesIO(response.content)))
     else:
         value = Fraction(response.json()["count"])
-    return "200 right count" if value == case.count else "WRONG: count"
+    return "200 right count" if value == case.expected else "WRONG: count"
 
 
 def _latency(client: httpx.Client) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import bpe
-from bpe.cli.session import ABOVE_ZERO, Session, with_limits, with_reading
+from bpe.cli.session import ABOVE_ZERO, Decorator, Session, with_limits, with_reading
 from bpe.service.settings import TOKEN_VARIABLE, Settings
 from counter.names import ENGINES
 
@@ -41,7 +41,7 @@ def batch(session: Session, /, paths: tuple[str, ...], folder: str, **options: A
     )
 
 
-def _setting(name: str, kind: Any, metavar: str, meaning: str) -> Any:
+def _setting(name: str, kind: Any, metavar: str, meaning: str) -> Decorator:
     default = getattr(Settings, name.removeprefix("--").replace("-", "_"))
     help = f"{meaning} [{default}]."
     return click.option(name, type=kind, metavar=metavar, default=default, help=help)

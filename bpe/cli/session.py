@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from bpe_core.problem import Problem
 
 _Rest = ParamSpec("_Rest")
-_Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 ABOVE_ZERO = click.FloatRange(min=0, min_open=True)
 _READING = (
     click.option("--show", metavar="V,V-V,...", help="Project on these numbers or names."),
@@ -117,7 +117,7 @@ def with_session(command: Callable[Concatenate[Session, _Rest], None]) -> Callab
     return click.argument("source", metavar="[IN]", default="-")(with_reading(command))
 
 
-def with_options(options: Sequence[_Decorator]) -> _Decorator:
+def with_options(options: Sequence[Decorator]) -> Decorator:
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         for option in reversed(options):
             command = option(command)

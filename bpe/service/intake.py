@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from typing import Any
 
 from fastapi import Request
 from starlette.requests import ClientDisconnect
@@ -80,10 +81,10 @@ class Intake:
             raise stopping
         outcome = asyncio.wrap_future(self._pool.submit(job))
         # After the body, the only message left is that the client has gone.
-        departure = asyncio.ensure_future(request.receive())
+        departure: asyncio.Future[Any] = asyncio.ensure_future(request.receive())
         self._submitted += 1
         try:
-            await asyncio.wait([outcome, departure], return_when=asyncio.FIRST_COMPLETED)
+            await asyncio.wait([departure, outcome], return_when=asyncio.FIRST_COMPLETED)
         finally:
             self._submitted -= 1
             outcome.cancel()

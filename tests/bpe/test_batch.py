@@ -1,6 +1,8 @@
 import csv
 import gzip
 import os
+import pty
+import select
 import signal
 import subprocess
 import sys
@@ -17,7 +19,7 @@ from bpe_core.rationals import format_integer
 from scripts import brute_force
 from scripts.loopback import alive, descendants, eventually, jobs_under, started
 from scripts.random_problems import TASKS, random_problem
-from tests.support import GATE, hard_to_count, run_bpe
+from tests.support import BPE, GATE, hard_to_count, run_bpe
 
 # Written by the first release. Every later one must open it, and find the file done.
 FORMAT_1 = (
@@ -121,7 +123,21 @@ def test_killed_batch_leaves_no_process_and_is_resumed(number):
     assert rows[0] == first
 
 
-def test_crashed_job_is_tried_again():
+def test_terminal_gets_a_bar_with_the_share_of_files_done():
+    write({"a.cnf": GATE, "hard.cnf": hard_to_count().to_dimacs()})
+    screen, terminal = pty.openpty()
+    command = [*BPE, "batch", ".", "-o", "out", "--jobs=1"]
+    with subprocess.Popen(command, stderr=terminal, env=os.environ | {"TERM": "xterm"}) as child:
+        os.close(terminal)
+        shown = b""
+        while b"50%" not in shown and select.select([screen], [], [], 60)[0] and len(shown) < 10**5:
+            shown += os.read(screen, 4096)
+        child.kill()
+    os.close(screen)
+    assert b"50%" in shown
+
+
+def test_crashed_job_gets_a_row_without_a_key():
     write({"hard.cnf": hard_to_count().to_dimacs()})
     with started(["bpe", "batch", "hard.cnf", "-o", "out"], Path("log")) as command:
         eventually(lambda: jobs_under(command.pid))[0].kill()

@@ -135,6 +135,15 @@ def test_worker_of_another_release_is_refused(cluster, monkeypatch):
         bpe.count(uniform_cnf(10, 20), cluster=cluster.address, preprocess=False, timeout=60)
 
 
+def test_worker_that_cannot_import_bpe_is_named_as_the_cause_and_lives_on(cluster, monkeypatch):
+    with connect(cluster.address, bpe.Progress()) as pool:
+        with monkeypatch.context() as patch:
+            patch.setattr(dask_pool, "sealed", lambda job: b"cno_bpe_here\nrun_job\n.")
+            with pytest.raises(bpe.BpeError, match=r"no_bpe_here.*every worker needs bpe"):
+                pool.submit(Job(unruly_works.family)).result(60)
+        assert pool.submit(Job(unruly_works.family)).result(60).status == "ok"
+
+
 def test_empty_cluster_is_waited_for_and_a_lost_scheduler_is_one_line(tmp_path):
     (tmp_path / "in.cnf").write_text(GATE)
     log = tmp_path / "log"
