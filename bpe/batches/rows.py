@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bpe.batches.cells import MAX_CELL, count_cell, message_cell, name_cell
 from bpe.batches.table import Row, writing
-from bpe.jobs.job import MEGABYTE, CrashError, Outcome
+from bpe.jobs.job import MEGABYTE, Outcome
 from bpe.jobs.works import Findings
 from bpe_core.errors import printable
 from bpe_core.formats.output import write_chunks
@@ -26,8 +26,7 @@ def record(file: str, key: str, outcome: Outcome[Findings], folder: Path) -> Row
         "seconds": f"{outcome.seconds:.3f}",
         "peak_mb": f"{outcome.peak_bytes / MEGABYTE:.1f}",
         "message": message_cell(message),
-        # Without a key the next run tries again.
-        "key": "" if isinstance(outcome.error, CrashError) else key,
+        "key": key,
     }
     for moment, size in (("before", found.before), ("after", found.after)):
         if size is not None:

@@ -18,7 +18,7 @@ from bpe.batches.inputs import find_files
 from bpe.batches.rows import OUTPUT_FOLDERS, record
 from bpe.batches.table import STATUSES, Row, Table, open_table
 from bpe.extras import needing
-from bpe.jobs.job import Job, Outcome, Pool
+from bpe.jobs.job import CrashError, Job, Outcome, Pool
 from bpe.jobs.local_pool import LocalPool
 from bpe.jobs.works import Counting, Findings, Input, Preprocessing
 from bpe_core.budget import Budget, Progress
@@ -92,7 +92,9 @@ def batch(
         cores = 1 if cluster else max(1, budget.jobs // len(files))
         prepare = partial(plan.prepare, cores=cores, send_content=cluster is not None)
         for file, key, outcome in _outcomes(due, prepare, pool, jobs, budget.progress):
-            table.append(row := record(file, key, outcome, folder))
+            table.append(
+                row := record(file, key if plan.is_final(outcome) else "", outcome, folder)
+            )
             _announce(row, budget.progress)
         rows = [table.rows[name_cell(file)] for file in files]
         if plot:
@@ -134,6 +136,11 @@ class _Plan:
         work = Preprocessing if self.preprocess else partial(Counting, as_fraction=self.exact)
         job = Job(work(source, self.options), self.timeout, self.memory, cores)
         return f"sha256:{digest.hexdigest()}", job
+
+    def is_final(self, outcome: Outcome[Findings]) -> bool:
+        """If not, the row gets no key, so the next run tries again, perhaps with fewer jobs."""
+        lacked_share = outcome.status == "memory" and self.memory is None
+        return not (lacked_share or isinstance(outcome.error, CrashError))
 
     def _settings(self) -> bytes:
         """Part of the stored format. Unset options are left out, so a new one changes no key."""

@@ -147,6 +147,14 @@ def test_crashed_job_gets_a_row_without_a_key():
     assert "signal 9" in row["message"]
 
 
+def test_job_that_outgrew_its_share_of_memory_is_tried_again(monkeypatch):
+    write({"a.cnf": GATE})
+    with monkeypatch.context() as patch:
+        patch.setattr("bpe.jobs.local_pool.memory_share", lambda slots: 5)
+        assert bpe.batch("a.cnf", "out")[0]["status"] == "memory"
+    assert bpe.batch("a.cnf", "out", jobs=1)[0]["count"] == "5"
+
+
 def test_stored_table_is_skipped_until_content_or_options_change():
     write({"a.cnf": GATE, "b.cnf": GATE, "out/results.tsv": FORMAT_1})
     assert bpe.batch("a.cnf", "out", jobs=7)[0]["seconds"] == "1234.000"
