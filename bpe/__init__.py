@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from bpe.batches.run import batch
     from bpe.counting import Count, count
     from bpe.enumeration import enumerate
     from bpe.formula import Formula
@@ -45,6 +46,7 @@ __all__ = [
     "Reduced",
     "TimeLimitError",
     "Verdict",
+    "batch",
     "count",
     "enumerate",
     "lift",
@@ -64,6 +66,7 @@ _HOMES = {
     "Progress": "bpe_core.budget",
     "Reduced": "preproc.reduced",
     "Verdict": "bpe.verifying",
+    "batch": "bpe.batches.run",
     "count": "bpe.counting",
     "enumerate": "bpe.enumeration",
     "lift": "bpe.lifting",

@@ -1,7 +1,7 @@
 """`count` and its result."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 from bpe import portfolio
@@ -10,7 +10,7 @@ from bpe.reading import ProblemLike, as_problem
 from bpe_core import rationals
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
-from bpe_core.problem import Task
+from bpe_core.problem import Size, Task
 from bpe_core.residual import Residual
 from bpe_core.selection import Selection
 from counter.search_options import SearchOptions
@@ -28,6 +28,8 @@ class Count:
     engine: str
     # False only if an external counter called its answer approximate.
     exact: bool = True
+    # What preprocessing left for the engine.
+    _searched: Size | None = field(default=None, compare=False)
 
     @property
     def log10(self) -> float:
@@ -55,6 +57,7 @@ def count(
     max_discount: int | None = None,
     trace: Callable[[str], None] | None = None,
     counter: str | Sequence[str] | None = None,
+    cluster: str | None = None,
     preset: str = "default",
     max_conflicts: int | None = None,
     max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
@@ -68,6 +71,7 @@ def count(
     `counter` is a command that counts the reduced file in place of an engine; `{}` in it stands
     for the file. `entailment` is an option of the engine `chrono`; `primal_only`, `blocking` and
     `max_discount` are options of `dual`. With either, `trace` gets a line for each rule applied.
+    `cluster` is the address of a Dask scheduler, whose workers then do the counting.
 
     >>> count([[1, 2], [-1, 3]], assume=[-3]).value
     1
@@ -78,8 +82,8 @@ def count(
     if counter is not None:
         from bpe.external import ExternalCounter
 
-        if search.chosen_engine != "auto":
-            raise InputError("give either an engine or an external counter")
+        if search.chosen_engine != "auto" or cluster is not None:
+            raise InputError("give either an engine or cluster, or an external counter")
         external = ExternalCounter(counter)
 
     with limited(budget, timeout, memory, jobs) as budget:
@@ -90,8 +94,13 @@ def count(
             portfolio.reduce_for_other_counter(residual, preprocessing, budget)
             tally, exact = external.count(residual, budget)
             engine = "external"
+        elif cluster is not None:
+            from bpe.cluster.conquest import count_on_cluster
+
+            tally = count_on_cluster(cluster, residual, search, preprocessing, budget)
+            engine, exact = "cluster", True
         else:
             tally, engine = portfolio.search(residual, search, preprocessing, budget)
             exact = True
     value = tally.value.numerator if problem.weights is None else tally.value
-    return Count(value, tally.satisfiable, problem.task, engine, exact)
+    return Count(value, tally.satisfiable, problem.task, engine, exact, residual.size)

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import bpe
+from bpe.cli.job_commands import batch, cluster_option, serve
 from bpe.cli.main import Interrupted
 from bpe.cli.record_commands import lift, verify
 from bpe.cli.session import Session, with_options, with_session
@@ -64,6 +65,8 @@ def cli() -> None:
 
 cli.add_command(lift)
 cli.add_command(verify)
+cli.add_command(_preset(_max_conflicts(_max_resolvents(batch))))
+cli.add_command(serve)
 
 
 def _check_outputs(source: str, path: str, records: list[str]) -> None:
@@ -124,6 +127,7 @@ def preprocess(
     help="dual: most counted cubes that one backjump may take back.",
 )
 @click.option("--counter", metavar="'CMD {}'", help="Count the reduced file with this command.")
+@cluster_option
 @_preset
 @_max_conflicts
 @_max_resolvents
