@@ -141,14 +141,16 @@ def count(
     if path != "-":
         check_writable(path)
     budget, task = session.budget, None
+    session.farewell = lambda: report.unknown(task, as_json, budget.elapsed)
     options["trace"] = session.display.trace if options["trace"] else None
     try:
-        problem = session.read()
+        # A run on a cluster has remote jobs to cancel, so it must end in the ordinary way.
+        problem = session.read(watched=options["cluster"] is None)
         task = problem.task
         result = bpe.count(problem, preprocess=not no_preprocess, budget=budget, **options)
     except (LimitError, Interrupted):
         with suppress(OutputError):  # Never to OUT, which may hold an earlier answer.
-            session.print(report.unknown(task, as_json, budget.elapsed))
+            session.print(session.farewell())
         raise
     if as_json:
         session.print(report.json_line(result, exact, budget.elapsed), path)
@@ -210,7 +212,7 @@ def enumerate_cubes(
             write_chunks(path, lines)
         else:
             for chunk in lines:  # One by one, so that each is flushed.
-                write_chunks(session.target(), [chunk])
+                write_chunks(session.target(streaming=True), [chunk])
     except OutputError as error:
         if not isinstance(error.__cause__, BrokenPipeError):  # The reader has had enough.
             raise

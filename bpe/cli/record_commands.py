@@ -22,11 +22,12 @@ def lift(session: Session, /, map_path: str, models: str, path: str, expand: boo
         raise InputError("MAP and MODELS cannot both be standard input")
     if path != "-":
         check_writable(path)
+    session.watch()
     lifted = bpe.lift(
         session.open(map_path), session.open(models), expand=expand, budget=session.budget
     )
     lines = (" ".join(["v", *map(str, model), "0\n"]).encode() for model in lifted)
-    write_chunks(session.target(path), lines)
+    write_chunks(session.target(path, streaming=True), lines)
 
 
 @click.command()

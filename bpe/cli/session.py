@@ -1,6 +1,7 @@
 """The options that all commands share, and the input, budget and display made from them."""
 
 import functools
+import os
 import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
@@ -10,6 +11,7 @@ import click
 
 import bpe
 from bpe.cli.display import Display
+from bpe.cli.watchdog import Watchdog
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError, OutputError
 from bpe_core.formats.detection import FORMATS
@@ -56,6 +58,25 @@ class Session:
     def __post_init__(self) -> None:
         self.display = Display(-1 if self.quiet else int(self.verbose))
         self.budget = Budget(self.timeout, self.memory, self.jobs, self.display)
+        # What goes to standard output if the watchdog ends the run.
+        self.farewell: Callable[[], str] = str
+        self._watchdog: Watchdog | None = None
+
+    def watch(self) -> None:
+        """Keep to the limits and signals even inside one long call, until a result is ready."""
+        timeout = self.timeout and self.timeout - self.budget.elapsed
+        self._watchdog = Watchdog(timeout, self.memory, self._last_words)
+
+    def stand_down(self) -> None:
+        self.display.close()
+        if self._watchdog:
+            self._watchdog.stand_down()
+            self._watchdog = None
+
+    def _last_words(self, message: str) -> None:
+        self.display.close()
+        os.write(sys.stdout.fileno(), self.farewell().encode())
+        print(f"bpe: {message}", file=sys.stderr, flush=True)
 
     @staticmethod
     def open(path: str) -> "Source":
@@ -73,16 +94,20 @@ class Session:
         names = ("show", "format", "output", "strict", "dialect")
         return {name: getattr(self, name) for name in names}
 
-    def read(self) -> "Problem":
+    def read(self, watched: bool = True) -> "Problem":
+        if watched:
+            self.watch()
         problem = bpe.read(self.open(self.source), budget=self.budget, **self.reading)
         for warning in problem.warnings:
             self.display.warn(warning)
         self.display.summary(f"read {problem.task}: {problem.size}")
         return problem
 
-    def target(self, path: str = "-") -> "Target":
-        """Where a result goes, now that it is ready."""
+    def target(self, path: str = "-", streaming: bool = False) -> "Target":
+        """Where a result goes. One that is ready is written whole, however slow its reader."""
         self.display.close()
+        if not streaming:
+            self.stand_down()
         if path == "-" and sys.stdout is None:
             raise OutputError("standard output is closed")
         return sys.stdout.buffer if path == "-" else path
@@ -102,7 +127,7 @@ def with_limits(command: Callable[Concatenate[Session, _Rest], None]) -> Callabl
         try:
             command(session, *args, **options)
         finally:
-            session.display.close()
+            session.stand_down()
 
     return with_options(_LIMITS)(wrapper)
 

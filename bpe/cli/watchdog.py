@@ -17,15 +17,15 @@ from bpe_core.formats.output import remove_unfinished
 
 _PERIOD = 0.005
 # How far the ordinary way out may overrun before this one is taken.
-_TIME_GRACE, _SIGNAL_GRACE, _MEMORY_GRACE = 0.6, 1.2, 1.08
+_TIME_GRACE, _SIGNAL_GRACE, _MEMORY_GRACE = 0.7, 1.2, 1.08
 _LIMIT, _INTERRUPTED = 3, 130
 
 
 class Watchdog:
-    """`last_words` gets the exit status and the message, on the watchdog's thread."""
+    """`last_words` gets the reason, on the watchdog's thread."""
 
     def __init__(
-        self, timeout: float | None, memory: float | None, last_words: Callable[[int, str], None]
+        self, timeout: float | None, memory: float | None, last_words: Callable[[str], None]
     ) -> None:
         self._timeout, self._memory, self._last_words = timeout, memory, last_words
         self._started = time.monotonic()
@@ -40,10 +40,13 @@ class Watchdog:
         self._lock.acquire()
 
     def _watch(self) -> None:
-        period = _PERIOD if self._timeout or self._memory else None
+        period = _PERIOD if self._timeout is not None or self._memory else None
         while not select.select([self._signals], [], [], period)[0]:
-            if self._timeout and time.monotonic() > self._started + self._timeout + _TIME_GRACE:
-                self._end(_LIMIT, f"no answer within the time limit of {self._timeout:g} s")
+            if (
+                self._timeout is not None
+                and time.monotonic() > self._started + self._timeout + _TIME_GRACE
+            ):
+                self._end(_LIMIT, "no answer within the time limit")
             if self._memory and machine.resident_bytes() > _MEMORY_GRACE * self._memory * 2**20:
                 self._end(_LIMIT, f"no answer within the memory limit of {self._memory:g} MB")
         time.sleep(_SIGNAL_GRACE)
@@ -53,5 +56,5 @@ class Watchdog:
         with self._lock:
             remove_unfinished()
             with suppress(Exception):
-                self._last_words(status, message)
+                self._last_words(message)
             os._exit(status)

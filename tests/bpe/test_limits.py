@@ -4,6 +4,7 @@ import os
 import pty
 import signal
 import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -118,3 +119,41 @@ def test_terminal_gets_a_progress_bar_and_its_cursor_back():
     os.close(screen)
     assert b"counting" in shown
     assert shown.rindex(b"\x1b[?25h") > shown.rindex(b"\x1b[?25l")
+
+
+STUCK = """
+import signal, bpe, bpe.cli.main
+def stuck(*arguments, **options):
+    signal.signal(signal.SIGINT, lambda *_: None)
+    print("stuck", flush=True)
+    ballast = b"x" * {ballast}
+    while True:
+        pass
+bpe.count = stuck
+bpe.cli.main.main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("option", "ballast", "status"),
+    [("--timeout=2", 0, 3), ("--memory=150", 2 * 10**8, 3), ("-v", 0, 130)],
+)
+def test_watchdog_ends_a_call_that_looks_at_no_limit(tmp_path, option, ballast, status):
+    (tmp_path / "in").write_text(GATE)
+    command = [
+        sys.executable,
+        "-c",
+        STUCK.format(ballast=ballast),
+        "count",
+        option,
+        tmp_path / "in",
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
+        try:
+            assert child.stdout.readline() == "stuck\n"
+            if status == 130:
+                child.send_signal(signal.SIGINT)
+            assert child.wait(30) == status
+        finally:
+            child.kill()
+        assert child.stdout.read() == "s UNKNOWN\nc s type mc\n"
