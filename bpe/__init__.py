@@ -9,6 +9,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from bpe.compiled import Compiled
+    from bpe.compiling import compile
     from bpe.counting import Count, count
     from bpe.enumeration import enumerate
     from bpe.formula import Formula
@@ -33,6 +35,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BpeError",
     "Budget",
+    "Compiled",
     "Count",
     "CounterError",
     "Formula",
@@ -45,6 +48,7 @@ __all__ = [
     "Reduced",
     "TimeLimitError",
     "Verdict",
+    "compile",
     "count",
     "enumerate",
     "lift",
@@ -58,12 +62,14 @@ __all__ = [
 _HOMES = {
     **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
     "Budget": "bpe_core.budget",
+    "Compiled": "bpe.compiled",
     "Count": "bpe.counting",
     "Formula": "bpe.formula",
     "Problem": "bpe_core.problem",
     "Progress": "bpe_core.budget",
     "Reduced": "preproc.reduced",
     "Verdict": "bpe.verifying",
+    "compile": "bpe.compiling",
     "count": "bpe.counting",
     "enumerate": "bpe.enumeration",
     "lift": "bpe.lifting",

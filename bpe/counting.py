@@ -54,6 +54,7 @@ def count(
     blocking: bool = False,
     max_discount: int | None = None,
     trace: Callable[[str], None] | None = None,
+    shrink: bool = True,
     counter: str | Sequence[str] | None = None,
     preset: str = "default",
     max_conflicts: int | None = None,
@@ -68,12 +69,13 @@ def count(
     `counter` is a command that counts the reduced file in place of an engine; `{}` in it stands
     for the file. `entailment` is an option of the engine `chrono`; `primal_only`, `blocking` and
     `max_discount` are options of `dual`. With either, `trace` gets a line for each rule applied.
+    `shrink` is an option of `cubes`.
 
     >>> count([[1, 2], [-1, 3]], assume=[-3]).value
     1
     """
     options = Options(preset, max_conflicts, max_resolvents)
-    search = SearchOptions(engine, entailment, primal_only, blocking, max_discount, trace)
+    search = SearchOptions(engine, entailment, primal_only, blocking, max_discount, trace, shrink)
     external = None
     if counter is not None:
         from bpe.external import ExternalCounter

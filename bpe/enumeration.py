@@ -8,13 +8,13 @@ import numpy as np
 from bpe.limits import limited
 from bpe.pairing import prepare_pair
 from bpe.portfolio import PREPROCESSING_SHARE
+from bpe.projection import fixed_literals, projection
 from bpe.reading import ProblemLike, as_problem
-from bpe_core.arrays import Ints, distinct
+from bpe_core.arrays import Ints
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.problem import Problem
-from bpe_core.residual import Residual
 from bpe_core.selection import Selection
 from counter.disjoint import check_listing, list_cubes
 from counter.search_options import SearchOptions
@@ -35,6 +35,7 @@ def enumerate(
     primal_only: bool = False,
     blocking: bool = False,
     trace: Callable[[str], None] | None = None,
+    shrink: bool = True,
     timeout: float | None = None,
     memory: float | None = None,
     jobs: int | None = None,
@@ -48,7 +49,7 @@ def enumerate(
     >>> list(enumerate([[1, 2]]))
     [[1], [-1, 2]]
     """
-    search = SearchOptions(engine, entailment, primal_only, blocking, trace=trace)
+    search = SearchOptions(engine, entailment, primal_only, blocking, trace=trace, shrink=shrink)
     with limited(budget, timeout, memory, jobs) as budget:
         problem = as_problem(problem, budget).assuming(assume)
         return chain.from_iterable(cube_batches(problem, search, preprocess, limit, budget))
@@ -76,20 +77,10 @@ def _all_batches(
     problem: Problem, search: SearchOptions, preprocess: bool, budget: Budget
 ) -> Iterator[Clauses]:
     with limited(budget, None, None):
-        shown = distinct(np.abs(problem.clauses.literals))
-        shown = shown[shown <= problem.num_inputs]
-        if problem.show is not None:
-            shown = shown[np.isin(shown, problem.show)]
-        # Protecting them all keeps the formula's projection on them, and not only its count.
-        protect = tuple(shown.tolist())
-        unweighted = Problem(
-            problem.clauses, problem.num_variables, show=protect, num_inputs=problem.num_inputs
-        )
-        residual = Residual(unweighted, budget, protect)
+        residual = projection(problem, budget)
         options = Options() if preprocess else None
         pair = prepare_pair(residual, search, options, PREPROCESSING_SHARE, budget)
-        fixed = np.concatenate([shown[:0], *residual.fixed])
-        fixed = fixed[np.isin(np.abs(fixed), shown)]
+        fixed = fixed_literals(residual)
         budget.progress.stage("enumerating")
         step = max(1, _LITERALS_PER_BATCH // (1 + len(fixed)))
         for cubes in list_cubes(pair, search, budget):

@@ -1,4 +1,4 @@
-"""Preprocessing for the engines that search a formula and its negation together."""
+"""Preprocessing for the engines that find cubes, in a formula and, for some, its negation."""
 
 from bpe.preprocessing import reduce_in_time
 from bpe_core import _native as core

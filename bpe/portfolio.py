@@ -39,14 +39,31 @@ def search(
     if engine == "auto" and (tally := try_dual(residual, budget)) is not None:
         budget.progress.note("chose dual: the input looks like a circuit, and a short try ended")
         return tally, "dual"
-    engines = ("components", "tables") if engine == "auto" else (engine,)
-    answer = _reduce_and_try(residual, engines, options, budget) if options else None
-    if answer is None:
-        budget.progress.stage("counting")
-        answer = count_in_rounds(residual, engines, budget)
+    if engine == "d2c":
+        return _count_through_circuit(residual, options, budget), engine
+    engines = ("components", "tables", "cubes") if engine == "auto" else (engine,)
+    answer = _reduce_and_count(residual, engines, options, budget)
     if answer[1] == "components" and engine == "auto":
         budget.progress.note("chose components: it ended before any other engine was due")
     return answer
+
+
+def _count_through_circuit(residual: Residual, options: Options | None, budget: Budget) -> Tally:
+    from counter.d2c import without_hidden
+
+    if options is not None:
+        reduce_in_time(residual, options, budget.share(PREPROCESSING_SHARE))
+        budget.progress.summary(f"left to compile: {residual.size}")
+    return _reduce_and_count(without_hidden(residual, budget), ("components",), options, budget)[0]
+
+
+def _reduce_and_count(
+    residual: Residual, engines: Sequence[str], options: Options | None, budget: Budget
+) -> tuple[Tally, str]:
+    if options and (answer := _reduce_and_try(residual, engines, options, budget)):
+        return answer
+    budget.progress.stage("counting")
+    return count_in_rounds(residual, engines, budget)
 
 
 def _reduce_and_try(

@@ -33,13 +33,14 @@ class SearchLimits(NamedTuple):
     learnt_clauses: int = 3000
 
 
-def _priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
+def priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
+    """What each of `total` variables gains as a branching candidate from its place in the tree."""
     if tree is None:
         return np.zeros(total)
     depths = np.array(tree.depths[:total], dtype=np.float64)
     weight = min(_BASE_WEIGHT * math.exp(min(total / tree.width, 30)) / total, _MAX_WEIGHT)
-    priorities: NDArray[np.float64] = weight * (1 - depths / depths.max())
-    return priorities
+    scores: NDArray[np.float64] = weight * (1 - depths / depths.max())
+    return scores
 
 
 class _Worker:
@@ -59,7 +60,7 @@ class _Worker:
             residual.native(),
             residual.roles,
             weights,
-            _priorities(tree, residual.num_variables),
+            priorities(tree, residual.num_variables),
             limits.cache_bytes or 0,
             limits.learnt_clauses,
             lambda share: budgets[0].poll(share),

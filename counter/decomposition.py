@@ -5,6 +5,9 @@ from typing import NamedTuple
 from bpe_core.budget import Budget
 from counter.graph import Graph
 
+# A graph with more edges takes longer to hand over than any round allows.
+MOST_EDGES = 2_000_000
+
 
 class Decomposition(NamedTuple):
     width: int

@@ -1,4 +1,4 @@
-"""Engines `dual` and `chrono`, which cover the models with pairwise disjoint cubes."""
+"""Engines `dual`, `chrono` and `cubes`, which cover the models with pairwise disjoint cubes."""
 
 from collections.abc import Callable, Iterator
 
@@ -15,8 +15,9 @@ from counter.tally import IntegerWeights, Tally
 _DEFAULT_ENTAILMENT = "polynomial"
 # Cubes that one backjump may take back: more lets it jump further, and repeats more work.
 _DEFAULT_MAX_DISCOUNT = 8
-# Ticks between two deliveries of cubes or of the trace: some milliseconds.
-_TICKS_PER_DELIVERY = 1_000_000
+# Ticks between two deliveries of cubes or of the trace: some milliseconds. A pause restarts the
+# free search of `cubes`, so a large formula gets enough for several descents.
+_TICKS_PER_DELIVERY, _DELIVERY_TICKS_PER_LITERAL = 1_000_000, 20
 # The try's ticks: enough for a few passes over the formula and a cube or two per variable.
 _TRY_TICKS, _TRY_TICKS_PER_LITERAL, _TRY_TICKS_PER_VARIABLE = 200_000, 5, 100
 # Below this many variables, `components` is as quick on any formula.
@@ -25,6 +26,8 @@ _TRY_FROM_VARIABLES = 50
 
 def needs_dual(options: SearchOptions) -> bool:
     """Whether the search looks at the negation."""
+    if options.chosen_engine == "cubes":
+        return False
     return not (options.primal_only or options.blocking or options.entailment == "syntactic")
 
 
@@ -43,43 +46,46 @@ def try_dual(residual: Residual, budget: Budget, ticks: int | None = None) -> Ta
         ticks = _TRY_TICKS + _TRY_TICKS_PER_LITERAL * len(residual.clauses.literals)
         ticks += _TRY_TICKS_PER_VARIABLE * int(pair.residual.support.sum())
     weights = IntegerWeights(pair.residual)
-    search = _start(pair, weights.weights, SearchOptions("dual"), budget, listing=False)
+    search = start_search(pair, weights.weights, SearchOptions("dual"), budget, listing=False)
     answer = search.run(ticks)
-    _report("dual try", search, budget)
+    report("dual try", search, budget)
     return None if answer is None else weights.tally(*answer)
 
 
 def count_cubes(pair: Pair, options: SearchOptions, budget: Budget) -> Tally:
     weights = IntegerWeights(pair.residual)
-    search = _start(pair, weights.weights, options, budget, listing=False)
+    search = start_search(pair, weights.weights, options, budget, listing=False)
     while (answer := _advance(search, pair, options, budget)) is None:
         pass
-    _report(options.chosen_engine, search, budget)
+    report(options.chosen_engine, search, budget)
     return weights.tally(*answer)
 
 
 def list_cubes(pair: Pair, options: SearchOptions, budget: Budget) -> Iterator[Clauses]:
     """The cubes over the pair's relevant variables, in batches and in the problem's numbering."""
-    search = _start(pair, [], options, budget, listing=True)
+    search = start_search(pair, [], options, budget, listing=True)
     answer = None
     while answer is None:
         answer = _advance(search, pair, options, budget)
         literals, offsets = search.take_cubes()
         if len(offsets) > 1:
             yield Clauses(pair.residual.to_original(literals), offsets)
-    _report(options.chosen_engine, search, budget)
+    report(options.chosen_engine, search, budget)
 
 
 def check_listing(options: SearchOptions) -> None:
     if options.engine not in ("auto", *CUBE_ENGINES):
-        raise InputError(f"the engine {options.engine} finds no cubes; use dual or chrono")
+        choices = ", ".join(CUBE_ENGINES)
+        raise InputError(f"the engine {options.engine} lists no cubes; use one of {choices}")
     if options.max_discount:
         raise InputError("a cube that has been listed cannot be discounted")
 
 
-def _start(
+def start_search(
     pair: Pair, weights: list[int], options: SearchOptions, budget: Budget, *, listing: bool
 ) -> _native.DisjointSearch:
+    if options.chosen_engine == "cubes":
+        return _native.CubeSearch(pair.native(), weights, bool(options.shrink), listing, budget.poll)
     tracing = options.trace is not None
     if options.chosen_engine == "chrono":
         strength = ENTAILMENTS.index(options.entailment or _DEFAULT_ENTAILMENT)
@@ -96,7 +102,8 @@ def _advance(
     search: _native.DisjointSearch, pair: Pair, options: SearchOptions, budget: Budget
 ) -> tuple[int, bool] | None:
     budget.check()
-    answer = search.run(_TICKS_PER_DELIVERY)
+    size = len(pair.primal.clauses.literals)
+    answer = search.run(_TICKS_PER_DELIVERY + _DELIVERY_TICKS_PER_LITERAL * size)
     if options.trace:
         _write_trace(search, pair, options.trace)
     return answer
@@ -113,8 +120,11 @@ def _write_trace(search: _native.DisjointSearch, pair: Pair, trace: Callable[[st
         trace(f"{level} {rule} {'-' if literal < 0 else ''}{variable}")
 
 
-def _report(name: str, search: _native.DisjointSearch, budget: Budget) -> None:
-    budget.progress.note(
+def report(name: str, search: _native.DisjointSearch, budget: Budget) -> None:
+    line = (
         f"{name}: {search.decisions:,} decisions, {search.conflicts:,} conflicts, "
         f"{search.cubes:,} cubes"
     )
+    if isinstance(search, _native.CubeSearch):
+        line += f", R = {search.quality:.2f}, at most {search.most_clauses:,} added clauses"
+    budget.progress.note(line)

@@ -1,7 +1,8 @@
 """Counts in rounds of rising effort, so that an easy formula is answered at once.
 
 Each round spends longer on a tree decomposition, and longer on the search that it guides. Where the
-decomposition shows that tables cost little more than the search has taken, they take over.
+decomposition shows that tables cost little more than the search has taken, they take over. Under
+projection, `cubes` gets a turn after some rounds: it need not decide the shown variables first.
 """
 
 import math
@@ -15,9 +16,10 @@ import numpy as np
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.rationals import product
-from bpe_core.residual import Residual
+from bpe_core.residual import Residual, Role
 from counter.components import ComponentCounter, SearchLimits
-from counter.decomposition import Decomposition, decompose
+from counter.cube_try import CubeTry
+from counter.decomposition import MOST_EDGES, Decomposition, decompose
 from counter.graph import Graph, primal_graph
 from counter.tables import MAX_WIDTH, Plan, count_tables, plan_tables
 from counter.tally import Tally
@@ -28,18 +30,22 @@ class Round(NamedTuple):
     seconds: float  # for the decomposition; with 0 the search goes unguided
     ticks: float  # for the search; 200 million take about a second
     parallel: bool = False
+    cube_ticks: int = 0  # for the turn of `cubes`, if the search fails
 
 
 GLANCE = Round(0, 4_000_000)
 SHORT = Round(0.02, 40_000_000)
-_LONG = (Round(0.2, 150_000_000, True), Round(0, 8e9, True), Round(4, math.inf, True))
+_LONG = (
+    Round(0.2, 150_000_000, True, 30_000_000),
+    Round(0, 1e9, True, 100_000_000),
+    Round(0, 7e9, True, 500_000_000),
+    Round(4, math.inf, True),
+)
 # Tables are sure to end and a search is not, so the search gets only this part of their cost first.
 _TABLE_ADVANTAGE = 5
 # Smaller components, and those past the largest few, are counted together.
 _LEAST_PART = 30
 _MOST_PARTS = 32
-# A graph with more edges takes longer to hand over than any round allows.
-_MOST_EDGES = 2_000_000
 
 
 class _Part:
@@ -56,12 +62,13 @@ class _Part:
         self._tree: Decomposition | None = None
         self._plan: Plan | None = None
         self._counter: ComponentCounter | None = None
+        self._cubes: CubeTry | None = None
 
     def attempt(self, rounds: Sequence[Round], budget: Budget) -> None:
         for effort in rounds:
             if self.answer is None:
                 self._round(effort, budget)
-        self._counter = None  # The next part needs the cache's memory.
+        self._counter = self._cubes = None  # The next part needs their memory.
 
     def _round(self, effort: Round, budget: Budget) -> None:
         if effort.seconds:
@@ -75,6 +82,16 @@ class _Part:
             budget.progress.note(f"chose tables: width {self._plan.width} bounds their cost")
             self._counter = None
             self.answer = count_tables(self.residual, self._plan, budget), "tables"
+        if self.answer is None and effort.cube_ticks and "cubes" in self._engines:
+            self._try_cubes(effort.cube_ticks, budget)
+
+    def _try_cubes(self, ticks: int, budget: Budget) -> None:
+        if not (self.residual.roles == Role.HIDDEN).any():
+            return
+        self._cubes = self._cubes or CubeTry(self.residual, budget)
+        if (tally := self._cubes.turn(ticks)) is not None:
+            budget.progress.note("chose cubes: variables are hidden, and its turn ended the count")
+            self.answer = tally, "cubes"
 
     def _search(self, ticks: float, jobs: int, budget: Budget) -> None:
         self._searched += ticks
@@ -87,7 +104,7 @@ class _Part:
     def _decompose(self, seconds: float, budget: Budget) -> None:
         residual = self.residual
         graph = self._graph = self._graph or primal_graph(residual.clauses, residual.num_variables)
-        if len(graph.edges) > _MOST_EDGES:
+        if len(graph.edges) > MOST_EDGES:
             return
         tree = decompose(graph, seconds, budget)
         budget.progress.note(
@@ -135,7 +152,7 @@ def try_count(
 def count_in_rounds(
     residual: Residual, engines: Sequence[str], budget: Budget, limits: SearchLimits | None = None
 ) -> tuple[Tally, str]:
-    """The count, by `components` or `tables`, and the engine that counted the largest part."""
+    """The count, by one of the `engines`, and the engine that counted the largest part."""
     if not residual.num_variables:
         return _settled(residual)
     parts = [_Part(part, engines, limits) for part in _split(residual)]

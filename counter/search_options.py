@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from bpe_core.errors import InputError
-from counter.names import CUBE_ENGINES, ENGINES, ENTAILMENTS
+from counter.names import ENGINES, ENTAILMENTS, TRACING_ENGINES
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,8 @@ class SearchOptions:
     max_discount: int | None = None
     # Gets a line for each rule that is applied.
     trace: Callable[[str], None] | None = None
+    # Of `cubes`. Without it, each cube is one assignment.
+    shrink: bool = True
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:
@@ -34,8 +36,10 @@ class SearchOptions:
             raise InputError("entailment is an option of the engine chrono")
         if self._sets_dual and self.chosen_engine != "dual":
             raise InputError("primal-only, blocking and discounting are options of the engine dual")
-        if self.trace and self.chosen_engine not in CUBE_ENGINES:
-            raise InputError(f"only the engines {' and '.join(CUBE_ENGINES)} have a trace")
+        if not self.shrink and self.chosen_engine != "cubes":
+            raise InputError("shrinking is an option of the engine cubes")
+        if self.trace and self.chosen_engine not in TRACING_ENGINES:
+            raise InputError(f"only the engines {' and '.join(TRACING_ENGINES)} have a trace")
 
     @property
     def _sets_dual(self) -> bool:
@@ -48,4 +52,6 @@ class SearchOptions:
             return self.engine
         if self.entailment:
             return "chrono"
+        if not self.shrink:
+            return "cubes"
         return "dual" if self._sets_dual or self.trace else "auto"

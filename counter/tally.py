@@ -14,6 +14,12 @@ class Tally(NamedTuple):
     satisfiable: bool
 
 
+def whole_weights(positive: Fraction | int, negative: Fraction | int) -> tuple[list[int], int]:
+    """A variable's two weights times their common denominator, and that denominator."""
+    denominator = math.lcm(positive.denominator, negative.denominator)
+    return [w.numerator * (denominator // w.denominator) for w in (positive, negative)], denominator
+
+
 class IntegerWeights:
     """Each variable's two weights times their common denominator.
 
@@ -29,9 +35,8 @@ class IntegerWeights:
         if not residual.weights:
             return
         for variable in residual.originals.tolist():
-            pair = residual.weight(variable), residual.weight(-variable)
-            denominator = math.lcm(pair[0].denominator, pair[1].denominator)
-            self.weights += [w.numerator * (denominator // w.denominator) for w in pair]
+            pair, denominator = whole_weights(residual.weight(variable), residual.weight(-variable))
+            self.weights += pair
             self._denominators.append(denominator)
 
     def tally(self, count: int, satisfiable: bool) -> Tally:

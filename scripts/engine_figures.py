@@ -14,7 +14,7 @@ from pathlib import Path
 from counter.names import ENTAILMENTS
 
 _TIMEOUT = 6
-_ENGINES = ("auto", "components", "dual", "chrono")
+_ENGINES = ("auto", "components", "dual", "chrono", "cubes", "d2c")
 
 
 def _fibonacci(index: int) -> int:
@@ -65,8 +65,8 @@ def _print_head(*cells: str) -> None:
     print("|---" * len(cells) + "|")
 
 
-def _count_cell(path: Path, engine: str, expected: int) -> str:
-    output, seconds, megabytes = _run("count", path, "--json", "--engine", engine)
+def _count_cell(path: Path, engine: str, expected: int, *options: str) -> str:
+    output, seconds, megabytes = _run("count", path, "--json", "--engine", engine, *options)
     if output is None:
         return f"over {_TIMEOUT} s"
     if json.loads(output)["count"] != str(expected):
@@ -97,6 +97,12 @@ def main() -> None:
         _print_head("Input", "Cubes", "Time", "Memory")
         for size in (24, 29):
             _print_row(f"`chain {size}`", *_cubes_row(_generate(folder, "chain", size)))
+        print()
+        _print_head("Input", "Cubes", "Time and memory")
+        for size in (20, 29, 32):
+            path, cubes = _generate(folder, "chain", size), _fibonacci(size + 2)
+            cell = _count_cell(path, "cubes", cubes, "--no-shrink", "--no-preprocess")
+            _print_row(f"`chain {size}`", f"{cubes:,}", cell)
 
 
 if __name__ == "__main__":

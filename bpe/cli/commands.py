@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import bpe
+from bpe.cli.compile_command import compile_formula
 from bpe.cli.main import Interrupted
 from bpe.cli.record_commands import lift, verify
 from bpe.cli.session import Session, with_options, with_session
@@ -48,6 +49,7 @@ _SEARCH = (
     click.option("--primal-only", is_flag=True, help="dual: do not search the negation."),
     click.option("--blocking", is_flag=True, help="dual: blocking clauses; implies primal-only."),
     click.option("--trace", is_flag=True, help="dual, chrono: print each rule on standard error."),
+    click.option("--shrink/--no-shrink", default=True, help="cubes: shrink each model [yes]."),
 )
 _search_options = with_options(_SEARCH)
 
@@ -62,6 +64,7 @@ def cli() -> None:
     """
 
 
+cli.add_command(compile_formula)
 cli.add_command(lift)
 cli.add_command(verify)
 

@@ -19,5 +19,6 @@ inline Weights to_weights(const std::vector<nb::int_>& numbers, Var num_vars) {
 void bind_buckets(nb::module_& module);
 void bind_component_search(nb::module_& module);
 void bind_disjoint_searches(nb::module_& module);
+void bind_dnnf(nb::module_& module);
 
 }  // namespace bpe::border

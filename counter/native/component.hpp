@@ -33,6 +33,8 @@ struct Component {
   Range long_clauses;
   Key key;
   bool has_support = false;
+
+  bool is_one_clause() const { return binaries.size() + long_clauses.size() == 1; }
 };
 
 }  // namespace bpe

@@ -28,6 +28,16 @@ void bind_component_search(nb::module_& module) {
            [](ComponentSearch& self, const In<std::int32_t>& cube) {
              self.start(to_literals(cube, self.num_vars()));
            })
+      .def("start_recording", &ComponentSearch::start_recording)
+      .def("take_dnnf",
+           [](ComponentSearch& self) {
+             if (self.recorded() == nullptr) throw std::invalid_argument("nothing was recorded");
+             return std::exchange(*self.recorded(), Dnnf(self.num_vars()));
+           })
+      .def_prop_ro("recorded_bytes",
+                   [](ComponentSearch& self) {
+                     return self.recorded() == nullptr ? 0 : self.recorded()->bytes();
+                   })
       .def("fork",
            [](ComponentSearch& self, const In<std::int32_t>& cube) {
              const auto fork = self.fork(to_literals(cube, self.num_vars()));

@@ -128,6 +128,7 @@ void ComponentSearch::enter(const Component& component) {
 
 void ComponentSearch::open_branch(Frame& frame) {
   cache_.open_branch();
+  if (recorder_) recorder_->open_branch();
   propagator_.decide(frame.decision);
   const ConflictAnalysis::Lesson& lesson = frame.lesson;
   if (lesson.clause != kNoClause && !propagator_.assigned(lesson.asserted.var())) {
@@ -175,6 +176,7 @@ void ComponentSearch::split(Frame& frame) {
     parts_.resize(frame.first_part);
     return;
   }
+  if (recorder_) record_outside(outside);
   frame.product = 1;
   for (const Var var : outside) {
     if (roles_[var] != Role::kSupport) continue;
@@ -200,11 +202,8 @@ void ComponentSearch::count_next_part(Frame& frame) {
   const Component part = parts_.back();
   parts_.pop_back();
   effort_.spend(10 + mpz_size(frame.product.get_mpz_t()));
-  if (part.binaries.size() + part.long_clauses.size() == 1) {
-    multiply_by_clause(part, frame.product);
-  } else if (cache_.multiply_by_cached(part.key, frame.product)) {
-    return;
-  } else if (part.has_support) {
+  if (recorder_ ? record_known(part) : multiply_by_known(part, frame.product)) return;
+  if (part.has_support) {
     enter(part);
   } else {
     // At a level of its own, so that what it implies reaches none of the other parts.
@@ -215,6 +214,13 @@ void ComponentSearch::count_next_part(Frame& frame) {
     if (answer == Answer::kUnsatisfiable) frame.stage = Stage::kRefuted;
     if (answer == Answer::kUnknown) parts_.push_back(part);
   }
+}
+
+// False if the part needs a search.
+bool ComponentSearch::multiply_by_known(const Component& part, mpz_class& product) {
+  if (!part.is_one_clause()) return cache_.multiply_by_cached(part.key, product);
+  multiply_by_clause(part, product);
+  return true;
 }
 
 // All assignments but the one that falsifies the clause; all, if a hidden literal can satisfy it.
@@ -244,6 +250,7 @@ void ComponentSearch::close_branch(Frame& frame) {
     frame.total.satisfiable = true;
   }
   cache_.close_branch(satisfiable);
+  if (recorder_) recorder_->close_branch(satisfiable);
   parts_.resize(frame.first_part);
   propagator_.backtrack(frame.level);
   if (!frame.last_branch) {
@@ -252,13 +259,16 @@ void ComponentSearch::close_branch(Frame& frame) {
     open_branch(frame);
     return;
   }
+  const Factor node = recorder_ ? recorder_->close_node(depth_ > 1 ? 2 : 1) : 0;
   if (--depth_ == 0) return;
-  if (frame.total.satisfiable) {
+  if (!frame.total.satisfiable) {
+    top().stage = Stage::kRefuted;
+  } else if (recorder_) {
+    record_node(frame.component, node);
+  } else {
     cache_.store(frame.component.key, frame.total.count);
     top().product *= frame.total.count;
     effort_.spend(mpz_size(top().product.get_mpz_t()));
-  } else {
-    top().stage = Stage::kRefuted;
   }
 }
 

@@ -5,12 +5,15 @@
 // projected models without overlap too. A component without support needs one SAT answer.
 // Unlike the paper's, it never jumps back over a branch: where branches fail, it asks the SAT
 // search before it descends, and that search does the backjumping.
+//
+// When it records its trace, the cache holds nodes in place of counts.
 #pragma once
 
 #include <gmpxx.h>
 
 #include <cstdint>
 #include <deque>
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -19,6 +22,7 @@
 #include "bpe_core/native/sat_search.hpp"
 #include "counter/native/component_cache.hpp"
 #include "counter/native/component_splitter.hpp"
+#include "counter/native/dnnf_recorder.hpp"
 #include "counter/native/weights.hpp"
 
 namespace bpe {
@@ -44,6 +48,12 @@ class ComponentSearch {
   void start(Literals cube);
   // Searches for up to `ticks` more. Without an answer, a later call goes on from there.
   std::optional<Tally> run(std::uint64_t ticks);
+
+  // In place of any `start`: begins to record a circuit over the support, and the count that `run`
+  // gives means nothing. No variable may be a defined one, as a decision on it would be lost.
+  void start_recording();
+  // The circuit so far; null unless it is being recorded.
+  Dnnf* recorded() { return recorder_ ? &recorder_->dnnf() : nullptr; }
 
   struct Fork {
     Var variable;
@@ -85,7 +95,11 @@ class ComponentSearch {
   bool assign_pure_literals(Frame& frame);
   void split(Frame& frame);
   void count_next_part(Frame& frame);
+  bool multiply_by_known(const Component& part, mpz_class& product);
   void close_branch(Frame& frame);
+  void record_outside(std::span<const Var> outside);
+  bool record_known(const Component& part);
+  void record_node(const Component& component, Factor node);
   void multiply_by_clause(const Component& component, mpz_class& product);
   Lit choose_decision(const Component& component);
 
@@ -106,6 +120,7 @@ class ComponentSearch {
   mpz_class falsifying_;
   double failure_rate_ = 0;
   std::uint64_t decisions_ = 0;
+  std::unique_ptr<DnnfRecorder> recorder_;
 };
 
 }  // namespace bpe

@@ -1,5 +1,6 @@
 #include "counter/native/bindings.hpp"
 #include "counter/native/chrono_search.hpp"
+#include "counter/native/cube_search.hpp"
 #include "counter/native/dual_search.hpp"
 #include "counter/native/hidden_circuit.hpp"
 
@@ -68,6 +69,7 @@ void bind_base(nb::module_& module) {
              }
              return transitions;
            })
+      .def_prop_ro("progress", &DisjointSearch::progress)
       .def_prop_ro("cubes", &DisjointSearch::cubes)
       .def_prop_ro("decisions", &DisjointSearch::decisions)
       .def_prop_ro("conflicts", &DisjointSearch::conflicts);
@@ -88,6 +90,16 @@ void bind_disjoint_searches(nb::module_& module) {
              new (self) DualSearch(to_pair(given), std::move(table), {blocking, max_discount},
                                    {cubes, trace}, std::move(effort));
            });
+  nb::class_<CubeSearch, DisjointSearch>(module, "CubeSearch")
+      .def("__init__",
+           [](CubeSearch* self, const PairIn& given, const std::vector<nb::int_>& weights,
+              bool shrinking, bool cubes, const nb::callable& poll) {
+             Weights table = to_weights(weights, std::get<Var>(std::get<0>(given)));
+             new (self) CubeSearch(to_pair(given), std::move(table), shrinking, {cubes, false},
+                                   to_effort(std::nullopt, poll));
+           })
+      .def_prop_ro("quality", &CubeSearch::quality)
+      .def_prop_ro("most_clauses", &CubeSearch::most_clauses);
   nb::class_<ChronoSearch, DisjointSearch>(module, "ChronoSearch")
       .def("__init__", [](ChronoSearch* self, const PairIn& given,
                           const std::vector<nb::int_>& weights, std::uint8_t strength, bool cubes,

@@ -13,6 +13,8 @@ from tests.support import BPE, GATE, hard_to_count, run_bpe
         ("a | b", [], ["v a 0", "v -a b 0"]),
         ("a | b", ["--numbers", "--limit", "1"], ["v 1 0"]),
         ("a | b", ["--show", "b", "--assume", "-a", "--engine", "chrono"], ["v b 0"]),
+        ("a & (b | c)", ["--show", "a,b", "--engine", "cubes"], ["v a 0"]),
+        ("a & (b | c)", ["--show", "a,b", "--assume", "-c", "--no-shrink"], ["v a b 0"]),
         ("a | !a", [], ["v 0"]),
         ("p cnf 2 0\n", [], ["v 0"]),
         ("a & !a", [], []),
@@ -38,7 +40,7 @@ def test_limit_cuts_an_endless_list():
         assert len(list(bpe.enumerate(hard_to_count(), limit=limit, preprocess=False))) == limit
 
 
-@pytest.mark.parametrize("options", [{"engine": "components"}, {"limit": -1}])
+@pytest.mark.parametrize("options", [{"engine": "components"}, {"engine": "d2c"}, {"limit": -1}])
 def test_bad_options_are_refused_before_the_first_cube_is_asked_for(options):
     with pytest.raises(bpe.InputError):
         bpe.enumerate([[1]], **options)
@@ -63,4 +65,5 @@ def test_counting_dimacs_loads_no_circuit_reader():
     code = "import bpe, sys; bpe.count(bpe.read(sys.stdin.buffer)); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], input=GATE, text=True).split()
     assert "bpe.counting" in loaded
-    assert not {"bpe_core.circuit", "bpe.pairing", "bpe.enumeration"} & set(loaded)
+    unneeded = {"bpe_core.circuit", "bpe.pairing", "bpe.enumeration", "counter.compiler"}
+    assert not unneeded & set(loaded)

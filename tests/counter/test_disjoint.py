@@ -19,6 +19,8 @@ LISTING_MODES = [
     {"primal_only": True},
     {"blocking": True},
     *({"entailment": strength} for strength in ENTAILMENTS),
+    {"engine": "cubes"},
+    {"shrink": False},
 ]
 MODES = [*LISTING_MODES, {"max_discount": 0}, {"max_discount": 10**6}]
 MODES.append({"max_discount": 10**6, "primal_only": True})
@@ -177,7 +179,7 @@ def test_a_failed_try_leaves_the_residual_as_it_was():
     assert try_dual(residual, Budget()).value == 4**12 - 1
 
 
-@pytest.mark.parametrize("engine", ["dual", "chrono"])
+@pytest.mark.parametrize("engine", ["dual", "chrono", "cubes"])
 def test_assumptions_and_limits_are_kept(engine):
     assert bpe.count([[1, 2], [-1, 3]], assume=[-3], engine=engine).value == 1
     with pytest.raises(bpe.TimeLimitError):
@@ -192,6 +194,8 @@ def test_assumptions_and_limits_are_kept(engine):
         {"engine": "dual", "entailment": "sat"},
         {"engine": "chrono", "primal_only": True},
         {"engine": "components", "trace": print},
+        {"engine": "cubes", "trace": print},
+        {"engine": "dual", "shrink": False},
         {"entailment": "strong"},
         {"max_discount": -1},
     ],

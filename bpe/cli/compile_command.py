@@ -1,0 +1,31 @@
+"""The subcommand `compile`."""
+
+import click
+
+import bpe
+from bpe.cli.session import Session, with_session
+from bpe_core.formats.output import check_writable
+
+
+@click.command("compile")
+@click.option("-o", "path", metavar="OUT", default="-", help="Write here.")
+@click.option(
+    "--protect",
+    metavar="V,V-V,...",
+    help="Run all of B+E first, and keep only the counts under assumptions on these variables.",
+)
+@click.option("--no-preprocess", is_flag=True, help="Hand the input to the compiler as it is.")
+@with_session
+def compile_formula(
+    session: Session, /, path: str, protect: str | None, no_preprocess: bool
+) -> None:
+    """Write a decision-DNNF over the shown variables, in d4's text format."""
+    if path != "-":
+        check_writable(path)
+    problem = session.read()
+    if problem.multiplier != 1:
+        session.display.warn("the format has no multiplier, so apply it to the circuit's counts")
+    compiled = bpe.compile(
+        problem, protect=protect, preprocess=not no_preprocess, budget=session.budget
+    )
+    compiled.write(session.target(path), budget=session.budget)

@@ -1,0 +1,36 @@
+"""The turns that `auto` gives to the engine `cubes`."""
+
+from bpe_core.budget import Budget
+from bpe_core.residual import Residual
+from counter.disjoint import report, start_search
+from counter.pair import Gates
+from counter.search_options import SearchOptions
+from counter.tally import IntegerWeights, Tally
+
+# A turn goes on while its pace promises an end within this many times its ticks.
+_HORIZON = 20
+
+
+class CubeTry:
+    """A search for cubes that goes on from turn to turn. The residual is left as it is."""
+
+    def __init__(self, residual: Residual, budget: Budget) -> None:
+        pair = Gates(residual, budget).pair(with_dual=False)
+        self._weights = IntegerWeights(pair.residual)
+        # The kernel keeps its poll, so this must be the budget of every turn.
+        self._budget = budget
+        self._search = start_search(
+            pair, self._weights.weights, SearchOptions("cubes"), budget, listing=False
+        )
+
+    def turn(self, ticks: int) -> Tally | None:
+        """Search for so many ticks, and for as many again each time that the end is in sight."""
+        search = self._search
+        for slices_left in reversed(range(_HORIZON)):
+            before = search.progress
+            answer = search.run(ticks)
+            self._budget.check()
+            if answer is not None or (search.progress - before) * slices_left < 1 - search.progress:
+                break
+        report(f"cubes try, {search.progress:.1%} done", search, self._budget)
+        return None if answer is None else self._weights.tally(*answer)

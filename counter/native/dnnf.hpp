@@ -1,0 +1,73 @@
+// A decision-DNNF, as a sum of products.
+//
+// A node is the disjunction of at most two branches, which hold opposite literals. A branch is the
+// conjunction of factors over disjoint variables: literals, free variables and earlier nodes. The
+// free variables make the circuit smooth, so that a count takes one pass. The last node is the
+// root, and only the root can be without a branch, which makes it false.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <new>
+#include <span>
+#include <vector>
+
+#include "bpe_core/native/literal.hpp"
+
+namespace bpe {
+
+// Numbers the literals, then the free variables, then the nodes.
+using Factor = std::uint32_t;
+using Factors = std::span<const Factor>;
+
+class Dnnf {
+ public:
+  explicit Dnnf(Var num_vars) : num_vars_(num_vars) {}
+
+  Var num_vars() const { return num_vars_; }
+  Factor free(Var var) const { return (2 * num_vars_) + var; }
+  Factor first_node() const { return 3 * num_vars_; }
+  Factor end() const { return first_node() + static_cast<Factor>(node_starts_.size() - 1); }
+  Factor root() const { return end() - 1; }
+  // Such a factor is the literal's code.
+  bool is_literal(Factor factor) const { return factor < 2 * num_vars_; }
+  bool is_node(Factor factor) const { return factor >= first_node(); }
+
+  std::size_t num_branches(Factor node) const { return start(node + 1) - start(node); }
+  Factors branch(Factor node, std::size_t which) const {
+    const std::size_t index = start(node) + which;
+    return Factors(factors_).subspan(branch_starts_[index],
+                                     branch_starts_[index + 1] - branch_starts_[index]);
+  }
+  std::size_t bytes() const {
+    return (factors_.size() * sizeof(Factor)) +
+           ((node_starts_.size() + branch_starts_.size()) * sizeof(std::size_t));
+  }
+
+  void add_branch(Factors factors) {
+    factors_.insert(factors_.end(), factors.begin(), factors.end());
+    branch_starts_.push_back(factors_.size());
+  }
+  // Makes a node of the branches added since the last one.
+  Factor close_node() {
+    if (end() == std::numeric_limits<Factor>::max()) throw std::bad_alloc();
+    node_starts_.push_back(branch_starts_.size() - 1);
+    return root();
+  }
+  // Drops the nodes from this one on.
+  void truncate(Factor node) {
+    node_starts_.resize(node - first_node() + 1);
+    branch_starts_.resize(node_starts_.back() + 1);
+    factors_.resize(branch_starts_.back());
+  }
+
+ private:
+  std::size_t start(Factor node) const { return node_starts_[node - first_node()]; }
+
+  Var num_vars_;
+  std::vector<Factor> factors_;
+  std::vector<std::size_t> branch_starts_{0};
+  std::vector<std::size_t> node_starts_{0};
+};
+
+}  // namespace bpe
