@@ -27,9 +27,9 @@ class CubeTry:
         """Search for so many ticks, and for as many again each time that the end is in sight."""
         search = self._search
         for slices_left in reversed(range(_HORIZON)):
+            self._budget.check()
             before = search.progress
             answer = search.run(ticks)
-            self._budget.check()
             if answer is not None or (search.progress - before) * slices_left < 1 - search.progress:
                 break
         report(f"cubes try, {search.progress:.1%} done", search, self._budget)

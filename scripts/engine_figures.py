@@ -1,4 +1,4 @@
-"""Prints the tables of docs/engines.md. Usage: python -m scripts.engine_figures
+"""Prints the small tables of docs/engines.md. Usage: python -m scripts.engine_figures
 
 Each figure is one run of the command line, start-up included, with its count checked.
 """
@@ -14,7 +14,7 @@ from pathlib import Path
 from counter.names import ENTAILMENTS
 
 _TIMEOUT = 6
-_ENGINES = ("auto", "components", "dual", "chrono", "cubes", "d2c")
+_ENGINES = ("auto", "components", "dual", "chrono")
 
 
 def _fibonacci(index: int) -> int:
@@ -99,7 +99,7 @@ def main() -> None:
             _print_row(f"`chain {size}`", *_cubes_row(_generate(folder, "chain", size)))
         print()
         _print_head("Input", "Cubes", "Time and memory")
-        for size in (20, 29, 32):
+        for size in (20, 29, 31):
             path, cubes = _generate(folder, "chain", size), _fibonacci(size + 2)
             cell = _count_cell(path, "cubes", cubes, "--no-shrink", "--no-preprocess")
             _print_row(f"`chain {size}`", f"{cubes:,}", cell)
