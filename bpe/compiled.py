@@ -144,7 +144,10 @@ class Compiled:
         literals = self._literals(given, "weights")
         if len(literals) != len(given):
             raise InputError("weights: each key must be one literal")
-        return {**self._weights, **dict(zip(literals, map(to_fraction, given.values()), strict=True))}
+        return {
+            **self._weights,
+            **dict(zip(literals, map(to_fraction, given.values()), strict=True)),
+        }
 
     def _scaled(self, table: _Weights) -> tuple[list[int], Fraction]:
         """Whole weights for the circuit, and what its count is then to be multiplied by."""

@@ -85,7 +85,9 @@ def start_search(
     pair: Pair, weights: list[int], options: SearchOptions, budget: Budget, *, listing: bool
 ) -> _native.DisjointSearch:
     if options.chosen_engine == "cubes":
-        return _native.CubeSearch(pair.native(), weights, bool(options.shrink), listing, budget.poll)
+        return _native.CubeSearch(
+            pair.native(), weights, bool(options.shrink), listing, budget.poll
+        )
     tracing = options.trace is not None
     if options.chosen_engine == "chrono":
         strength = ENTAILMENTS.index(options.entailment or _DEFAULT_ENTAILMENT)

@@ -1,7 +1,7 @@
 // A circuit in the text format of d4, piece by piece.
 //
-// First come the nodes, `o`, `a`, `t` or `f` with a number, from the root 1 down. Then come the arcs,
-// `FROM TO LITERAL... 0`, from the leaves up. Free variables are left out.
+// First come the nodes, `o`, `a`, `t` or `f` with a number, from the root 1 down. Then come the
+// arcs, `FROM TO LITERAL... 0`, from the leaves up. Free variables are left out.
 #pragma once
 
 #include <cstdint>
