@@ -1,7 +1,7 @@
 """Projected problems. Usage: python -m scripts.projected_families FAMILY SIZE SHOWN [SEED]
 
-The families of Aziz, Chu, Muise and Stuckey's table 1. SIZE is the number of clauses for `3sat`, and
-of rounds for `circuit`. The formula does not depend on SHOWN, and a larger show set holds a smaller.
+The families of Aziz, Chu, Muise and Stuckey's table 1. SIZE is the number of clauses for `3sat`,
+and of rounds for `circuit`. The formula does not depend on SHOWN, and the show sets are nested.
 """
 
 import argparse

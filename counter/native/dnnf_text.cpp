@@ -20,7 +20,9 @@ DnnfText::DnnfText(const Dnnf& dnnf, std::vector<std::int32_t> names,
       declared_(dnnf.end()),
       connected_(dnnf.first_node()) {
   if (dnnf.num_branches(dnnf.root()) == 0) {
-    put_node('f', ++num_nodes_);
+    text_ = "o 1 0\nf 2 0\n1 2 0\n";  // ddnnife cannot read a lone `f` node.
+    num_nodes_ = 2;
+    num_arcs_ = 1;
     std::swap(declared_, connected_);
     return;
   }

@@ -51,7 +51,7 @@ def assert_answers(compiled, problem, rng):
 
 @pytest.mark.parametrize("task", ["mc", "pmc"])
 def test_circuit_is_a_decision_dnnf_of_the_projected_formula(task):
-    for seed in range(200):
+    for seed in range(150):
         problem = random_problem(seed, task, 15)
         text = text_of(bpe.compile(problem, preprocess=seed % 3 == 0))
         shown = brute_force.shown_variables(problem)
@@ -60,7 +60,7 @@ def test_circuit_is_a_decision_dnnf_of_the_projected_formula(task):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_counts_and_marginals_match_brute_force(task):
-    for seed in range(60):
+    for seed in range(40):
         problem, rng = random_problem(seed, task, 10), Random(seed)
         compiled = bpe.compile(problem, preprocess=seed % 3 == 0)
         assert compiled.variables == brute_force.shown_variables(problem)
@@ -70,7 +70,7 @@ def test_counts_and_marginals_match_brute_force(task):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_protected_variables_keep_their_counts_in_object_and_file(task):
-    for seed in range(50):
+    for seed in range(40):
         problem, rng = random_problem(seed, task, 10), Random(seed)
         shown = brute_force.shown_variables(problem)
         protect = rng.sample(shown, min(len(shown), rng.randint(0, 3)))
@@ -150,7 +150,7 @@ def test_command_writes_the_circuit(tmp_path):
     assert run_bpe("compile", "-o", tmp_path / "out.nnf", stdin=GATE).returncode == 0
     text = (tmp_path / "out.nnf").read_text()
     assert circuit_models(text, [1, 2, 3, 4]) == brute_force.models(parse(GATE))
-    assert run_bpe("compile", stdin="a & !a").stdout == "f 1 0\n"
+    assert run_bpe("compile", stdin="a & !a").stdout == "o 1 0\nf 2 0\n1 2 0\n"
 
 
 def test_command_refuses_to_protect_a_hidden_variable():

@@ -85,7 +85,7 @@ def test_a_million_cubes_hold_no_more_clauses_than_a_few_thousand():
 
 def test_cubes_stay_right_while_clauses_are_learnt_and_collected():
     for seed in range(2):
-        problem = generate("3sat", 350, 22, seed)
+        problem = generate("3sat", 350, 19, seed)
         expected = bpe.count(problem, engine="components", preprocess=False).value
         assert cube_statistics(problem)[0] == cube_statistics(problem, shrink=False)[0] == expected
 
