@@ -7,8 +7,9 @@ from counter.pair import Gates
 from counter.search_options import SearchOptions
 from counter.tally import IntegerWeights, Tally
 
-# A turn goes on while its pace promises an end within this many times its ticks.
-_HORIZON = 20
+# A turn goes on while its pace promises an end within this many ticks. More finishes longer counts,
+# and keeps `components` waiting longer.
+_HORIZON = 1_500_000_000
 
 
 class CubeTry:
@@ -26,7 +27,7 @@ class CubeTry:
     def turn(self, ticks: int) -> Tally | None:
         """Search for so many ticks, and for as many again each time that the end is in sight."""
         search = self._search
-        for slices_left in reversed(range(_HORIZON)):
+        for slices_left in reversed(range(max(1, _HORIZON // ticks))):
             self._budget.check()
             before = search.progress
             answer = search.run(ticks)
