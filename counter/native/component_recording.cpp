@@ -29,7 +29,8 @@ void ComponentSearch::record_outside(std::span<const Var> outside) {
 
 // False if the part needs a search.
 bool ComponentSearch::record_known(const Component& part) {
-  if (cache_.multiply_by_cached(part.key, all_ = 1)) {
+  all_ = 1;
+  if (cache_.multiply_by_cached(part.key, all_)) {
     if (part.has_support) recorder_->add_node(static_cast<Factor>(all_.get_ui()));
     return true;
   }

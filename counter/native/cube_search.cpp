@@ -38,7 +38,7 @@ CubeSearch::CubeSearch(FormulaPair formulas, Weights weights, bool shrinking, Re
     if (relevant(var)) ++num_shown_;
     primal().set_phase(Lit(var, negative >= positive));
   }
-  std::ranges::stable_partition(variables_, [&](Var var) { return relevant(var); });
+  std::ranges::sort(variables_, {}, [&](Var var) { return std::pair(!relevant(var), var); });
 }
 
 double CubeSearch::quality() const {
