@@ -99,7 +99,7 @@ def main() -> None:
             _print_row(f"`chain {size}`", *_cubes_row(_generate(folder, "chain", size)))
         print()
         _print_head("Input", "Cubes", "Time and memory")
-        for size in (20, 29, 31):
+        for size in (20, 29):
             path, cubes = _generate(folder, "chain", size), _fibonacci(size + 2)
             cell = _count_cell(path, "cubes", cubes, "--no-shrink", "--no-preprocess")
             _print_row(f"`chain {size}`", f"{cubes:,}", cell)

@@ -86,7 +86,7 @@ def _print_row(*cells: str) -> None:
 @click.argument("files", nargs=-1, type=click.Path(exists=True, resolve_path=True, path_type=Path))
 @click.option("--tool", "chosen", multiple=True, type=click.Choice(_TOOLS), help="[default: all]")
 @click.option("--timeout", default=20.0, show_default=True, help="Seconds per run.")
-@click.option("--short", default=2.0, show_default=True, help="Seconds where `auto` answered.")
+@click.option("--short", default=4.0, show_default=True, help="Seconds where `auto` answered.")
 @click.option("--workers", default=1, show_default=True, help="Inputs at a time.")
 def main(
     files: tuple[Path, ...], chosen: tuple[str, ...], timeout: float, short: float, workers: int
