@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from bpe.batches.run import batch
     from bpe.compiled import Compiled
     from bpe.compiling import compile
     from bpe.counting import Count, count
@@ -48,6 +49,7 @@ __all__ = [
     "Reduced",
     "TimeLimitError",
     "Verdict",
+    "batch",
     "compile",
     "count",
     "enumerate",
@@ -69,6 +71,7 @@ _HOMES = {
     "Progress": "bpe_core.budget",
     "Reduced": "preproc.reduced",
     "Verdict": "bpe.verifying",
+    "batch": "bpe.batches.run",
     "compile": "bpe.compiling",
     "count": "bpe.counting",
     "enumerate": "bpe.enumeration",

@@ -8,6 +8,7 @@ import click
 
 import bpe
 from bpe.cli.compile_command import compile_formula
+from bpe.cli.job_commands import batch, cluster_option, serve
 from bpe.cli.main import Interrupted
 from bpe.cli.record_commands import lift, verify
 from bpe.cli.session import Session, with_options, with_session
@@ -67,6 +68,8 @@ def cli() -> None:
 cli.add_command(compile_formula)
 cli.add_command(lift)
 cli.add_command(verify)
+cli.add_command(_preset(_max_conflicts(_max_resolvents(batch))))
+cli.add_command(serve)
 
 
 def _check_outputs(source: str, path: str, records: list[str]) -> None:
@@ -127,6 +130,7 @@ def preprocess(
     help="dual: most counted cubes that one backjump may take back.",
 )
 @click.option("--counter", metavar="'CMD {}'", help="Count the reduced file with this command.")
+@cluster_option
 @_preset
 @_max_conflicts
 @_max_resolvents
@@ -140,14 +144,16 @@ def count(
     if path != "-":
         check_writable(path)
     budget, task = session.budget, None
+    session.farewell = lambda: report.unknown(task, as_json, budget.elapsed)
     options["trace"] = session.display.trace if options["trace"] else None
     try:
-        problem = session.read()
+        # A run on a cluster has remote jobs to cancel, so it must end in the ordinary way.
+        problem = session.read(watched=options["cluster"] is None)
         task = problem.task
         result = bpe.count(problem, preprocess=not no_preprocess, budget=budget, **options)
     except (LimitError, Interrupted):
         with suppress(OutputError):  # Never to OUT, which may hold an earlier answer.
-            session.print(report.unknown(task, as_json, budget.elapsed))
+            session.print(session.farewell())
         raise
     if as_json:
         session.print(report.json_line(result, exact, budget.elapsed), path)
@@ -209,7 +215,7 @@ def enumerate_cubes(
             write_chunks(path, lines)
         else:
             for chunk in lines:  # One by one, so that each is flushed.
-                write_chunks(session.target(), [chunk])
+                write_chunks(session.target(streaming=True), [chunk])
     except OutputError as error:
         if not isinstance(error.__cause__, BrokenPipeError):  # The reader has had enough.
             raise
