@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from bpe.batches.run import batch
+    from bpe.compiled import Compiled
+    from bpe.compiling import compile
     from bpe.counting import Count, count
     from bpe.enumeration import enumerate
     from bpe.formula import Formula
@@ -34,6 +36,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BpeError",
     "Budget",
+    "Compiled",
     "Count",
     "CounterError",
     "Formula",
@@ -47,6 +50,7 @@ __all__ = [
     "TimeLimitError",
     "Verdict",
     "batch",
+    "compile",
     "count",
     "enumerate",
     "lift",
@@ -60,6 +64,7 @@ __all__ = [
 _HOMES = {
     **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
     "Budget": "bpe_core.budget",
+    "Compiled": "bpe.compiled",
     "Count": "bpe.counting",
     "Formula": "bpe.formula",
     "Problem": "bpe_core.problem",
@@ -67,6 +72,7 @@ _HOMES = {
     "Reduced": "preproc.reduced",
     "Verdict": "bpe.verifying",
     "batch": "bpe.batches.run",
+    "compile": "bpe.compiling",
     "count": "bpe.counting",
     "enumerate": "bpe.enumeration",
     "lift": "bpe.lifting",

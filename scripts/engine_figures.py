@@ -1,4 +1,4 @@
-"""Prints the tables of docs/engines.md. Usage: python -m scripts.engine_figures
+"""Prints the small tables of docs/engines.md. Usage: python -m scripts.engine_figures
 
 Each figure is one run of the command line, start-up included, with its count checked.
 """
@@ -65,8 +65,8 @@ def _print_head(*cells: str) -> None:
     print("|---" * len(cells) + "|")
 
 
-def _count_cell(path: Path, engine: str, expected: int) -> str:
-    output, seconds, megabytes = _run("count", path, "--json", "--engine", engine)
+def _count_cell(path: Path, engine: str, expected: int, *options: str) -> str:
+    output, seconds, megabytes = _run("count", path, "--json", "--engine", engine, *options)
     if output is None:
         return f"over {_TIMEOUT} s"
     if json.loads(output)["count"] != str(expected):
@@ -97,6 +97,12 @@ def main() -> None:
         _print_head("Input", "Cubes", "Time", "Memory")
         for size in (24, 29):
             _print_row(f"`chain {size}`", *_cubes_row(_generate(folder, "chain", size)))
+        print()
+        _print_head("Input", "Cubes", "Time and memory")
+        for size in (20, 29):
+            path, cubes = _generate(folder, "chain", size), _fibonacci(size + 2)
+            cell = _count_cell(path, "cubes", cubes, "--no-shrink", "--no-preprocess")
+            _print_row(f"`chain {size}`", f"{cubes:,}", cell)
 
 
 if __name__ == "__main__":
