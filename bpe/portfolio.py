@@ -44,7 +44,7 @@ def search(
     engines = ("components", "tables", "cubes") if engine == "auto" else (engine,)
     answer = _reduce_and_count(residual, engines, options, budget)
     if answer[1] == "components" and engine == "auto":
-        budget.progress.note("chose components: it ended before any other engine was due")
+        budget.progress.note("chose components: no other engine ended sooner")
     return answer
 
 

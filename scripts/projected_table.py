@@ -16,7 +16,7 @@ import click
 
 from bpe_core.rationals import parse_number
 from counter.names import ENGINES
-from scripts.benchmark.runs import Run, _execute
+from scripts.benchmark.runs import Run, execute
 from scripts.projected_families import generate
 
 _TOOLS = (*ENGINES, "ganak")
@@ -56,7 +56,7 @@ def _measure(
                 command = ["scripts.peers", tool]
             is_short = tool != "ganak" and "auto" in runs and runs["auto"].status == "ok"
             limit = min(limits) if is_short else limits[0]
-            runs[tool] = _execute([sys.executable, "-m", *command, str(path)], limit, {core})
+            runs[tool] = execute([sys.executable, "-m", *command, str(path)], limit, {core})
     finally:
         cores.put(core)
     return runs

@@ -6,6 +6,7 @@ KERNEL_MODULES = {
     "test_dimacs",
     "test_disjoint",
     "test_passes",
+    "test_projected",
     "test_rationals",
     "test_rounds",
 }

@@ -32,7 +32,7 @@ class Run:
     literals: int | None = None
 
 
-def _execute(command: list[str], limit: float, cores: set[int]) -> Run:
+def execute(command: list[str], limit: float, cores: set[int]) -> Run:
     """Our time is the whole process; a peer's starts when it has loaded the formula."""
     is_peer = tuple(command[: len(_PEER)]) == _PEER
     os.sched_setaffinity(0, cores)  # Of this thread, and so of its children.
@@ -98,10 +98,10 @@ class FileRuns:
     def _count(self, counter: str, path: Path, limit: float) -> Run:
         name, _, cores = counter.partition(":")
         if name != "bpe":
-            return _execute([*_PEER, counter, str(path)], limit, self._cores)
+            return execute([*_PEER, counter, str(path)], limit, self._cores)
         allowed = set(sorted(self._cores)[: int(cores or 1)])
         command = [*_BPE, "count", "-q", f"--jobs={len(allowed)}", str(path)]
-        return _execute(command, limit, allowed)
+        return execute(command, limit, allowed)
 
     def _preprocess(self, preprocessor: str, output: Path) -> Run:
         name, _, conflicts = preprocessor.partition(":")
@@ -111,7 +111,7 @@ class FileRuns:
             command = [*_BPE, "preprocess", "-q", "--jobs=1", str(self._path), "-o", str(output)]
             if name == "paper":
                 command += ["--preset=paper", f"--max-conflicts={conflicts or 0}"]
-        run = _execute(command, self._limit, {min(self._cores)})
+        run = execute(command, self._limit, {min(self._cores)})
         if run.status != "ok":
             return run
         clauses = bpe.read(output).clauses
