@@ -8,10 +8,10 @@ import tempfile
 import time
 from itertools import combinations
 from pathlib import Path
-from random import Random
 
 import bpe
 from scripts.scaling import circuit
+from scripts.uniform_cnf import uniform_cnf
 
 _RUNS = (
     ("count", "circuit"),
@@ -20,6 +20,8 @@ _RUNS = (
     ("count", "random"),
     ("count", "random", "--engine=dual"),
     ("count", "random", "--engine=chrono"),
+    ("count", "random", "--engine=cubes"),
+    ("compile", "random"),
     ("count", "narrow", "--engine=tables"),
     ("count", "pigeons", "--preset=paper"),
     ("count", "header"),
@@ -30,11 +32,9 @@ _MEMORY_RUN_SECONDS = 4
 
 
 def write_inputs(folder: Path) -> None:
-    rng = Random(0)
     circuit(300_000).write(folder / "circuit")
-    for name, variables, clauses in (("random", 400, 1000), ("narrow", 84, 86)):
-        rows = (rng.sample(range(1, variables + 1), 3) for _ in range(clauses))
-        bpe.Problem([[rng.choice((v, -v)) for v in row] for row in rows]).write(folder / name)
+    uniform_cnf(400, 1000).write(folder / "random")
+    uniform_cnf(84, 86).write(folder / "narrow")
     pigeons = [range(13 * pigeon + 1, 13 * pigeon + 14) for pigeon in range(14)]
     apart = [
         [-a, -b] for one, other in combinations(pigeons, 2) for a, b in zip(one, other, strict=True)

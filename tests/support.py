@@ -4,12 +4,12 @@ import io
 import subprocess
 import sys
 from itertools import combinations
-from random import Random
 
 import bpe
 from bpe_core.arrays import variables_of
 from bpe_core.residual import Role
 from scripts import brute_force
+from scripts.uniform_cnf import uniform_cnf
 
 BPE = [sys.executable, "-m", "bpe"]
 GATE = "p cnf 4 4\n-3 1 0\n-3 2 0\n3 -1 -2 0\n3 4 0\n"  # 5 models
@@ -28,10 +28,7 @@ def run_bpe(*arguments, stdin="", **options):
 
 def hard_to_count():
     """Random 3-SAT far below the threshold: satisfiable at once, and years to count."""
-    rng = Random(1)
-    return bpe.Problem(
-        [[rng.choice((v, -v)) for v in rng.sample(range(1, 401), 3)] for _ in range(1000)]
-    )
+    return uniform_cnf(400, 1000)
 
 
 def pigeonhole(holes):

@@ -32,9 +32,7 @@ class DimacsScanner {
   std::uint64_t clause_line() const { return clause_line_; }
   std::size_t num_clauses() const { return offsets_.size() - 1; }
   std::size_t num_literals() const { return literals_.size(); }
-  bool clause_open() const {
-    return std::cmp_not_equal(offsets_.back(), literals_.size());
-  }
+  bool clause_open() const { return std::cmp_not_equal(offsets_.back(), literals_.size()); }
   std::vector<std::int32_t> take_literals() { return std::move(literals_); }
   std::vector<std::int64_t> take_offsets() { return std::move(offsets_); }
 
