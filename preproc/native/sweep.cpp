@@ -12,6 +12,7 @@ namespace {
 
 class Sweeper {
  public:
+  // NOLINTNEXTLINE(bugprone-random-generator-seed): a fixed seed makes runs repeat.
   explicit Sweeper(ModelOracle& oracle)
       : oracle_(oracle),
         histories_(oracle.clauses().num_vars()),
@@ -82,7 +83,6 @@ class Sweeper {
   std::vector<std::uint64_t> histories_;
   std::unordered_map<std::uint64_t, Var> leaders_;
   std::vector<bool> is_leader_;
-  // NOLINTNEXTLINE(bugprone-random-generator-seed): a fixed seed makes runs repeat.
   std::mt19937_64 generator_;
   ClauseList proven_;
 };
