@@ -25,11 +25,11 @@ _INSTANCES = {
     ("3sat", 100): (25, 50),
     ("3sat", 150): (15, 25, 35),
     ("3sat", 200): (15, 25),
-    ("3sat", 300): (15, 25, 30),
+    ("3sat", 300): (15, 25, 30, 35),
     ("3sat", 400): (25, 75),
     ("circuit", 1): (15, 50),
     ("circuit", 5): (20, 60, 150),
-    ("circuit", 10): (20, 40),
+    ("circuit", 10): (20, 40, 200),
 }
 # Ganak counts with floating-point weights.
 _TOLERANCE = 1e-9
