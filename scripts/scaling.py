@@ -1,6 +1,7 @@
 """Measures how preprocessing scales with a generated circuit, and how fast a large file is read."""
 
 import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -61,6 +62,12 @@ def measure(*arguments: str) -> tuple[float, float]:
     return time.monotonic() - started, usage.ru_maxrss / 1024
 
 
+def time_call(setup: str, call: str) -> float:
+    """Seconds of one call in a new process, without its imports and without freeing its result."""
+    script = f"{setup}; import time; t = time.time(); kept = {call}; print(time.time() - t)"
+    return float(subprocess.check_output([sys.executable, "-c", script]))
+
+
 def write_inputs(folder: Path) -> None:
     for gates in _GATES:
         circuit(gates).write(folder / f"{gates}.cnf")
@@ -90,8 +97,8 @@ def main() -> None:
         print(f"ratios: time {runs[1][0] / runs[0][0]:.1f}, memory {runs[1][1] / runs[0][1]:.1f}")
 
         large = folder / "large.cnf"
-        ours, _ = measure("-c", f"import bpe; bpe.read({str(large)!r})")
-        theirs, _ = measure("-c", f"import pysat.formula as f; f.CNF(from_file={str(large)!r})")
+        ours = time_call("from bpe import read", f"read({str(large)!r})")
+        theirs = time_call("from pysat.formula import CNF", f"CNF(from_file={str(large)!r})")
         megabytes = large.stat().st_size / 10**6
         print(f"reading {megabytes:.0f} MB: {ours:.2f} s, pysat {theirs:.1f} s")
         print(f"ratio: {theirs / ours:.1f}")

@@ -2,7 +2,11 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <charconv>
+#include <cstring>
+
+#include "bpe_core/native/huge_pages.hpp"
 
 namespace bpe {
 namespace {
@@ -10,23 +14,49 @@ namespace {
 // Enough of a bad word to recognise it in a message.
 constexpr std::ptrdiff_t kQuotedBytes = 40;
 
+constexpr std::size_t kMostRoomAhead = std::size_t{1} << 22U;
+
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
+// Page faults, not digits, are most of the cost of a large file, so grow seldom and on huge pages.
+template <class Item>
+void make_room(std::vector<Item>& items, std::size_t more) {
+  if (items.size() + more > items.capacity()) reserve_huge(items, (3 * items.size()) + more);
+}
+
+// Reads the first digits, up to eight, of at least eight bytes in one word: a loop over them would
+// mispredict its end at every literal. Returns how many there were.
+int read_digits_at_once(const char* text, std::int64_t& number) {
+  if constexpr (std::endian::native != std::endian::little) return 0;
+  constexpr std::uint64_t kBytes = 0x0101010101010101;
+  std::uint64_t word = 0;
+  std::memcpy(&word, text, sizeof word);
+  word ^= '0' * kBytes;
+  // A carry can only come out of a byte that is no digit, and so changes later bytes alone.
+  const int digits = std::countr_zero((word | (word + (0x76 * kBytes))) & (0x80 * kBytes)) / 8;
+  if (digits == 0) return 0;
+  word <<= static_cast<unsigned>(64 - (8 * digits));
+  word = ((word * 10) + (word >> 8U)) & 0x00FF00FF00FF00FFU;
+  word = ((word * 100) + (word >> 16U)) & 0x0000FFFF0000FFFFU;
+  number = static_cast<std::int64_t>(((word * 10000) + (word >> 32U)) & 0xFFFFFFFFU);
+  return digits;
+}
+
 }  // namespace
 
-// Returns the end of the literal at `next`, or null if there is none.
+// Returns what follows the literal at `next` and one blank, or null if there is none.
 inline const char* DimacsScanner::scan_literal(const char* next, const char* end) {
   const bool negative = *next == '-';
-  if (negative || *next == '+') ++next;
+  next += static_cast<int>(negative) | static_cast<int>(*next == '+');
   const char* const digits = next;
   std::int64_t number = 0;
-  for (; next != end && is_digit(*next); ++next) {
+  if (end - next >= 8) next += read_digits_at_once(next, number);
+  for (; next != end && is_digit(*next) && number <= num_vars_; ++next) {
     number = (10 * number) + (*next - '0');
-    if (number > num_vars_) return nullptr;
   }
-  if (next == digits || (next != end && !is_space(*next))) return nullptr;
+  if (number > num_vars_ || next == digits || (next != end && !is_space(*next))) return nullptr;
   if (number != 0) {
     literals_.push_back(static_cast<std::int32_t>(negative ? -number : number));
   } else if (negative) {
@@ -35,11 +65,13 @@ inline const char* DimacsScanner::scan_literal(const char* next, const char* end
     close_clause();
   }
   clause_line_ = line_;
-  return next;
+  return next != end && *next == ' ' ? next + 1 : next;
 }
 
 std::optional<DimacsScanner::BadWord> DimacsScanner::scan(std::string_view text,
                                                           const OtherLine& other_line) {
+  make_room(literals_, std::min(text.size(), kMostRoomAhead) / 2);
+  make_room(offsets_, std::min(text.size(), kMostRoomAhead) / 2);
   const char* next = text.data();
   const char* const end = next + text.size();
   while (next != end) {

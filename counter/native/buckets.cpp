@@ -4,7 +4,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "counter/native/huge_pages.hpp"
+#include "bpe_core/native/huge_pages.hpp"
 
 namespace bpe {
 namespace {

@@ -5,7 +5,7 @@
 #include <limits>
 #include <utility>
 
-#include "counter/native/huge_pages.hpp"
+#include "bpe_core/native/huge_pages.hpp"
 
 namespace bpe {
 namespace {

@@ -189,3 +189,20 @@ def test_memory_follows_the_file_and_not_its_header():
 def test_another_program_s_message_is_not_counted_in_silence():
     assert "no operator" in parse("Segmentation fault\n").warnings[0]
     assert not parse("a b | c\n").warnings
+
+
+def test_literals_of_every_length_are_read_whatever_follows():
+    numbers = [
+        sign * int("987654321"[-size:]) // 10 or 1 for size in range(1, 10) for sign in (1, -1)
+    ]
+    for gap in (" ", "\t", "\n", "  ", " 000"):
+        words = [str(number) if number < 0 else f"{gap[1:]}{number}" for number in numbers]
+        text = f"p cnf 100000000 1\n{gap[0].join(words)} 100000000 0\n"
+        assert list(parse(text).clauses) == [[*numbers, 100_000_000]]
+
+
+@pytest.mark.parametrize("byte", [b"/", b":", b"x", b"\0", b"\x80", b"\xb5", b"\xff"])
+def test_byte_next_to_the_digits_is_no_digit(byte):
+    for size in range(1, 10):
+        with pytest.raises(bpe.InputError, match="not a literal"):
+            parse(b"p cnf 100000000 1\n" + b"0" * (size - 1) + b"1" + byte + b"1 2 3 4 5 0\n")
