@@ -94,15 +94,16 @@ def main() -> None:
             row = _cubes_row(path, "--no-preprocess", "--entailment", strength)
             _print_row(f"`{strength}`", *row)
         print()
-        _print_head("Input", "Cubes", "Time", "Memory")
-        for size in (24, 29):
-            _print_row(f"`chain {size}`", *_cubes_row(_generate(folder, "chain", size)))
-        print()
         _print_head("Input", "Cubes", "Time and memory")
         for size in (20, 29):
             path, cubes = _generate(folder, "chain", size), _fibonacci(size + 2)
             cell = _count_cell(path, "cubes", cubes, "--no-shrink", "--no-preprocess")
             _print_row(f"`chain {size}`", f"{cubes:,}", cell)
+        print()
+        # Last, since holding this output raises the peak that later children start from.
+        _print_head("Input", "Cubes", "Time", "Memory")
+        for size in (24, 29):
+            _print_row(f"`chain {size}`", *_cubes_row(_generate(folder, "chain", size)))
 
 
 if __name__ == "__main__":
