@@ -49,7 +49,7 @@ int read_digits_at_once(const char* text, std::int64_t& number) {
 // Returns what follows the literal at `next` and one blank, or null if there is none.
 inline const char* DimacsScanner::scan_literal(const char* next, const char* end) {
   const bool negative = *next == '-';
-  next += static_cast<int>(negative) | static_cast<int>(*next == '+');
+  next += static_cast<int>(negative) + static_cast<int>(*next == '+');
   const char* const digits = next;
   std::int64_t number = 0;
   if (end - next >= 8) next += read_digits_at_once(next, number);
