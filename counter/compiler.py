@@ -11,7 +11,7 @@ from bpe_core.clauses import Clauses
 from bpe_core.errors import MemoryLimitError
 from bpe_core.residual import Residual, Role
 from counter import _native
-from counter.components import SearchLimits, priorities
+from counter.components import lone_search
 from counter.decomposition import MOST_EDGES, Decomposition, decompose
 from counter.graph import primal_graph
 
@@ -27,15 +27,16 @@ def compile_residual(residual: Residual, shown: Mask, budget: Budget) -> _native
     """A circuit for the residual's clauses, projected on `shown`, in the residual's numbering."""
     graph = primal_graph(residual.clauses, residual.num_variables)
     tree: Decomposition | None = None
-    search = _start(residual, shown, tree, budget)
+    shared, search = _start(residual, shown, tree, budget)
     for seconds, ticks in _ROUNDS:
         if seconds and len(graph.edges) <= MOST_EDGES:
             found = decompose(graph, seconds, budget)
             budget.progress.note(f"tree decomposition: width {found.width}")
             if tree is None or found.width < tree.width:
-                del search  # The next one needs its memory.
-                tree, search = found, _start(residual, shown, found, budget)
-        if _run(search, ticks, budget):
+                del shared, search  # The next ones need their memory.
+                tree = found
+                shared, search = _start(residual, shown, tree, budget)
+        if _run(shared, search, ticks, budget):
             break
     budget.progress.note(
         f"compilation: {search.decisions:,} decisions, {search.conflicts:,} conflicts, "
@@ -56,22 +57,22 @@ def raising_poll(budget: Budget) -> Callable[[float], bool]:
 
 def _start(
     residual: Residual, shown: Mask, tree: Decomposition | None, budget: Budget
-) -> _native.ComponentSearch:
+) -> tuple[_native.SharedCount, _native.ComponentSearch]:
     clauses = Clauses.of([[]]) if residual.satisfiable is False else residual.clauses
-    search = _native.ComponentSearch(
+    shared, search = lone_search(
         clauses.native(residual.num_variables),
         np.where(shown, Role.SUPPORT, Role.HIDDEN).astype(np.uint8),
-        [],
-        priorities(tree, residual.num_variables),
+        tree,
         int(_CACHE_SHARE * budget.spare_bytes()),
-        SearchLimits().learnt_clauses,
-        budget.poll,
+        budget,
     )
     search.start_recording()
-    return search
+    return shared, search
 
 
-def _run(search: _native.ComponentSearch, ticks: float, budget: Budget) -> bool:
+def _run(
+    shared: _native.SharedCount, search: _native.ComponentSearch, ticks: float, budget: Budget
+) -> bool:
     """Whether the search ended within so many ticks more."""
     last = search.ticks + ticks
     while search.ticks < last:
@@ -79,6 +80,7 @@ def _run(search: _native.ComponentSearch, ticks: float, budget: Budget) -> bool:
         # A growing array is held twice for a moment.
         if search.recorded_bytes > budget.spare_bytes():
             raise MemoryLimitError("no answer: the circuit has outgrown the memory limit")
-        if search.run(int(min(_TICKS_PER_LOOK, last - search.ticks))) is not None:
+        search.run(int(min(_TICKS_PER_LOOK, last - search.ticks)))
+        if shared.answer is not None:
             return True
     return False

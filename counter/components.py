@@ -1,27 +1,27 @@
 """Engine `components`: search with component splitting, a cache and clause learning."""
 
-import heapq
 import math
 from collections import deque
+from contextlib import suppress
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from bpe_core import machine
+from bpe_core.arrays import Bytes, NativeFormula
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
 from counter import _native
 from counter.decomposition import Decomposition
 from counter.tally import IntegerWeights, Tally
-from counter.threads import run_all
+from counter.threads import Poll, run_all
 
-Cube = list[int]
-
-# Of the spare memory, what the caches may fill.
-_CACHE_SHARE = 0.6
-# More cubes even out the load; fewer repeat less work.
-_CUBES_PER_CORE = 32
+# Of the spare memory, what the cache may fill, and what the searches past the first may.
+_CACHE_SHARE, _WORKERS_SHARE = 0.6, 0.2
+_BYTES_PER_SEARCH, _BYTES_PER_LITERAL = 5_000_000, 100
 # The narrower a decomposition is against the formula, the more it overrides the other scores
 # (Korhonen and Jarvisalo, CP 2021).
 _BASE_WEIGHT = 100.0
@@ -31,6 +31,11 @@ _MAX_WEIGHT = 1e7
 class SearchLimits(NamedTuple):
     cache_bytes: int | None = None
     learnt_clauses: int = 3000
+    # Between two looks at the cores and at the ticks of the other searches. A look restarts a SAT
+    # search, and a run shorter than this gets one core.
+    slice_ticks: int = 10_000_000
+    # Tasks to give away that no idle search has asked for. Tests make hand-overs frequent with it.
+    spare_tasks: int = 0
 
 
 def priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
@@ -43,117 +48,103 @@ def priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
     return scores
 
 
+def lone_search(
+    formula: NativeFormula,
+    roles: Bytes,
+    tree: Decomposition | None,
+    cache_bytes: int,
+    budget: Budget,
+) -> tuple[_native.SharedCount, _native.ComponentSearch]:
+    """An unweighted count with one search."""
+    shared = _native.SharedCount(len(roles), cache_bytes, 1, 0)
+    scores, learnt = priorities(tree, len(roles)), SearchLimits().learnt_clauses
+    return shared, _native.ComponentSearch(shared, formula, roles, [], scores, learnt, budget.poll)
+
+
+@dataclass
 class _Worker:
-    """One search, with a cache of its own, that counts one cube after another."""
-
-    def __init__(
-        self,
-        residual: Residual,
-        weights: list[int],
-        tree: Decomposition | None,
-        limits: SearchLimits,
-        budget: Budget,
-    ) -> None:
-        # The kernel keeps its poll, so that must not lead back to it, and must follow the caller.
-        budgets = self._budgets = [budget]
-        self.search = _native.ComponentSearch(
-            residual.native(),
-            residual.roles,
-            weights,
-            priorities(tree, residual.num_variables),
-            limits.cache_bytes or 0,
-            limits.learnt_clauses,
-            lambda share: budgets[0].poll(share),
-        )
-        self.busy = False
-        self.count = 0
-        self.satisfiable = False
-
-    def work(self, cubes: deque[Cube], ticks: float, budget: Budget) -> None:
-        self._budgets[0] = budget
-        last = self.search.ticks + ticks
-        while self.search.ticks < last:
-            budget.check()
-            if not self.busy:
-                try:
-                    self.search.start(np.array(cubes.popleft(), dtype=np.int32))
-                except IndexError:
-                    return
-            answer = self.search.run(
-                None if math.isinf(last) else max(1, int(last) - self.search.ticks)
-            )
-            self.busy = answer is None
-            if answer is not None:
-                self.count += answer[0]
-                self.satisfiable |= answer[1]
-
-    def cut(self, pieces: int) -> list[Cube]:
-        """Cubes that share no model and miss none: the top of the search tree, largest first."""
-        leaves: list[Cube] = []
-        forks: list[tuple[int, Cube, int]] = []
-        new: list[Cube] = [[]]
-        while True:
-            for cube in new:
-                if fork := self.search.fork(np.array(cube, dtype=np.int32)):
-                    heapq.heappush(forks, (-fork[1], cube, fork[0]))
-                else:
-                    leaves.append(cube)
-            # Leaves hold next to no work, so they count only against a cut without end.
-            if not forks or len(forks) >= pieces or len(leaves) >= 4 * pieces:
-                return [cube for _, cube, _ in sorted(forks)] + leaves
-            self._budgets[0].check()
-            _, cube, variable = heapq.heappop(forks)
-            new = [[*cube, variable], [*cube, -variable]]
-
-
-def cut_into_cubes(
-    residual: Residual, tree: Decomposition | None, pieces: int, budget: Budget
-) -> list[Cube]:
-    """About so many cubes over the residual's variables, whose counts add up to its count."""
-    return _Worker(residual, [], tree, SearchLimits(), budget).cut(pieces)
+    search: _native.ComponentSearch
+    poll: Poll
+    # Other threads read this one, and not the kernel's own, which changes while it runs.
+    ticks: int = 0
 
 
 class ComponentCounter:
-    """A count that can be paused, guided by a decomposition if there is one, on `jobs` cores."""
+    """A count that can be paused, guided by a decomposition if there is one.
+
+    Its searches share one cache and pass work to each other, so a core can join at any time.
+    """
 
     def __init__(
         self,
         residual: Residual,
         tree: Decomposition | None,
-        jobs: int,
         budget: Budget,
         limits: SearchLimits | None = None,
     ) -> None:
-        limits = limits or SearchLimits()
-        cache_bytes = limits.cache_bytes or int(_CACHE_SHARE * budget.spare_bytes() / jobs)
-        limits = limits._replace(cache_bytes=cache_bytes)
+        self._residual = residual
+        self._limits = limits = limits or SearchLimits()
         self._weights = IntegerWeights(residual)
-        self._workers = [
-            _Worker(residual, self._weights.weights, tree, limits, budget) for _ in range(jobs)
-        ]
-        self._cubes = deque(self._workers[0].cut(_CUBES_PER_CORE * jobs) if jobs > 1 else [[]])
-        self._num_cubes = len(self._cubes)
+        self._priorities = priorities(tree, residual.num_variables)
+        spare, size = budget.spare_bytes(), residual.size
+        search_bytes = _BYTES_PER_SEARCH + _BYTES_PER_LITERAL * size.literals
+        self._most_workers = 1 + int(_WORKERS_SHARE * spare / search_bytes)
+        self._shared = _native.SharedCount(
+            size.variables,
+            limits.cache_bytes or int(_CACHE_SHARE * spare),
+            machine.available_cores(),
+            limits.spare_tasks,
+        )
+        self._workers: list[_Worker] = []
+        self._resting: deque[_Worker] = deque()
+        self._last_tick = 0.0
 
     def run(self, ticks: float, budget: Budget) -> Tally | None:
         """Search on for so many ticks in all. `None` if that was not enough."""
-        workers = self._workers
-        tasks = [
-            partial(
-                worker.work,
-                self._cubes,
-                math.inf if math.isinf(ticks) else 1 + ticks // len(workers),
-            )
-            for worker in workers
-        ]
-        run_all(tasks, budget, progress=lambda: 1 - len(self._cubes) / self._num_cubes)
-        searches = [worker.search for worker in workers]
+        self._last_tick = self._spent() + ticks
+        useful = int(min(self._most_workers, 1 + ticks / self._limits.slice_ticks))
+        while self._ticks_left() > 0:
+            jobs = budget.jobs
+            work = partial(self._work, budget, jobs)
+            run_all([work] * min(jobs, useful), budget, progress=lambda: self._shared.progress)
+        searches = [worker.search for worker in self._workers]
         budget.progress.note(
             f"components: {sum(search.decisions for search in searches):,} decisions, "
             f"{sum(search.conflicts for search in searches):,} conflicts, "
             f"{sum(search.cache_hits for search in searches):,} cache hits, "
-            f"{sum(search.evictions for search in searches):,} evictions"
+            f"{self._shared.evictions:,} evictions"
         )
-        if self._cubes or any(worker.busy for worker in workers):
-            return None
-        count = sum(worker.count for worker in workers)
-        return self._weights.tally(count, any(worker.satisfiable for worker in workers))
+        answer = self._shared.answer
+        return None if answer is None else self._weights.tally(*answer)
+
+    def _spent(self) -> int:
+        return sum(worker.ticks for worker in self._workers)
+
+    def _ticks_left(self) -> float:
+        return self._last_tick - self._spent() if self._shared.answer is None else 0
+
+    def _work(self, outer: Budget, jobs: int, budget: Budget) -> None:
+        """Runs the searches in turn, as a paused one may hold a task, until the cores change."""
+        while outer.jobs == jobs and (left := self._ticks_left()) > 0:
+            budget.check()
+            worker = self._next_worker(budget)
+            worker.poll.budget = budget
+            worker.search.run(math.ceil(min(left, self._limits.slice_ticks)))
+            worker.ticks = worker.search.ticks
+            self._resting.append(worker)
+
+    def _next_worker(self, budget: Budget) -> _Worker:
+        with suppress(IndexError):
+            return self._resting.popleft()
+        poll = Poll(budget)
+        search = _native.ComponentSearch(
+            self._shared,
+            self._residual.native(),
+            self._residual.roles,
+            self._weights.weights,
+            self._priorities,
+            self._limits.learnt_clauses,
+            poll,
+        )
+        self._workers.append(worker := _Worker(search, poll))
+        return worker

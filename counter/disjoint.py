@@ -46,7 +46,7 @@ def try_dual(residual: Residual, budget: Budget, ticks: int | None = None) -> Ta
         ticks = _TRY_TICKS + _TRY_TICKS_PER_LITERAL * len(residual.clauses.literals)
         ticks += _TRY_TICKS_PER_VARIABLE * int(pair.residual.support.sum())
     weights = IntegerWeights(pair.residual)
-    search = start_search(pair, weights.weights, SearchOptions("dual"), budget, listing=False)
+    search = start_search(pair, weights.weights, SearchOptions("dual"), budget.poll, listing=False)
     answer = search.run(ticks)
     report("dual try", search, budget)
     return None if answer is None else weights.tally(*answer)
@@ -54,7 +54,7 @@ def try_dual(residual: Residual, budget: Budget, ticks: int | None = None) -> Ta
 
 def count_cubes(pair: Pair, options: SearchOptions, budget: Budget) -> Tally:
     weights = IntegerWeights(pair.residual)
-    search = start_search(pair, weights.weights, options, budget, listing=False)
+    search = start_search(pair, weights.weights, options, budget.poll, listing=False)
     while (answer := _advance(search, pair, options, budget)) is None:
         pass
     report(options.chosen_engine, search, budget)
@@ -63,7 +63,7 @@ def count_cubes(pair: Pair, options: SearchOptions, budget: Budget) -> Tally:
 
 def list_cubes(pair: Pair, options: SearchOptions, budget: Budget) -> Iterator[Clauses]:
     """The cubes over the pair's relevant variables, in batches and in the problem's numbering."""
-    search = start_search(pair, [], options, budget, listing=True)
+    search = start_search(pair, [], options, budget.poll, listing=True)
     answer = None
     while answer is None:
         answer = _advance(search, pair, options, budget)
@@ -82,21 +82,24 @@ def check_listing(options: SearchOptions) -> None:
 
 
 def start_search(
-    pair: Pair, weights: list[int], options: SearchOptions, budget: Budget, *, listing: bool
+    pair: Pair,
+    weights: list[int],
+    options: SearchOptions,
+    poll: Callable[[float], bool],
+    *,
+    listing: bool,
 ) -> _native.DisjointSearch:
     if options.chosen_engine == "cubes":
-        return _native.CubeSearch(
-            pair.native(), weights, bool(options.shrink), listing, budget.poll
-        )
+        return _native.CubeSearch(pair.native(), weights, bool(options.shrink), listing, poll)
     tracing = options.trace is not None
     if options.chosen_engine == "chrono":
         strength = ENTAILMENTS.index(options.entailment or _DEFAULT_ENTAILMENT)
-        return _native.ChronoSearch(pair.native(), weights, strength, listing, tracing, budget.poll)
+        return _native.ChronoSearch(pair.native(), weights, strength, listing, tracing, poll)
     max_discount = options.max_discount
     if max_discount is None:
         max_discount = 0 if listing or options.blocking else _DEFAULT_MAX_DISCOUNT
     return _native.DualSearch(
-        pair.native(), weights, bool(options.blocking), max_discount, listing, tracing, budget.poll
+        pair.native(), weights, bool(options.blocking), max_discount, listing, tracing, poll
     )
 
 

@@ -6,7 +6,8 @@ projection, `cubes` gets a turn after some rounds: it need not decide the shown 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
@@ -14,32 +15,36 @@ from typing import NamedTuple
 import numpy as np
 
 from bpe_core.budget import Budget
-from bpe_core.errors import InputError
+from bpe_core.errors import InputError, TimeLimitError
 from bpe_core.rationals import product
 from bpe_core.residual import Residual, Role
 from counter.components import ComponentCounter, SearchLimits
 from counter.cube_try import CubeTry
 from counter.decomposition import MOST_EDGES, Decomposition, decompose
 from counter.graph import Graph, primal_graph
+from counter.sideline import Sideline
 from counter.tables import MAX_WIDTH, Plan, count_tables, plan_tables
 from counter.tally import Tally
 from counter.threads import run_all
+
+# A count, and the engine that found it.
+Answer = tuple[Tally, str]
+_Attempt = Callable[[Budget], Answer | None]
 
 
 class Round(NamedTuple):
     seconds: float  # for the decomposition; with 0 the search goes unguided
     ticks: float  # for the search; 200 million take about a second
-    parallel: bool = False
     cube_ticks: int = 0  # for the turn of `cubes`, if the search fails
 
 
 GLANCE = Round(0, 4_000_000)
 SHORT = Round(0.02, 40_000_000)
 _LONG = (
-    Round(0.2, 150_000_000, True, 30_000_000),
-    Round(0, 1e9, True, 100_000_000),
-    Round(0, 7e9, True, 500_000_000),
-    Round(4, math.inf, True),
+    Round(0.2, 150_000_000, 30_000_000),
+    Round(0, 1e9, 100_000_000),
+    Round(0, 7e9, 500_000_000),
+    Round(4, math.inf),
 )
 # Tables are sure to end and a search is not, so the search gets only this part of their cost first.
 _TABLE_ADVANTAGE = 5
@@ -54,9 +59,10 @@ class _Part:
     def __init__(
         self, residual: Residual, engines: Sequence[str], limits: SearchLimits | None
     ) -> None:
-        self.answer: tuple[Tally, str] | None = None
+        self.answer: Answer | None = None
         self.residual = residual
         self._engines, self._limits = engines, limits
+        self._has_hidden = bool((residual.roles == Role.HIDDEN).any())
         self._searched = 0.0
         self._graph: Graph | None = None
         self._tree: Decomposition | None = None
@@ -76,30 +82,35 @@ class _Part:
         ticks = effort.ticks
         if self._plan is not None:
             ticks = min(ticks, self._plan.ticks / _TABLE_ADVANTAGE - self._searched)
-        if "components" in self._engines and ticks > 0:
-            self._search(ticks, budget.jobs if effort.parallel else 1, budget)
-        if self.answer is None and self._plan is not None and ticks < effort.ticks:
-            budget.progress.note(f"chose tables: width {self._plan.width} bounds their cost")
-            self._counter = None
-            self.answer = count_tables(self.residual, self._plan, budget), "tables"
-        if self.answer is None and effort.cube_ticks and "cubes" in self._engines:
-            self._try_cubes(effort.cube_ticks, budget)
+        search = partial(self._search, ticks)
+        if self._plan is not None and ticks < effort.ticks:
+            self.answer = search(budget) or self._fill_tables(self._plan, budget)
+        elif effort.cube_ticks and "cubes" in self._engines and self._has_hidden:
+            self.answer = _either(search, partial(self._try_cubes, effort.cube_ticks), budget)
+        else:
+            self.answer = search(budget)
 
-    def _try_cubes(self, ticks: int, budget: Budget) -> None:
-        if not (self.residual.roles == Role.HIDDEN).any():
-            return
-        self._cubes = self._cubes or CubeTry(self.residual, budget)
-        if (tally := self._cubes.turn(ticks)) is not None:
-            budget.progress.note("chose cubes: variables are hidden, and its turn ended the count")
-            self.answer = tally, "cubes"
-
-    def _search(self, ticks: float, jobs: int, budget: Budget) -> None:
+    def _search(self, ticks: float, budget: Budget) -> Answer | None:
+        if "components" not in self._engines or ticks <= 0:
+            return None
         self._searched += ticks
         self._counter = self._counter or ComponentCounter(
-            self.residual, self._tree, jobs, budget, self._limits
+            self.residual, self._tree, budget, self._limits
         )
-        if (tally := self._counter.run(ticks, budget)) is not None:
-            self.answer = tally, "components"
+        tally = self._counter.run(ticks, budget)
+        return tally and (tally, "components")
+
+    def _fill_tables(self, plan: Plan, budget: Budget) -> Answer:
+        budget.progress.note(f"chose tables: width {plan.width} bounds their cost")
+        self._counter = None
+        return count_tables(self.residual, plan, budget), "tables"
+
+    def _try_cubes(self, ticks: int, budget: Budget) -> Answer | None:
+        self._cubes = self._cubes or CubeTry(self.residual, budget)
+        if (tally := self._cubes.turn(ticks, budget)) is None:
+            return None
+        budget.progress.note("chose cubes: variables are hidden, and its turn ended the count")
+        return tally, "cubes"
 
     def _decompose(self, seconds: float, budget: Budget) -> None:
         residual = self.residual
@@ -120,6 +131,19 @@ class _Part:
             self._plan = min(fitting, key=lambda plan: plan.ticks, default=None)
 
 
+def _either(search: _Attempt, turn: _Attempt, budget: Budget) -> Answer | None:
+    """The `turn` uses one core: after the `search` if that is all there is, or else beside it."""
+    if budget.jobs == 1:
+        return search(budget) or turn(budget)
+    foreground = budget.share(1)
+    with Sideline[Answer](budget, foreground) as sideline:
+        sideline.start(search)
+        with suppress(TimeLimitError):
+            if answer := turn(foreground):
+                return answer
+        return sideline.finish()
+
+
 def _split(residual: Residual) -> list[Residual]:
     """The large components one by one, smallest first, after all the others as one."""
     roots = residual.components()
@@ -131,7 +155,7 @@ def _split(residual: Residual) -> list[Residual]:
     return [residual.part(mask) for mask in masks if mask.any()]
 
 
-def _settled(residual: Residual) -> tuple[Tally, str]:
+def _settled(residual: Residual) -> Answer:
     satisfiable = bool(residual.satisfiable)
     return Tally(
         residual.outside_factor() if satisfiable else Fraction(0), satisfiable
@@ -140,7 +164,7 @@ def _settled(residual: Residual) -> tuple[Tally, str]:
 
 def try_count(
     residual: Residual, effort: Round, engines: Sequence[str], budget: Budget
-) -> tuple[Tally, str] | None:
+) -> Answer | None:
     """One round on the whole formula: the count and its engine, or `None`."""
     if not residual.num_variables:
         return _settled(residual)
@@ -151,7 +175,7 @@ def try_count(
 
 def count_in_rounds(
     residual: Residual, engines: Sequence[str], budget: Budget, limits: SearchLimits | None = None
-) -> tuple[Tally, str]:
+) -> Answer:
     """The count, by one of the `engines`, and the engine that counted the largest part."""
     if not residual.num_variables:
         return _settled(residual)

@@ -6,7 +6,17 @@ from typing import TypeVar
 from bpe_core.budget import Budget
 
 _Result = TypeVar("_Result")
-_WAIT_PERIOD = 0.05
+_WAIT_PERIOD = 0.02
+
+
+class Poll:
+    """For a kernel that keeps its poll, and runs under one budget after another."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+
+    def __call__(self, share: float) -> bool:
+        return self.budget.poll(share)
 
 
 def run_all(
@@ -16,9 +26,13 @@ def run_all(
     progress: Callable[[], float] | None = None,
 ) -> list[_Result]:
     """The tasks' results, from at most `most` threads. One failure, a limit or Ctrl-C stops all."""
-    jobs = min(budget.jobs, len(tasks), most or len(tasks))
-    if jobs <= 1:
-        return [task(budget) for task in tasks]
+    results = []
+    # More cores may come free at any time.
+    while (jobs := min(budget.jobs, len(tasks), most or len(tasks))) == 1:
+        results.append(tasks[0](budget))
+        tasks = tasks[1:]
+    if not tasks:
+        return results
 
     from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
@@ -32,7 +46,7 @@ def run_all(
                 future.result()
             pending = list(waiting)
             budget.poll(progress() if progress else 1 - len(pending) / len(tasks))
-        return [future.result() for future in futures]
+        return results + [future.result() for future in futures]
     finally:
         workers.cancel()
         pool.shutdown(cancel_futures=True)

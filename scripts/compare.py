@@ -2,7 +2,7 @@
 
 Each problem is counted after preprocessing, from the written reduced file, under the paper's
 preset, and without preprocessing under limits so tiny that eviction and clause reduction run,
-on one core and in cubes on two.
+on one core, and on two with tasks handed over at every chance.
 """
 
 import io
@@ -23,6 +23,7 @@ from scripts.peers import load_ganak
 from scripts.random_problems import TASKS, random_problem
 
 _TINY = SearchLimits(cache_bytes=600, learnt_clauses=2)
+_SHARING = _TINY._replace(slice_ticks=2000, spare_tasks=4)
 _BRUTE_FORCE_UP_TO = 14
 # pyganak answers weighted counts as doubles.
 _TOLERANCE = Fraction(1, 10**9)
@@ -33,7 +34,7 @@ def _on_two_cores(problem: bpe.Problem) -> Fraction:
     residual = Residual(problem, budget)
     if not residual.num_variables:
         return count_in_rounds(residual, ["components"], budget)[0].value
-    tally = ComponentCounter(residual, None, budget.jobs, budget, _TINY).run(math.inf, budget)
+    tally = ComponentCounter(residual, None, budget, _SHARING).run(math.inf, budget)
     assert tally is not None
     return tally.value
 

@@ -33,6 +33,7 @@ struct Component {
   Range long_clauses;
   Key key;
   bool has_support = false;
+  bool witnessed = false;  // The search holds a model of it.
 
   bool is_one_clause() const { return binaries.size() + long_clauses.size() == 1; }
 };

@@ -4,30 +4,33 @@
 namespace bpe::border {
 
 void bind_component_search(nb::module_& module) {
+  nb::class_<SharedCount>(module, "SharedCount")
+      .def(nb::init<Var, std::size_t, std::size_t, std::size_t>())
+      .def_prop_ro("answer",
+                   [](SharedCount& self) -> std::optional<std::pair<nb::int_, bool>> {
+                     const std::optional<Tally> tally = self.answer();
+                     if (!tally) return std::nullopt;
+                     return std::pair(from_integer(tally->count), tally->satisfiable);
+                   })
+      .def_prop_ro("progress", &SharedCount::progress)
+      .def_prop_ro("evictions", [](SharedCount& self) { return self.cache().evictions(); });
+
   nb::class_<ComponentSearch>(module, "ComponentSearch")
-      .def("__init__",
-           [](ComponentSearch* self, const FormulaIn& formula, const In<std::uint8_t>& roles,
-              const std::vector<nb::int_>& weights, const In<double>& priorities,
-              std::size_t cache_bytes, std::size_t learnt_clauses, const nb::callable& poll) {
-             const Var num_vars = std::get<Var>(formula);
-             new (self) ComponentSearch(
-                 to_clauses(formula), per_variable<Role>(roles, num_vars),
-                 to_weights(weights, num_vars), per_variable<double>(priorities, num_vars),
-                 {cache_bytes, learnt_clauses}, to_effort(std::nullopt, poll));
-           })
       .def(
-          "run",
-          [](ComponentSearch& self, Ticks ticks) -> std::optional<std::pair<nb::int_, bool>> {
-            const auto tally =
-                without_gil([&] { return self.run(ticks.value_or(Effort::kUnlimited)); });
-            if (!tally) return std::nullopt;
-            return std::pair(from_integer(tally->count), tally->satisfiable);
+          "__init__",
+          [](ComponentSearch* self, SharedCount& shared, const FormulaIn& formula,
+             const In<std::uint8_t>& roles, const std::vector<nb::int_>& weights,
+             const In<double>& priorities, std::size_t learnt_clauses, const nb::callable& poll) {
+            const Var num_vars = std::get<Var>(formula);
+            if (num_vars != shared.num_vars())
+              throw std::invalid_argument("another formula's count");
+            new (self) ComponentSearch(
+                shared, to_clauses(formula), per_variable<Role>(roles, num_vars),
+                to_weights(weights, num_vars), per_variable<double>(priorities, num_vars),
+                learnt_clauses, to_effort(std::nullopt, poll));
           },
-          nb::arg("ticks").none())
-      .def("start",
-           [](ComponentSearch& self, const In<std::int32_t>& cube) {
-             self.start(to_literals(cube, self.num_vars()));
-           })
+          nb::keep_alive<1, 2>())
+      .def("run", &ComponentSearch::run, nb::call_guard<nb::gil_scoped_release>())
       .def("start_recording", &ComponentSearch::start_recording)
       .def("take_dnnf",
            [](ComponentSearch& self) {
@@ -46,9 +49,7 @@ void bind_component_search(nb::module_& module) {
       .def_prop_ro("ticks", &ComponentSearch::ticks)
       .def_prop_ro("decisions", &ComponentSearch::decisions)
       .def_prop_ro("conflicts", &ComponentSearch::conflicts)
-      .def_prop_ro("cache_hits", [](const ComponentSearch& self) { return self.cache().hits(); })
-      .def_prop_ro("evictions",
-                   [](const ComponentSearch& self) { return self.cache().evictions(); });
+      .def_prop_ro("cache_hits", &ComponentSearch::cache_hits);
 }
 
 }  // namespace bpe::border

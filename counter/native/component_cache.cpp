@@ -1,6 +1,7 @@
 #include "counter/native/component_cache.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cstdlib>
 #include <limits>
 #include <utility>
@@ -14,6 +15,9 @@ constexpr std::uint32_t kNone = std::numeric_limits<std::uint32_t>::max();
 constexpr std::size_t kFirstBuckets = 16;
 // How many stamps are sampled to find the median at an eviction.
 constexpr std::size_t kStampSamples = 1024;
+// More shards mean less waiting, but each rounds its memory up to huge pages.
+constexpr std::size_t kShardsPerThread = 8;
+constexpr std::size_t kLeastShardBytes = std::size_t{32} << 20U;
 
 // Doubling holds two copies for a moment, and takes long when they are large. So from a sixteenth
 // of the bound, reserve all of it; pages that are never written take no memory.
@@ -27,21 +31,38 @@ void make_room(std::vector<Item>& items, std::size_t more, std::size_t max_bytes
 
 }  // namespace
 
-ComponentCache::ComponentCache(std::size_t max_bytes)
+ComponentCache::ComponentCache(std::size_t max_bytes, std::size_t threads) {
+  const std::size_t most = threads > 1 ? kShardsPerThread * threads : 1;
+  const std::size_t count = std::bit_floor(std::min(1 + (max_bytes / kLeastShardBytes), most));
+  while (shards_.size() < count) shards_.emplace_back(max_bytes / count);
+}
+
+std::uint64_t ComponentCache::evictions() {
+  std::uint64_t total = 0;
+  for (Shard& shard : shards_) total += shard.evictions();
+  return total;
+}
+
+std::uint64_t ComponentCache::Shard::evictions() {
+  const std::scoped_lock lock(mutex_);
+  return evictions_;
+}
+
+ComponentCache::Shard::Shard(std::size_t max_bytes)
     : max_bytes_(std::min(max_bytes, (kNone / 2) * sizeof(Entry))),
       buckets_(kFirstBuckets, kNone) {}
 
-std::size_t ComponentCache::bytes() const {
+std::size_t ComponentCache::Shard::bytes() const {
   return (entries_.size() * sizeof(Entry)) + (limbs_.size() * sizeof(mp_limb_t)) +
          (buckets_.size() * sizeof(std::uint32_t));
 }
 
-bool ComponentCache::multiply_by_cached(const Key& key, mpz_class& product) {
+bool ComponentCache::Shard::multiply_by_cached(const Key& key, mpz_class& product) {
+  const std::scoped_lock lock(mutex_);
   for (std::uint32_t index = bucket(key); index != kNone; index = entries_[index].next) {
     Entry& entry = entries_[index];
     if (entry.key != key) continue;
     entry.stamp = ++clock_;
-    ++hits_;
     const mp_limb_t* limbs = std::abs(entry.size) > 1 ? &limbs_[entry.payload] : &entry.payload;
     __mpz_struct count{};
     mpz_mul(product.get_mpz_t(), product.get_mpz_t(), mpz_roinit_n(&count, limbs, entry.size));
@@ -50,7 +71,8 @@ bool ComponentCache::multiply_by_cached(const Key& key, mpz_class& product) {
   return false;
 }
 
-void ComponentCache::store(const Key& key, const mpz_class& count) {
+void ComponentCache::Shard::store(const Key& key, const mpz_class& count) {
+  const std::scoped_lock lock(mutex_);
   if (bytes() > max_bytes_) evict();
   const std::size_t size = mpz_size(count.get_mpz_t());
   mp_limb_t payload = mpz_getlimbn(count.get_mpz_t(), 0);
@@ -71,24 +93,15 @@ void ComponentCache::store(const Key& key, const mpz_class& count) {
   }
 }
 
-void ComponentCache::close_branch(bool satisfiable) {
-  for (; !satisfiable && entries_.size() > branch_starts_.back(); entries_.pop_back()) {
-    const Entry& entry = entries_.back();
-    bucket(entry.key) = entry.next;
-    if (std::abs(entry.size) > 1) limbs_.resize(entry.payload);
-  }
-  branch_starts_.pop_back();
-}
-
-void ComponentCache::relink() {
+void ComponentCache::Shard::relink() {
   std::fill(buckets_.begin(), buckets_.end(), kNone);
   for (std::uint32_t index = 0; index < entries_.size(); ++index) {
     entries_[index].next = std::exchange(bucket(entries_[index].key), index);
   }
 }
 
-// Drops the half that was used longest ago, and keeps the order of the rest.
-void ComponentCache::evict() {
+// Drops the half that was used longest ago.
+void ComponentCache::Shard::evict() {
   if (entries_.empty()) return;
   ++evictions_;
   std::vector<std::uint64_t> stamps;
@@ -101,10 +114,7 @@ void ComponentCache::evict() {
 
   std::size_t kept = 0;
   std::size_t kept_limbs = 0;
-  auto start = branch_starts_.begin();
-  for (std::size_t index = 0; index < entries_.size(); ++index) {
-    for (; start != branch_starts_.end() && *start == index; ++start) *start = kept;
-    Entry entry = entries_[index];
+  for (Entry entry : entries_) {
     if (entry.stamp <= *median) continue;
     const auto size = static_cast<std::size_t>(std::abs(entry.size));
     if (size > 1) {
@@ -115,7 +125,6 @@ void ComponentCache::evict() {
     }
     entries_[kept++] = entry;
   }
-  std::fill(start, branch_starts_.end(), kept);
   entries_.resize(kept);
   limbs_.resize(kept_limbs);
   relink();

@@ -12,7 +12,6 @@ void ComponentSearch::start_recording() {
   }
   recorder_ = std::make_unique<DnnfRecorder>(num_vars());
   recorder_->open_branch();
-  start({});
 }
 
 // Hidden literals, whether implied or pure, leave the projection as it is, and so leave no trace.
@@ -27,25 +26,25 @@ void ComponentSearch::record_outside(std::span<const Var> outside) {
   }
 }
 
-// False if the part needs a search.
-bool ComponentSearch::record_known(const Component& part) {
+bool ComponentSearch::record_cached(const Component& part) {
   all_ = 1;
-  if (cache_.multiply_by_cached(part.key, all_)) {
-    if (part.has_support) recorder_->add_node(static_cast<Factor>(all_.get_ui()));
-    return true;
-  }
-  if (!part.is_one_clause()) return false;
+  if (!shared_->cache().multiply_by_cached(part.key, all_)) return false;
+  if (part.has_support) recorder_->add_node(static_cast<Factor>(all_.get_ui()));
+  return true;
+}
+
+// Like a search, this waits for the other parts' models, so that no cached node is taken back.
+void ComponentSearch::record_clause(const Component& part) {
   std::vector<Lit> shown;
   for (const Lit lit : splitter_.only_clause(part)) {
     if (!propagator_.is_false(lit) && roles_[lit.var()] == Role::kSupport) shown.push_back(lit);
   }
   const bool has_hidden = shown.size() < part.variables.size();
-  if (part.has_support) record_node(part, recorder_->clause_node(shown, has_hidden));
-  return true;
+  record_node(part, recorder_->clause_node(shown, has_hidden));
 }
 
 void ComponentSearch::record_node(const Component& component, Factor node) {
-  cache_.store(component.key, all_ = node);
+  shared_->cache().store(component.key, all_ = node);
   recorder_->add_node(node);
 }
 

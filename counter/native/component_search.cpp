@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <tuple>
 #include <utility>
 
 namespace bpe {
@@ -17,25 +18,27 @@ constexpr double kCheckAboveFailureRate = 0.05;
 constexpr double kFailureRateWeight = 1.0 / 64;
 constexpr std::uint64_t kDecisionsPerProgress = 1024;
 constexpr std::uint64_t kTicksPerStep = 40;
-// Deeper frames change the progress too little to see.
-constexpr std::size_t kProgressDepth = 40;
+// A long SAT search pauses this often, so that an idle thread can be given work.
+constexpr std::uint64_t kConflictsPerStep = 1000;
 
 }  // namespace
 
-ComponentSearch::ComponentSearch(const ClauseList& clauses, std::vector<Role> roles,
-                                 Weights weights, std::vector<double> priorities,
-                                 SearchLimits limits, Effort effort)
-    : effort_(std::move(effort)),
+ComponentSearch::ComponentSearch(SharedCount& shared, const ClauseList& clauses,
+                                 std::vector<Role> roles, Weights weights,
+                                 std::vector<double> priorities, std::size_t learnt_clauses,
+                                 Effort effort)
+    : shared_(&shared),
+      effort_(std::move(effort)),
       roles_(std::move(roles)),
       weights_(std::move(weights)),
       priorities_(std::move(priorities)),
       propagator_(clauses, effort_),
-      analysis_(propagator_, limits.learnt_clauses),
+      analysis_(propagator_, learnt_clauses),
       sat_(propagator_, analysis_),
       splitter_(propagator_, roles_),
-      cache_(limits.cache_bytes),
       frames_(1),
-      has_hidden_(std::ranges::count(roles_, Role::kHidden) > 0) {}
+      has_hidden_(std::ranges::count(roles_, Role::kHidden) > 0),
+      witness_(clauses.num_vars()) {}
 
 bool ComponentSearch::assume(Literals cube) {
   assert(depth_ == 0);
@@ -44,16 +47,6 @@ bool ComponentSearch::assume(Literals cube) {
     propagator_.decide(lit);
     return propagator_.propagate() == kNoClause;
   });
-}
-
-void ComponentSearch::start(Literals cube) {
-  Frame& root = frames_.front();
-  root.stage = assume(cube) ? Stage::kUnchecked : Stage::kRefuted;
-  root.component = splitter_.whole();
-  root.last_branch = true;
-  root.total = {};
-  depth_ = 1;
-  cache_.open_branch();
 }
 
 std::optional<ComponentSearch::Fork> ComponentSearch::fork(Literals cube) {
@@ -72,11 +65,12 @@ std::optional<ComponentSearch::Fork> ComponentSearch::fork(Literals cube) {
   return fork;
 }
 
-std::optional<Tally> ComponentSearch::run(std::uint64_t ticks) {
+void ComponentSearch::run(std::uint64_t ticks) {
   effort_.allow(ticks);
-  while (depth_ > 0 && !effort_.exhausted()) step();
-  if (depth_ > 0) return std::nullopt;
-  return frames_.front().total;
+  while (!effort_.exhausted() && (depth_ > 0 || take_task())) {
+    if (shared_->wants_task()) give_away();
+    step();
+  }
 }
 
 void ComponentSearch::step() {
@@ -86,6 +80,8 @@ void ComponentSearch::step() {
     check(frame);
   } else if (frame.stage == Stage::kUnsplit) {
     split(frame);
+  } else if (frame.stage == Stage::kUnproven) {
+    prove_parts(frame);
   } else if (frame.stage == Stage::kCounting && parts_.size() > frame.first_part) {
     count_next_part(frame);
   } else {
@@ -108,17 +104,18 @@ Lit ComponentSearch::choose_decision(const Component& component) {
       best_score = score;
     }
   }
-  return propagator_.phase(best);
+  return component.witnessed ? witness_[best] : propagator_.phase(best);
 }
 
 void ComponentSearch::enter(const Component& component) {
-  if (++decisions_ % kDecisionsPerProgress == 0) effort_.set_progress(progress());
+  if (++decisions_ % kDecisionsPerProgress == 0) report_progress();
   if (++depth_ > frames_.size()) frames_.emplace_back();
   Frame& frame = top();
   frame.component = component;
   frame.decision = choose_decision(component);
   frame.level = propagator_.level();
   frame.last_branch = false;
+  frame.witnessed = component.witnessed;
   frame.first_part = parts_.size();
   frame.lesson.clause = kNoClause;
   frame.total.count = 0;
@@ -127,7 +124,6 @@ void ComponentSearch::enter(const Component& component) {
 }
 
 void ComponentSearch::open_branch(Frame& frame) {
-  cache_.open_branch();
   if (recorder_) recorder_->open_branch();
   propagator_.decide(frame.decision);
   const ConflictAnalysis::Lesson& lesson = frame.lesson;
@@ -144,12 +140,16 @@ void ComponentSearch::open_branch(Frame& frame) {
   }
   const bool sibling_failed = frame.last_branch && !frame.total.satisfiable;
   const bool doubtful = sibling_failed || failure_rate_ > kCheckAboveFailureRate;
-  frame.stage = doubtful ? Stage::kUnchecked : Stage::kUnsplit;
+  frame.stage = doubtful && !frame.witnessed ? Stage::kUnchecked : Stage::kUnsplit;
 }
 
 void ComponentSearch::check(Frame& frame) {
-  const Answer answer = sat_.solve(splitter_.variables(frame.component));
-  if (answer == Answer::kSatisfiable) frame.stage = Stage::kUnsplit;
+  const Answer answer = sat_.solve(splitter_.variables(frame.component), kConflictsPerStep);
+  if (answer == Answer::kSatisfiable) {
+    keep_witness(frame.component);
+    frame.witnessed = true;
+    frame.stage = Stage::kUnsplit;
+  }
   if (answer != Answer::kUnsatisfiable) return;
   frame.stage = Stage::kRefuted;
   if (propagator_.level() == 0) propagator_.refute();
@@ -188,39 +188,76 @@ void ComponentSearch::split(Frame& frame) {
     effort_.spend(mpz_size(frame.product.get_mpz_t()) / 2);
     static_cast<void>(effort_.exhausted());
   }
-  // Parts are taken from the back: small ones first, so that a failure costs least.
-  std::sort(parts_.begin() + static_cast<std::ptrdiff_t>(frame.first_part), parts_.end(),
-            [](const Component& a, const Component& b) {
-              return std::pair(a.variables.size(), a.key.low) >
-                     std::pair(b.variables.size(), b.key.low);
-            });
-  frame.num_parts = parts_.size() - frame.first_part;
+  const auto first = parts_.begin() + static_cast<std::ptrdiff_t>(frame.first_part);
+  const auto known = [&](const Component& part) { return take_known(part, frame); };
+  const auto last = std::remove_if(first, parts_.end(), known);
+  // Parts are taken from the back: those without support, then small ones, so that a failure costs
+  // least.
+  std::sort(first, last, [](const Component& a, const Component& b) {
+    return std::tuple(a.has_support, a.variables.size(), a.key.low) >
+           std::tuple(b.has_support, b.variables.size(), b.key.low);
+  });
+  std::for_each(first, last, [&](Component& part) { part.witnessed = frame.witnessed; });
+  parts_.erase(last, parts_.end());
+  frame.stage = Stage::kUnproven;
+}
+
+// False if the part needs a search.
+bool ComponentSearch::take_known(const Component& part, Frame& frame) {
+  effort_.spend(10 + mpz_size(frame.product.get_mpz_t()));
+  static_cast<void>(effort_.exhausted());
+  if (!recorder_ && part.is_one_clause()) {
+    multiply_by_clause(part, frame.product);
+    return true;
+  }
+  const bool cached = recorder_ ? record_cached(part)
+                                : shared_->cache().multiply_by_cached(part.key, frame.product);
+  cache_hits_ += cached ? 1 : 0;
+  return cached;
+}
+
+// A part without support is done once it has a model. A lone part with support needs none.
+void ComponentSearch::prove_parts(Frame& frame) {
+  for (; parts_.size() > frame.first_part && !parts_.back().has_support; parts_.pop_back()) {
+    if (!prove(parts_.back(), frame)) return;
+    shared_->cache().store(parts_.back().key, all_ = 1);
+  }
+  const std::span<Component> parts = std::span(parts_).subspan(frame.first_part);
+  const auto proven = [&](Component& part) { return prove(part, frame); };
+  if (parts.size() > 1 && !std::all_of(parts.rbegin(), parts.rend(), proven)) return;
+  frame.num_parts = parts.size();
   frame.stage = Stage::kCounting;
+}
+
+// False if the branch is refuted, or if the answer is still open.
+bool ComponentSearch::prove(Component& part, Frame& frame) {
+  if (part.witnessed) return true;
+  // At a level of its own, so that what it implies reaches none of the other parts.
+  propagator_.open_level();
+  const Answer answer = sat_.solve(splitter_.variables(part), kConflictsPerStep);
+  propagator_.backtrack(propagator_.level() - 1);
+  if (answer == Answer::kUnsatisfiable) frame.stage = Stage::kRefuted;
+  part.witnessed = answer == Answer::kSatisfiable;
+  if (part.witnessed && part.has_support) keep_witness(part);
+  return part.witnessed;
+}
+
+// The phases will not do, since learnt clauses let the search of one part change those of another.
+void ComponentSearch::keep_witness(const Component& component) {
+  for (const Var var : splitter_.variables(component)) witness_[var] = propagator_.phase(var);
 }
 
 void ComponentSearch::count_next_part(Frame& frame) {
   const Component part = parts_.back();
+  // While the part waited its turn, another thread may have counted it.
+  const bool waited = parts_.size() - frame.first_part < frame.num_parts;
   parts_.pop_back();
-  effort_.spend(10 + mpz_size(frame.product.get_mpz_t()));
-  if (recorder_ ? record_known(part) : multiply_by_known(part, frame.product)) return;
-  if (part.has_support) {
-    enter(part);
+  if (waited && take_known(part, frame)) return;
+  if (part.is_one_clause()) {
+    record_clause(part);
   } else {
-    // At a level of its own, so that what it implies reaches none of the other parts.
-    propagator_.open_level();
-    const Answer answer = sat_.solve(splitter_.variables(part));
-    propagator_.backtrack(propagator_.level() - 1);
-    if (answer == Answer::kSatisfiable) cache_.store(part.key, all_ = 1);
-    if (answer == Answer::kUnsatisfiable) frame.stage = Stage::kRefuted;
-    if (answer == Answer::kUnknown) parts_.push_back(part);
+    enter(part);
   }
-}
-
-// False if the part needs a search.
-bool ComponentSearch::multiply_by_known(const Component& part, mpz_class& product) {
-  if (!part.is_one_clause()) return cache_.multiply_by_cached(part.key, product);
-  multiply_by_clause(part, product);
-  return true;
 }
 
 // All assignments but the one that falsifies the clause; all, if a hidden literal can satisfy it.
@@ -249,45 +286,32 @@ void ComponentSearch::close_branch(Frame& frame) {
     frame.total.count += frame.product;
     frame.total.satisfiable = true;
   }
-  cache_.close_branch(satisfiable);
   if (recorder_) recorder_->close_branch(satisfiable);
   parts_.resize(frame.first_part);
   propagator_.backtrack(frame.level);
   if (!frame.last_branch) {
     frame.last_branch = true;
+    frame.witnessed = false;
     frame.decision = ~frame.decision;
     open_branch(frame);
     return;
   }
   const Factor node = recorder_ ? recorder_->close_node(depth_ > 1 ? 2 : 1) : 0;
-  if (--depth_ == 0) return;
-  if (!frame.total.satisfiable) {
+  if (depth_ > 1 && frame.total.satisfiable) {
+    if (recorder_) {
+      record_node(frame.component, node);
+    } else {
+      shared_->cache().store(frame.component.key, frame.total.count);
+    }
+  }
+  if (--depth_ == base_) {
+    finish_task(frame.total);
+  } else if (!frame.total.satisfiable) {
     top().stage = Stage::kRefuted;
-  } else if (recorder_) {
-    record_node(frame.component, node);
-  } else {
-    cache_.store(frame.component.key, frame.total.count);
+  } else if (!recorder_) {
     top().product *= frame.total.count;
     effort_.spend(mpz_size(top().product.get_mpz_t()));
   }
-}
-
-// Takes both branches of a decision, and all parts of a branch, to be equal work.
-double ComponentSearch::progress() const {
-  if (depth_ == 0) return 1;
-  double done = 0;
-  double share = 1;
-  for (std::size_t index = 0; index + 1 < std::min(depth_, kProgressDepth); ++index) {
-    const Frame& frame = frames_[index];
-    if (index > 0) {
-      share /= 2;
-      if (frame.last_branch) done += share;
-    }
-    const std::size_t waiting = frames_[index + 1].first_part - frame.first_part;
-    share /= static_cast<double>(frame.num_parts);
-    done += share * static_cast<double>(frame.num_parts - waiting - 1);
-  }
-  return done;
 }
 
 }  // namespace bpe

@@ -76,6 +76,23 @@ Component ComponentSplitter::whole() const {
   return {all(variables_), all(binaries_), all(long_clauses_), {}, true};
 }
 
+Component ComponentSplitter::gather(std::span<const Var> variables) {
+  Component component = whole();
+  if (variables.size() == variables_.size()) return component;
+  std::vector<bool> members(variables_.size());
+  for (const Var var : variables) members[var] = true;
+  const auto is_member = [&](Lit lit) -> bool { return members[lit.var()]; };
+  component.variables =
+      keep_in_front(variables_, component.variables, [&](Var var) -> bool { return members[var]; });
+  component.binaries = keep_in_front(binaries_, component.binaries,
+                                     [&](const Binary& binary) { return is_member(binary.first); });
+  component.long_clauses = keep_in_front(long_clauses_, component.long_clauses, [&](Long clause) {
+    return std::ranges::any_of(long_literals_[clause.index], is_member);
+  });
+  propagator_.effort().spend(variables_.size() + binaries_.size() + long_literals_.num_literals());
+  return component;
+}
+
 Literals ComponentSplitter::only_clause(const Component& component) const {
   if (component.binaries.size() == 0) {
     return long_literals_[long_clauses_[component.long_clauses.begin].index];

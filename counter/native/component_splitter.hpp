@@ -20,6 +20,8 @@ class ComponentSplitter {
   ComponentSplitter(const Propagator& propagator, const std::vector<Role>& roles);
 
   Component whole() const;
+  // Reorders all three arrays, to make one component of these variables and their clauses.
+  Component gather(std::span<const Var> variables);
   // Appends the parts to `parts`. Returns the variables that are in none: assigned or free.
   // The assignment must be propagated, without conflict.
   std::span<const Var> split(const Component& component, std::vector<Component>& parts);

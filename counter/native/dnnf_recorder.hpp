@@ -21,7 +21,7 @@ class DnnfRecorder {
   void add_node(Factor node) { pending_.push_back(node); }
 
   void open_branch() { branches_.push_back({pending_.size(), dnnf_.end(), true}); }
-  // A refuted branch takes its nodes with it, as it takes their entries out of the cache.
+  // A refuted branch takes its nodes with it. None of them is in the cache.
   void close_branch(bool satisfiable);
   // Makes a node of the last closed branches: two for a decision, one for the root.
   Factor close_node(std::size_t num_branches);

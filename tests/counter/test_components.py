@@ -15,6 +15,7 @@ from scripts.random_problems import TASKS, random_problem
 from tests.support import pigeonhole
 
 TINY = SearchLimits(cache_bytes=600, learnt_clauses=2)
+SHARING = SearchLimits(slice_ticks=500, spare_tasks=4)
 
 
 class Notes(bpe.Progress):
@@ -32,7 +33,7 @@ def search(problem, limits=None, *, defined=False, jobs=1, ticks=math.inf, progr
         define_by_gates(residual, budget)
     if not residual.num_variables:
         return count_in_rounds(residual, ["components"], budget)[0]
-    counter = ComponentCounter(residual, None, jobs, budget, limits)
+    counter = ComponentCounter(residual, None, budget, limits)
     while (tally := counter.run(ticks, budget)) is None:
         pass
     return tally
@@ -40,8 +41,14 @@ def search(problem, limits=None, *, defined=False, jobs=1, ticks=math.inf, progr
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"limits": TINY}, {"limits": TINY, "ticks": 30}, {"limits": TINY, "jobs": 2}],
-    ids=["usual", "tiny limits", "paused often", "two cores"],
+    [
+        {},
+        {"limits": TINY},
+        {"limits": TINY, "ticks": 30},
+        {"limits": SHARING},
+        {"limits": SHARING, "jobs": 2},
+    ],
+    ids=["usual", "tiny limits", "paused often", "tasks handed over", "two cores"],
 )
 @pytest.mark.parametrize("task", TASKS)
 def test_count_and_status_match_brute_force(task, options):
@@ -57,7 +64,7 @@ def test_tiny_limits_cores_and_preprocessing_change_no_count_beyond_brute_force(
         problem = random_problem(seed, task, 45)
         value = search(problem).value
         assert value == search(problem, TINY).value == bpe.count(problem).value, seed
-        assert value == search(problem, jobs=3, ticks=20_000).value, seed
+        assert value == search(problem, SHARING, jobs=3, ticks=20_000).value, seed
 
 
 def test_tiny_limits_really_evict_and_reduce():

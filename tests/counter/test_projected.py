@@ -93,8 +93,8 @@ def test_cubes_stay_right_while_clauses_are_learnt_and_collected():
 def test_turns_of_cubes_add_up_to_the_count():
     problem, budget = generate("3sat", 200, 12), bpe.Budget()
     cubes = CubeTry(Residual(problem, budget), budget)
-    assert cubes.turn(100) is None
-    tally = next(filter(None, (cubes.turn(5000) for _ in range(10_000))))
+    assert cubes.turn(100, budget) is None
+    tally = next(filter(None, (cubes.turn(5000, budget) for _ in range(10_000))))
     assert tally.value == bpe.count(problem, engine="components").value
 
 
