@@ -7,13 +7,13 @@ import stat
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bpe.batches.cells import name_cell
+from bpe.batches.cells import is_intact_count, name_cell
 from bpe.batches.inputs import find_files
 from bpe.batches.rows import OUTPUT_FOLDERS, record
 from bpe.batches.table import STATUSES, Row, Table, open_table
@@ -85,7 +85,7 @@ def batch(
     files = find_files(named, [folder / name for name in OUTPUT_FOLDERS], budget.progress)
     with _pool(cluster, min(budget.jobs, len(files)), budget) as pool, open_table(folder) as table:
         budget.progress.stage("preprocessing" if preprocess else "counting")
-        due = [file for file in files if not _is_done(file, plan, table)]
+        due = [file for file in files if not _is_done(file, plan, table, budget.progress)]
         if len(due) < len(files):
             budget.progress.summary(f"{len(files) - len(due):,} of {len(files):,} are done already")
         table.start(outdated=[name_cell(file) for file in due])
@@ -157,12 +157,20 @@ def _pool(cluster: str | None, slots: int, budget: Budget) -> AbstractContextMan
     return connect(cluster, budget.progress)
 
 
-def _is_done(file: str, plan: _Plan, table: Table) -> bool:
+def _is_done(file: str, plan: _Plan, table: Table, progress: Progress) -> bool:
     row = table.rows.get(name_cell(file))
-    if row is not None and (not row["output"] or (table.path.parent / row["output"]).is_file()):
-        with suppress(InputError):
-            return plan.prepare(file)[0] == row["key"]
-    return False
+    if row is None or (row["output"] and not (table.path.parent / row["output"]).is_file()):
+        return False
+    try:
+        if plan.prepare(file)[0] != row["key"]:
+            return False
+    except InputError:
+        return False
+    has_count = row["status"] == "ok" and not plan.preprocess
+    if has_count and not is_intact_count(row["count"], row["log10"]):
+        progress.warn(f"{row['file']}: its count or log10 was changed in the table; counting again")
+        return False
+    return True
 
 
 def _outcomes(

@@ -9,11 +9,15 @@ import fcntl
 import os
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 from typing import TypeAlias
 
-from bpe_core.errors import InputError, OutputError, locate
+from bpe.batches.cells import message_cell, unquoted
+from bpe_core.budget import Budget
+from bpe_core.errors import InputError, OutputError, locate, located
 from bpe_core.formats.output import write_chunks
+from bpe_core.formats.source import text_chunks
 
 Row: TypeAlias = dict[str, str]
 
@@ -45,17 +49,24 @@ class Table:
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / "results.tsv"
-        self.rows = {row["file"]: row for row in _load(self.path)}
+        rows, self._displaced = _load(self.path)
+        self.rows: dict[str, Row] = {}
+        for row in rows:
+            if row["file"] in self.rows:  # Someone has joined two tables.
+                self._displaced.append(self.rows[row["file"]])
+            self.rows[row["file"]] = row
 
     def start(self, outdated: Collection[str]) -> None:
         """Make ready for new rows. The old ones of `outdated` files move to superseded.tsv."""
-        if moved := [self.rows.pop(file) for file in outdated if file in self.rows]:
+        self._displaced += [self.rows.pop(file) for file in outdated if file in self.rows]
+        if self._displaced:
             archive = self.path.with_name("superseded.tsv")
-            _store(archive, [*_load(archive), *moved])
+            _store(archive, chain(*_load(archive), self._displaced))
+            self._displaced = []
         _store(self.path, self.rows.values())
 
     def append(self, cells: Row) -> None:
-        row = dict.fromkeys(COLUMNS, "") | cells | {"format": FORMAT}
+        row = _filled(cells)
         with writing(self.path), open(self.path, "ab") as file:
             file.write(_line(row))
             file.flush()
@@ -88,6 +99,10 @@ def writing(path: Path) -> Iterator[None]:
         raise OutputError(locate(f"cannot write: {error.strerror}", str(path), None)) from None
 
 
+def _filled(cells: Row) -> Row:
+    return dict.fromkeys(COLUMNS, "") | cells | {"format": FORMAT}
+
+
 def _line(row: Row) -> bytes:
     return ("\t".join(row[column] for column in COLUMNS) + "\n").encode()
 
@@ -96,29 +111,52 @@ def _store(path: Path, rows: Iterable[Row]) -> None:
     write_chunks(path, [f"{_HEADER}\n".encode(), *map(_line, rows)])
 
 
-def _load(path: Path) -> list[Row]:
-    try:
-        text = path.read_bytes().decode(errors="replace")
-    except FileNotFoundError:
-        return []
-    except OSError as error:
-        raise InputError(f"cannot read: {error.strerror}", str(path)) from None
-    lines = text.replace("\r\n", "\n").split("\n")
-    if text and lines[0] != _HEADER:
+def _load(path: Path) -> tuple[list[Row], list[Row]]:
+    """The whole rows, and a row that quotes the last line if that was cut short."""
+    if not os.path.exists(path):
+        return [], []
+    with located(str(path)):
+        lines = b"".join(text_chunks(path, Budget())).splitlines(keepends=True)
+    if lines and tuple(_cells(lines[0], path, 1)) != COLUMNS:
         raise _foreign(path, 1, "these are not the columns that this release writes")
-    # What follows the last line feed is nothing, or a row that was cut short.
-    return [_parse(line, path, number) for number, line in enumerate(lines[1:-1], 2) if line]
+    remnants = [_remnant(lines.pop())] if len(lines) > 1 and _is_cut_short(lines[-1]) else []
+    numbered = ((number, line) for number, line in enumerate(lines[1:], 2) if line.strip())
+    return [_parse(_cells(line, path, number), path, number) for number, line in numbered], remnants
 
 
-def _parse(line: str, path: Path, number: int) -> Row:
-    cells = line.split("\t")
+def _is_cut_short(line: bytes) -> bool:
+    """Editors leave out the last line feed too, but then the row has its last cell."""
+    unended = not line.endswith((b"\n", b"\r"))
+    return unended and bool(line.strip()) and line.rstrip().count(b"\t") < len(COLUMNS) - 1
+
+
+def _remnant(line: bytes) -> Row:
+    """Nothing tells the start of a row from a note that someone typed, so the text is kept."""
+    message = message_cell(f"an unfinished line: {line.decode(errors='backslashreplace')}")
+    return _filled({"status": "error", "seconds": "0.000", "message": message})
+
+
+def _cells(line: bytes, path: Path, number: int) -> list[str]:
+    try:
+        return [unquoted(cell) for cell in line.rstrip().decode().split("\t")]
+    except UnicodeDecodeError:
+        raise InputError("this is not UTF-8; save the file as UTF-8", str(path), number) from None
+
+
+def _parse(cells: list[str], path: Path, number: int) -> Row:
     row = dict(zip(COLUMNS, cells, strict=False))
-    if len(cells) == len(COLUMNS) and row["format"] != FORMAT:
+    if len(cells) != len(COLUMNS):
+        fault = f"{len(COLUMNS)} cells are needed, not {len(cells)}"
+    elif row["format"] != FORMAT:
         raise _foreign(path, number, f"this release reads format {FORMAT}, not {row['format']!r}")
-    with suppress(ValueError):
-        if len(cells) == len(COLUMNS) and row["status"] in STATUSES and float(row["seconds"]) >= 0:
-            return row
-    raise _foreign(path, number, "the row is damaged")
+    elif row["status"] not in STATUSES:
+        fault = f"{row['status']!r} is no status"
+    else:
+        with suppress(ValueError):
+            if float(row["seconds"]) >= 0:
+                return row
+        fault = f"{row['seconds']!r} is no number of seconds"
+    raise _foreign(path, number, f"the row is damaged: {fault}")
 
 
 def _foreign(path: Path, line: int, cause: str) -> InputError:

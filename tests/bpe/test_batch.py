@@ -1,5 +1,6 @@
 import csv
 import gzip
+import io
 import os
 import pty
 import select
@@ -173,14 +174,88 @@ def test_stored_table_is_skipped_until_content_or_options_change():
     [
         ("my\town\tnotes", "line 1: these are not the columns"),
         (FORMAT_1.replace("\t1\n", "\t2\n"), "line 2: this release reads format 1, not '2'"),
-        (FORMAT_1.replace("\tok\t", "\t"), "line 2: the row is damaged"),
+        (FORMAT_1.replace("\tok\t", "\t"), "line 2: the row is damaged: 16 cells are needed"),
+        (FORMAT_1.replace("\tok\t", "\tOK\t"), "line 2: the row is damaged: 'OK' is no status"),
+        (FORMAT_1.replace("1234.000", "1234,5"), "'1234,5' is no number of seconds"),
+        (FORMAT_1.replace("\n", "\tmine\n"), "line 1: these are not the columns"),
+        (FORMAT_1[:-1] + "\tmine", "line 2: the row is damaged"),
+        (FORMAT_1.replace("a.cnf", "café.cnf"), "line 2: this is not UTF-8"),
     ],
 )
 def test_table_that_cannot_be_read_is_refused_and_left_alone(text, cause):
-    write({"a.cnf": GATE, "out/results.tsv": text})
+    write({"a.cnf": GATE, "out/results.tsv": text.encode("cp1252")})
     with pytest.raises(bpe.InputError, match=cause):
         bpe.batch("a.cnf", "out")
-    assert Path("out/results.tsv").read_text() == text
+    assert Path("out/results.tsv").read_text("cp1252") == text
+
+
+# With a row of an earlier run, which nothing would bring back.
+TWO_ROWS = FORMAT_1 + FORMAT_1.splitlines(keepends=True)[1].replace("a.cnf", 'café, "b".cnf')
+
+
+def quoted(text, quoting):
+    file = io.StringIO()
+    rows = (line.split("\t") for line in text.splitlines())
+    csv.writer(file, "excel-tab", quoting=quoting).writerows(rows)
+    return file.getvalue()
+
+
+SAVED_TABLES = {
+    "mark": TWO_ROWS.encode("utf-8-sig"),
+    "utf-16": TWO_ROWS.replace("\n", "\r\n").encode("utf-16"),
+    "cr": TWO_ROWS.replace("\n", "\r"),
+    "no last line feed": TWO_ROWS[:-1],
+    "some quotes": quoted(TWO_ROWS, csv.QUOTE_MINIMAL),
+    "all quotes": quoted(TWO_ROWS, csv.QUOTE_ALL),
+    "empty column": TWO_ROWS.replace("\n", "\t\n"),
+    "empty rows": TWO_ROWS + "\t" * 15 + "\n \n\t",
+}
+
+
+@pytest.mark.parametrize("form", SAVED_TABLES)
+def test_table_saved_by_another_program_keeps_every_row(form):
+    write({"a.cnf": GATE, "out/results.tsv": SAVED_TABLES[form]})
+    assert bpe.batch("a.cnf", "out")[0]["seconds"] == "1234.000"
+    assert Path("out/results.tsv").read_bytes() == TWO_ROWS.encode()
+    assert os.listdir("out") == ["results.tsv"]
+
+
+def test_repeated_row_and_unfinished_line_are_kept_aside():
+    repeat = FORMAT_1.splitlines(keepends=True)[1].replace("1234.000", "7.000")
+    write({"a.cnf": GATE, "out/results.tsv": f"{FORMAT_1}{repeat}my note: é".encode()[:-1]})
+    assert bpe.batch("a.cnf", "out")[0]["seconds"] == "7.000"
+    aside = table("out/superseded.tsv")
+    assert aside["a.cnf"]["seconds"] == "1234.000"
+    assert aside[""]["message"] == "an unfinished line: my note: \\xc3"
+    assert bpe.batch("a.cnf", "out", show=[4])[0]["count"] == "2"
+
+
+def test_count_that_a_spreadsheet_rounded_is_counted_again():
+    weighted = "p cnf 1 1\nc p weight 1 {} 0\nc p weight -1 1 0\n1 0\n".format
+    shown_as = {
+        "p cnf 45 0\n": "3.51844E+13",
+        "p cnf 70 0\n": "1180591620717410000000",
+        weighted("0.038155"): "3.82E-02",
+        weighted("0.25"): "0",
+        weighted("2.5"): "3",
+        weighted("1.5"): "",
+    }
+    untouched = [
+        GATE,
+        "p cnf 1 2\n1 0\n-1 0\n",
+        *map(weighted, ["0", "1", "-0.3", "1e-200", "1/3"]),
+    ]
+    write({f"in/{n:02}.cnf": text for n, text in enumerate([*shown_as, *untouched])})
+    first = bpe.batch("in", "out", jobs=1)
+    assert {row["status"] for row in first} == {"ok"}
+    lines = [line.split("\t") for line in Path("out/results.tsv").read_text().splitlines()]
+    for cells, count in zip(sorted(lines[1:]), shown_as.values(), strict=False):
+        cells[COLUMNS.index("count")] = count
+    write({"out/results.tsv": "".join("\t".join(cells) + "\r\n" for cells in lines)})
+    done = run_bpe("batch", "in", "-o", "out", "--jobs=1")
+    assert done.stderr.count("was changed in the table") == len(shown_as)
+    assert [row["count"] for row in bpe.batch("in", "out")] == [row["count"] for row in first]
+    assert [row["count"] for row in table("out/superseded.tsv").values()] == [*shown_as.values()]
 
 
 @pytest.mark.parametrize(
