@@ -16,6 +16,9 @@ from bpe_core.selection import Selection
 
 _NUMBER = re.compile(rb"\d{1,18}")
 _SYMBOL = re.compile(rb"([io])(\d{1,18})[ \t](.*)")
+_ASCII = re.compile(rb"\s*aag")
+# CR CR LF is what a second conversion makes of CR LF.
+_FOREIGN_LINE_END = re.compile(rb"\r\r?\n|\r")
 _PROPERTIES = ("bad states", "invariant constraints", "justice properties", "fairness constraints")
 # Of seven bits each; enough for any literal within the limit.
 _MOST_DELTA_BYTES = 5
@@ -58,6 +61,8 @@ class _Reader:
 
     def read(self, chunks: Iterable[bytes]) -> None:
         self._file.writelines(chunks)
+        if _ASCII.match(self._file.getvalue()):
+            self._file = BytesIO(_FOREIGN_LINE_END.sub(b"\n", self._file.getvalue()))
         self._file.seek(0)
         num_outputs, num_gates = self._read_header()
         for number in range(0 if self._binary else self.num_inputs):
@@ -96,6 +101,9 @@ class _Reader:
         while (text := self._next_line()) and not text.strip():
             pass
         kind, *words = text.split() or [b""]
+        if kind == b"aig" and b"\r" in text:
+            # Bytes of the gates were converted too, and may now spell another circuit.
+            raise InputError("binary AIGER is damaged by converted line ends; copy it as binary")
         numbers = [int(word) for word in words if _NUMBER.fullmatch(word)]
         if kind not in (b"aag", b"aig") or len(numbers) != len(words) or not 5 <= len(words) <= 9:
             raise InputError("the header must read 'aag M I L O A' or 'aig M I L O A'")

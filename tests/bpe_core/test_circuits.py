@@ -108,6 +108,9 @@ def test_operators_bind_in_the_stated_order(text, bracketed):
         ("aag 3 2 0 1 0\n2\n4\n2\n6 2 4\n", "line 5: '6 2 4' is not a symbol"),
         ("aig 3 2 0 1 1\n6\n\x02", "the file ends in the binary gate 6"),
         ("aig 3 2 0 1 1\n6\n\x02\x07", "operand out of range"),
+        ("aig 8 7 0 1 1\n16\n\x02\n".replace("\n", "\r\n"), "line 1: binary AIGER is damaged"),
+        ("aig 8 7 0 1 1\n16\n\x02\n".replace("\n", "\r"), "line 1: binary AIGER is damaged"),
+        ("aag 2 2 0 1 0\r2\r2\r2\r", "line 3: literal 2 is defined twice"),
         (TWO_OUTPUTS, "line 1: the circuit has 2 outputs"),
     ],
 )
@@ -157,6 +160,17 @@ def test_aiger_output_and_show_go_by_name_or_number():
     for options in ({"output": 2}, {"output": 0, "show": "3"}):
         with pytest.raises(bpe.InputError, match="there is no"):
             parse(TWO_OUTPUTS, **options)
+
+
+@pytest.mark.parametrize("end", ["\r", "\r\n", "\r\r\n"])
+def test_ascii_aiger_may_have_any_line_ends(end):
+    problem = parse(TWO_OUTPUTS.replace("\n", end), output="only")
+    assert problem.names == {"x": 1, "y": 2}
+    assert list(bpe.enumerate(problem)) == [[1, -2]]
+
+
+def test_binary_gate_may_hold_the_bytes_of_a_line_end():
+    assert list(bpe.enumerate(parse(b"aig 12 11 0 1 1\n24\n\r\n"))) == [[-5]]
 
 
 def test_binary_aiger_is_read_packed_and_with_long_deltas():
