@@ -51,15 +51,19 @@ def parse_map(chunks: Iterable[bytes]) -> VariableMap:
     try:
         fields = json.loads(b"".join(chunks))
     except json.JSONDecodeError as error:
-        raise InputError(f"not a map: {error.msg.lower()}", line=error.lineno) from None
+        cause = f"not a map: the JSON is damaged or cut short at column {error.colno}"
+        raise InputError(
+            cause if error.doc.strip() else "the map is empty", line=error.lineno
+        ) from None
     except (ValueError, RecursionError):
         fields = None
     if not isinstance(fields, dict) or fields.get("format") != _FORMAT:
         raise InputError("not a map; 'bpe preprocess --map FILE' writes one", line=1)
-    if fields.get("version") != _VERSION:
-        raise InputError(
-            f"map version {str(fields.get('version'))[:20]} needs a later release of bpe"
-        )
+    version = fields.get("version")
+    if type(version) is int and version > _VERSION:
+        raise InputError(f"map version {str(version)[:20]} needs a later release of bpe")
+    if version != _VERSION:
+        raise InputError("the map's field 'version' is missing or damaged")
 
     def pairs(rows: Any) -> dict[int, int]:
         mapping = dict(rows)

@@ -10,6 +10,7 @@ from preproc.proof.form import MAGIC, VERSION
 
 _RULES = ("define", "fix", "merge", "reopen", "rename")
 _PARTS = ("+", "-", "w", "f")
+_VERSION = re.compile(r"[1-9][0-9]*")
 _NUMBERS = re.compile(r"(?:-?[1-9][0-9]{0,8}\s+)*+0")
 
 
@@ -45,7 +46,7 @@ def _numbers(text: str, line: int, num_variables: int) -> list[int]:
 def read_steps(chunks: Iterable[bytes], num_variables: int) -> Iterator[Step]:
     lines = enumerate((line for text in whole_lines(chunks) for line in text.splitlines()), 1)
     header = next(lines, (1, b""))[1].decode(errors="replace").split()
-    if len(header) != 2 or header[0] != MAGIC:
+    if len(header) != 2 or header[0] != MAGIC or not _VERSION.fullmatch(header[1]):
         raise InputError(f"not a proof: it must start with '{MAGIC} {VERSION}'", line=1)
     if header[1] != str(VERSION):
         raise InputError(f"proof version {header[1][:20]} needs a later release of bpe", line=1)

@@ -2,6 +2,8 @@
 
 import io
 
+import pytest
+
 import bpe
 from tests.support import GATE, parse
 
@@ -33,3 +35,35 @@ def test_map_of_version_1_lifts():
 
 def test_proof_of_version_1_verifies():
     assert bpe.verify(parse(GATE), parse("p cnf 3 2\n1 3 0\n2 3 0\n"), io.StringIO(PROOF_1))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("end", ["\r\n", "\r"])
+def test_records_and_models_are_read_as_other_systems_save_them(encoding, end):
+    def saved(text):
+        return io.BytesIO(text.strip().replace("\n", end).encode(encoding))
+
+    models = saved("s SATISFIABLE\nv 1 2\nv -3 4 0\n")
+    assert list(bpe.lift(saved(MAP_1), models)) == [[1, 2, 3, -4, 5, 6]]
+    assert bpe.verify(parse(GATE), parse("p cnf 3 2\n1 3 0\n2 3 0\n"), saved(PROOF_1))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (MAP_1.replace('"version": 1', '"version": 2'), "version 2 needs a later release"),
+        (MAP_1.replace('"version": 1', '"version": "1"'), "'version' is missing or damaged"),
+        (MAP_1.replace('"version": 1,', ""), "'version' is missing or damaged"),
+        (MAP_1[:-1], "line 3: not a map: the JSON is damaged or cut short"),
+        ("", "the map is empty"),
+    ],
+)
+def test_damaged_map_is_told_from_a_later_one(text, cause):
+    with pytest.raises(bpe.InputError, match=cause):
+        list(bpe.lift(io.StringIO(text), []))
+
+
+@pytest.mark.parametrize(("version", "cause"), [("2", "later release"), ("1.0", "not a proof")])
+def test_damaged_proof_is_told_from_a_later_one(version, cause):
+    with pytest.raises(bpe.InputError, match=cause):
+        bpe.verify(parse(GATE), parse(GATE), io.StringIO(f"bpe-proof {version}\n"))
