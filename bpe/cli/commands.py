@@ -1,6 +1,5 @@
 """The subcommands."""
 
-import os
 from contextlib import ExitStack, suppress
 from typing import Any
 
@@ -10,10 +9,11 @@ import bpe
 from bpe.cli.compile_command import compile_formula
 from bpe.cli.job_commands import batch, cluster_option, serve
 from bpe.cli.main import Interrupted
+from bpe.cli.outputs import check_output, check_reduced_outputs
 from bpe.cli.record_commands import lift, verify
-from bpe.cli.session import Session, with_options, with_session
-from bpe_core.errors import InputError, LimitError, OutputError
-from bpe_core.formats.output import check_writable, open_output, write_chunks
+from bpe.cli.session import Session, list_option, with_options, with_session
+from bpe_core.errors import LimitError, OutputError
+from bpe_core.formats.output import open_output, write_chunks
 from counter.names import ENGINES, ENTAILMENTS
 from preproc.options import DEFAULT_MAX_RESOLVENTS, PRESETS
 
@@ -39,7 +39,7 @@ _max_resolvents = click.option(
     help=f"Postpone a variable with more resolvents than this [{DEFAULT_MAX_RESOLVENTS}].",
 )
 _SEARCH = (
-    click.option("--assume", metavar="L,L,...", default="", help="Take these literals as true."),
+    list_option("--assume", "L,L,...", "Take these literals as true.", unset=""),
     click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use."),
     click.option("--no-preprocess", is_flag=True, help="Hand the input to the engine as it is."),
     click.option(
@@ -72,20 +72,9 @@ cli.add_command(_preset(_max_conflicts(_max_resolvents(batch))))
 cli.add_command(serve)
 
 
-def _check_outputs(source: str, path: str, records: list[str]) -> None:
-    others = {os.path.realpath(name) for name in (source, path) if name != "-"}
-    for name in records:
-        if name == "-" or (os.path.realpath(name) in others and name != os.devnull):
-            raise InputError("--map and --proof each need a file of their own", name)
-        others.add(os.path.realpath(name))
-        check_writable(name)
-    if path != "-":
-        check_writable(path)
-
-
 @cli.command()
 @_output
-@click.option("--protect", metavar="V,V-V,...", default="", help="Keep these variables.")
+@list_option("--protect", "V,V-V,...", "Keep these variables.", unset="")
 @click.option("--keep-numbering", is_flag=True, help="Pin removed variables, do not renumber.")
 @click.option("--emit-support", is_flag=True, help="Write the support as the show line.")
 @click.option("--map", "map_path", metavar="FILE", help="Record the way back, for 'lift'.")
@@ -98,9 +87,7 @@ def preprocess(
     session: Session, /, path: str, map_path: str | None, proof_path: str | None, **options: Any
 ) -> None:
     """Write a smaller DIMACS file with the same count."""
-    _check_outputs(
-        session.source, path, [name for name in (map_path, proof_path) if name is not None]
-    )
+    check_reduced_outputs(session.source, path, map_path, proof_path)
     reduced = bpe.preprocess(
         session.read(), proof=proof_path is not None, budget=session.budget, **options
     )
@@ -141,8 +128,7 @@ def count(
     """Count the models exactly."""
     from bpe.cli import report
 
-    if path != "-":
-        check_writable(path)
+    check_output(path, session.source)
     budget, task = session.budget, None
     session.farewell = lambda: report.unknown(task, as_json, budget.elapsed)
     options["trace"] = session.display.trace if options["trace"] else None
@@ -155,6 +141,8 @@ def count(
         with suppress(OutputError):  # Never to OUT, which may hold an earlier answer.
             session.print(session.farewell())
         raise
+    if exact and result.engine == "external" and "w" in result.task:
+        session.display.warn("the fraction is only as exact as the digits that the counter gave")
     if as_json:
         session.print(report.json_line(result, exact, budget.elapsed), path)
     else:
@@ -173,8 +161,7 @@ def support(session: Session, /, path: str, as_json: bool, **options: Any) -> No
 
     from bpe_core.formats.dimacs_writer import show_line
 
-    if path != "-":
-        check_writable(path)
+    check_output(path, session.source)
     problem = session.read().on_inputs()
     inputs = bpe.support(problem, budget=session.budget, **options)
     shown = problem.num_variables if problem.show is None else len(problem.show)
@@ -205,8 +192,7 @@ def enumerate_cubes(
     from counter.search_options import SearchOptions
 
     search = SearchOptions(trace=session.display.trace if trace else None, **options)
-    if path != "-":
-        check_writable(path)
+    check_output(path, session.source)
     problem = session.read().assuming(assume)
     batches = cube_batches(problem, search, not no_preprocess, limit, session.budget)
     lines = cube_lines(batches, problem, numbers)

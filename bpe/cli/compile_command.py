@@ -3,16 +3,16 @@
 import click
 
 import bpe
-from bpe.cli.session import Session, with_session
-from bpe_core.formats.output import check_writable
+from bpe.cli.outputs import check_output
+from bpe.cli.session import Session, list_option, with_session
 
 
 @click.command("compile")
 @click.option("-o", "path", metavar="OUT", default="-", help="Write here.")
-@click.option(
+@list_option(
     "--protect",
-    metavar="V,V-V,...",
-    help="Run all of B+E first, and keep only the counts under assumptions on these variables.",
+    "V,V-V,...",
+    "Run all of B+E first, and keep only the counts under assumptions on these variables.",
 )
 @click.option("--no-preprocess", is_flag=True, help="Hand the input to the compiler as it is.")
 @with_session
@@ -20,8 +20,7 @@ def compile_formula(
     session: Session, /, path: str, protect: str | None, no_preprocess: bool
 ) -> None:
     """Write a decision-DNNF over the shown variables, in d4's text format."""
-    if path != "-":
-        check_writable(path)
+    check_output(path, session.source)
     problem = session.read()
     if problem.multiplier != 1:
         session.display.warn("the format has no multiplier, so apply it to the circuit's counts")

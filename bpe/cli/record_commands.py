@@ -3,9 +3,10 @@
 import click
 
 import bpe
+from bpe.cli.outputs import check_output
 from bpe.cli.session import Session, with_limits, with_reading
 from bpe_core.errors import InputError
-from bpe_core.formats.output import check_writable, write_chunks
+from bpe_core.formats.output import write_chunks
 
 _REFUTED = 1
 
@@ -20,8 +21,7 @@ def lift(session: Session, /, map_path: str, models: str, path: str, expand: boo
     """Turn 'v' lines over a reduced formula into 'v' lines over the original."""
     if map_path == models == "-":
         raise InputError("MAP and MODELS cannot both be standard input")
-    if path != "-":
-        check_writable(path)
+    check_output(path, map_path, models)
     session.watch()
     lifted = bpe.lift(
         session.open(map_path), session.open(models), expand=expand, budget=session.budget
@@ -44,4 +44,8 @@ def verify(session: Session, /, reduced_path: str, proof: str) -> None:
     verdict = bpe.verify(original, reduced, session.open(proof), budget=session.budget)
     session.print("s VERIFIED\n" if verdict else f"s NOT VERIFIED\nc o {verdict.reason}\n")
     if not verdict:
+        if original.show is None and reduced.show is not None:
+            session.display.summary(
+                "only OUT has a show set; if 'preprocess' had --show, give it too"
+            )
         click.get_current_context().exit(_REFUTED)

@@ -44,7 +44,8 @@ def json_line(result: Count, as_fraction: bool, seconds: float) -> str:
 
 
 def unknown_fields(task: str | None, seconds: float) -> dict[str, object]:
-    return {"status": "UNKNOWN", "task": task, "count": None, "seconds": round(seconds, 3)}
+    open_fields = dict.fromkeys(("count", "log10", "exact", "engine"))
+    return {"status": "UNKNOWN", "task": task, **open_fields, "seconds": round(seconds, 3)}
 
 
 def unknown(task: str | None, as_json: bool, seconds: float) -> str:

@@ -25,8 +25,19 @@ if TYPE_CHECKING:
 _Rest = ParamSpec("_Rest")
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 ABOVE_ZERO = click.FloatRange(min=0, min_open=True)
+
+
+def list_option(name: str, metavar: str, help: str, unset: str | None = None) -> Decorator:
+    """An option that takes a list. Given twice, its lists add up."""
+
+    def join(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> str | None:
+        return ",".join(lists) if lists else unset
+
+    return click.option(name, metavar=metavar, help=help, multiple=True, callback=join)
+
+
 _READING = (
-    click.option("--show", metavar="V,V-V,...", help="Project on these numbers or names."),
+    list_option("--show", "V,V-V,...", "Project on these numbers or names."),
     click.option("--format", type=click.Choice(FORMATS), help="Where content leaves a doubt."),
     click.option("--output", metavar="N|NAME", help="Which output of an AIGER circuit, from 0."),
     click.option("--dialect", type=click.Choice(["dualiza"]), help="Read 'c 1,2,5' as a show set."),

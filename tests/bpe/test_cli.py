@@ -1,10 +1,11 @@
 import json
+import shlex
 import subprocess
 import sys
 
 import pytest
 
-from tests.support import GATE, run_bpe
+from tests.support import BPE, GATE, hard_to_count, run_bpe
 
 WEIGHTED = "p cnf 1 1\nc p weight 1 {} 0\nc p weight -1 1 0\n1 0\n"
 
@@ -109,3 +110,32 @@ def test_command_imports_only_what_it_needs(arguments, unwanted):
     loaded = set(done.stdout.split())
     assert "click" in loaded
     assert not loaded & unwanted
+
+
+@pytest.mark.parametrize(
+    ("command", "option"),
+    [
+        ("count", "--assume"),
+        ("count", "--show"),
+        ("preprocess", "--protect"),
+        ("compile", "--protect"),
+    ],
+)
+def test_lists_of_a_repeated_option_add_up(command, option):
+    def output(*lists):
+        return run_bpe(command, *(f"{option}={items}" for items in lists), stdin=GATE).stdout
+
+    assert output("3", "4") == output("3,4") != output("4")
+
+
+def test_json_has_the_same_fields_at_a_limit():
+    cut_short = run_bpe("count", "--json", "--timeout=0.2", stdin=hard_to_count().to_dimacs())
+    answered = run_bpe("count", "--json", stdin=GATE)
+    assert cut_short.returncode == 3
+    assert json.loads(cut_short.stdout).keys() == json.loads(answered.stdout).keys()
+
+
+def test_fraction_from_the_decimal_of_another_counter_gets_a_warning():
+    counter = shlex.join([*BPE, "count", "{}"])
+    done = run_bpe("count", "--exact", "--counter", counter, stdin=WEIGHTED.format("1/3"))
+    assert "only as exact as" in done.stderr

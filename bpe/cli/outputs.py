@@ -1,0 +1,38 @@
+"""Looks at the files that a command is to write, before its work begins."""
+
+import os
+import stat
+import sys
+from contextlib import suppress
+
+from bpe_core.errors import InputError
+from bpe_core.formats.output import check_writable
+
+
+def check_output(path: str, *inputs: str) -> None:
+    """Refuse a path that cannot be written, or that would take the place of an input."""
+    if path == "-":
+        return
+    if any(_is_read_from(path, source) for source in inputs):
+        raise InputError("this is also an input, which would be lost; name another file", path)
+    check_writable(path)
+
+
+def check_reduced_outputs(source: str, path: str, map_path: str | None, proof: str | None) -> None:
+    """A reduced formula may replace its original, unless a proof needs that."""
+    check_output(path, *([] if proof is None else [source]))
+    taken = set() if path == "-" else {os.path.realpath(path)}
+    for name in (map_path, proof):
+        if name is None:
+            continue
+        if name == "-" or (os.path.realpath(name) in taken and name != os.devnull):
+            raise InputError("--map and --proof each need a file of their own", name)
+        taken.add(os.path.realpath(name))
+        check_output(name, source)
+
+
+def _is_read_from(path: str, source: str) -> bool:
+    with suppress(OSError, ValueError, AttributeError):  # Reading and writing report these.
+        read = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)
+        return stat.S_ISREG(read.st_mode) and os.path.samestat(read, os.stat(path))
+    return False
