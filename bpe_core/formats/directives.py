@@ -21,8 +21,9 @@ _MULTIPLIER = re.compile(
 )
 # Directives of other tools, and near misses of ours.
 _LOOK_ALIKE = re.compile(
-    rb"c\s*(p\s*)?(show|shown|ind|proj|project|projection|vp|r|w|weight|weights)[:=\s]+[+-]?\.?\d"
-    rb"[-+\d\s.,/e]*",
+    rb"c\s*(p\s+(?!optshow|edge|[a-z]*cnf)[a-z_-]+|"
+    rb"(p\s*)?(show|shown|ind|proj|project|projection|vp|r|w|weight|weights))"
+    rb"[:=\s]+[+-]?\.?\d[-+\d\s.,/e]*",
     re.IGNORECASE,
 )
 

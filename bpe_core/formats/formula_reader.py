@@ -18,7 +18,10 @@ from bpe_core.selection import Selection
 
 _TOKEN = re.compile(rb"\w+|--.*|<->|->|<-|[\x80-\xff]+|\S")
 _NAME = re.compile(rb"[A-Za-z_]\w*")
+_OPERAND_START = re.compile(rb"\s*[\w(!]")
 _OPERATOR = re.compile(rb"[!&^|?=<>]")
+# What no one would name the only variable of a formula.
+_WORD = re.compile(r"[A-Z][a-z]{2,}|[A-Za-z]{4,}")
 _CONSTANTS = {b"0": FALSE, b"1": TRUE}
 # A longer line is read a token at a time: slower, but in little memory and within the limits.
 _LONG_LINE_BYTES = 2**16
@@ -53,7 +56,7 @@ def read_formula(
         for text in whole_lines(chunks):
             for line in text.splitlines():
                 number += 1
-                parser.read_line(line)
+                parser.read_line(line, number)
                 if code := line.partition(b"--")[0].rstrip():
                     end = number, len(code) + 1
                     only_words = only_words and _OPERATOR.search(code) is None
@@ -65,7 +68,10 @@ def read_formula(
     except InputError as error:
         raise diagnostics.error(end[0], f"column {end[1]}: {error.cause}") from None
     names = {name.decode(): signal for name, signal in parser.atoms.items() if abs(signal) != TRUE}
-    if len(names) > 1 and only_words:
+    if parser.joined_line and parser.has_loose_top:
+        cause = "this line is joined to the last by '&', which binds tighter than their operators"
+        diagnostics.warn(parser.joined_line, f"{cause}; put brackets around each constraint")
+    if only_words and (len(names) > 1 or any(map(_WORD.fullmatch, names))):
         cause = "there is no operator, so the words are read as names joined by '&'"
         diagnostics.warn(1, f"{cause}; is this a message and no formula?")
     problem = encode(parser.circuit, output, len(names), names, budget, show)
@@ -81,8 +87,15 @@ class _Parser:
         self._stack: list[_Pending] = [(_Level.BRACKET, b"", [])]
         # The operand just read, or 0 while one is expected.
         self._operand = 0
+        self._open_brackets = 0
+        # Outside all brackets: the first line that no operator joins to the one before it, and
+        # whether any operator binds less tightly than '&'.
+        self.joined_line: int | None = None
+        self.has_loose_top = False
 
-    def read_line(self, line: bytes) -> None:
+    def read_line(self, line: bytes, number: int) -> None:
+        if self._operand and not self._open_brackets and _OPERAND_START.match(line):
+            self.joined_line = self.joined_line or number
         is_long = len(line) > _LONG_LINE_BYTES
         tokens = (match[0] for match in _TOKEN.finditer(line)) if is_long else _TOKEN.findall(line)
         self._pulse()
@@ -157,6 +170,7 @@ class _Parser:
             self._operand = 0
         elif token == b")" and opener == b"(":
             self._stack.pop()
+            self._open_brackets -= 1
         elif opener == b"?":
             raise InputError("expected the ':' of a '?', not ')'")
         else:
@@ -165,6 +179,10 @@ class _Parser:
     def _push(self, level: _Level, token: bytes) -> None:
         if len(self._stack) > MAX_NESTING:
             raise InputError(f"the nesting is past the limit of {MAX_NESTING:,} levels")
+        if level == _Level.BRACKET:
+            self._open_brackets += 1
+        elif level < _Level.AND and not self._open_brackets:
+            self.has_loose_top = True
         self._stack.append((level, token, [self._operand] if self._operand else []))
         self._operand = 0
 

@@ -186,9 +186,26 @@ def test_memory_follows_the_file_and_not_its_header():
     assert peak < 20 * 2**20
 
 
-def test_another_program_s_message_is_not_counted_in_silence():
-    assert "no operator" in parse("Segmentation fault\n").warnings[0]
-    assert not parse("a b | c\n").warnings
+@pytest.mark.parametrize("message", ["Segmentation fault", "Killed", "Error 1", "junk 1"])
+def test_another_program_s_message_is_not_counted_in_silence(message):
+    assert "no operator" in parse(message + "\n").warnings[0]
+
+
+@pytest.mark.parametrize("text", ["x | y\ny | z", "x\n-- then\n!y -> z", "(x | y)\ny ^ z"])
+def test_one_constraint_to_a_line_without_brackets_gets_a_warning(text):
+    assert "brackets around each constraint" in parse(text).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text", ["a b | d", "x1", "(x | y)\n(y | z)", "x | y\n& z", "x |\ny z", "(x\ny) | z"]
+)
+def test_plain_formula_gets_no_warning(text):
+    assert not parse(text).warnings
+
+
+@pytest.mark.parametrize("line", ["c p shwo 1 0", "c p weigth 1 0.3 0", "c p hide 2 3 0"])
+def test_unknown_directive_gets_a_warning(line):
+    assert "taken as a comment" in parse(f"p cnf 3 1\n1 2 0\n{line}\n").warnings[0]
 
 
 def test_literals_of_every_length_are_read_whatever_follows():
