@@ -48,12 +48,16 @@ def load_approxmc(problem: bpe.Problem) -> Callable[[], Fraction]:
 
     if problem.weights is not None:
         raise SystemExit("ApproxMC takes no weights")
+    # pyapproxmc leaves out the factor of a shown variable that is in no clause.
+    used = {abs(literal) for clause in problem.clauses for literal in clause}
+    free = [variable for variable in shown_variables(problem) if variable not in used]
+    shown = [variable for variable in shown_variables(problem) if variable in used]
     counter = pyapproxmc.Counter()
-    counter.add_clauses([*problem.clauses, [problem.num_variables, -problem.num_variables]])
+    counter.add_clauses(list(problem.clauses))
 
     def estimate() -> Fraction:
-        cell, halvings = counter.count(shown_variables(problem))
-        return problem.multiplier * (int(cell) << int(halvings))
+        cell, halvings = counter.count(shown)
+        return problem.multiplier * (int(cell) << (int(halvings) + len(free)))
 
     return estimate
 
