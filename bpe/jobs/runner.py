@@ -5,6 +5,7 @@ import pickle
 import signal
 import subprocess
 import sys
+import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,6 +18,7 @@ from bpe.jobs.job import CrashError, Job, Outcome, Result, cause_of_death
 _CANCEL_POLL_SECONDS = 0.02
 # Enough for a supervisor to kill and reap its job, unless it is stuck or still starting.
 _CLOSING_SECONDS = 2
+_EXITING_SECONDS = 0.5
 _START = "from bpe.jobs.supervisor import main; main()"
 
 
@@ -53,6 +55,7 @@ class _Supervisor:
                         raise EOFError
             outcome: Outcome[Any] = self._connection.recv()
         except (EOFError, OSError):
+            self._await_exit()
             self._kill_group()  # The job would live on, with nothing to hold it to its limits.
             self.close()
             cause = cause_of_death(self._process.returncode)
@@ -66,6 +69,16 @@ class _Supervisor:
         except subprocess.TimeoutExpired:
             self._kill_group()
             self._process.wait()
+
+    def _await_exit(self) -> None:
+        """One that fails hangs up just before it exits. A kill now would hide the reason."""
+        import psutil
+
+        deadline = time.monotonic() + _EXITING_SECONDS
+        with suppress(psutil.Error):
+            process = psutil.Process(self._process.pid)
+            while process.status() != psutil.STATUS_ZOMBIE and time.monotonic() < deadline:
+                time.sleep(_CANCEL_POLL_SECONDS)
 
     def _kill_group(self) -> None:
         """Only before the supervisor is reaped: until then, no other group can have its number."""

@@ -93,3 +93,10 @@ def test_leaving_the_pool_leaves_no_process():
         family = set(descendants(os.getpid())) - before
     assert len(family) == 2
     assert not alive(family)
+
+
+def test_supervisor_that_fails_to_start_is_not_said_to_be_killed(monkeypatch):
+    hang_up = "import os, sys, time; os.close(int(sys.argv[1])); time.sleep(0.05); sys.exit(7)"
+    monkeypatch.setattr("bpe.jobs.runner._START", hang_up)
+    with LocalPool(1) as pool:
+        assert "status 7" in str(pool.submit(EASY).result(60).error)
