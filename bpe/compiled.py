@@ -141,7 +141,7 @@ class Compiled:
             return dict(self._weights)
         if not isinstance(given, Mapping):
             raise InputError("weights must map literals to numbers")
-        literals = self._literals(given, "weights")
+        literals = self._literals(list(given), "weights")
         if len(literals) != len(given):
             raise InputError("weights: each key must be one literal")
         return {

@@ -85,7 +85,7 @@ def count(
         from bpe.external import ExternalCounter
 
         if search.chosen_engine != "auto" or cluster is not None:
-            raise InputError("give either an engine or cluster, or an external counter")
+            raise InputError("an external counter cannot be combined with an engine or a cluster")
         external = ExternalCounter(counter)
 
     with limited(budget, timeout, memory, jobs) as budget:

@@ -16,7 +16,7 @@ from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.problem import Problem
 from bpe_core.selection import Selection
-from counter.disjoint import check_listing, list_cubes
+from counter.disjoint import for_listing, list_cubes
 from counter.search_options import SearchOptions
 from preproc.options import Options
 
@@ -58,7 +58,7 @@ def enumerate(
 def cube_batches(
     problem: Problem, search: SearchOptions, preprocess: bool, limit: int | None, budget: Budget
 ) -> Iterator[Clauses]:
-    check_listing(search)
+    search = for_listing(search, budget)
     if limit is not None and not (isinstance(limit, int) and limit >= 0):
         raise InputError(f"limit must be a whole number from 0, not {limit!r}")
     return _first(limit, _all_batches(problem, search, preprocess, budget))

@@ -1,8 +1,9 @@
 """From files and from other libraries' objects to a `Problem`."""
 
+import io
 import os
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Protocol, TypeAlias, Union
+from typing import TYPE_CHECKING, Protocol, TypeAlias, Union, cast
 
 from bpe.limits import limited
 from bpe_core.budget import Budget
@@ -24,9 +25,7 @@ class PysatCnf(Protocol):
     comments: list[str]
 
 
-ProblemLike: TypeAlias = Union[
-    Problem, "Formula", PysatCnf, str, os.PathLike[str], Iterable[Iterable[int]]
-]
+ProblemLike: TypeAlias = Union[Problem, "Formula", PysatCnf, Source, Iterable[Iterable[int]]]
 
 
 def read(
@@ -50,7 +49,7 @@ def read(
 
     >>> import io
     >>> read(io.StringIO("p cnf 3 1\\n1 -2 0\\n"), show="1-2")
-    <Problem pmc: 3 variables, 1 clauses, 2 literals>
+    <Problem pmc: 3 variables, 1 clause, 2 literals>
     """
     if dialect not in (None, "dualiza"):
         raise InputError(f"dialect must be 'dualiza' or None, not {dialect!r}")
@@ -73,15 +72,16 @@ def read(
         else:
             problem = read_dimacs(chunks, diagnostics, show, dialect == "dualiza")
         if output is not None:
-            raise diagnostics.error(None, "only an AIGER circuit has outputs to pick from")
+            cause = "only an AIGER circuit has outputs to pick from; to name a file, use -o"
+            raise diagnostics.error(None, cause)
         return problem
 
 
 def as_problem(given: ProblemLike, budget: Budget) -> Problem:
     if isinstance(given, Problem):
         return given
-    if isinstance(given, str | os.PathLike):
-        return read(given, budget=budget)
+    if isinstance(given, str | os.PathLike | io.IOBase):
+        return read(cast(Source, given), budget=budget)
     if hasattr(given, "to_problem"):
         encoded: Problem = given.to_problem(budget=budget)
         return encoded
@@ -91,7 +91,7 @@ def as_problem(given: ProblemLike, budget: Budget) -> Problem:
         )
     if hasattr(given, "clauses") and hasattr(given, "nv"):
         return _from_pysat(given.clauses, given.nv, getattr(given, "comments", []))
-    return Problem(given)
+    return Problem(cast(Iterable[Iterable[int]], given))
 
 
 def _from_pysat(clauses: list[list[int]], num_variables: int, comments: list[str]) -> Problem:
@@ -99,6 +99,7 @@ def _from_pysat(clauses: list[list[int]], num_variables: int, comments: list[str
     plain = Problem(clauses)
     header = f"p cnf {max(num_variables, plain.num_variables)} 0"
     text = "\n".join([*comments, header]).encode(errors="replace")
-    problem = read_dimacs([text], Diagnostics("the comments of the CNF", strict=False))
+    source = "the comments of the CNF, whose nv stands for the header"
+    problem = read_dimacs([text], Diagnostics(source, strict=False))
     problem.clauses = plain.clauses
     return problem

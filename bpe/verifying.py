@@ -1,5 +1,6 @@
 """`verify`: checks a proof that preprocessing kept the count."""
 
+import io
 from dataclasses import dataclass
 
 from bpe.limits import limited
@@ -25,13 +26,15 @@ class Verdict:
 def verify(
     original: ProblemLike,
     reduced: ProblemLike,
-    proof: Source,
+    proof: Source | bytes,
     *,
     timeout: float | None = None,
     memory: float | None = None,
     budget: Budget | None = None,
 ) -> Verdict:
-    """Whether `proof`, a path or an open file, shows that the two problems have the same count."""
+    """Whether `proof` (a path, an open file or its bytes) shows that the two counts are equal."""
+    if isinstance(proof, bytes):
+        proof = io.BytesIO(proof)
     with limited(budget, timeout, memory) as budget:
         original, reduced = as_problem(original, budget), as_problem(reduced, budget)
         budget.progress.stage("verifying")

@@ -4,6 +4,7 @@ import copy
 import math
 import time
 from collections.abc import Callable
+from numbers import Integral, Real
 from typing import TypeVar
 
 from bpe_core import machine
@@ -49,8 +50,10 @@ class Budget:
         progress: Progress | None = None,
     ) -> None:
         for name, limit in (("timeout", timeout), ("memory", memory), ("jobs", jobs)):
-            if limit is not None and not limit > 0:
-                raise InputError(f"{name} must be above 0, not {limit}")
+            if limit is not None and not (isinstance(limit, Real) and float(limit) > 0):
+                raise InputError(f"{name} must be a number above 0, not {limit!r}")
+        if jobs is not None and not isinstance(jobs, Integral):
+            raise InputError(f"jobs must be a whole number, not {jobs!r}")
         self.progress = progress or Progress()
         self.jobs = jobs or machine.available_cores()
         self._timeout = timeout

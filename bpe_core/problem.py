@@ -24,7 +24,8 @@ class Size(NamedTuple):
     literals: int
 
     def __str__(self) -> str:
-        return f"{self.variables:,} variables, {self.clauses:,} clauses, {self.literals:,} literals"
+        pairs = zip(self, ("variable", "clause", "literal"), strict=True)
+        return ", ".join(f"{total:,} {noun}{'' if total == 1 else 's'}" for total, noun in pairs)
 
 
 class Problem:
@@ -57,12 +58,12 @@ class Problem:
         self.num_inputs = self.num_variables if num_inputs is None else num_inputs
         if not isinstance(self.num_inputs, int) or not 0 <= self.num_inputs <= self.num_variables:
             raise InputError("num_inputs must be a whole number from 0 to num_variables")
-        self.names: Mapping[str, int] = dict(names or {})
+        self.names: Mapping[str, int] = _checked_names(names or {}, self.num_variables)
         self.show = None if show is None else self.variables(show, "show")
         self.multiplier = to_fraction(multiplier)
         self.weights: Mapping[int, Fraction] | None = None
         if weights is not None:
-            literals = self.literals(weights, "weights")
+            literals = self.literals(list(weights), "weights")
             self.weights = dict(zip(literals, map(to_fraction, weights.values()), strict=True))
         elif self.multiplier.denominator != 1 or self.multiplier < 0:
             self.weights = {}  # Such a count is no number of models.
@@ -120,6 +121,16 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.task}: {self.size}>"
+
+
+def _checked_names(names: Mapping[str, int], num_variables: int) -> dict[str, int]:
+    """0 marks a name that several variables bear."""
+    if not isinstance(names, Mapping):
+        raise InputError("names must map each name to its variable")
+    for name, variable in names.items():
+        if not isinstance(variable, int | np.integer) or not 0 <= variable <= num_variables:
+            raise InputError(f"names: {name!r} is given to {variable!r}, which is no variable")
+    return dict(names)
 
 
 def _checked_total(clauses: Clauses, declared: int | None) -> int:

@@ -15,6 +15,8 @@ _RANGE = re.compile(r"(\d{1,18})-(\d{1,18})", re.ASCII)
 
 
 def _items(selection: Selection, names: Mapping[str, int]) -> Iterator[int | str]:
+    if isinstance(selection, Mapping):
+        raise InputError("expected a list of numbers or names, not a mapping; '-' negates")
     if not isinstance(selection, str):
         try:
             yield from (item if isinstance(item, str) else index(item) for item in selection)
@@ -37,7 +39,8 @@ def _literals(item: int | str, names: Mapping[str, int]) -> range:
             if names[name] == 0:
                 raise InputError(f"several variables are named {name!r}; use the number")
             return _literals(sign * names[name], names)
-    raise InputError(f"{item!r} is neither a number, a range nor the name of a variable")
+    hint = "; write negation as '-'" if item.startswith(("!", "~")) else ""
+    raise InputError(f"{item!r} is neither a number, a range nor the name of a variable{hint}")
 
 
 def select_literals(

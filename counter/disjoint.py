@@ -73,12 +73,13 @@ def list_cubes(pair: Pair, options: SearchOptions, budget: Budget) -> Iterator[C
     report(options.chosen_engine, search, budget)
 
 
-def check_listing(options: SearchOptions) -> None:
-    if options.engine not in ("auto", *CUBE_ENGINES):
-        choices = ", ".join(CUBE_ENGINES)
-        raise InputError(f"the engine {options.engine} lists no cubes; use one of {choices}")
+def for_listing(options: SearchOptions, budget: Budget) -> SearchOptions:
     if options.max_discount:
         raise InputError("a cube that has been listed cannot be discounted")
+    if options.engine in ("auto", *CUBE_ENGINES):
+        return options
+    budget.progress.warn(f"the engine {options.engine} only counts, so auto lists the cubes")
+    return SearchOptions()
 
 
 def start_search(

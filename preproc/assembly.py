@@ -13,7 +13,7 @@ import numpy as np
 from bpe_core.arrays import Ints, Mask, mask_of, variables_of
 from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem
-from bpe_core.rationals import format_scientific, product
+from bpe_core.rationals import product
 from bpe_core.residual import Residual
 from preproc.reduced import Reduced
 from preproc.variable_map import VariableMap
@@ -31,8 +31,13 @@ class Layout(NamedTuple):
 
 def assemble(residual: Residual, layout: Layout) -> Reduced:
     if residual.satisfiable is False:
-        return _unsatisfiable(residual.problem, layout)
-    return _Assembly(residual, layout).finish()
+        reduced = _unsatisfiable(residual.problem, layout)
+    else:
+        reduced = _Assembly(residual, layout).finish()
+    # An assumption on any other variable would not keep the count.
+    protected = set(layout.protect)
+    reduced.names = {name: v for name, v in residual.problem.names.items() if v in protected}
+    return reduced
 
 
 def _unsatisfiable(problem: Problem, layout: Layout) -> Reduced:
@@ -46,6 +51,7 @@ def _unsatisfiable(problem: Problem, layout: Layout) -> Reduced:
     reduced._make_record = partial(
         VariableMap,
         problem.num_variables,
+        problem.num_inputs,
         total,
         {},
         {},
@@ -145,7 +151,7 @@ class _Assembly:
             self._extra_shown.append(np.arange(first, self._total + 1, dtype=np.int32))
         else:
             self._warnings.append(
-                f"the multiplier {format_scientific(factor)} is no power of 2, so it is passed on "
+                "the multiplier is no power of 2, so it is passed on "
                 "as 'c MUST MULTIPLY BY', which many counters ignore"
             )
             return factor
@@ -186,6 +192,7 @@ class _Assembly:
         fixed = sorted((x for x in _joined(residual.fixed).tolist() if abs(x) in shown), key=abs)
         return VariableMap(
             original_variables=problem.num_variables,
+            original_inputs=problem.num_inputs,
             reduced_variables=self._total,
             inputs=inputs,
             others=_pairs(self._numbers[~support], residual.originals[~support]),

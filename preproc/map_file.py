@@ -19,6 +19,7 @@ def map_text(record: VariableMap) -> bytes:
         "format": _FORMAT,
         "version": _VERSION,
         "original_variables": record.original_variables,
+        "original_inputs": record.original_inputs,
         "reduced_variables": record.reduced_variables,
         "projected": record.projected,
         **{name: sorted(getattr(record, name).items()) for name in _PAIR_FIELDS},
@@ -73,6 +74,7 @@ def parse_map(chunks: Iterable[bytes]) -> VariableMap:
 
     readers: dict[str, Any] = {
         "original_variables": _total,
+        "original_inputs": _total,
         "reduced_variables": _total,
         "projected": {True: True, False: False}.__getitem__,
         **dict.fromkeys(_PAIR_FIELDS, pairs),
@@ -83,6 +85,7 @@ def parse_map(chunks: Iterable[bytes]) -> VariableMap:
             [_literals(row, checked["original_variables"]) for row in rows]
         ),
     }
+    fields.setdefault("original_inputs", fields.get("original_variables"))
     checked: dict[str, Any] = {}
     for name, reader in readers.items():
         try:

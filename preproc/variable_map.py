@@ -8,6 +8,7 @@ stays valid when they change.
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
+from operator import index
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from bpe_core.sat import SatSolver
 @dataclass(frozen=True)
 class VariableMap:
     original_variables: int
+    # The variables above these are the gates of a circuit, which no model shows.
+    original_inputs: int
     reduced_variables: int
     # Original number by reduced number, for the variables that are in clauses and in the support,
     # those that are in clauses besides, and the shown ones that are in none.
@@ -44,6 +47,7 @@ class Lifter:
         self._pinned = set(record.pinned)
         shown = [*self._needed.values(), *map(abs, record.fixed), *record.defined]
         self._shown = distinct(np.array(shown, dtype=np.int32))
+        self._shown = self._shown[self._shown <= record.original_inputs]
         # The solver's memory follows its largest variable, so it gets dense numbers.
         named = np.array([*shown, *record.others.values()], dtype=np.int32)
         self._variables = distinct(np.concatenate((np.abs(record.clauses.literals), named)))
@@ -57,7 +61,10 @@ class Lifter:
 
     def lift(self, literals: Iterable[int], expand: bool = False) -> Iterator[list[int]]:
         """The original's model, over its shown variables; with `expand`, all those of a cube."""
-        record, given = self._record, set(literals)
+        try:
+            record, given = self._record, set(map(index, literals))
+        except TypeError:
+            raise InputError("each model must be a list of literals") from None
         for literal in given:
             if not 0 < abs(literal) <= record.reduced_variables:
                 raise InputError(f"the reduced formula has no variable {abs(literal)}")

@@ -36,7 +36,9 @@ def find_files(
         raise InputError(f"no input; in a folder, names must end in .{', .'.join(_SUFFIXES)}")
     if passed := [x for x in others if (os.path.realpath(x.parent), x.name) not in files]:
         example = printable(str(passed[0]))
-        progress.summary(f"passed over {len(passed):,} not named as formulas, such as {example}")
+        progress.summary(
+            f"passed over files not named as formulas: {len(passed):,}, such as {example}"
+        )
     return list(files.values())
 
 

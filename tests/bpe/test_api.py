@@ -1,5 +1,6 @@
 import doctest
 import importlib
+import io
 import signal
 import sys
 from fractions import Fraction
@@ -77,3 +78,31 @@ def test_examples_in_docstrings_hold(name):
     failed, attempted = doctest.testmod(importlib.import_module(name))
     assert attempted > 0
     assert failed == 0
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: bpe.count([[1, 2]], assume={1: False}),
+        lambda: bpe.count([[1, 2]], timeout="5"),
+        lambda: bpe.count([[1, 2]], jobs=1.5),
+        lambda: bpe.Problem([[1, 2]], names=["x", "y"]),
+        lambda: bpe.Problem([[1, 2]], names={"x": 7}),
+        lambda: list(bpe.preprocess([[1, 2]]).lift([1, 2])),
+    ],
+)
+def test_argument_of_the_wrong_kind_is_refused(call):
+    with pytest.raises(bpe.InputError):
+        call()
+
+
+def test_open_file_serves_as_a_problem_and_the_proof_member_as_a_proof():
+    reduced = bpe.preprocess(io.StringIO(GATE), proof=True)
+    assert bpe.verify(io.BytesIO(GATE.encode()), reduced, reduced.proof)
+
+
+def test_protected_variables_alone_keep_their_names():
+    problem = parse("(a | b) & (c = a & b)")
+    reduced = bpe.preprocess(problem, protect=["c"])
+    assert reduced.names == {"c": 3}
+    assert bpe.count(reduced, assume="-c").value == bpe.count(problem, assume="-c").value == 2

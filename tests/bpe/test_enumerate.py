@@ -40,7 +40,7 @@ def test_limit_cuts_an_endless_list():
         assert len(list(bpe.enumerate(hard_to_count(), limit=limit, preprocess=False))) == limit
 
 
-@pytest.mark.parametrize("options", [{"engine": "components"}, {"engine": "d2c"}, {"limit": -1}])
+@pytest.mark.parametrize("options", [{"engine": "none"}, {"limit": -1}])
 def test_bad_options_are_refused_before_the_first_cube_is_asked_for(options):
     with pytest.raises(bpe.InputError):
         bpe.enumerate([[1]], **options)
@@ -67,3 +67,10 @@ def test_counting_dimacs_loads_no_circuit_reader():
     assert "bpe.counting" in loaded
     unneeded = {"bpe_core.circuit", "bpe.pairing", "bpe.enumeration", "counter.compiler"}
     assert not unneeded & set(loaded)
+
+
+@pytest.mark.parametrize("engine", ["components", "tables", "d2c"])
+def test_engine_that_only_counts_leaves_the_listing_to_auto(engine):
+    done = run_bpe("enumerate", "--engine", engine, stdin="a | b")
+    assert done.stdout == "v a 0\nv -a b 0\n"
+    assert "only counts" in done.stderr

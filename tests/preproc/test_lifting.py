@@ -90,3 +90,13 @@ def test_command_lifts_a_solver_s_output_and_expands_cubes(tmp_path):
     cubes = run("enumerate", stdin=reduced).stdout
     lines = run("lift", "map.json", "--expand", stdin=cubes).stdout.splitlines()
     assert sorted(list(map(int, line.split()[1:-1])) for line in lines) == model_lists(parse(GATE))
+
+
+@pytest.mark.parametrize(
+    "text", ["(a | b) & (c | a)", "(a ^ b) | (c ? a : !b)", "(a = b) & (b | c)"]
+)
+def test_lifted_models_of_a_formula_leave_out_its_gates(text):
+    problem = parse(text)
+    reduced = bpe.preprocess(problem)
+    lifted = bpe.lift(io.StringIO(map_of(reduced)), model_lists(reduced))
+    assert sorted(lifted) == model_lists(problem.on_inputs())
