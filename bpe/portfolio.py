@@ -20,8 +20,9 @@ from preproc.pipeline import Pipeline
 PREPROCESSING_SHARE = 0.5
 # The memory that must be spare for a count to run beside preprocessing.
 _BYTES_FOR_BOTH, _BYTES_PER_LITERAL_FOR_BOTH = 200_000_000, 2000
-# Such a count starts anew when preprocessing has brought some measure below this share.
-_WORTH_A_RESTART = 0.8
+# Such a count starts anew when preprocessing has brought the variables, the support or the hidden
+# variables below the first share, or the literals, which matter less to a search, below the second.
+_VARIABLES_FOR_RESTART, _LITERALS_FOR_RESTART = 0.8, 0.5
 
 
 def reduce_for_other_counter(residual: Residual, options: Options | None, budget: Budget) -> None:
@@ -134,8 +135,10 @@ def _reduce_beside_count(
 
 
 def _is_much_easier(new: Residual, old: Residual) -> bool:
-    def measures(residual: Residual) -> Iterator[int]:
-        yield from (residual.size.variables, residual.size.literals)
-        yield from (int((residual.roles == role).sum()) for role in (Role.SUPPORT, Role.HIDDEN))
+    def variables(residual: Residual) -> tuple[int, int, int]:
+        hidden = residual.roles == Role.HIDDEN
+        return residual.num_variables, int(residual.support.sum()), int(hidden.sum())
 
-    return any(a < _WORTH_A_RESTART * b for a, b in zip(measures(new), measures(old), strict=True))
+    pairs = zip(variables(new), variables(old), strict=True)
+    has_fewer = any(now < _VARIABLES_FOR_RESTART * before for now, before in pairs)
+    return has_fewer or new.size.literals < _LITERALS_FOR_RESTART * old.size.literals

@@ -16,13 +16,13 @@ class Decomposition(NamedTuple):
     depths: list[int]
 
 
-def decompose(graph: Graph, seconds: float, budget: Budget) -> Decomposition:
+def decompose(graph: Graph, seconds: float, budget: Budget, seed: int = 0) -> Decomposition:
     """The narrowest decomposition that about so many seconds find."""
     import goatd
 
     own = goatd.Graph(graph.num_vertices, list(map(tuple, graph.edges.tolist())))
     milliseconds = max(1, int(1000 * seconds))
-    tree = budget.wait_for(lambda: goatd.decompose(own, budget_ms=milliseconds))
+    tree = budget.wait_for(lambda: goatd.decompose(own, budget_ms=milliseconds, seed=seed))
     depths = _Tree(tree.bags, tree.edges, budget).depths(graph.num_vertices)
     return Decomposition(max(tree.treewidth, 1), depths)
 

@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +23,8 @@ from counter.cube_try import CubeTry
 from counter.decomposition import MOST_EDGES, Decomposition, decompose
 from counter.graph import Graph, primal_graph
 from counter.sideline import Sideline
-from counter.tables import MAX_WIDTH, Plan, count_tables, plan_tables
+from counter.table_plans import MAX_WIDTH, Plan, cheapest, improve, plan_tables
+from counter.tables import count_tables
 from counter.tally import Tally
 from counter.threads import run_all
 
@@ -64,11 +65,14 @@ class _Part:
         self._engines, self._limits = engines, limits
         self._has_hidden = bool((residual.roles == Role.HIDDEN).any())
         self._searched = 0.0
-        self._graph: Graph | None = None
         self._tree: Decomposition | None = None
         self._plan: Plan | None = None
         self._counter: ComponentCounter | None = None
         self._cubes: CubeTry | None = None
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return primal_graph(self.residual.clauses, self.residual.num_variables)
 
     def attempt(self, rounds: Sequence[Round], budget: Budget) -> None:
         for effort in rounds:
@@ -101,8 +105,9 @@ class _Part:
         return tally and (tally, "components")
 
     def _fill_tables(self, plan: Plan, budget: Budget) -> Answer:
-        budget.progress.note(f"chose tables: width {plan.width} bounds their cost")
         self._counter = None
+        plan = improve(plan, self.residual, self._graph, budget)
+        budget.progress.note(f"chose tables: width {plan.width} bounds their cost")
         return count_tables(self.residual, plan, budget), "tables"
 
     def _try_cubes(self, ticks: int, budget: Budget) -> Answer | None:
@@ -113,8 +118,7 @@ class _Part:
         return tally, "cubes"
 
     def _decompose(self, seconds: float, budget: Budget) -> None:
-        residual = self.residual
-        graph = self._graph = self._graph or primal_graph(residual.clauses, residual.num_variables)
+        residual, graph = self.residual, self._graph
         if len(graph.edges) > MOST_EDGES:
             return
         tree = decompose(graph, seconds, budget)
@@ -124,11 +128,8 @@ class _Part:
         if self._tree is None or tree.width < self._tree.width:
             self._tree, self._counter = tree, None
         if "tables" in self._engines:
-            plans = [self._plan, plan_tables(residual, graph, tree, seconds, budget)]
-            fitting = [
-                plan for plan in plans if plan and 2 * plan.peak_bytes < budget.spare_bytes()
-            ]
-            self._plan = min(fitting, key=lambda plan: plan.ticks, default=None)
+            plan = plan_tables(residual, graph, tree, seconds, budget)
+            self._plan = cheapest([self._plan, plan], budget)
 
 
 def _either(search: _Attempt, turn: _Attempt, budget: Budget) -> Answer | None:
@@ -180,7 +181,8 @@ def count_in_rounds(
     if not residual.num_variables:
         return _settled(residual)
     parts = [_Part(part, engines, limits) for part in _split(residual)]
-    run_all([partial(part.attempt, [GLANCE, SHORT]) for part in parts], budget)
+    for effort in (GLANCE, SHORT):
+        run_all([partial(part.attempt, [effort]) for part in parts if not part.answer], budget)
     answers = []
     for part in sorted(parts, key=lambda part: part.answer is None):
         part.attempt(_LONG, budget)

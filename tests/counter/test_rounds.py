@@ -11,7 +11,8 @@ from bpe_core.residual import Residual
 from counter.decomposition import Decomposition
 from counter.graph import primal_graph
 from counter.rounds import count_in_rounds
-from counter.tables import count_tables, plan_tables
+from counter.table_plans import improve, plan_tables
+from counter.tables import count_tables
 from preproc.gates import define_by_gates
 from scripts import brute_force
 from scripts.random_problems import TASKS, random_problem
@@ -35,9 +36,10 @@ def side_by_side(problems):
 
 
 @pytest.mark.parametrize("task", TASKS)
-def test_tables_match_brute_force_in_any_order(task):
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_tables_match_brute_force_in_any_order(task, jobs):
     for seed in range(120):
-        problem, budget = random_problem(seed, task, 14), bpe.Budget(jobs=1)
+        problem, budget = random_problem(seed, task, 14), bpe.Budget(jobs=jobs)
         residual = Residual(problem, budget)
         if seed % 2:
             define_by_gates(residual, budget)
@@ -58,6 +60,14 @@ def test_tables_rebuild_a_long_negative_count_from_its_residues(jobs):
     )
     tally, engine = in_rounds(chain, "tables", jobs=jobs)
     assert (tally.value, engine) == (sum(weight**k for k in range(42)), "tables")
+
+
+def test_dear_plan_gives_way_to_a_cheaper_one():
+    budget = bpe.Budget(jobs=2)
+    residual = Residual(bpe.Problem([[1, leaf] for leaf in range(2, 29)]), budget)
+    graph = primal_graph(residual.clauses, residual.num_variables)
+    hub_first = plan_tables(residual, graph, Decomposition(1, [2] + [1] * 27), 0.001, budget)
+    assert (hub_first.width, improve(hub_first, residual, graph, budget).width) == (27, 1)
 
 
 def test_tables_alone_refuse_a_wide_formula():
