@@ -34,7 +34,9 @@ _MEMORY_RUN_SECONDS = 4
 def write_inputs(folder: Path) -> None:
     circuit(300_000).write(folder / "circuit")
     uniform_cnf(400, 1000).write(folder / "random")
-    uniform_cnf(84, 86).write(folder / "narrow")
+    # Long weights need many moduli, which makes the run long while its tables stay small.
+    weights = {sign * v: 10**300 + sign * v for v in range(1, 73) for sign in (1, -1)}
+    bpe.Problem(uniform_cnf(72, 74).clauses, 72, weights=weights).write(folder / "narrow")
     pigeons = [range(13 * pigeon + 1, 13 * pigeon + 14) for pigeon in range(14)]
     apart = [
         [-a, -b] for one, other in combinations(pigeons, 2) for a, b in zip(one, other, strict=True)
@@ -72,6 +74,8 @@ def main() -> None:
         print("|---|---|---|---|")
         for arguments in _RUNS:
             late = max(run(folder, (*arguments, f"--timeout={s}"))[0] - s for s in _SECONDS)
+            if late < 0:
+                raise SystemExit(f"{arguments}: ended before its limit, so it needs a harder input")
             stops = zip(_SECONDS, (signal.SIGTERM, signal.SIGINT), strict=True)
             delay = max(run(folder, arguments, stop)[0] for stop in stops)
             _, peak = run(
