@@ -35,6 +35,10 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+# A file at a time, most of the build goes into the same headers. So each target is compiled as one
+# unit, and the names in its anonymous namespaces must differ.
+option(CMAKE_UNITY_BUILD "Compile the files of a target together" ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
 # The clause store, propagation and conflict analysis, linked into every package's kernels.
 set(search_sources
