@@ -1,7 +1,6 @@
 """Preprocessing for the engines that find cubes, in a formula and, for some, its negation."""
 
 from bpe.preprocessing import reduce_in_time
-from bpe_core import _native as core
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
@@ -40,7 +39,7 @@ def prepare_pair(
 
 def _shrink(side: Side, options: Options, ticks: int, budget: Budget) -> Side:
     """Forget those of the side's own variables that can go without making it larger."""
-    clauses = Clauses(*core.propagate(side.native(), budget.poll))
+    clauses = side.clauses.propagated(len(side.own), budget)
     is_long = clauses.sizes > 1
     rules = _native.EliminationRules(
         max_resolvents=options.max_resolvents,

@@ -6,7 +6,7 @@ from functools import partial
 from bpe.preprocessing import reduce_in_time
 from bpe_core.budget import Budget
 from bpe_core.errors import TimeLimitError
-from bpe_core.residual import Residual, Role
+from bpe_core.residual import Residual
 from counter.disjoint import count_cubes, try_dual
 from counter.names import CUBE_ENGINES
 from counter.rounds import GLANCE, SHORT, Answer, count_in_rounds, try_count
@@ -136,8 +136,7 @@ def _reduce_beside_count(
 
 def _is_much_easier(new: Residual, old: Residual) -> bool:
     def variables(residual: Residual) -> tuple[int, int, int]:
-        hidden = residual.roles == Role.HIDDEN
-        return residual.num_variables, int(residual.support.sum()), int(hidden.sum())
+        return residual.num_variables, int(residual.support.sum()), int(residual.hidden.sum())
 
     pairs = zip(variables(new), variables(old), strict=True)
     has_fewer = any(now < _VARIABLES_FOR_RESTART * before for now, before in pairs)

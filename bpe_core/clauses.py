@@ -6,7 +6,9 @@ from operator import index
 
 import numpy as np
 
+from bpe_core import _native
 from bpe_core.arrays import Integers, Ints, Mask, NativeFormula, Offsets
+from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.limits import MAX_VARIABLES
 
@@ -103,6 +105,10 @@ class Clauses:
         # A negative literal indexes the table from its end.
         table = np.concatenate(([0], images, -images[::-1])).astype(np.int32)
         return Clauses(table[self.literals], self.offsets)
+
+    def propagated(self, num_variables: int, budget: Budget) -> "Clauses":
+        """Equivalent clauses whose units are propagated. A conflict leaves an empty clause."""
+        return Clauses(*_native.propagate(self.native(num_variables), budget.poll))
 
     def occurrences(self, num_variables: int) -> Integers:
         """How often each variable occurs."""

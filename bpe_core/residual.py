@@ -91,6 +91,11 @@ class Residual:
         support: Mask = self.roles == Role.SUPPORT
         return support
 
+    @property
+    def hidden(self) -> Mask:
+        hidden: Mask = self.roles == Role.HIDDEN
+        return hidden
+
     def copy(self) -> "Residual":
         """A residual that passes can change without changing this one."""
         twin = copy.copy(self)
@@ -151,9 +156,7 @@ class Residual:
 
     def propagate(self, clauses: Clauses, budget: Budget) -> None:
         """Like `replace_clauses`, for clauses that may be in any state."""
-        self.replace_clauses(
-            Clauses(*_native.propagate(clauses.native(self.num_variables), budget.poll))
-        )
+        self.replace_clauses(clauses.propagated(self.num_variables, budget))
 
     def replace_clauses(
         self, clauses: Clauses, witnesses: Clauses = _NO_CLAUSES, forgotten: Clauses = _NO_CLAUSES

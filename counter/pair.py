@@ -12,7 +12,7 @@ import numpy as np
 from bpe_core.arrays import Bytes, Ints, Mask, NativeFormula, variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.residual import Residual, Role
+from bpe_core.residual import Residual
 from counter import _native
 
 # Ticks for one reading of the gates; what is left when they run out counts as constraints.
@@ -61,7 +61,7 @@ class Gates:
         derivable = ~(residual.uneven | residual.protected)
         if keep_hidden:
             is_input = residual.originals <= residual.problem.num_inputs
-            derivable &= ~(is_input & (residual.roles == Role.HIDDEN))
+            derivable &= ~(is_input & residual.hidden)
         # Encoders tend to number a gate after its inputs, and inputs tend to occur most.
         self._circuit = self._recover(residual.originals, derivable, budget)
         if self._circuit.num_constraints > 1:

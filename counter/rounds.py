@@ -17,7 +17,7 @@ import numpy as np
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError, TimeLimitError
 from bpe_core.rationals import product
-from bpe_core.residual import Residual, Role
+from bpe_core.residual import Residual
 from counter.components import ComponentCounter, SearchLimits
 from counter.cube_try import CubeTry
 from counter.decomposition import MOST_EDGES, Decomposition, decompose
@@ -63,7 +63,7 @@ class _Part:
         self.answer: Answer | None = None
         self.residual = residual
         self._engines, self._limits = engines, limits
-        self._has_hidden = bool((residual.roles == Role.HIDDEN).any())
+        self._has_hidden = bool(residual.hidden.any())
         self._searched = 0.0
         self._tree: Decomposition | None = None
         self._plan: Plan | None = None

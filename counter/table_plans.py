@@ -10,7 +10,7 @@ import numpy as np
 
 from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
-from bpe_core.residual import Residual, Role
+from bpe_core.residual import Residual
 from counter.decomposition import Decomposition, decompose
 from counter.graph import Graph
 from counter.tally import IntegerWeights
@@ -123,7 +123,7 @@ def plan_tables(
         return None
     elimination = _Elimination(graph, budget)
     # Or-ing and summing do not commute, so hidden variables go first, and that changes the graph.
-    hidden = set((variables_of(residual.roles == Role.HIDDEN) - 1).tolist())
+    hidden = set((variables_of(residual.hidden) - 1).tolist())
     if not elimination.eliminate_by_degree(hidden):
         return None
     depths = (decompose(elimination.remaining(), seconds, budget, seed) if hidden else tree).depths

@@ -12,7 +12,6 @@ from itertools import islice, product
 
 import numpy as np
 
-from bpe_core import _native as core
 from bpe_core.arrays import Ints
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
@@ -51,8 +50,8 @@ def _cases(clauses: Clauses, plan: Plan, positions: Ints, budget: Budget) -> lis
     variables = positions[plan.busiest[: (jobs - 1).bit_length()]].tolist()
     cases = []
     for cube in product(*((variable, -variable) for variable in variables)):
-        formula = (clauses + Clauses.of([literal] for literal in cube)).native(len(positions))
-        case = Clauses(*core.propagate(formula, budget.poll))
+        units = Clauses.of([literal] for literal in cube)
+        case = (clauses + units).propagated(len(positions), budget)
         if case.sizes.all():
             cases.append(case)
     return cases

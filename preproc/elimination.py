@@ -9,7 +9,7 @@ import numpy as np
 from bpe_core.arrays import mask_of, variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.residual import Residual, Role
+from bpe_core.residual import Residual
 from preproc import _native, effort
 from preproc.options import Options
 from preproc.simplification import vivify
@@ -65,7 +65,7 @@ def _eliminate(
 
 def remove_blocked(residual: Residual, budget: Budget) -> None:
     """Remove the clauses that are blocked on a hidden variable."""
-    hidden = (residual.roles == Role.HIDDEN) & ~residual.protected
+    hidden = residual.hidden & ~residual.protected
     if hidden.any():
         ticks = effort.BLOCKED.of(residual)
         clauses, witnesses = _native.remove_blocked(residual.native(), hidden, ticks, budget.poll)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from bpe_core import _native as core
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
@@ -18,8 +17,7 @@ def merge_equivalences(residual: Residual, budget: Budget) -> None:
     merged = images != own
     if not merged.any():
         return
-    substituted = residual.clauses.substitute(images).native(residual.num_variables)
-    clauses = Clauses(*core.propagate(substituted, budget.poll))
+    clauses = residual.clauses.substitute(images).propagated(residual.num_variables, budget)
     counted = merged & residual.support
     residual.merge(own[counted], images[counted])
     gone, kept = own[merged], images[merged]

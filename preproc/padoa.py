@@ -7,7 +7,7 @@ import numpy as np
 from bpe_core.arrays import Ints, Mask, mask_of, variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.residual import Residual, Role
+from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
 from preproc import _native, effort
 
@@ -69,7 +69,7 @@ class PadoaOracle:
 
 def define_hidden(residual: Residual, budget: Budget) -> None:
     """Mark the hidden variables that the support defines, so that a counter may branch on them."""
-    hidden = residual.roles == Role.HIDDEN
+    hidden = residual.hidden
     if not hidden.any():
         return
     total = residual.num_variables
