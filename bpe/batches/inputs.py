@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import NoReturn
 
+from bpe.batches.cells import name_cell
 from bpe_core.budget import Progress
 from bpe_core.errors import InputError, printable
 
@@ -31,15 +32,27 @@ def find_files(
             if is_folder and not _FORMULA_NAME.search(file.name):
                 others.append(file)
             else:
-                files.setdefault((os.path.realpath(file.parent), file.name), str(file))
+                files.setdefault(_place(file), str(file))
     if not files:
         raise InputError(f"no input; in a folder, names must end in .{', .'.join(_SUFFIXES)}")
-    if passed := [x for x in others if (os.path.realpath(x.parent), x.name) not in files]:
+    if passed := [x for x in others if _place(x) not in files]:
         example = printable(str(passed[0]))
         progress.summary(
             f"passed over files not named as formulas: {len(passed):,}, such as {example}"
         )
     return list(files.values())
+
+
+def respell(files: Iterable[str], cells: Collection[str]) -> list[str]:
+    """Each file by the path that it has in the table's `cells`, if an earlier run took another."""
+    unescaped = (cell for cell in cells if name_cell(cell) == cell)
+    earlier = {_place(Path(cell)): cell for cell in unescaped if os.path.isfile(cell)}
+    return [x if name_cell(x) in cells else earlier.get(_place(Path(x)), x) for x in files]
+
+
+def _place(file: Path) -> tuple[str, str]:
+    """Equal for all paths to one entry of a folder. A link to a file is an input of its own."""
+    return os.path.realpath(file.parent), file.name
 
 
 def _walk(top: str, skipped: set[str]) -> Iterator[Path]:

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from bpe.batches.cells import is_intact_count, name_cell
-from bpe.batches.inputs import find_files
+from bpe.batches.inputs import find_files, respell
 from bpe.batches.rows import OUTPUT_FOLDERS, record
 from bpe.batches.table import STATUSES, Row, Table, open_table
 from bpe.extras import needing
@@ -85,6 +85,7 @@ def batch(
     files = find_files(named, [folder / name for name in OUTPUT_FOLDERS], budget.progress)
     with _pool(cluster, min(budget.jobs, len(files)), budget) as pool, open_table(folder) as table:
         budget.progress.stage("preprocessing" if preprocess else "counting")
+        files = respell(files, table.rows)
         due = [file for file in files if not _is_done(file, plan, table, budget.progress)]
         if len(due) < len(files):
             budget.progress.summary(f"{len(files) - len(due):,} of {len(files):,} are done already")
@@ -121,9 +122,8 @@ class _Plan:
     ) -> tuple[str, Job[Findings]]:
         """The key and the job of a file."""
         try:
-            if not stat.S_ISREG(
-                os.stat(file).st_mode
-            ):  # Reading a pipe for its key would drain it.
+            # Reading a pipe for its key would drain it.
+            if not stat.S_ISREG(os.stat(file).st_mode):
                 raise InputError("not a regular file", file)
             with open(file, "rb") as stream:
                 content = stream.read() if send_content else None

@@ -169,6 +169,24 @@ def test_stored_table_is_skipped_until_content_or_options_change():
     assert set(table()) == {"a.cnf", "b.cnf"}
 
 
+@pytest.mark.parametrize("spelling", ["{}/in", "in/../in", "link", "link/a.cnf"])
+def test_file_named_by_another_path_keeps_its_one_row(spelling):
+    write({"in/a.cnf": GATE, "other/a.cnf": GATE})
+    os.symlink("in", "link")
+    path = spelling.format(Path.cwd())
+    first = bpe.batch("in", "out", preprocess=True)
+    assert bpe.batch(path, "out", preprocess=True) == first
+    assert bpe.batch([path, "other"], "out", show=[4])[0]["count"] == "2"
+    assert set(table()) == {"in/a.cnf", "other/a.cnf"}
+    assert list(table("out/superseded.tsv").values()) == first
+
+
+def test_earlier_path_that_leads_nowhere_now_is_not_taken():
+    write({"a.cnf": GATE, "out/results.tsv": FORMAT_1.replace("a.cnf", "gone/../a.cnf")})
+    (row,) = bpe.batch("a.cnf", "out")
+    assert (row["file"], row["count"]) == ("a.cnf", "5")
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
