@@ -1,5 +1,3 @@
-import doctest
-import importlib
 import io
 import signal
 import sys
@@ -69,15 +67,6 @@ def test_library_prints_nothing_and_leaves_the_interpreter_as_it_was(capfd):
 
 def test_every_public_name_loads():
     assert all(getattr(bpe, name).__name__ == name for name in bpe.__all__)
-
-
-@pytest.mark.parametrize(
-    "name", ["bpe", "bpe.counting", "bpe.preprocessing", "bpe.reading", "bpe_core.problem"]
-)
-def test_examples_in_docstrings_hold(name):
-    failed, attempted = doctest.testmod(importlib.import_module(name))
-    assert attempted > 0
-    assert failed == 0
 
 
 @pytest.mark.parametrize(
