@@ -1,6 +1,7 @@
 """An incremental SAT solver that keeps to a budget."""
 
 import math
+import threading
 from collections.abc import Sequence
 from types import TracebackType
 from typing import Self
@@ -11,9 +12,13 @@ from bpe_core.arrays import Mask
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 
-# The solver returns after this many ticks (some tenths of a second at most), so that the clock is
-# read and Ctrl-C noticed.
+# The solver returns after this many ticks, so that the clock is read and Ctrl-C noticed. Slices
+# steer the search, so their length must not depend on the clock.
 _TICKS_PER_SLICE = 10_000_000
+# A slice full of conflicts can take a second, which is too long to wait at a time limit. So this
+# near to the limit an alarm is set, except for calls that may meet only a few conflicts.
+_ALARM_SECONDS = 5
+_FEW_CONFLICTS = 1000
 
 
 class SatSolver:
@@ -28,6 +33,7 @@ class SatSolver:
 
         self._solver = Minisat22()
         self._budget = budget
+        self._alarm: threading.Timer | None = None
         self._conflicts = 0
         self._propagations = 0
         # It counts only propagations, whose cost grows with the occurrences per variable.
@@ -48,6 +54,9 @@ class SatSolver:
         error: BaseException | None,
         traceback: TracebackType | None,
     ) -> None:
+        if self._alarm:
+            self._alarm.cancel()
+            self._alarm.join()
         self._solver.delete()
 
     @property
@@ -76,6 +85,8 @@ class SatSolver:
         last = None if max_conflicts is None else self._conflicts + max_conflicts
         while True:
             self._budget.check()
+            if max_conflicts is None or max_conflicts > _FEW_CONFLICTS:
+                self._set_alarm()
             # Setting no conflict budget clears the other budget too, so it comes first.
             self._solver.conf_budget(-1 if last is None else last - self._conflicts)
             # A slice starts from the root, so it must leave room to reach a full assignment.
@@ -90,6 +101,13 @@ class SatSolver:
                 or (last is not None and self._conflicts >= last)
             ):
                 return answer
+
+    def _set_alarm(self) -> None:
+        if self._alarm is None and (seconds := self._budget.seconds_left) < _ALARM_SECONDS:
+            alarm = threading.Timer(seconds, self._solver.interrupt)
+            alarm.daemon = True
+            alarm.start()
+            self._alarm = alarm
 
     def model(self, num_variables: int) -> Mask:
         """The values of the first variables in the last model."""
