@@ -10,7 +10,7 @@ from preproc import _native
 
 def merge_equivalences(residual: Residual, budget: Budget) -> None:
     """A class with a support variable is represented by one, which takes the class's weights."""
-    ranks = 4 * residual.support + 2 * residual.protected + (residual.roles > 0)
+    ranks = 4 * residual.support + 2 * residual.protected + ~residual.hidden
     images = _native.find_representatives(residual.native(), ranks.astype(np.uint8))
     own = np.arange(1, residual.num_variables + 1, dtype=np.int32)
     images = np.where(residual.protected, own, images)
