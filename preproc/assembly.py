@@ -1,7 +1,7 @@
 """Turns a residual into a self-contained problem that any counter reads alike.
 
 The rules come from where counters disagree: the factor stays in the file as free variables or as
-a weight, and there is never an empty show set, an empty clause, or no clause at all.
+weights, and there is never an empty show set, an empty clause, or no clause at all.
 """
 
 from fractions import Fraction
@@ -15,6 +15,7 @@ from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem
 from bpe_core.rationals import product
 from bpe_core.residual import Residual
+from preproc.double_range import spread
 from preproc.reduced import Reduced
 from preproc.variable_map import VariableMap
 
@@ -133,20 +134,21 @@ class _Assembly:
             (self._unused_numbers, self._first_unused + np.arange(new, dtype=np.int32))
         )
 
-    def _add_anchor(self) -> int:
-        """A shown variable fixed to true, which changes no count."""
-        anchor = self._take_numbers(1)
-        self._units.append(anchor)
-        self._extra_shown.append(anchor)
-        return int(anchor[0])
+    def _add_anchors(self, count: int) -> Ints:
+        """Shown variables fixed to true, which change no count."""
+        anchors = self._take_numbers(count)
+        self._units.append(anchors)
+        self._extra_shown.append(anchors)
+        return anchors
 
     def _place_factor(self) -> Fraction:
         """Returns the factor if it has to be passed on as a multiplier, else 1."""
-        factor = product(self._residual.factors)
         if self._residual.problem.weights is not None:
-            if factor != 1:
-                self._weights[self._add_anchor()] = factor
-        elif factor.numerator.bit_count() == 1:
+            pieces = spread(self._residual.factors)
+            self._weights.update(zip(self._add_anchors(len(pieces)).tolist(), pieces, strict=True))
+            return Fraction(1)
+        factor = product(self._residual.factors)
+        if factor.numerator.bit_count() == 1:
             first, self._total = self._total + 1, self._total + factor.numerator.bit_length() - 1
             self._extra_shown.append(np.arange(first, self._total + 1, dtype=np.int32))
         else:
@@ -167,7 +169,7 @@ class _Assembly:
         multiplier = self._place_factor()
         no_clause = not len(residual.clauses) + len(_joined(self._units)) + len(self._spare)
         if no_clause or (self._projected and not len(self._shown())):
-            self._add_anchor()
+            self._add_anchors(1)
         self._units.append(-self._spare)
         reduced = Reduced(
             residual.clauses.substitute(self._numbers) + Clauses.from_columns(_joined(self._units)),
