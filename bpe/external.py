@@ -1,7 +1,6 @@
 """Hands the reduced formula to another counter, and reads its answer."""
 
 import os
-import re
 import shlex
 import shutil
 import signal
@@ -12,24 +11,19 @@ from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
+from bpe.external_answers import Answer, read_answer
 from bpe_core.budget import Budget
 from bpe_core.errors import CounterError, InputError, printable
-from bpe_core.rationals import parse_number, product
+from bpe_core.rationals import product
 from bpe_core.residual import Residual
 from counter.tally import Tally
 from preproc.assembly import Layout, assemble
+from preproc.double_range import fits
+from preproc.reduced import Reduced
 
 _POLL_SECONDS = 0.05
 # 10 and 20 are SAT solvers' codes for satisfiable and unsatisfiable, which some counters keep.
 _SUCCESS = (0, 10, 20)
-_NUMBER = r"(?P<number>[-+]?[\d.][\d./eE+-]*)"
-# In order of trust: the competition's line, that of 2020 and d4, sharpSAT's, a lone last line.
-_ANSWERS = (
-    rf"^c s (?:exact|approx)\S*(?: [a-z-]+)+ {_NUMBER}\s*$",
-    rf"^s (?:p?w?mc )?{_NUMBER}\s*$",
-    rf"^# solutions\s+{_NUMBER}\s*$",
-    rf"^{_NUMBER}\s*\Z",
-)
 
 
 class ExternalCounter:
@@ -46,19 +40,31 @@ class ExternalCounter:
             raise InputError(f"counter: there is no program {self._words[0]!r}")
 
     def count(self, residual: Residual, budget: Budget) -> tuple[Tally, bool]:
-        """The problem's count, and whether the counter gave it as exact."""
-        reduced = assemble(residual, Layout())
-        # Most counters ignore a multiplier line, so it is applied here.
-        multiplier, reduced.multiplier = reduced.multiplier, Fraction(1)
+        """The problem's count, and whether it is exact."""
+        reduced, multiplier = _file_and_multiplier(residual)
         with tempfile.TemporaryDirectory(prefix="bpe-") as folder:
             reduced.write(Path(folder, "reduced.cnf"))
             output = self._run(Path(folder), budget)
-        value, exact = self._read_answer(output)
+        answer = read_answer(output, self._words, whole=reduced.weights is None)
+        if answer is None:
+            raise self._failure("gave no count", output)
+        if answer.tasks and not _same_count(answer, reduced, residual):
+            raise self._failure(
+                f"counted {answer.tasks[0]}, but the task is {reduced.task}; give it its option "
+                f"for {reduced.task} or use another counter (docs/preprocessing.md lists them)"
+            )
+        value, weights = answer.value, reduced.shown_weights().values()
         if reduced.weights is None and (value.denominator != 1 or value < 0):
             raise self._failure("gave a count that is no whole number", output)
-        says_satisfiable = re.search(r"^s SATISFIABLE", output, re.MULTILINE) is not None
+        # Some counters say SATISFIABLE before they know, so that is heard only if it matters.
+        says_satisfiable = bool(weights) and answer.status == "SATISFIABLE"
         satisfiable = value != 0 or says_satisfiable or bool(residual.satisfiable)
-        return Tally(product([value, multiplier]), satisfiable), exact
+        must_be_positive = satisfiable and all(weight > 0 for weight in weights)
+        if value == 0 and must_be_positive and answer.status != "UNSATISFIABLE":
+            raise self._failure(
+                "gave 0 for a positive count; give it its option for more precision"
+            )
+        return Tally(product([value, multiplier]), satisfiable), answer.exact
 
     def _run(self, folder: Path, budget: Budget) -> str:
         arguments = [word.replace("{}", str(folder / "reduced.cnf")) for word in self._words[1:]]
@@ -72,7 +78,7 @@ class ExternalCounter:
                     process_group=0,
                 )
             except OSError as error:
-                raise self._failure(f"could not be started ({error.strerror})", "") from None
+                raise self._failure(f"could not be started ({error.strerror})") from None
         try:
             while child.returncode is None:
                 budget.check()
@@ -89,18 +95,33 @@ class ExternalCounter:
             raise self._failure(f"exited with status {child.returncode}", errors or output)
         return output
 
-    def _read_answer(self, output: str) -> tuple[Fraction, bool]:
-        if not re.search(r"^s UNKNOWN", output, re.MULTILINE):
-            for pattern in _ANSWERS:
-                for match in reversed(list(re.finditer(pattern, output, re.MULTILINE))):
-                    with suppress(InputError):
-                        approximate = re.search(r"^c s approx", output, re.MULTILINE)
-                        return parse_number(match["number"]), approximate is None
-            if re.search(r"^s UNSATISFIABLE", output, re.MULTILINE):
-                return Fraction(0), True
-        raise self._failure("gave no count", output)
-
-    def _failure(self, what: str, text: str) -> CounterError:
+    def _failure(self, what: str, text: str = "") -> CounterError:
         last = text.strip().rpartition("\n")[2][:200]
         detail = f"; its last line was: {last}" if last else ""
         return CounterError(printable(f"the counter {self._words[0]} {what}{detail}"))
+
+
+def _file_and_multiplier(residual: Residual) -> tuple[Reduced, Fraction]:
+    """What the counter gets, and what its count is multiplied by here."""
+    factor = product(residual.factors)
+    if residual.problem.weights is not None and not fits(factor):
+        # A counter that works in doubles could read its pieces, but not multiply them.
+        residual = residual.copy()
+        residual.factors = []
+        return assemble(residual, Layout()), factor
+    reduced = assemble(residual, Layout())
+    # Most counters ignore a multiplier line.
+    multiplier, reduced.multiplier = reduced.multiplier, Fraction(1)
+    return reduced, multiplier
+
+
+def _same_count(answer: Answer, reduced: Reduced, residual: Residual) -> bool:
+    """Whether a task that the counter may have solved has the count of the file's own."""
+    if residual.satisfiable is False:
+        return True
+    if answer.value == 0 and answer.tasks[0] == "mc":  # With no model, every task has the count 0.
+        return True
+    # A projected task needs a show line: without one, GPMC projects on no variable.
+    prefixes = [""] if reduced.show is None else ["p"] if residual.hidden.any() else ["p", ""]
+    suffixes = ["wmc"] if reduced.shown_weights() else ["wmc", "mc"]
+    return any(prefix + suffix in answer.tasks for prefix in prefixes for suffix in suffixes)
