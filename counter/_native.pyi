@@ -8,7 +8,13 @@ from bpe_core.arrays import Bytes, Ints, Mask, NativeClauses, NativeFormula
 
 class SharedCount:
     def __init__(
-        self, num_variables: int, cache_bytes: int, threads: int, spare_tasks: int, /
+        self,
+        num_variables: int,
+        entropy: NDArray[np.uint64],
+        cache_bytes: int,
+        threads: int,
+        spare_tasks: int,
+        /,
     ) -> None: ...
     @property
     def answer(self) -> tuple[int, bool] | None: ...

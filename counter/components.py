@@ -1,6 +1,7 @@
 """Engine `components`: search with component splitting, a cache and clause learning."""
 
 import math
+import os
 from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
@@ -48,6 +49,13 @@ def priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
     return scores
 
 
+def _entropy(formula: NativeFormula) -> NDArray[np.uint64]:
+    """128 bits for each variable and long clause, from the system: no input can aim at them."""
+    _, offsets, num_variables = formula
+    total = num_variables + int((np.diff(offsets) > 2).sum())
+    return np.frombuffer(os.urandom(16 * total), dtype=np.uint64)
+
+
 def lone_search(
     formula: NativeFormula,
     roles: Bytes,
@@ -56,7 +64,7 @@ def lone_search(
     budget: Budget,
 ) -> tuple[_native.SharedCount, _native.ComponentSearch]:
     """An unweighted count with one search."""
-    shared = _native.SharedCount(len(roles), cache_bytes, 1, 0)
+    shared = _native.SharedCount(len(roles), _entropy(formula), cache_bytes, 1, 0)
     scores, learnt = priorities(tree, len(roles)), SearchLimits().learnt_clauses
     return shared, _native.ComponentSearch(shared, formula, roles, [], scores, learnt, budget.poll)
 
@@ -91,6 +99,7 @@ class ComponentCounter:
         self._most_workers = 1 + int(_WORKERS_SHARE * spare / search_bytes)
         self._shared = _native.SharedCount(
             size.variables,
+            _entropy(residual.native()),
             limits.cache_bytes or int(_CACHE_SHARE * spare),
             machine.available_cores(),
             limits.spare_tasks,

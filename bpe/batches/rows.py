@@ -48,7 +48,7 @@ def _output_stem(file: str) -> str:
     """Like the input's name, yet its own for each path, and the same in every run."""
     stem = re.sub(r"(\.\w+)?(\.gz|\.bz2|\.xz)?\Z", "", os.path.basename(file), count=1)
     harmless = re.sub(r"^[.-]|[^\w.-]", "_", stem, flags=re.ASCII)[:100]
-    return f"{harmless}-{hashlib.sha256(os.fsencode(file)).hexdigest()[:16]}"
+    return f"{harmless}-{hashlib.sha256(os.fsencode(file)).hexdigest()[:32]}"
 
 
 def _write(folder: Path, name: str, content: bytes) -> str:

@@ -6,7 +6,9 @@
 namespace bpe {
 
 // The exclusive or of one random number per variable and per long clause. These two sets fix the
-// component, so two different components share a key with probability 2^-128.
+// component, so two different components share a key with probability 2^-128. That holds of every
+// formula only because the numbers are drawn anew for each count: among 129 known ones, some
+// cancel. Nothing but the cache may look at a key's value, or runs would not repeat.
 struct Key {
   std::uint64_t low = 0;
   std::uint64_t high = 0;

@@ -2,10 +2,26 @@
 #include "counter/native/component_search.hpp"
 
 namespace bpe::border {
+namespace {
+
+std::vector<Key> to_keys(std::span<const std::uint64_t> words) {
+  std::vector<Key> keys(words.size() / 2);
+  for (std::size_t index = 0; index < keys.size(); ++index) {
+    keys[index] = {words[2 * index], words[(2 * index) + 1]};
+  }
+  return keys;
+}
+
+}  // namespace
 
 void bind_component_search(nb::module_& module) {
   nb::class_<SharedCount>(module, "SharedCount")
-      .def(nb::init<Var, std::size_t, std::size_t, std::size_t>())
+      .def("__init__",
+           [](SharedCount* self, Var num_vars, const In<std::uint64_t>& entropy,
+              std::size_t cache_bytes, std::size_t threads, std::size_t spare_tasks) {
+             new (self)
+                 SharedCount(num_vars, to_keys(view(entropy)), cache_bytes, threads, spare_tasks);
+           })
       .def_prop_ro("answer",
                    [](SharedCount& self) -> std::optional<std::pair<nb::int_, bool>> {
                      const std::optional<Tally> tally = self.answer();

@@ -35,7 +35,7 @@ ComponentSearch::ComponentSearch(SharedCount& shared, const ClauseList& clauses,
       propagator_(clauses, effort_),
       analysis_(propagator_, learnt_clauses),
       sat_(propagator_, analysis_),
-      splitter_(propagator_, roles_),
+      splitter_(propagator_, roles_, shared.keys()),
       frames_(1),
       has_hidden_(std::ranges::count(roles_, Role::kHidden) > 0),
       witness_(clauses.num_vars()) {}
@@ -194,8 +194,8 @@ void ComponentSearch::split(Frame& frame) {
   // Parts are taken from the back: those without support, then small ones, so that a failure costs
   // least.
   std::sort(first, last, [](const Component& a, const Component& b) {
-    return std::tuple(a.has_support, a.variables.size(), a.key.low) >
-           std::tuple(b.has_support, b.variables.size(), b.key.low);
+    return std::tuple(a.has_support, a.variables.size(), a.variables.begin) >
+           std::tuple(b.has_support, b.variables.size(), b.variables.begin);
   });
   std::for_each(first, last, [&](Component& part) { part.witnessed = frame.witnessed; });
   parts_.erase(last, parts_.end());

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
-#include <random>
+#include <stdexcept>
 
 namespace bpe {
 namespace {
@@ -41,11 +41,11 @@ void group(std::vector<Item>& items, std::vector<Item>& spare, Range range,
 
 }  // namespace
 
-ComponentSplitter::ComponentSplitter(const Propagator& propagator, const std::vector<Role>& roles)
+ComponentSplitter::ComponentSplitter(const Propagator& propagator, const std::vector<Role>& roles,
+                                     std::span<const Key> keys)
     : propagator_(propagator),
       roles_(roles),
       variables_(propagator.num_vars()),
-      variable_keys_(propagator.num_vars()),
       sets_(propagator.num_vars()),
       frequencies_(2 * std::size_t{propagator.num_vars()}),
       part_of_(propagator.num_vars()) {
@@ -60,13 +60,11 @@ ComponentSplitter::ComponentSplitter(const Propagator& propagator, const std::ve
       open_.resize(std::max(open_.size(), clause.size()));
     }
   }
-  clause_keys_.resize(long_clauses_.size());
-  // The generator is linear over GF(2), as the keys' sum is; the multiplication breaks that tie.
-  // NOLINTNEXTLINE(bugprone-random-generator-seed): a fixed seed makes runs repeat.
-  std::mt19937_64 generator;
-  const auto draw = [&] { return generator() * (generator() | 1U); };
-  for (Key& key : variable_keys_) key = {draw(), draw()};
-  for (Key& key : clause_keys_) key = {draw(), draw()};
+  if (keys.size() < variables_.size() + long_clauses_.size()) {
+    throw std::invalid_argument("expected a key for each variable and each long clause");
+  }
+  variable_keys_ = keys.first(variables_.size());
+  clause_keys_ = keys.subspan(variables_.size());
 }
 
 Component ComponentSplitter::whole() const {

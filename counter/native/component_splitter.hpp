@@ -17,7 +17,8 @@ namespace bpe {
 
 class ComponentSplitter {
  public:
-  ComponentSplitter(const Propagator& propagator, const std::vector<Role>& roles);
+  ComponentSplitter(const Propagator& propagator, const std::vector<Role>& roles,
+                    std::span<const Key> keys);
 
   Component whole() const;
   // Reorders all three arrays, to make one component of these variables and their clauses.
@@ -57,8 +58,8 @@ class ComponentSplitter {
   std::vector<Var> variables_;
   std::vector<Binary> binaries_;
   std::vector<Long> long_clauses_;
-  std::vector<Key> variable_keys_;
-  std::vector<Key> clause_keys_;
+  std::span<const Key> variable_keys_;
+  std::span<const Key> clause_keys_;
 
   DisjointSets sets_;
   std::vector<std::uint32_t> frequencies_;

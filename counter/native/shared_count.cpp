@@ -12,9 +12,12 @@ constexpr std::chrono::milliseconds kLongestWait{10};
 
 }  // namespace
 
-SharedCount::SharedCount(Var num_vars, std::size_t cache_bytes, std::size_t threads,
-                         std::size_t spare_tasks)
-    : num_vars_(num_vars), spare_tasks_(spare_tasks), cache_(cache_bytes, threads) {
+SharedCount::SharedCount(Var num_vars, std::vector<Key> keys, std::size_t cache_bytes,
+                         std::size_t threads, std::size_t spare_tasks)
+    : num_vars_(num_vars),
+      keys_(std::move(keys)),
+      spare_tasks_(spare_tasks),
+      cache_(cache_bytes, threads) {
   std::vector<Var> variables(num_vars);
   std::iota(variables.begin(), variables.end(), 0);
   tasks_.push_back({{}, std::move(variables), combinations_.end(), 1});

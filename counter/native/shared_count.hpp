@@ -14,6 +14,7 @@
 #include <list>
 #include <mutex>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "bpe_core/native/literal.hpp"
@@ -42,9 +43,12 @@ class SharedCount {
   };
 
   // Begins with the whole formula as its one task. Asks for `spare_tasks` more than are needed.
-  SharedCount(Var num_vars, std::size_t cache_bytes, std::size_t threads, std::size_t spare_tasks);
+  // The `keys` are random, one for each variable and then one for each long clause.
+  SharedCount(Var num_vars, std::vector<Key> keys, std::size_t cache_bytes, std::size_t threads,
+              std::size_t spare_tasks);
 
   Var num_vars() const { return num_vars_; }
+  std::span<const Key> keys() const { return keys_; }
   ComponentCache& cache() { return cache_; }
 
   // Waits a moment for a task.
@@ -76,6 +80,7 @@ class SharedCount {
   }
 
   Var num_vars_;
+  std::vector<Key> keys_;
   std::size_t spare_tasks_;
   ComponentCache cache_;
   std::atomic<bool> wants_task_ = false;

@@ -1,5 +1,7 @@
 import math
+import os
 from fractions import Fraction
+from itertools import pairwise
 from random import Random
 
 import pytest
@@ -12,6 +14,7 @@ from counter.subproblems import subproblems
 from preproc.gates import define_by_gates
 from scripts import brute_force
 from scripts.random_problems import TASKS, random_problem
+from scripts.uniform_cnf import uniform_cnf
 from tests.support import pigeonhole
 
 TINY = SearchLimits(cache_bytes=600, learnt_clauses=2)
@@ -111,3 +114,38 @@ def test_counts_of_subproblems_add_up(task):
         assert sum(map(brute_force.count, pieces)) == brute_force.count(problem)
         most = max(most, len(pieces))
     assert most >= 4
+
+
+def paths_whose_keys_cancel(words):
+    """Two paths of different lengths whose variables' 128-bit keys have the same exclusive or."""
+    basis = {}
+    for variable in range(1, 130):
+        key, members = int.from_bytes(words[16 * variable - 16 : 16 * variable]), {variable}
+        while key.bit_length() in basis:
+            other, others = basis[key.bit_length()]
+            key, members = key ^ other, members ^ others
+        if not key:
+            return sorted(members)[:9], sorted(members)[9:]
+        basis[key.bit_length()] = key, members
+    raise AssertionError("129 keys of 128 bits are dependent")
+
+
+def test_no_formula_can_aim_at_the_keys_of_a_later_count(monkeypatch):
+    drawn, draw = [], os.urandom
+    monkeypatch.setattr(os, "urandom", lambda size: drawn.append(draw(size)) or drawn[-1])
+    search(bpe.Problem(pairwise(range(1, 130))))
+    paths = paths_whose_keys_cancel(drawn[0])
+    # Variables in no clause would be renumbered away, so the others form a third path.
+    rest = sorted(set(range(1, 132)).difference(*paths))
+    aimed = bpe.Problem(pair for path in (*paths, rest) for pair in pairwise(path))
+    expected = bpe.count(aimed, engine="tables", preprocess=False).value
+    assert search(aimed).value == expected
+    monkeypatch.setattr(os, "urandom", lambda size: (drawn[0] + draw(size))[:size])
+    assert search(aimed).value != expected
+
+
+def test_search_repeats_although_its_keys_differ():
+    runs = [Notes(), Notes()]
+    for notes in runs:
+        search(uniform_cnf(60, 100), progress=notes)
+    assert runs[0].lines == runs[1].lines != []
