@@ -26,7 +26,7 @@ class Count:
     satisfiable: bool
     task: Task
     engine: str
-    # False only if an external counter called its answer approximate.
+    # False if an external counter gave an estimate, or a count that it may have rounded.
     exact: bool = True
     # What preprocessing left for the engine.
     _searched: Size | None = field(default=None, compare=False)

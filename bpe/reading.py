@@ -70,7 +70,7 @@ def read(
 
             problem = read_formula(chunks, diagnostics, show, budget)
         else:
-            problem = read_dimacs(chunks, diagnostics, show, dialect == "dualiza")
+            problem = read_dimacs(chunks, diagnostics, budget, show, dialect == "dualiza")
         if output is not None:
             cause = "only an AIGER circuit has outputs to pick from; to name a file, use -o"
             raise diagnostics.error(None, cause)
@@ -85,21 +85,11 @@ def as_problem(given: ProblemLike, budget: Budget) -> Problem:
     if hasattr(given, "to_problem"):
         encoded: Problem = given.to_problem(budget=budget)
         return encoded
-    if getattr(given, "atmosts", None) or hasattr(given, "soft"):
-        raise InputError(
-            "cardinality constraints and soft clauses are not counted; use a plain CNF"
-        )
-    if hasattr(given, "clauses") and hasattr(given, "nv"):
-        return _from_pysat(given.clauses, given.nv, getattr(given, "comments", []))
+    if hasattr(given, "soft"):
+        raise InputError("soft clauses are not counted; use a plain CNF")
+    is_cnf = hasattr(given, "clauses") and hasattr(given, "nv")
+    if is_cnf or hasattr(given, "clausify"):
+        from bpe_core.formats import pysat_reader
+
+        return (pysat_reader.read_cnf if is_cnf else pysat_reader.read_formula)(given, budget)
     return Problem(cast(Iterable[Iterable[int]], given))
-
-
-def _from_pysat(clauses: list[list[int]], num_variables: int, comments: list[str]) -> Problem:
-    """pysat keeps a file's show and weight lines as comments, and they still count."""
-    plain = Problem(clauses)
-    header = f"p cnf {max(num_variables, plain.num_variables)} 0"
-    text = "\n".join([*comments, header]).encode(errors="replace")
-    source = "the comments of the CNF, whose nv stands for the header"
-    problem = read_dimacs([text], Diagnostics(source, strict=False))
-    problem.clauses = plain.clauses
-    return problem

@@ -1,6 +1,6 @@
 """Combinational circuits, simplified and hashed as they are built."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -63,6 +63,31 @@ class Circuit:
             return self.conjunction((condition, then))
         sign = 1 if then > 0 else -1
         return sign * self._gate(Operator.ITE, (condition, sign * then, sign * otherwise))
+
+    def at_most(
+        self, terms: Iterable[tuple[int, int]], bound: int, pulse: Callable[[], None]
+    ) -> int:
+        """True if the weights of the true signals add up to at most `bound`: a decision diagram."""
+        given = list(terms)
+        bound -= sum(weight for _, weight in given if weight < 0)
+        positive = [(signal if weight > 0 else -signal, abs(weight)) for signal, weight in given]
+        # Before each term: the amounts that may be left of the bound while the outcome is open.
+        layers, rooms, rest = [], {bound}, sum(weight for _, weight in positive)
+        for _, weight in positive:
+            layers.append({room for room in rooms if 0 <= room < rest})
+            rooms, rest = set(), rest - weight
+            for room in layers[-1]:
+                pulse()
+                rooms.update((room, room - weight))
+        nodes: dict[int, int] = {}
+
+        def fits(room: int) -> int:
+            pulse()
+            return nodes.get(room, TRUE if room >= 0 else FALSE)
+
+        for signal, weight in reversed(positive):
+            nodes = {x: self.choice(signal, fits(x - weight), fits(x)) for x in layers.pop()}
+        return fits(bound)
 
     def _gate(self, operator: Operator, operands: Iterable[int]) -> int:
         gate = Gate(operator, tuple(operands))

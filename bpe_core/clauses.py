@@ -29,6 +29,9 @@ class Clauses:
     @classmethod
     def of(cls, clauses: Iterable[Iterable[int]]) -> "Clauses":
         """Check and pack lists of literals."""
+        if hasattr(clauses, "clausify") and not hasattr(clauses, "nv"):
+            # It would yield clauses, over variables that depend on what was encoded before.
+            raise InputError("a python-sat formula is no list of clauses; count it as it is")
         try:
             rows = [[index(literal) for literal in clause] for clause in clauses]
         except TypeError as error:

@@ -1,8 +1,9 @@
 """The one problem type behind all four counting tasks."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
+from operator import index
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -13,7 +14,7 @@ from bpe_core.formats.dimacs_writer import dimacs_chunks
 from bpe_core.formats.output import Target, write_chunks
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.rationals import Number, to_fraction
-from bpe_core.selection import Selection, select_literals, select_variables
+from bpe_core.selection import Selection, Selector
 
 Task: TypeAlias = Literal["mc", "pmc", "wmc", "pwmc"]
 
@@ -35,7 +36,9 @@ class Problem:
     extend to a model, of the product of their literals' weights. With `show=None` every variable
     is shown. A weight not given is 1. `num_variables` defaults to the largest variable in a clause.
 
-    In the encoding of a circuit, the variables above `num_inputs` are its gates. The inputs must
+    `names` gives the literal of each name, and `vectors` the literals of each name of several bits.
+
+    The variables above `num_inputs` belong to an encoding, as a circuit's gates do. The inputs must
     define them. They cannot be selected, and cubes leave them out.
 
     >>> Problem([[1, 2], [-1, 3]], show=[1, 2], weights={1: 0.3, -1: 0.7}).task
@@ -51,6 +54,7 @@ class Problem:
         weights: Mapping[int, Number] | Mapping[str, Number] | None = None,
         multiplier: Number = 1,
         names: Mapping[str, int] | None = None,
+        vectors: Mapping[str, Sequence[int]] | None = None,
         num_inputs: int | None = None,
     ) -> None:
         self.clauses = clauses if isinstance(clauses, Clauses) else Clauses.of(clauses)
@@ -59,6 +63,9 @@ class Problem:
         if not isinstance(self.num_inputs, int) or not 0 <= self.num_inputs <= self.num_variables:
             raise InputError("num_inputs must be a whole number from 0 to num_variables")
         self.names: Mapping[str, int] = _checked_names(names or {}, self.num_variables)
+        self.vectors: Mapping[str, Sequence[int]] = _checked_vectors(
+            vectors or {}, self.num_variables
+        )
         self.show = None if show is None else self.variables(show, "show")
         self.multiplier = to_fraction(multiplier)
         self.weights: Mapping[int, Fraction] | None = None
@@ -81,11 +88,11 @@ class Problem:
 
     def variables(self, selection: Selection, purpose: str = "variables") -> tuple[int, ...]:
         """The variables that numbers, ranges and names stand for."""
-        return select_variables(selection, self.num_inputs, self.names, purpose)
+        return Selector(self.num_inputs, self.names, self.vectors).variables(selection, purpose)
 
     def literals(self, selection: Selection, purpose: str = "literals") -> list[int]:
         """The literals that numbers and names stand for; a minus sign negates."""
-        return select_literals(selection, self.num_inputs, self.names, purpose)
+        return Selector(self.num_inputs, self.names, self.vectors).literals(selection, purpose)
 
     def shown_weights(self) -> dict[int, Fraction]:
         """Both weights of each shown variable that has one other than 1."""
@@ -99,10 +106,24 @@ class Problem:
     def assuming(self, literals: Selection) -> "Problem":
         """The problem with a unit clause for each literal."""
         units = np.array(self.literals(literals, "assume"), dtype=np.int32)
+        return self.with_clauses(Clauses.from_columns(units))
+
+    def with_clauses(self, clauses: Clauses, num_variables: int = 0) -> "Problem":
+        """The problem with more clauses, which must define any variables that they add."""
         result = Problem.__new__(Problem)
-        vars(result).update(copy.copy(vars(self)))
-        result.clauses = self.clauses + Clauses.from_columns(units)
+        vars(result).update(vars(self))
+        result.clauses = self.clauses + clauses
+        result.num_variables = max(self.num_variables, num_variables)
         return result
+
+    def take_names(self, other: "Problem", variables: Collection[int]) -> None:
+        """Go by the other problem's names for some variables, which have the same numbers here."""
+        self.names = {name: x for name, x in other.names.items() if abs(x) in variables}
+        self.vectors = {
+            name: bits
+            for name, bits in other.vectors.items()
+            if name not in other.names and all(abs(x) in variables for x in bits if x)
+        }
 
     def on_inputs(self) -> "Problem":
         """The problem with a circuit's gates hidden, which leaves its count as it is."""
@@ -127,10 +148,24 @@ def _checked_names(names: Mapping[str, int], num_variables: int) -> dict[str, in
     """0 marks a name that several variables bear."""
     if not isinstance(names, Mapping):
         raise InputError("names must map each name to its variable")
-    for name, variable in names.items():
-        if not isinstance(variable, int | np.integer) or not 0 <= variable <= num_variables:
-            raise InputError(f"names: {name!r} is given to {variable!r}, which is no variable")
-    return dict(names)
+    for name, literal in names.items():
+        if not isinstance(literal, int | np.integer) or abs(int(literal)) > num_variables:
+            raise InputError(f"names: {name!r} is given to {literal!r}, which is no variable")
+    return {str(name): int(literal) for name, literal in names.items()}
+
+
+def _checked_vectors(
+    vectors: Mapping[str, Sequence[int]], num_variables: int
+) -> dict[str, tuple[int, ...]]:
+    """0 marks a bit that has no variable."""
+    try:
+        checked = {str(name): tuple(map(index, bits)) for name, bits in vectors.items()}
+    except (AttributeError, TypeError):
+        raise InputError("vectors must map each name to a list of literals") from None
+    for name, bits in checked.items():
+        if max(map(abs, bits), default=0) > num_variables:
+            raise InputError(f"vectors: a bit of {name!r} is no variable")
+    return checked
 
 
 def _checked_total(clauses: Clauses, declared: int | None) -> int:

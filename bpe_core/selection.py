@@ -1,7 +1,13 @@
-"""Variables and literals as users list them: numbers, ranges and names."""
+"""Variables and literals as users list them: numbers, ranges and names.
+
+Commas and blanks part the items of a list, but names hold them too. So a whole name wins over its
+pieces, and text that can still be read in two ways is refused.
+"""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from operator import index
 from typing import TypeAlias
 
@@ -9,64 +15,172 @@ from bpe_core.errors import InputError
 
 # Either text such as "1,4-7,turbo", or the items one by one.
 Selection: TypeAlias = str | Iterable[int | str]
+# Joins lists into one. No name holds it, so none is made up of the ends of two lists.
+LIST_BREAK = "\n"
 
+_WORD = re.compile(r"[^,\s]+")
 _NUMBER = re.compile(r"[+-]?\d{1,18}", re.ASCII)
-_RANGE = re.compile(r"(\d{1,18})-(\d{1,18})", re.ASCII)
+_RANGE = re.compile(r"\+?(\d{1,18})-(\d{1,18})", re.ASCII)
+_BIT = re.compile(r"(.+)\[(\d{1,9})\]", re.ASCII)
 
 
-def _items(selection: Selection, names: Mapping[str, int]) -> Iterator[int | str]:
-    if isinstance(selection, Mapping):
-        raise InputError("expected a list of numbers or names, not a mapping; '-' negates")
-    if not isinstance(selection, str):
+@dataclass(frozen=True)
+class Selector:
+    num_variables: int
+    # The literal of each name; 0 if several bear it.
+    names: Mapping[str, int]
+    # The literals of each bit vector, lowest first; 0 for a bit that has no variable.
+    vectors: Mapping[str, Sequence[int]]
+
+    def literals(self, selection: Selection, purpose: str) -> list[int]:
+        return self._select(selection, purpose, signed=True)
+
+    def variables(self, selection: Selection, purpose: str) -> tuple[int, ...]:
+        """In order, and each once. The name of a negative literal stands for its variable."""
+        return tuple(sorted(set(self._select(selection, purpose, signed=False))))
+
+    def _select(self, selection: Selection, purpose: str, signed: bool) -> list[int]:
         try:
-            yield from (item if isinstance(item, str) else index(item) for item in selection)
+            return [x for item in self._items(selection) for x in self._meaning(item, signed)]
+        except InputError as error:
+            raise InputError(f"{purpose}: {error.cause}") from None
+
+    def _items(self, selection: Selection) -> Iterable[int | str]:
+        if isinstance(selection, str):
+            whole = selection.strip()
+            return [whole] if whole and self._readings(whole) else self._split(selection)
+        if isinstance(selection, Mapping):
+            raise InputError("expected a list of numbers or names, not a mapping; '-' negates")
+        try:
+            return [item if isinstance(item, str) else index(item) for item in selection]
         except TypeError as error:
             raise InputError(f"expected a list of numbers or names: {error}") from None
-        return
-    for part in map(str.strip, selection.split(",")):
-        yield from [part] if part.removeprefix("-") in names else part.split()
 
+    @cached_property
+    def _lengths(self) -> dict[str, set[int]]:
+        """For the first word of each name of several words, how many words such names have."""
+        lengths: dict[str, set[int]] = {}
+        for words in map(_WORD.findall, (*self.names, *self.vectors)):
+            if len(words) > 1:
+                lengths.setdefault(words[0].lstrip("-"), set()).add(len(words))
+        return lengths
 
-def _literals(item: int | str, names: Mapping[str, int]) -> range:
-    if isinstance(item, int) or _NUMBER.fullmatch(item):
-        return range(int(item), int(item) + 1)
-    if match := _RANGE.fullmatch(item):
-        if int(match[1]) > int(match[2]):
-            raise InputError(f"the range {item} runs backwards")
-        return range(int(match[1]), int(match[2]) + 1)
-    for name, sign in ((item, 1), (item.removeprefix("-"), -1)):
-        if name in names:
-            if names[name] == 0:
-                raise InputError(f"several variables are named {name!r}; use the number")
-            return _literals(sign * names[name], names)
-    hint = "; write negation as '-'" if item.startswith(("!", "~")) else ""
-    raise InputError(f"{item!r} is neither a number, a range nor the name of a variable{hint}")
+    def _split(self, text: str) -> Iterator[str]:
+        words = list(_WORD.finditer(text))
+        item, taken = "", 0
+        for first, word in enumerate(words):
+            name, end = self._longest_name(text, words, first)
+            if first >= taken:
+                item, taken = name, end
+                is_known = self._readings(item) or _numbers(item) is not None
+                yield item if is_known else _around(text, word)
+            elif end > taken:
+                raise InputError(f"the names {item!r} and {name!r} overlap; give each on its own")
 
+    def _longest_name(self, text: str, words: list[re.Match[str]], first: int) -> tuple[str, int]:
+        """The name that starts at a word, or else the word; and the place of the next word."""
+        for length in sorted(self._lengths.get(words[first][0].lstrip("-"), ()), reverse=True):
+            if first + length <= len(words):
+                name = text[words[first].start() : words[first + length - 1].end()]
+                if self._readings(name):
+                    return name, first + length
+        return words[first][0], first + 1
 
-def select_literals(
-    selection: Selection, num_variables: int, names: Mapping[str, int], purpose: str
-) -> list[int]:
-    """The selected literals. `names` maps an ambiguous name to 0."""
-    literals: list[int] = []
-    try:
-        for item in _items(selection, names):
-            span = _literals(item, names)
-            for literal in (span[0], span[-1]):
-                if not 0 < abs(literal) <= num_variables:
-                    raise InputError(
-                        f"there is no variable {abs(literal)}; the formula has {num_variables}"
-                    )
+    def _bits(self, name: str) -> Sequence[int] | None:
+        if name in self.names:
+            return (self.names[name],)
+        if name in self.vectors:
+            return self.vectors[name]
+        if (bit := _BIT.fullmatch(name)) and int(bit[2]) < len(self.vectors.get(bit[1], ())):
+            return (self.vectors[bit[1]][int(bit[2])],)
+        return None
+
+    def _readings(self, item: str) -> list[tuple[str, int, Sequence[int]]]:
+        """The item as a name, and as a negated one: name, sign and literals."""
+        candidates = [(item, 1), (item[1:], -1)] if item.startswith("-") else [(item, 1)]
+        found = ((name, sign, self._bits(name)) for name, sign in candidates)
+        return [(name, sign, bits) for name, sign, bits in found if bits is not None]
+
+    def _meaning(self, item: int | str, signed: bool) -> Sequence[int]:
+        if isinstance(item, int):
+            return self._checked(range(item, item + 1), signed)
+        readings = [self._named(*reading, signed) for reading in self._readings(item)]
+        if not readings:
+            if (span := _numbers(item)) is None:
+                raise InputError(self._unknown(item))
+            if not span:
+                raise InputError(f"the range {item} runs backwards")
+            return self._checked(span, signed)
+        if readings[0] != readings[-1]:
+            raise InputError(f"{item!r} is a name, and the negation of another; use the number")
+        if self._as_numbers(item) not in (None, readings[0]):
+            raise InputError(
+                f"{item!r} reads both as a number and as a name; mark numbers with '+' or a "
+                f"leading 0, and write {readings[0][0]:+03} for the name"
+            )
+        return self._checked(readings[0], signed) if readings[0] else []
+
+    def _named(self, name: str, sign: int, bits: Sequence[int], signed: bool) -> list[int]:
+        if self.names.get(name) == 0:
+            raise InputError(f"several variables are named {name!r}; use the number")
+        if not signed:
+            return [sign * abs(literal) for literal in bits if literal]
+        if len(bits) != 1:
+            raise InputError(f"{name!r} has {len(bits)} bits; name one, as in {name + '[0]'!r}")
+        if not bits[0]:
+            raise InputError(f"{name!r} has no variable: it is constant, or not used")
+        return [sign * bits[0]]
+
+    def _as_numbers(self, item: str) -> list[int] | None:
+        """What the item would select if it were no name."""
+        literals: list[int] = []
+        for span in map(_numbers, _WORD.findall(item)):
+            if not span or not all(0 < abs(x) <= self.num_variables for x in (span[0], span[-1])):
+                return None
             literals.extend(span)
-    except InputError as error:
-        raise InputError(f"{purpose}: {error.cause}") from None
-    return literals
+        return literals
+
+    def _checked(self, literals: Sequence[int], signed: bool) -> Sequence[int]:
+        is_range = isinstance(literals, range)
+        for literal in (literals[0], literals[-1]) if is_range else literals:
+            if not 0 < abs(literal) <= self.num_variables:
+                raise InputError(
+                    f"there is no variable {abs(literal)}; the formula has {self.num_variables}"
+                )
+            if literal < 0 and not signed:
+                raise InputError(f"takes variables, not the negative literal {literal}")
+        return literals
+
+    def _unknown(self, item: str) -> str:
+        hint = suggestion(item.removeprefix("-"), [*self.names, *self.vectors])
+        if item.startswith(("!", "~", "\\+")):
+            hint = "; write negation as '-'"
+        return f"{item!r} is neither a number, a range nor the name of a variable{hint}"
 
 
-def select_variables(
-    selection: Selection, num_variables: int, names: Mapping[str, int], purpose: str
-) -> tuple[int, ...]:
-    """The selected variables, in order and each once."""
-    variables = sorted(set(select_literals(selection, num_variables, names, purpose)))
-    if variables and variables[0] < 0:
-        raise InputError(f"{purpose}: takes variables, not the negative literal {variables[0]}")
-    return tuple(variables)
+def suggestion(unknown: str, names: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest one, if any is near."""
+    from difflib import get_close_matches
+
+    folded = {name.casefold(): name for name in names}
+    wanted = unknown.casefold()
+    nearest = get_close_matches(wanted, folded, 1) or [x for x in folded if wanted in x]
+    return f"; did you mean {folded[min(nearest, key=len)]!r}?" if nearest and wanted else ""
+
+
+def _numbers(word: str) -> range | None:
+    if _NUMBER.fullmatch(word):
+        return range(int(word), int(word) + 1)
+    match = _RANGE.fullmatch(word)
+    return range(int(match[1]), int(match[2]) + 1) if match else None
+
+
+def _around(text: str, word: re.Match[str]) -> str:
+    """For a message: what was meant as one name, up to the commas outside brackets."""
+    start = max(text.rfind(mark, 0, word.start()) for mark in (",", LIST_BREAK)) + 1
+    depth = 0
+    for end in range(start, len(text)):
+        depth += (text[end] in "([{") - (text[end] in ")]}")
+        if text[end] == LIST_BREAK or (text[end] == "," and depth <= 0):
+            return text[start:end].strip()
+    return text[start:].strip()

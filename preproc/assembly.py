@@ -36,8 +36,7 @@ def assemble(residual: Residual, layout: Layout) -> Reduced:
     else:
         reduced = _Assembly(residual, layout).finish()
     # An assumption on any other variable would not keep the count.
-    protected = set(layout.protect)
-    reduced.names = {name: v for name, v in residual.problem.names.items() if v in protected}
+    reduced.take_names(residual.problem, set(layout.protect))
     return reduced
 
 

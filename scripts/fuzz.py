@@ -20,15 +20,20 @@ from scripts.random_problems import random_problem
 
 _WORDS = (
     *b"0 -0 1 -1 2 7 - + . / e 1e9 1/0 2** 2147483647 2147483648 -2147483648 4294967297".split(),
-    *b"99999999999999999999 p c w cnf wcnf show weight ind % aag aig ( ) ! & | ? : -> --".split(),
+    *b"99999999999999999999 p c w x cnf wcnf show weight ind % aag aig ( ) ! & | ? : -> --".split(),
     *b'[ ] { } , null true 1.5 " rewrite define merge fix f \0 \x80 \xff\xff\xff\xff\x7f'.split(
         b" "
     ),
     *(b" ", b"\n", b"\r", b"\t", b"\xef\xbb\xbf"),
 )
-_CIRCUITS = {
+_SAMPLES = {
     "ASCII AIGER": b"aag 5 3 0 1 2\n2\n4\n6\n11\n8 2 5\n10 9 7\ni0 a\ni1 b\no0 out\nc\nnote\n",
     "binary AIGER": b"aig 5 3 0 1 2\n11\n\x03\x03\x01\x02i0 a\no0 out\n",
+    "AIGER 1.9": b"aag 4 3 0 0 1 1 1\n2\n4\n6\n9\n7\n8 2 5\nb0 bad\nc0 sure\ncn\0\0\0\1x\n",
+    "XOR lines and names": (
+        b"c 1 8 GB\nc -2 f(x,y)\nc 3 A bool\np cnf 6 3\nc v#1 4 -5 TRUE\n1 2 0\nx1 -2 3 4 5 6 0\n"
+        b"x 3\n4 0\nc weights 1 1 .5 .5 1 2 1 1 1 1 0 1\n"
+    ),
     "formula": b"-- note\n(a | !b c) ^ (d ? a : b = c) -> (x1 <-> 1 & !(a <- d))\n",
 }
 _OLDER_DIMACS = (
@@ -80,7 +85,7 @@ def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
         "older DIMACS": (_OLDER_DIMACS, _use_formula),
         "gzip": (gzip.compress(text, mtime=0), _use_formula),
         "xz": (lzma.compress(text), _use_formula),
-        **{name: (sample, _use_formula) for name, sample in _CIRCUITS.items()},
+        **{name: (sample, _use_formula) for name, sample in _SAMPLES.items()},
         "map": (record.getvalue(), lambda data: first_lifted(data, lines)),
         "models": (lines, lambda data: first_lifted(record.getvalue(), data)),
         "proof": (

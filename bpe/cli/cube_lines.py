@@ -24,12 +24,10 @@ def cube_lines(batches: Iterable[Clauses], problem: Problem, by_number: bool) ->
 
 def _words(problem: Problem) -> dict[int, str] | None:
     """The word for each literal, if every shown variable has a plain name of its own."""
-    names = {
-        variable: name
-        for name, variable in problem.names.items()
-        if name.isprintable() and _PLAIN_NAME.fullmatch(name)
-    }
+    words: dict[int, str] = {}
+    # The name of a positive literal comes last, and so replaces that of its negation.
+    for name, literal in sorted(problem.names.items(), key=lambda pair: pair[1] > 0):
+        if name.isprintable() and _PLAIN_NAME.fullmatch(name):
+            words[literal], words[-literal] = name, f"-{name}"
     shown = range(1, problem.num_inputs + 1) if problem.show is None else problem.show
-    if not all(variable in names for variable in shown):
-        return None
-    return names | {-variable: f"-{name}" for variable, name in names.items()}
+    return words if all(variable in words for variable in shown) else None

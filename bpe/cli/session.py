@@ -16,6 +16,7 @@ from bpe_core.budget import Budget
 from bpe_core.errors import InputError, OutputError
 from bpe_core.formats.detection import FORMATS
 from bpe_core.formats.output import write_chunks
+from bpe_core.selection import LIST_BREAK
 
 if TYPE_CHECKING:
     from bpe_core.formats.output import Target
@@ -31,15 +32,29 @@ def list_option(name: str, metavar: str, help: str, unset: str | None = None) ->
     """An option that takes a list. Given twice, its lists add up."""
 
     def join(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> str | None:
-        return ",".join(lists) if lists else unset
+        return LIST_BREAK.join(lists) if lists else unset
 
     return click.option(name, metavar=metavar, help=help, multiple=True, callback=join)
+
+
+def _only_one(
+    context: click.Context, option: click.Parameter, given: tuple[str, ...]
+) -> str | None:
+    if len(set(given)) > 1:
+        raise InputError(f"{option.opts[0]} is given twice; a count is of one output")
+    return given[0] if given else None
 
 
 _READING = (
     list_option("--show", "V,V-V,...", "Project on these numbers or names."),
     click.option("--format", type=click.Choice(FORMATS), help="Where content leaves a doubt."),
-    click.option("--output", metavar="N|NAME", help="Which output of an AIGER circuit, from 0."),
+    click.option(
+        "--output",
+        metavar="N|NAME",
+        multiple=True,
+        callback=_only_one,
+        help="Which output of an AIGER circuit, from 0.",
+    ),
     click.option("--dialect", type=click.Choice(["dualiza"]), help="Read 'c 1,2,5' as a show set."),
     click.option("--strict", is_flag=True, help="Make every warning about the input an error."),
 )

@@ -1,25 +1,28 @@
-"""Reads combinational circuits in AIGER, ASCII and binary. Input k becomes variable k + 1."""
+"""Reads combinational circuits in AIGER, ASCII and binary. Input k becomes variable k + 1.
+
+Without latches, a bad state of AIGER 1.9 is one more output, and constraints hold for all.
+"""
 
 import re
 from collections.abc import Iterable
 from io import BytesIO
 
 from bpe_core.budget import Budget
-from bpe_core.circuit import FALSE, Circuit
+from bpe_core.circuit import FALSE, TRUE, Circuit
 from bpe_core.encoding import encode
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.limits import MAX_AIGER_INDEX, MAX_VARIABLES
 from bpe_core.problem import Problem
 from bpe_core.pulse import pulse_of
-from bpe_core.selection import Selection
+from bpe_core.selection import Selection, suggestion
 
 _NUMBER = re.compile(rb"\d{1,18}")
-_SYMBOL = re.compile(rb"([io])(\d{1,18})[ \t](.*)")
+_SYMBOL = re.compile(rb"([iobc])(\d{1,18})[ \t](.*)")
 _ASCII = re.compile(rb"\s*aag")
 # CR CR LF is what a second conversion makes of CR LF.
 _FOREIGN_LINE_END = re.compile(rb"\r\r?\n|\r")
-_PROPERTIES = ("bad states", "invariant constraints", "justice properties", "fairness constraints")
+_LIVENESS = ("justice properties", "fairness constraints")
 # Of seven bits each; enough for any literal within the limit.
 _MOST_DELTA_BYTES = 5
 
@@ -37,7 +40,7 @@ def read_aiger(
     except InputError as error:
         raise diagnostics.error(reader.line or None, error.cause) from None
     try:
-        signal = reader.pick_output(output)
+        signal = reader.condition(output)
     except InputError as error:
         raise diagnostics.error(1, error.cause) from None
     return encode(reader.circuit, signal, reader.num_inputs, reader.names, budget, show)
@@ -58,26 +61,42 @@ class _Reader:
         # By variable, for gates not yet built: their line and their two operands.
         self._gates: dict[int, tuple[int, int, int]] = {}
         self._outputs: list[int] = []
+        self._constraints: list[int] = []
+        # The header's totals, by the letter of their symbols.
+        self._totals: dict[bytes, int] = {}
 
     def read(self, chunks: Iterable[bytes]) -> None:
         self._file.writelines(chunks)
         if _ASCII.match(self._file.getvalue()):
             self._file = BytesIO(_FOREIGN_LINE_END.sub(b"\n", self._file.getvalue()))
         self._file.seek(0)
-        num_outputs, num_gates = self._read_header()
+        num_gates = self._read_header()
         for number in range(0 if self._binary else self.num_inputs):
             self._signals[self._new_variable(self._literals(1, "an input")[0])] = number + 1
-        outputs = [(self._literals(1, "an output")[0], self.line) for _ in range(num_outputs)]
+        outputs = self._section(b"o", "an output") + self._section(b"b", "a bad state")
+        constraints = self._section(b"c", "a constraint")
         for number in range(num_gates):
             literal, left, right = self._read_gate(number)
             self._gates[self._new_variable(literal)] = self.line, left, right
-        self._read_symbols(num_outputs)
+        self._read_symbols()
         for variable in list(self._gates):
             self._build(variable)
         for literal, self.line in outputs:
             self._outputs.append(self._signal(literal))
+        for literal, self.line in constraints:
+            self._constraints.append(self._signal(literal))
 
-    def pick_output(self, choice: int | str | None) -> int:
+    def condition(self, choice: int | str | None) -> int:
+        """The chosen output under the constraints."""
+        alone = self._constraints and not self._outputs and choice is None
+        output = TRUE if alone else self._pick_output(choice)
+        return self.circuit.conjunction([output, *self._constraints])
+
+    def _section(self, letter: bytes, purpose: str) -> list[tuple[int, int]]:
+        """Literals, each with its line."""
+        return [(self._literals(1, purpose)[0], self.line) for _ in range(self._totals[letter])]
+
+    def _pick_output(self, choice: int | str | None) -> int:
         total = len(self._outputs)
         if not total:
             raise InputError("the circuit has no output, so there is nothing to count")
@@ -86,10 +105,16 @@ class _Reader:
         text = str(0 if choice is None else choice)
         position = int(text) if _NUMBER.fullmatch(text.encode(errors="replace")) else total
         found = position if position < total else self._output_names.get(text, total)
+        if isinstance(choice, str) and self._output_names.get(text, found) != found:
+            raise InputError(
+                f"{text!r} is the position of one output and the name of another; "
+                "mark a position with a leading 0"
+            )
         if found is None:
             raise InputError(f"several outputs are named {text!r}; use the number")
         if found == total:
-            raise InputError(f"there is no output {text!r}; give a name, or 0 to {total - 1}")
+            hint = "" if text.isdigit() else suggestion(text, self._output_names)
+            raise InputError(f"there is no output {text!r}; give a name, or 0 to {total - 1}{hint}")
         return self._outputs[found]
 
     def _next_line(self) -> bytes:
@@ -97,7 +122,8 @@ class _Reader:
         self.line += 1
         return self._file.readline()
 
-    def _read_header(self) -> tuple[int, int]:
+    def _read_header(self) -> int:
+        """Returns the number of gates."""
         while (text := self._next_line()) and not text.strip():
             pass
         kind, *words = text.split() or [b""]
@@ -111,16 +137,19 @@ class _Reader:
         self._largest, self.num_inputs, num_latches, num_outputs, num_gates = numbers[:5]
         if num_latches:
             raise InputError(f"the circuit has latches ({num_latches}); unroll it to count it")
-        for name, total in zip(_PROPERTIES, numbers[5:], strict=False):
+        num_bad, num_constraints = [*numbers[5:], 0, 0][:2]
+        totals = (self.num_inputs, num_outputs, num_bad, num_constraints)
+        self._totals = dict(zip((b"i", b"o", b"b", b"c"), totals, strict=True))
+        for name, total in zip(_LIVENESS, numbers[7:], strict=False):
             if total:
-                raise InputError(f"the circuit has {name} ({total}); only outputs are counted")
+                raise InputError(f"the circuit has {name} ({total}); they speak of endless runs")
         if self.num_inputs + num_gates > MAX_VARIABLES:
             raise InputError(f"inputs and gates are past the limit of {MAX_VARIABLES:,} variables")
         if self._largest > MAX_AIGER_INDEX:
             raise InputError(f"the largest variable is past the limit of {MAX_AIGER_INDEX:,}")
         if self._largest < self.num_inputs + num_gates:
             raise InputError("the header's largest variable is below its inputs plus its gates")
-        return num_outputs, num_gates
+        return num_gates
 
     def _literals(self, count: int, purpose: str) -> list[int]:
         text = self._next_line()
@@ -163,18 +192,23 @@ class _Reader:
                 return delta
         raise InputError(f"the binary gate {literal} has an operand out of range")
 
-    def _read_symbols(self, num_outputs: int) -> None:
-        while (text := self._next_line()) and text.split()[:1] != [b"c"]:
+    def _read_symbols(self) -> None:
+        while text := self._next_line():
             if not (text := text.strip()):
                 continue
-            if not (match := _SYMBOL.fullmatch(text)):
+            match = _SYMBOL.fullmatch(text)
+            # The comments begin. ABC puts binary records straight after the letter.
+            if text.startswith(b"c") and not (match and self._totals[b"c"]):
+                return
+            if not match:
                 raise InputError(f"{quote(text)} is not a symbol; are the header's totals right?")
             position, name = int(match[2]), match[3].strip().decode(errors="backslashreplace")
-            if position >= (self.num_inputs if match[1] == b"i" else num_outputs):
-                raise InputError(f"{quote(text)} names an input or output that does not exist")
+            if position >= self._totals[match[1]]:
+                raise InputError(f"{quote(text)} names something that the header does not declare")
             if match[1] == b"i":
                 self.names[name] = 0 if name in self.names else position + 1
-            else:
+            elif match[1] != b"c":
+                position += self._totals[b"o"] if match[1] == b"b" else 0
                 self._output_names[name] = None if name in self._output_names else position
 
     def _build(self, root: int) -> None:

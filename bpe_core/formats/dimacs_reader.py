@@ -5,14 +5,18 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
+import numpy as np
+
 from bpe_core import _native
+from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.errors import InputError
+from bpe_core.errors import InputError, located
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.formats.directives import Directives, parse_integer
 from bpe_core.formats.source import whole_lines
 from bpe_core.limits import MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_LITERALS, MAX_VARIABLES
 from bpe_core.problem import Problem
+from bpe_core.pulse import pulse_of
 from bpe_core.selection import Selection
 
 # What a variable or literal may bring along: a name, two weights and a show line, say.
@@ -23,7 +27,7 @@ _FOREIGN_LINES = {
     b"a": "a quantifier: this is a QDIMACS file; for projection use 'c p show'",
     b"e": "a quantifier: this is a QDIMACS file; for projection use 'c p show'",
     b"h": "a hard clause: this is a MaxSAT file, not a counting one",
-    b"x": "an XOR constraint, which is not read; encode it as clauses",
+    b"x": "an XOR line, but the clause before it has no closing 0",
 }
 
 
@@ -36,12 +40,13 @@ class _Header(NamedTuple):
 def read_dimacs(
     chunks: Iterable[bytes],
     diagnostics: Diagnostics,
+    budget: Budget,
     show: Selection | None = None,
     dualiza: bool = False,
 ) -> Problem:
     reader = _Reader(diagnostics, dualiza)
     reader.scan(chunks)
-    return reader.finish(show)
+    return reader.finish(show, budget)
 
 
 class _Reader:
@@ -110,10 +115,10 @@ class _Reader:
         elif keyword == b"%" and not words and self._header and not self._scanner.clause_open:
             self._clauses_before_trailer = self._scanner.num_clauses
             self._scanner.declare(0)
+        elif self._header is None and keyword != b"h":
+            raise InputError(f"{_NO_HEADER} before {quote(text)}; a comment starts with 'c'")
         elif (kind := keyword.rstrip(b"-0123456789")) in _FOREIGN_LINES:
             raise InputError(f"{quote(text)} is {_FOREIGN_LINES[kind]}")
-        elif self._header is None:
-            raise InputError(f"{_NO_HEADER} before {quote(text)}; a comment starts with 'c'")
         else:
             raise InputError(f"{quote(text)} is neither a clause nor a comment")
 
@@ -142,12 +147,14 @@ class _Reader:
         self._header, self._header_line = header, line
         self._scanner.declare(header.num_variables)
 
-    def finish(self, show: Selection | None) -> Problem:
+    def finish(self, show: Selection | None, budget: Budget) -> Problem:
         scanner, header = self._scanner, self._header
         if header is None:
             raise self._diagnostics.error(scanner.line, f"no formula: the input has {_NO_HEADER}")
+        # Some writers count their XOR lines in the header's total, and some do not.
+        totals = (header.num_clauses, header.num_clauses + scanner.num_parities)
         if scanner.clause_open:
-            if scanner.num_clauses + 1 != header.num_clauses:
+            if scanner.num_clauses + 1 not in totals:
                 cause = (
                     f"the last clause has no closing 0, and it is number {scanner.num_clauses + 1} "
                     f"of {header.num_clauses} declared; is the file cut short?"
@@ -159,13 +166,29 @@ class _Reader:
         if self._clauses_before_trailer is not None:
             offsets = offsets[: self._clauses_before_trailer + 1]
         clauses = Clauses(literals, offsets)
-        if len(clauses) != header.num_clauses:
+        if len(clauses) not in totals:
             cause = (
                 f"the header declares {header.num_clauses} clauses, but there are {len(clauses)}"
             )
             self._diagnostics.warn(self._header_line, cause)
-        problem = self._directives.build(clauses, header.num_variables, header.kind, show)
+        problem = self._build(clauses, header, show, budget)
         if header.kind == b"wcnf" and not self._directives.has_weights:
             cause = "'p wcnf' without a 'w' line: this is a MaxSAT file, not a counting one"
             raise self._diagnostics.error(self._header_line, cause)
         return problem
+
+    def _build(
+        self, rows: Clauses, header: _Header, show: Selection | None, budget: Budget
+    ) -> Problem:
+        problem = self._directives.build(rows, header.num_variables, header.kind, show)
+        if not self._scanner.num_parities:
+            return problem
+        from bpe_core.formats.parities import encode_parities
+
+        is_parity = np.isin(np.arange(len(rows)), self._scanner.take_parities())
+        problem.clauses = rows.select(~is_parity)
+        with located(self._diagnostics.source, self._header_line):
+            encoded = encode_parities(
+                rows.select(is_parity), header.num_variables, pulse_of(budget)
+            )
+        return problem.with_clauses(*encoded)

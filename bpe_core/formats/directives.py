@@ -1,4 +1,4 @@
-"""The lines of a DIMACS file that say what to count: task, show set, weights and multiplier."""
+"""The lines of a DIMACS file that say what to count: task, show set, weights, multiplier."""
 
 import re
 from fractions import Fraction
@@ -6,6 +6,7 @@ from fractions import Fraction
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
+from bpe_core.formats.name_lines import NameLines
 from bpe_core.formats.weight_lines import WeightLines
 from bpe_core.limits import MAX_SHIFT
 from bpe_core.problem import Problem
@@ -14,7 +15,6 @@ from bpe_core.selection import Selection
 
 _TASKS = {b"mc": "mc", b"pmc": "pmc", b"wmc": "wmc", b"pwmc": "pwmc", b"wpmc": "pwmc"}
 _INTEGER = re.compile(rb"[+-]?\d{1,18}")
-_NAME = re.compile(rb"[cC]\s+(\d{1,9})\$?\s+([^\d\s,+-].*|\d+[^\d\s,].*)")
 _NUMBER_LIST = re.compile(rb"[cC]\s+\d{1,9}(\s*,\s*\d{1,9})*")
 _MULTIPLIER = re.compile(
     rb"c\s+must\s+(mul?tiply|shift)\s+by\s+([\d.+-].*?)(?:\s+0)?", re.IGNORECASE
@@ -23,9 +23,21 @@ _MULTIPLIER = re.compile(
 _LOOK_ALIKE = re.compile(
     rb"c\s*(p\s+(?!optshow|edge|[a-z]*cnf)[a-z_-]+|"
     rb"(p\s*)?(show|shown|ind|proj|project|projection|vp|r|w|weight|weights))"
-    rb"[:=\s]+[+-]?\.?\d[-+\d\s.,/e]*",
+    rb"[:=\s]+[+-]?\.?\d[-+\d\s.,/e]*|c\s+weights(\s+[+-]?\.?\d\S*){2}.*",
     re.IGNORECASE,
 )
+_NUMBERS = re.compile(rb"(?:\s+[+-]?\.?\d[-+\d./eE]*)++")
+# Lines by which other tools are asked something else than a count, and what the user should know.
+_OTHER_QUESTIONS = tuple(
+    (re.compile(pattern, re.IGNORECASE), remedy)
+    for pattern, remedy in (
+        (rb"c\s*(p\s+)?(max|min)(\s+-?\d+)++", "it asks for Max#SAT, and this is a plain count"),
+        (rb"cc\$.*", "Ace's weights are not read, so write them as 'c p weight' lines"),
+        (rb"c\s+t\s+[\w-]+", "the tasks are mc, pmc, wmc and pwmc"),
+        (rb"c\s+p\s+(?!optshow|edge|[a-z]*cnf)[a-z_-]+\s.*[a-z].*\s0", "it is no known directive"),
+    )
+)
+_COMPLEX = "complex weights are not counted"
 
 
 def parse_integer(word: bytes) -> int:
@@ -44,7 +56,7 @@ class Directives:
         self._show_lines: dict[bytes, list[tuple[int, list[int]]]] = {}
         self._weights = WeightLines(diagnostics)
         self._multipliers: list[Fraction] = []
-        self._names: dict[str, int] = {}
+        self._names = NameLines()
         self._warned_of: set[str] = set()
 
     @property
@@ -56,6 +68,12 @@ class Directives:
         match words:
             case [b"c", b"p", b"weight", *rest]:
                 self.read_weight(line, b"weight", rest)
+            case [b"c", b"weights", *rest] if _NUMBERS.fullmatch(b" " + b" ".join(rest)):
+                self._weights.add_list(line, rest)
+            case [b"c", b"p", b"complex", *_]:
+                raise InputError(_COMPLEX)
+            case [b"c", b"t", task] if b"complex" in task:
+                raise InputError(_COMPLEX)
             case [b"c", b"p", b"show", *rest]:
                 self.read_show(line, b"show", rest)
             case [b"c", b"ind", first, *rest] if first.lstrip(b"+-")[:1].isdigit():
@@ -67,10 +85,7 @@ class Directives:
 
     def _read_free_comment(self, line: int, whole: bytes, before_header: bool) -> None:
         text = whole.rstrip()
-        if match := _NAME.fullmatch(text):
-            name, variable = match[2].decode(errors="surrogateescape"), int(match[1])
-            self._names[name] = variable if self._names.get(name, variable) == variable else 0
-        elif match := _MULTIPLIER.fullmatch(text):
+        if match := _MULTIPLIER.fullmatch(text):
             self._read_multiplier(line, match[1].lower() == b"shift", match[2])
         elif before_header and _NUMBER_LIST.fullmatch(text):
             if self._dualiza and text != whole:  # Dualiza, too, takes this for a plain comment.
@@ -80,8 +95,12 @@ class Directives:
             else:
                 remedy = "use --dialect dualiza if it names the show set"
                 self._warn_once(line, text, remedy)
+        elif question := next((x for form, x in _OTHER_QUESTIONS if form.fullmatch(text)), None):
+            self._warn_once(line, text, question)
         elif _LOOK_ALIKE.fullmatch(text):
             self._warn_once(line, text, "write 'c p show' or 'c p weight' if it is meant to count")
+        else:
+            self._names.read(text)
 
     def _warn_once(self, line: int, text: bytes, remedy: str) -> None:
         if remedy not in self._warned_of:
@@ -102,8 +121,11 @@ class Directives:
         self._show_lines.setdefault(keyword, []).append((line, variables))
 
     def read_weight(self, line: int, keyword: bytes, words: list[bytes]) -> None:
+        if any(re.fullmatch(rb"[-+\d./e]*[ij]", word) for word in words[1:]):
+            raise InputError(_COMPLEX)
         if len(words) < 2 or words[2:] not in ([], [b"0"]) or parse_integer(words[0]) == 0:
-            raise InputError("a weight line takes a literal, a number and a closing 0")
+            hint = f"; {_COMPLEX}" if len(words) == 4 else ""
+            raise InputError(f"a weight line takes a literal, a number and a closing 0{hint}")
         self._weights.add(line, keyword, int(words[0]), words[1], closed=len(words) == 3)
 
     def _read_multiplier(self, line: int, is_shift: bool, text: bytes) -> None:
@@ -141,7 +163,8 @@ class Directives:
             show=own_show if show is None else show,
             weights=weights if self.has_weights or "w" in task else None,
             multiplier=product(self._multipliers),
-            names={name: v for name, v in self._names.items() if v <= num_variables},
+            names=self._names.names(num_variables),
+            vectors=self._names.vectors(num_variables),
         )
         self._warn_of_hidden_weights(problem)
         problem.warnings = tuple(self._diagnostics.warnings)

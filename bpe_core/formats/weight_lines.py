@@ -1,4 +1,4 @@
-"""The three ways in which DIMACS files give weights, each with its own meaning of a missing one."""
+"""The four ways in which DIMACS files give weights, each with its own meaning of a missing one."""
 
 from fractions import Fraction
 
@@ -9,7 +9,7 @@ from bpe_core.rationals import parse_number
 
 
 class WeightLines:
-    """Collects `c p weight` and `w` lines, and completes them when the file has ended."""
+    """Collects `c p weight`, `w` and `c weights` lines, and completes them at the file's end."""
 
     def __init__(self, diagnostics: Diagnostics) -> None:
         self.first_line: int | None = None
@@ -18,25 +18,57 @@ class WeightLines:
         self._parsed: dict[bytes, Fraction] = {}
         self._keyword = b""
         self._by_literal = False
+        self._list: list[Fraction] = []
+        self._list_line: int | None = None
 
     def add(self, line: int, keyword: bytes, literal: int, text: bytes, closed: bool) -> None:
-        if self.first_line is None:
-            self.first_line, self._keyword = line, keyword
+        self.first_line, self._keyword = self.first_line or line, self._keyword or keyword
         if keyword != self._keyword:
             raise InputError("'w' lines and 'c p weight' lines are mixed; keep one kind")
-        if text not in self._parsed:
-            self._parsed[text] = parse_number(text.decode(errors="replace"))
-        weight = self._parsed[text]
+        weight = self._number(text)
         earlier, earlier_line = self._given.setdefault(literal, (weight, line))
         if earlier is not weight and earlier != weight:
             raise InputError(f"literal {literal} has another weight on line {earlier_line}")
         self._by_literal |= closed or literal < 0
+
+    def add_list(self, line: int, words: list[bytes]) -> None:
+        """The form of miniC2D and PySDD: the weights of 1, -1, 2, -2 and so on."""
+        self.first_line, self._list_line = self.first_line or line, self._list_line or line
+        self._list.extend(map(self._number, words))
+
+    def _number(self, text: bytes) -> Fraction:
+        if text not in self._parsed:
+            self._parsed[text] = parse_number(text.decode(errors="replace"))
+        return self._parsed[text]
 
     def line_of(self, variable: int) -> int | None:
         entry = self._given.get(variable) or self._given.get(-variable)
         return entry[1] if entry else self.first_line
 
     def complete(
+        self, header_kind: bytes, num_variables: int, num_literals: int
+    ) -> dict[int, Fraction]:
+        weights = self._from_lines(header_kind, num_variables, num_literals)
+        if not self._list:
+            return weights
+        needed = 2 * num_variables
+        if len(self._list) < needed or self._list[needed:] not in ([], [0]):
+            cause = (
+                f"'c weights' needs {needed} numbers, two for each variable, not {len(self._list)}"
+            )
+            raise self._diagnostics.error(self._list_line, cause)
+        listed = {
+            (place // 2 + 1) * (-1 if place % 2 else 1): weight
+            for place, weight in enumerate(self._list[:needed])
+        }
+        if not self._given:
+            return listed
+        if any(weights.get(literal, 1) != weight for literal, weight in listed.items()):
+            cause = "'c weights' differs from the other weight lines; using those"
+            self._diagnostics.warn(self._list_line, cause)
+        return weights
+
+    def _from_lines(
         self, header_kind: bytes, num_variables: int, num_literals: int
     ) -> dict[int, Fraction]:
         for literal, (_, line) in self._given.items():

@@ -25,6 +25,8 @@ void bind_text(nb::module_& module) {
            [](DimacsScanner& self) {
              return ClausesOut(to_array(self.take_literals()), to_array(self.take_offsets()));
            })
+      .def("take_parities", [](DimacsScanner& self) { return to_array(self.take_parities()); })
+      .def_prop_ro("num_parities", &DimacsScanner::num_parities)
       .def_prop_ro("line", &DimacsScanner::line)
       .def_prop_ro("clause_line", &DimacsScanner::clause_line)
       .def_prop_ro("num_clauses", &DimacsScanner::num_clauses)

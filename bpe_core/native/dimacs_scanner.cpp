@@ -17,6 +17,7 @@ constexpr std::ptrdiff_t kQuotedBytes = 40;
 constexpr std::size_t kMostRoomAhead = std::size_t{1} << 22U;
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool is_numeric(char c) { return is_digit(c) || c == '-' || c == '+'; }
 bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 
@@ -68,6 +69,11 @@ inline const char* DimacsScanner::scan_literal(const char* next, const char* end
   return next != end && *next == ' ' ? next + 1 : next;
 }
 
+bool DimacsScanner::starts_parity(const char* next, const char* end) const {
+  if ((*next != 'x' && *next != 'X') || num_vars_ < 0 || clause_open()) return false;
+  return ++next == end || is_space(*next) || is_numeric(*next);
+}
+
 std::optional<DimacsScanner::BadWord> DimacsScanner::scan(std::string_view text,
                                                           const OtherLine& other_line) {
   make_room(literals_, std::min(text.size(), kMostRoomAhead) / 2);
@@ -88,10 +94,16 @@ std::optional<DimacsScanner::BadWord> DimacsScanner::scan(std::string_view text,
       at_line_start_ = false;
       continue;
     }
+    if (starts_parity(next, end)) {
+      parities_.push_back(static_cast<std::int64_t>(num_clauses()));
+      clause_line_ = line_;
+      at_line_start_ = false;
+      ++next;
+      continue;
+    }
     const char* const word_end = std::find_if(next, end, is_space);
-    const bool numeric = is_digit(*next) || *next == '-' || *next == '+';
     const bool trailing_comment = word_end == next + 1 && *next == 'c' && !clause_open();
-    if (numeric || !(at_line_start_ || trailing_comment)) {
+    if (is_numeric(*next) || !(at_line_start_ || trailing_comment)) {
       return BadWord{line_, std::string(next, next + std::min(word_end - next, kQuotedBytes))};
     }
     const char* const line_end = std::find_if(word_end, end, is_line_end);

@@ -1,4 +1,4 @@
-// Scans the clause text of a DIMACS file. Every other line goes to a callback, unread.
+// Scans the clauses and XOR lines of a DIMACS file. Every other line goes to a callback, unread.
 #pragma once
 
 #include <cstdint>
@@ -32,14 +32,22 @@ class DimacsScanner {
   std::uint64_t clause_line() const { return clause_line_; }
   std::size_t num_clauses() const { return offsets_.size() - 1; }
   std::size_t num_literals() const { return literals_.size(); }
-  bool clause_open() const { return std::cmp_not_equal(offsets_.back(), literals_.size()); }
+  std::size_t num_parities() const { return parities_.size(); }
+  bool clause_open() const {
+    return std::cmp_not_equal(offsets_.back(), literals_.size()) ||
+           (!parities_.empty() && std::cmp_equal(parities_.back(), num_clauses()));
+  }
+  // The places among the clauses of those that began with an "x".
+  std::vector<std::int64_t> take_parities() { return std::move(parities_); }
   std::vector<std::int32_t> take_literals() { return std::move(literals_); }
   std::vector<std::int64_t> take_offsets() { return std::move(offsets_); }
 
  private:
   const char* scan_literal(const char* next, const char* end);
+  bool starts_parity(const char* next, const char* end) const;
 
   std::vector<std::int32_t> literals_;
+  std::vector<std::int64_t> parities_;
   std::vector<std::int64_t> offsets_{0};
   std::int64_t num_vars_ = -1;
   std::uint64_t line_ = 1;

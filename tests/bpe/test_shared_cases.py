@@ -1,11 +1,13 @@
+import json
 import re
+import shlex
 from fractions import Fraction
 
 import pytest
 
 import bpe
 from tests.shared_files import cases, expected_value
-from tests.support import parse
+from tests.support import parse, run_bpe
 
 CNF = (".cnf", ".gz", ".bz2", ".xz")
 
@@ -28,6 +30,16 @@ def test_refused_case_names_file_and_line(case):
     assert str(caught.value).startswith(f"{case['path']}: line ")
     if line := re.match(r"line (\d+)", case["why"]):
         assert caught.value.line == int(line[1])
+
+
+@pytest.mark.parametrize("case", cases("reported", suffixes=(".cnf", ".aag", ".aig")))
+def test_reported_file_has_its_answer(case):
+    run = run_bpe("count", case["path"], "--json", "--exact", *shlex.split(case["options"]))
+    if case["expected"] == "error":
+        assert (run.returncode, run.stdout) == (2, "")
+        assert bpe.read(case["path"]).warnings
+    else:
+        assert Fraction(json.loads(run.stdout)["count"]) == Fraction(case["expected"])
 
 
 @pytest.mark.parametrize("case", cases("corpus"))

@@ -9,7 +9,7 @@ import bpe
 from bpe_core.circuit import TRUE, Circuit
 from bpe_core.encoding import encode
 from scripts import brute_force
-from tests.support import parse
+from tests.support import parse, run_bpe
 
 NAMES = "abcde"
 OPERATORS = {
@@ -96,7 +96,9 @@ def test_operators_bind_in_the_stated_order(text, bracketed):
         ("a &", "line 1: column 4: the formula ends"),
         ("-- nothing\n", "line 1: column 1: no formula"),
         ("aag 1 0 1 1 0\n2 3\n2\n", "line 1: the circuit has latches"),
-        ("aag 1 1 0 0 0 1\n2\n2\n", "line 1: the circuit has bad states"),
+        ("aag 1 1 0 0 0 0 0 1\n2\n1\n2\n", "line 1: the circuit has justice"),
+        ("aag 1 1 0 0 0 1 1\n2\n2\n", "line 4: the file ends where the header promises a constr"),
+        ("aag 1 1 0 1 0\n2\n2\nb0 bad\n", "line 4: 'b0 bad' names something"),
         ("aag 1 1 0 0 0\n2\n", "line 1: the circuit has no output"),
         ("aag 1 1 0\n", "line 1: the header must read"),
         ("aag 90000000 90000000 0 1 0\n2\n", "line 3: the file ends"),
@@ -160,6 +162,36 @@ def test_aiger_output_and_show_go_by_name_or_number():
     for options in ({"output": 2}, {"output": 0, "show": "3"}):
         with pytest.raises(bpe.InputError, match="there is no"):
             parse(TWO_OUTPUTS, **options)
+
+
+def test_bad_states_are_outputs_and_constraints_hold_for_all():
+    text = "aag 4 3 0 1 1 1 2\n2\n4\n6\n2\n3\n9\n6\n8 2 4\nb0 alarm\nc1 on\nc\nc7 free text\n"
+    counts = [bpe.count(parse(text, output=choice)).value for choice in (0, 1, "alarm")]
+    assert counts == [1, 2, 2]
+    with pytest.raises(bpe.InputError, match="did you mean 'alarm'"):
+        parse(text, output="alarms")
+
+
+def test_constraints_alone_are_counted():
+    assert bpe.count(parse(b"aig 3 2 0 0 1 0 1\n7\n\x02\x02")).value == 3
+
+
+@pytest.mark.parametrize("records", [b"cn\0\0\0\2a\0\n", b"i0 a\ncq\0\0\0\4\n\xff\ri9 x\n"])
+def test_binary_records_of_abc_are_comments(records):
+    assert bpe.count(parse(b"aig 3 2 0 1 1\n6\n\x02\x02" + records, strict=True)).value == 1
+
+
+def test_output_that_may_be_a_position_or_a_name_is_refused():
+    text = "aag 1 1 0 2 0\n2\n2\n1\no0 1\n"
+    with pytest.raises(bpe.InputError, match="position of one output"):
+        parse(text, output="1")
+    assert [bpe.count(parse(text, output=choice)).value for choice in ("01", 1, "0")] == [2, 2, 1]
+
+
+def test_second_output_option_is_refused():
+    run = run_bpe("count", "--output", "0", "--output", "1", stdin=TWO_OUTPUTS)
+    assert (run.returncode, run.stdout) == (2, "")
+    assert "--output is given twice" in run.stderr
 
 
 @pytest.mark.parametrize("end", ["\r", "\r\n", "\r\r\n"])

@@ -70,6 +70,20 @@ def test_cachet_weights_are_probabilities_and_an_unlisted_variable_is_a_fair_coi
     assert parse(HEAD + "w 1 0.25\nw 2 -1\n").shown_weights() == expected
 
 
+@pytest.mark.parametrize("end", ["", " 0", "\nc p weight 1 .25 0\nc p weight -1 .75 0"])
+def test_list_of_weights_goes_by_literal(end):
+    problem = parse(f"c weights 0.25 7.5e-1 1 1{end}\np cnf 2 1\n1 2 0\n", strict=True)
+    assert problem.shown_weights() == {1: Fraction(1, 4), -1: Fraction(3, 4)}
+    assert bpe.count(problem).value == Fraction(5, 4)
+
+
+@pytest.mark.parametrize(
+    "line", ["c weights are below", "c max clause size 3", "c p optshow 1 0", "c the complex part"]
+)
+def test_prose_is_a_comment(line):
+    assert parse(f"{HEAD}{line}\n", strict=True).task == "mc"
+
+
 def test_show_option_brings_back_weights_that_the_file_hides():
     text = HEAD + "c p show 1 0\nc p weight 2 3 0\nc p weight -2 4 0\n"
     assert parse(text, show="2", strict=True).shown_weights() == {2: 3, -2: 4}
@@ -99,7 +113,17 @@ def test_dualiza_comment_names_the_show_set_only_in_that_dialect():
         ("p cnf 3 1\n1-2 0\n", 2, "'1-2'"),
         ("p cnf 3 1\n" + "9" * 5000 + " 0\n", 2, "above"),
         ("p cnf 3 2\n1 2\n\n", 2, "cut short"),
-        (HEAD + "x1 2 0\n", 3, "XOR"),
+        (HEAD + "1\nx1 2 0\n", 4, "XOR"),
+        (HEAD + "x1 4 0\n", 3, "variable 4"),
+        (HEAD + "x x1 0\n", 3, "'x1'"),
+        ("p cnf 3 5\n1 0\nx\n", 3, "cut short"),
+        ("c\nx1 2 0\n" + HEAD, 2, "header"),
+        ("p cnf 2 1\ne 1 2 0\n", 2, "QDIMACS"),
+        (HEAD + "c weights 0.5 0.5\n", 3, "needs 6 numbers"),
+        (HEAD + "c p complex 1 0.5 0.25 0\n", 3, "complex weights"),
+        (HEAD + "c p weight 1 0.5+0.25i 0\n", 3, "complex weights"),
+        (HEAD + "c p weight 1 0.5 + 0.25i 0\n", 3, "complex weights"),
+        ("c t amc-complex\n" + HEAD, 1, "complex weights"),
         (HEAD + "%\n3 0\n", 4, "after the closing"),
         (HEAD + HEAD, 3, "second header"),
         (HEAD + "c p show 1 0 2 0\n", 3, "not a variable"),
@@ -137,7 +161,12 @@ def test_bad_input_is_refused_with_line_and_cause(text, line, cause):
         HEAD + "c t mc\nc p show 1 0\n",
         HEAD + "c p show 1 0\nc ind 2 0\n",
         HEAD + "c show 1 2 0\n",
-        HEAD + "c weights 0.5 0.5 1 1 1 1\n",
+        HEAD + "c weights 0.5 0.5 1 1 1 1\nc p weight 1 2 0\nc p weight -1 3 0\n",
+        HEAD + "c weights 0,5 0,5 1 1 1 1\n",
+        HEAD + "c max 1 0\nc max 2 0\nc ind 3 0\n",
+        HEAD + "cc$K$ALWAYS_SUM\ncc$C$1$0.25$+$\n",
+        HEAD + "c t maxmc\n",
+        HEAD + "c p semirings aspmc.semirings.maxplus 0\n",
         HEAD + "w 1 0.3 0\n",
     ],
 )

@@ -1,0 +1,105 @@
+import pytest
+
+import bpe
+from tests.support import parse, run_bpe
+
+FEATURES = parse(
+    "c 1 SSD\nc 2 Case\nc 3 2 SSD\nc 4 8 GB\nc 5 SSD 2,5\nc 6 1080\nc 7 2\nc 8 -O2\nc 9 3,4\n"
+    "c 10 +\nc 11 10-12\nc 12 Case 2\np cnf 12 0\n",
+    strict=True,
+)
+PROBLOG = parse("p cnf 4 0\nc 1    rain(x,y)\nc -2   dry\nc 3    path(a,f(b, c))\nc 0 sure\n")
+KCONFIG = parse(
+    'c 1 CONFIG_A choice_bool\nc 2 CONFIG_B tristate\nc 3$ _X3 nonbool "a b"\n'
+    "c 4 Size int\nc 5 Size\np cnf 5 0\n"
+)
+CBMC = parse(
+    "p cnf 6 0\nc main::in!0@1#1 1 2 3\nc main::out!0@1#2 4 -5 FALSE ? 4\n"
+    "c guard#1 -6\nc zero#1 FALSE FALSE\nc seed 1234\n",
+    strict=True,
+)
+
+
+@pytest.mark.parametrize(
+    ("problem", "selection", "literals"),
+    [
+        (FEATURES, "8 GB", [4]),
+        (FEATURES, "2 SSD", [3]),
+        (FEATURES, "+2,SSD", [2, 1]),
+        (FEATURES, "-2 SSD, -8 GB", [-3, -4]),
+        (FEATURES, "1 8 GB Case", [1, 4, 2]),
+        (FEATURES, "SSD 2,5", [5]),
+        (FEATURES, "Case,-SSD 2,5,1", [2, -5, 1]),
+        (FEATURES, "1080,-1080", [6, -6]),
+        (FEATURES, "02,-02,+3,4,+10-12", [2, -2, 3, 4, 10, 11, 12]),
+        (FEATURES, [2, "SSD 2,5"], [2, 5]),
+        (FEATURES, "-O2,--O2,+", [8, -8, 10]),
+        (PROBLOG, "-rain(x,y),path(a,f(b, c))", [-1, 3]),
+        (PROBLOG, "dry -dry", [-2, 2]),
+        (KCONFIG, "CONFIG_A,-CONFIG_B,_X3", [1, -2, 3]),
+        (KCONFIG, "CONFIG_A choice_bool,Size,Size int", [1, 5, 4]),
+        (CBMC, "guard#1,main::out!0@1#2[1],-main::in!0@1#1[2]", [-6, -5, -3]),
+    ],
+)
+def test_name_selects_its_literal(problem, selection, literals):
+    assert problem.literals(selection) == literals
+
+
+@pytest.mark.parametrize(
+    ("problem", "selection", "variables"),
+    [
+        (PROBLOG, "dry", (2,)),
+        (CBMC, "main::out!0@1#2", (4, 5)),
+        (CBMC, "main::in!0@1#1 guard#1 zero#1", (1, 2, 3, 6)),
+    ],
+)
+def test_name_selects_its_variables(problem, selection, variables):
+    assert problem.variables(selection) == variables
+
+
+@pytest.mark.parametrize(
+    ("problem", "selection", "message"),
+    [
+        (FEATURES, "2", r"both as a number and as a name.*\+07"),
+        (FEATURES, "1,3,4", "both as a number and as a name"),
+        (FEATURES, "10-12", "both as a number and as a name"),
+        (FEATURES, "Case 2 SSD", "overlap"),
+        (FEATURES, "1,8 Gb", "'8 Gb' is neither.*did you mean '8 GB'"),
+        (PROBLOG, "dry,rain(x,z),4", r"'rain\(x,z\)' is neither.*did you mean 'rain\(x,y\)'"),
+        (PROBLOG, "sure", "is neither"),
+        (KCONFIG, "config_b", "did you mean 'CONFIG_B'"),
+        (CBMC, "main::in!0@1#1", "has 3 bits"),
+        (CBMC, "zero#1[0]", "has no variable"),
+        (CBMC, "seed", "is neither"),
+        (CBMC, "out", "did you mean 'main::out"),
+        (parse("c 1 O2\nc 2 -O2\np cnf 2 0\n"), "-O2", "the negation of another"),
+        (parse("p cnf 2 0\nc x 1\nc x 2\n"), "x", "several variables"),
+    ],
+)
+def test_unclear_or_unknown_name_is_refused(problem, selection, message):
+    with pytest.raises(bpe.InputError, match=message):
+        problem.literals(selection)
+
+
+@pytest.mark.parametrize("comments", ["c 1 2", "c 1 2 3 0\nc 2 a\nc 3 b", "c -1 2\nc 2 a\nc 3 b"])
+def test_stray_numbers_in_comments_name_nothing(comments):
+    problem = parse(f"{comments}\np cnf 3 0\n")
+    assert (problem.literals("2"), problem.literals("2 3")) == ([2], [2, 3])
+
+
+def test_no_name_is_made_of_two_options():
+    text = "c 1 a\nc 2 b\nc 3 a,b\np cnf 3 0\n"
+    assert run_bpe("count", "--assume", "a", "--assume", "b", stdin=text).stdout.endswith(" 2\n")
+    assert run_bpe("count", "--assume", "a,b", stdin=text).stdout.endswith(" 4\n")
+
+
+def test_cubes_go_by_the_name_of_a_negative_literal():
+    text = "c 1 rain\nc -2 dry\np cnf 2 2\n1 0\n2 0\n"
+    assert run_bpe("enumerate", stdin=text).stdout == "v rain -dry 0\n"
+
+
+def test_protected_variables_keep_names_of_every_kind():
+    problem = parse("c -1 dry\nc word 2 -3\nc other 3 4\np cnf 4 2\n1 2 0\n3 4 0\n")
+    reduced = bpe.preprocess(problem, protect="dry,word")
+    assert (reduced.names, reduced.vectors) == ({"dry": -1}, {"word": (2, -3)})
+    assert bpe.count(reduced, assume="dry,word[1]").value == 1
