@@ -62,6 +62,9 @@ class Budget:
         self._memory = (memory or math.inf) * _MEGABYTE
         self._next_memory_check = 0.0
         self._sharers = 1
+        # The budgets that this one is derived from. They do not know it, so it is not kept alive.
+        self._ancestors: tuple[Budget, ...] = ()
+        self._cancelled = False
 
     @property
     def elapsed(self) -> float:
@@ -69,6 +72,9 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
+        for budget in (self, *self._ancestors):
+            if budget._cancelled:
+                return -math.inf
         return self._deadline - time.monotonic()
 
     def spare_bytes(self) -> int:
@@ -78,26 +84,25 @@ class Budget:
 
     def share(self, fraction: float) -> "Budget":
         """This budget, ending after a fraction of the time that is left."""
-        part = copy.copy(self)
+        part = self._derive()
         part._deadline = time.monotonic() + fraction * self.seconds_left
         return part
 
     def ending_early(self, seconds: float) -> "Budget":
-        part = copy.copy(self)
+        part = self._derive()
         part._deadline -= seconds
         return part
 
     def for_workers(self, threads: int) -> "Budget":
         """This budget for threads: a core and a share of memory each, and ended by `cancel`."""
-        workers = copy.copy(self)
+        workers = self._derive()
         workers.jobs, workers.progress = 1, Progress()
         workers._sharers *= threads
         return workers
 
     def cancel(self) -> None:
-        """End the time now, for this object alone."""
-        self._timeout = self._timeout or self.elapsed
-        self._deadline = -math.inf
+        """End the time now, for this budget and for all that are derived from it."""
+        self._cancelled = True
 
     def check(self) -> None:
         """Raise if a limit is reached."""
@@ -124,10 +129,16 @@ class Budget:
             self.check()
         return future.result()
 
+    def _derive(self) -> "Budget":
+        part = copy.copy(self)
+        part._ancestors = (self, *self._ancestors)
+        return part
+
     def _check_limits(self, grace: float) -> None:
+        if self.seconds_left <= -grace:
+            seconds = self._timeout or self.elapsed
+            raise TimeLimitError(f"no answer within the time limit of {seconds:g} s")
         now = time.monotonic()
-        if now >= self._deadline + grace:
-            raise TimeLimitError(f"no answer within the time limit of {self._timeout:g} s")
         if self._memory < math.inf and now >= self._next_memory_check:
             self._next_memory_check = now + _MEMORY_PERIOD
             if machine.resident_bytes() > self._memory:
