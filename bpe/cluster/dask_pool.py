@@ -3,14 +3,15 @@
 import asyncio
 import logging
 import pickle
-from collections.abc import Iterator
-from concurrent.futures import Future
+from collections.abc import Awaitable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 from uuid import uuid4
 
 import dask.config
-from distributed import Client, KilledWorker
+import distributed
+from distributed import Client, KilledWorker, rpc
 from distributed.utils import silence_logging_cmgr
 
 import bpe
@@ -20,6 +21,7 @@ from bpe_core.budget import Progress
 from bpe_core.errors import BpeError, InputError, printable
 
 CONNECT_SECONDS = 10
+_ASKING_SECONDS = 3
 _CLOSING_SECONDS = 3
 # How soon workers that come or go are noticed.
 _CENSUS_SECONDS = 0.5
@@ -40,11 +42,41 @@ def dask_pool(address: str, progress: Progress) -> Iterator["_DaskPool"]:
             stack.callback(_close, client)
             pool = _DaskPool(client, address, progress)
         except Exception as error:  # Each of Dask's transports has errors of its own.
-            cause = error.__cause__ or error
-            detail = str(cause).rpartition(">: ")[2] or type(cause).__name__
-            raise InputError(f"no Dask scheduler answers at {address!r}: {detail}") from None
+            raise InputError(_why_not_connected(address, error)) from None
         stack.callback(pool.census.cancel)
         yield pool
+
+
+def _why_not_connected(address: str, error: Exception) -> str:
+    cause = error.__cause__ or error
+    detail = str(cause).rpartition(">: ")[2].partition("\n")[0] or type(cause).__name__
+    # A plain OSError says that nothing listens, and a second wait would not change that.
+    release = None if type(error) is OSError else _release_at(address)
+    if release is None:
+        return f"no Dask scheduler answers at {address!r}: {detail}"
+    return f"Dask answers at {address!r}, but turns the client away: {_mismatch(release) or detail}"
+
+
+def _mismatch(release: str | None) -> str | None:
+    if release is None or release == distributed.__version__:
+        return None
+    return (
+        f"it has Dask {printable(release)}, and this client has {distributed.__version__}; "
+        "install the same release on both"
+    )
+
+
+def _release_at(address: str) -> str | None:
+    """Asked without a client, whose greeting differs from one release of Dask to another."""
+
+    async def ask() -> str:
+        async with rpc(address) as scheduler:
+            return str((await scheduler.versions())["packages"]["distributed"])
+
+    # The caller's thread may run an event loop already, as a notebook's does.
+    with suppress(Exception), ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, asyncio.wait_for(ask(), _ASKING_SECONDS)).result()
+    return None
 
 
 def _close(client: Any) -> None:
@@ -53,12 +85,26 @@ def _close(client: Any) -> None:
         client.close(timeout=_CLOSING_SECONDS)
 
 
+async def _uncancelled(gathering: Awaitable[Result]) -> Result:
+    """A cancel ends the wait alone. The gathering itself ends once its task is released.
+
+    Cancelled, it would leave behind coroutines whose errors nobody takes, and would cancel the
+    transfer that it shares with other gatherings.
+    """
+    running = asyncio.ensure_future(gathering)
+    running.add_done_callback(lambda _: running.cancelled() or running.exception())
+    await asyncio.wait([running])
+    return running.result()
+
+
 class _DaskPool:
     def __init__(self, client: Any, address: str, progress: Progress) -> None:
         self._client, self._address, self._progress = client, address, progress
         self._loop = client.loop.asyncio_loop
         self._threads: int = sum(client.nthreads().values())
         self._announced: int | None = None
+        # A scheduler of another release may take the client, and drop it at its first job.
+        self._mismatch = _mismatch(_release_at(address))
         self.census = asyncio.run_coroutine_threadsafe(self._count_threads(), self._loop)
 
     @property
@@ -82,7 +128,9 @@ class _DaskPool:
         try:
             task = self._client.submit(pickle.loads, job, key=f"bpe-{uuid4().hex}")
             try:
-                outcome: Outcome[Any] = await self._client.gather(task, asynchronous=True)
+                outcome: Outcome[Any] = await _uncancelled(
+                    self._client.gather(task, asynchronous=True)
+                )
             finally:
                 task.release()
         except KilledWorker as error:
@@ -110,4 +158,5 @@ class _DaskPool:
         )
 
     def _lost(self) -> BpeError:
-        return BpeError(f"lost the connection to the Dask scheduler at {self._address!r}")
+        lost = f"lost the connection to the Dask scheduler at {self._address!r}"
+        return BpeError(f"{lost}: {self._mismatch}" if self._mismatch else lost)

@@ -1,5 +1,6 @@
 """Against real `dask scheduler` and `dask worker` processes."""
 
+import gc
 import signal
 import socket
 from concurrent.futures import ThreadPoolExecutor
@@ -7,6 +8,7 @@ from fractions import Fraction
 
 import pytest
 from distributed import Client
+from distributed.comm import CommClosedError
 
 import bpe
 from bpe.cluster import connect, conquest, dask_pool
@@ -95,6 +97,20 @@ def test_cancelling_one_job_ends_its_process(cluster):
         eventually(lambda: not alive(jobs))
 
 
+@pytest.mark.parametrize("cancel", [True, False])
+def test_dropped_job_leaves_no_error_for_asyncio_to_report(cluster, caplog, cancel):
+    with connect(cluster.address, bpe.Progress()) as pool:
+        future = pool.submit(Job(unruly_works.sleep))
+        jobs = eventually(lambda: remote_jobs(cluster))
+        if cancel:
+            future.cancel()
+            eventually(lambda: not alive(jobs))
+    eventually(lambda: not alive(jobs))
+    del pool, future
+    gc.collect()
+    assert [record.message for record in caplog.records if record.name == "asyncio"] == []
+
+
 def test_job_of_a_killed_worker_starts_again_elsewhere(cluster):
     (victim,) = cluster.add_workers(1, "--no-nanny")
     with connect(cluster.address, bpe.Progress()) as pool:
@@ -135,6 +151,19 @@ def test_worker_of_another_release_is_refused(cluster, monkeypatch):
         bpe.count(uniform_cnf(10, 20), cluster=cluster.address, preprocess=False, timeout=60)
 
 
+@pytest.mark.parametrize("error", [TypeError("an unknown argument"), CommClosedError("closed")])
+def test_scheduler_that_turns_the_client_away_is_told_from_none(cluster, monkeypatch, error):
+    def turned_away(*arguments, **options):
+        raise error
+
+    monkeypatch.setattr(dask_pool, "Client", turned_away)
+    with pytest.raises(bpe.InputError, match=f"turns the client away: {error}"):
+        bpe.count(parse(GATE), cluster=cluster.address)
+    monkeypatch.setattr("distributed.__version__", "1.0")
+    with pytest.raises(bpe.InputError, match=r"has Dask 20\S+, and this client has 1\.0;"):
+        bpe.count(parse(GATE), cluster=cluster.address)
+
+
 def test_worker_that_cannot_import_bpe_is_named_as_the_cause_and_lives_on(cluster, monkeypatch):
     with connect(cluster.address, bpe.Progress()) as pool:
         with monkeypatch.context() as patch:
@@ -164,6 +193,14 @@ def test_empty_cluster_is_waited_for_and_a_lost_scheduler_is_one_line(tmp_path):
     (_, last) = log.read_text().splitlines()
     assert "lost the connection to the Dask scheduler" in last
     assert "in.cnf" not in (tmp_path / "results.tsv").read_text()
+
+
+def test_lost_scheduler_of_another_release_is_named_as_such(monkeypatch):
+    monkeypatch.setattr("distributed.__version__", "1.0")
+    with Cluster() as empty, connect(empty.address, bpe.Progress()) as pool:
+        empty.scheduler.kill()
+        with pytest.raises(bpe.BpeError, match=r"lost the connection.*this client has 1\.0;"):
+            eventually(lambda: pool.slots)
 
 
 def test_unreachable_scheduler_is_a_clear_error(monkeypatch, capfd):
