@@ -30,6 +30,8 @@ def serve(settings: Settings, announce: Callable[[str], None], log_requests: boo
         intake = Intake(settings, pool)
         config = uvicorn.Config(
             create_app(intake, settings.token),
+            # httptools, which uvicorn prefers, drops the body of a request that offers an upgrade.
+            http="h11",
             lifespan="off",
             ws="none",
             log_config=None,  # uvicorn's own would write to standard output.

@@ -81,6 +81,17 @@ def test_both_routes_match_brute_force(client, task):
         assert brute_force.count(parse(client.post("/preprocess", content=text).text)) == expected
 
 
+def test_offer_of_http2_keeps_its_body_whatever_parser_is_installed(tmp_path):
+    (tmp_path / "httptools.py").touch()  # uvicorn takes whatever has this name, if left to choose.
+    # What `curl --http2` sends.
+    offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": ""}
+    with (
+        service("--jobs=1", environment={"PYTHONPATH": str(tmp_path)}) as server,
+        client_of(server) as client,
+    ):
+        assert client.post("/count", content=GATE, headers=offer).json()["count"] == "5"
+
+
 def test_options_are_query_parameters(client):
     assert client.post("/count?show=1-2&assume=-1", content=GATE).json()["count"] == "2"
     answer = client.post("/count?engine=dual&preprocess=false", content="a | b").json()
