@@ -1,0 +1,26 @@
+"""The time that goatd is given. It runs for twice its budget."""
+
+import goatd
+import pytest
+
+from bpe import Budget
+from bpe_core.residual import Residual
+from counter.decomposition import decompose
+from counter.graph import primal_graph
+from scripts.uniform_cnf import uniform_cnf
+
+
+@pytest.mark.parametrize(
+    ("seconds", "budget_ms"), [(4, 2000), (1, 500), (0.75, 500), (0.5, 500), (0.02, 20), (0, 1)]
+)
+def test_long_budget_is_halved_and_a_short_one_is_not(monkeypatch, seconds, budget_ms):
+    given, real = [], goatd.decompose
+
+    def at_once(graph, budget_ms, seed):
+        given.append(budget_ms)
+        return real(graph, order="mindegree")
+
+    monkeypatch.setattr(goatd, "decompose", at_once)
+    residual = Residual(uniform_cnf(10, 20), Budget())
+    decompose(primal_graph(residual.clauses, residual.num_variables), seconds, Budget())
+    assert given == [budget_ms]
