@@ -38,7 +38,7 @@ def test_batch_needs_no_shared_disk(cluster, tmp_path, monkeypatch):
     problems = {f"{task}.cnf": random_problem(3, task) for task in TASKS}
     for name, problem in problems.items():
         problem.write(name)
-    (tmp_path / "bad.cnf").write_text("p cnf 1 1\nx 0\n")
+    (tmp_path / "bad.cnf").write_text("p cnf 1 1\n1 ? 0\n")
     expected = [brute_force.count(problem) for problem in problems.values()]
     *rows, bad = bpe.batch([*problems, "bad.cnf"], "out", cluster=cluster.address, exact=True)
     assert [Fraction(row["count"]) for row in rows] == expected
