@@ -51,14 +51,18 @@ target_include_directories(bpe_search SYSTEM PUBLIC ${GMP_INCLUDE_DIR})
 target_link_libraries(bpe_search PUBLIC ${GMP_LIBRARY})
 target_compile_options(bpe_search PUBLIC -Wall -Wextra)
 
-# Each package's kernels become its module PACKAGE._native.
-foreach(package bpe_core counter preproc)
+# The kernels in a package's folder native/ become its module _native.
+file(GLOB bindings CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
+  bpe_core/native/bindings.cpp preproc/native/bindings.cpp counter/*/native/bindings.cpp)
+foreach(binding ${bindings})
+  string(REPLACE /native/bindings.cpp "" package ${binding})
+  string(REPLACE / _ target ${package}_native)
   file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${package}/native/*.cpp)
   list(REMOVE_ITEM sources ${search_sources})
-  nanobind_add_module(${package}_native NOMINSIZE NB_DOMAIN bpe NB_SUPPRESS_WARNINGS ${sources})
-  set_target_properties(${package}_native PROPERTIES
+  nanobind_add_module(${target} NOMINSIZE NB_DOMAIN bpe NB_SUPPRESS_WARNINGS ${sources})
+  set_target_properties(${target} PROPERTIES
     OUTPUT_NAME _native
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${package})
-  target_link_libraries(${package}_native PRIVATE bpe_search)
-  install(TARGETS ${package}_native LIBRARY DESTINATION ${package})
+  target_link_libraries(${target} PRIVATE bpe_search)
+  install(TARGETS ${target} LIBRARY DESTINATION ${package})
 endforeach()

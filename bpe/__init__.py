@@ -8,17 +8,19 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from bpe.version import VERSION
+
 if TYPE_CHECKING:
+    from bpe.api.compile import Compiled, compile
+    from bpe.api.count import Count, count
+    from bpe.api.enumerate import enumerate
+    from bpe.api.formula import Formula
+    from bpe.api.lift import lift
+    from bpe.api.preprocess import preprocess
+    from bpe.api.read import read
+    from bpe.api.support import support
+    from bpe.api.verify import Verdict, verify
     from bpe.batches.run import batch
-    from bpe.compiled import Compiled
-    from bpe.compiling import compile
-    from bpe.counting import Count, count
-    from bpe.enumeration import enumerate
-    from bpe.formula import Formula
-    from bpe.lifting import lift
-    from bpe.preprocessing import preprocess, support
-    from bpe.reading import read
-    from bpe.verifying import Verdict, verify
     from bpe_core.budget import Budget, Progress
     from bpe_core.errors import (
         BpeError,
@@ -30,9 +32,9 @@ if TYPE_CHECKING:
         TimeLimitError,
     )
     from bpe_core.problem import Problem
-    from preproc.reduced import Reduced
+    from preproc.output.reduced import Reduced
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "BpeError",
     "Budget",
@@ -64,22 +66,22 @@ __all__ = [
 _HOMES = {
     **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
     "Budget": "bpe_core.budget",
-    "Compiled": "bpe.compiled",
-    "Count": "bpe.counting",
-    "Formula": "bpe.formula",
+    "Compiled": "bpe.api.compile",
+    "Count": "bpe.api.count",
+    "Formula": "bpe.api.formula",
     "Problem": "bpe_core.problem",
     "Progress": "bpe_core.budget",
-    "Reduced": "preproc.reduced",
-    "Verdict": "bpe.verifying",
+    "Reduced": "preproc.output.reduced",
+    "Verdict": "bpe.api.verify",
     "batch": "bpe.batches.run",
-    "compile": "bpe.compiling",
-    "count": "bpe.counting",
-    "enumerate": "bpe.enumeration",
-    "lift": "bpe.lifting",
-    "preprocess": "bpe.preprocessing",
-    "read": "bpe.reading",
-    "support": "bpe.preprocessing",
-    "verify": "bpe.verifying",
+    "compile": "bpe.api.compile",
+    "count": "bpe.api.count",
+    "enumerate": "bpe.api.enumerate",
+    "lift": "bpe.api.lift",
+    "preprocess": "bpe.api.preprocess",
+    "read": "bpe.api.read",
+    "support": "bpe.api.support",
+    "verify": "bpe.api.verify",
 }
 
 if not TYPE_CHECKING:

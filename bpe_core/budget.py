@@ -3,7 +3,8 @@
 import copy
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import TypeVar
 
@@ -144,3 +145,16 @@ class Budget:
             if machine.resident_bytes() > self._memory:
                 megabytes = self._memory / _MEGABYTE
                 raise MemoryLimitError(f"no answer within the memory limit of {megabytes:g} MB")
+
+
+@contextmanager
+def limited(
+    budget: Budget | None, timeout: float | None, memory: float | None, jobs: int | None = None
+) -> Iterator[Budget]:
+    """The caller's budget or a new one. A failed allocation counts as a limit reached."""
+    if budget is not None and (timeout, memory, jobs) != (None, None, None):
+        raise InputError("give either a budget, or timeout, memory and jobs")
+    try:
+        yield budget or Budget(timeout, memory, jobs)
+    except MemoryError:
+        raise MemoryLimitError("no answer within the memory that the system allows") from None

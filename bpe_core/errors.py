@@ -59,3 +59,15 @@ def located(source: str, line: int | None = None) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(error.cause, error.source or source, error.line or line) from None
+
+
+@contextmanager
+def needing(extra: str, purpose: str) -> Iterator[None]:
+    """Turn a failed import into a line that says what to install."""
+    try:
+        yield
+    except ImportError as error:
+        raise InputError(
+            f"{purpose} needs the extra '{extra}' ({error}); "
+            f"in the source folder, run: pip install '.[{extra}]'"
+        ) from None

@@ -10,11 +10,11 @@ import numpy as np
 
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
-from bpe_core.formats.dimacs_writer import dimacs_chunks
-from bpe_core.formats.output import Target, write_chunks
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.rationals import Number, to_fraction
 from bpe_core.selection import Selection, Selector
+from bpe_core.writing.dimacs_text import dimacs_chunks
+from bpe_core.writing.output import Target, write_chunks
 
 Task: TypeAlias = Literal["mc", "pmc", "wmc", "pwmc"]
 

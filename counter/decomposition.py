@@ -7,10 +7,8 @@ from counter.graph import Graph
 
 # A graph with more edges takes longer to hand over than any round allows.
 MOST_EDGES = 2_000_000
-# goatd runs for twice the budget that it is given, so it gets half of the seconds. But its first
-# orders stop at the budget itself, and cut short they leave a tree many times as wide. So a budget
-# is not halved to less than this.
-_LEAST_HALVED_SECONDS = 0.5
+# goatd runs for twice the budget that it is given.
+_BUDGET_MS_PER_SECOND = 500
 
 
 class Decomposition(NamedTuple):
@@ -21,15 +19,11 @@ class Decomposition(NamedTuple):
 
 
 def decompose(graph: Graph, seconds: float, budget: Budget, seed: int = 0) -> Decomposition:
-    """The narrowest decomposition that so many seconds find.
-
-    Asked for less than a second, it may take twice as long, but no more than that second.
-    """
+    """The narrowest decomposition that about so many seconds find."""
     import goatd
 
     own = goatd.Graph(graph.num_vertices, list(map(tuple, graph.edges.tolist())))
-    halved = max(seconds / 2, min(seconds, _LEAST_HALVED_SECONDS))
-    milliseconds = max(1, int(1000 * halved))
+    milliseconds = max(1, int(_BUDGET_MS_PER_SECOND * seconds))
     tree = budget.wait_for(lambda: goatd.decompose(own, budget_ms=milliseconds, seed=seed))
     depths = _Tree(tree.bags, tree.edges, budget).depths(graph.num_vertices)
     return Decomposition(max(tree.treewidth, 1), depths)

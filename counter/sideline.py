@@ -1,15 +1,23 @@
 """A count on the cores that a job for one core leaves idle. The first answer ends the other."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
 from types import TracebackType
 from typing import Generic, Self, TypeVar
 
 from bpe_core.budget import Budget, Progress
 from bpe_core.errors import TimeLimitError
+from bpe_core.residual import Residual
 
 _Answer = TypeVar("_Answer")
 _WAIT_PERIOD = 0.02
+# The memory that must be spare for a count to run beside preprocessing.
+_BYTES_FOR_BOTH, _BYTES_PER_LITERAL_FOR_BOTH = 200_000_000, 2000
+# Such a count starts anew when preprocessing has brought the variables, the support or the hidden
+# variables below the first share, or the literals, which matter less to a search, below the second.
+_VARIABLES_FOR_RESTART, _LITERALS_FOR_RESTART = 0.8, 0.5
 
 
 class _Relay(Progress):
@@ -88,3 +96,57 @@ class Sideline(Generic[_Answer]):
                 self._error = error
         if self._answer is not None or self._error is not None:
             self._foreground.cancel()
+
+
+def either(
+    search: Callable[[Budget], _Answer | None],
+    turn: Callable[[Budget], _Answer | None],
+    budget: Budget,
+) -> _Answer | None:
+    """The `turn` uses one core: after the `search` if that is all there is, or else beside it."""
+    if budget.jobs == 1:
+        return search(budget) or turn(budget)
+    foreground = budget.share(1)
+    with Sideline[_Answer](budget, foreground) as sideline:
+        sideline.start(search)
+        with suppress(TimeLimitError):
+            if answer := turn(foreground):
+                return answer
+        return sideline.finish()
+
+
+def has_room_beside(residual: Residual, budget: Budget) -> bool:
+    """Whether a count can run beside preprocessing."""
+    needed = _BYTES_FOR_BOTH + _BYTES_PER_LITERAL_FOR_BOTH * residual.size.literals
+    return budget.jobs > 1 and budget.spare_bytes() > needed
+
+
+def count_beside(
+    stages: Iterator[None],
+    residual: Residual,
+    count: Callable[[Residual, Budget], _Answer],
+    foreground: Budget,
+    budget: Budget,
+) -> _Answer | None:
+    """The stages take one core, and the others count a copy of what they have left so far."""
+    with Sideline[_Answer](budget, foreground) as sideline:
+        counted = residual.copy()
+        sideline.start(partial(count, counted))
+        for _ in stages:
+            latest = residual.copy()
+            if _is_much_easier(latest, counted) and sideline.start(partial(count, latest)):
+                budget.progress.note(f"counting anew, from {latest.size}")
+                counted = latest
+        budget.progress.stage("counting")
+        answer = sideline.finish()
+    residual.become(counted)
+    return answer
+
+
+def _is_much_easier(new: Residual, old: Residual) -> bool:
+    def variables(residual: Residual) -> tuple[int, int, int]:
+        return residual.num_variables, int(residual.support.sum()), int(residual.hidden.sum())
+
+    pairs = zip(variables(new), variables(old), strict=True)
+    has_fewer = any(now < _VARIABLES_FOR_RESTART * before for now, before in pairs)
+    return has_fewer or new.size.literals < _LITERALS_FOR_RESTART * old.size.literals

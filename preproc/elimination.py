@@ -6,7 +6,7 @@ because each model of the rest extends to the output in exactly one way.
 
 import numpy as np
 
-from bpe_core.arrays import mask_of, variables_of
+from bpe_core.arrays import Mask, mask_of, variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
@@ -103,3 +103,21 @@ def _forget_components(residual: Residual, clauses: Clauses) -> None:
     sizes = np.bincount(roots)
     by_component = Clauses.from_sizes(gone[np.argsort(roots, kind="stable")], sizes[sizes > 0])
     residual.replace_clauses(clauses, forgotten=by_component)
+
+
+def forget(
+    clauses: Clauses, own: Mask, residual: Residual, options: Options, budget: Budget
+) -> Clauses:
+    """Clauses made from a residual, less the `own` variables that go without adding to them."""
+    clauses = clauses.propagated(len(own), budget)
+    is_long = clauses.sizes > 1
+    rules = _native.EliminationRules(
+        max_resolvents=options.max_resolvents,
+        literal_growth=0,
+        clause_growth=0,
+        simplify_occurrences=False,
+        extended=True,
+    )
+    formula, ticks = clauses.select(is_long).native(len(own)), effort.ELIMINATION.of(residual)
+    left, _ = _native.eliminate(formula, own, rules, ticks, budget.poll)
+    return clauses.select(~is_long) + Clauses(*left)

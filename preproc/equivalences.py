@@ -9,7 +9,7 @@ from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
 from preproc import _native
-from preproc.double_range import fits
+from preproc.output.double_range import fits
 
 
 def merge_equivalences(residual: Residual, budget: Budget) -> None:

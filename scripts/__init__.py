@@ -1,1 +1,1 @@
-"""Set-up, benchmarks, generators and long comparisons. Run as `python -m scripts.NAME`."""
+"""Tools for contributors. docs/architecture.md lists them; run each as `python -m scripts...`."""

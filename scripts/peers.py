@@ -14,7 +14,7 @@ from pathlib import Path
 
 import bpe
 from bpe_core.rationals import format_exact, parse_number, to_fraction
-from scripts.brute_force import shown_variables
+from scripts.oracles.brute_force import shown_variables
 
 
 def load_ganak(problem: bpe.Problem) -> Callable[[], Fraction]:

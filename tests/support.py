@@ -3,13 +3,12 @@
 import io
 import subprocess
 import sys
-from itertools import combinations
 
 import bpe
 from bpe_core.arrays import variables_of
 from bpe_core.residual import Role
-from scripts import brute_force
-from scripts.uniform_cnf import uniform_cnf
+from scripts.generators.uniform_cnf import uniform_cnf
+from scripts.oracles import brute_force
 
 BPE = [sys.executable, "-m", "bpe"]
 GATE = "p cnf 4 4\n-3 1 0\n-3 2 0\n3 -1 -2 0\n3 4 0\n"  # 5 models
@@ -29,13 +28,6 @@ def run_bpe(*arguments, stdin="", **options):
 def hard_to_count():
     """Random 3-SAT far below the threshold: satisfiable at once, and years to count."""
     return uniform_cnf(400, 1000)
-
-
-def pigeonhole(holes):
-    """Unsatisfiable, and hard for clause learning from about 10 holes."""
-    pigeons = [range(p * holes + 1, (p + 1) * holes + 1) for p in range(holes + 1)]
-    apart = [[-a[h], -b[h]] for a, b in combinations(pigeons, 2) for h in range(holes)]
-    return bpe.Problem([*map(list, pigeons), *apart])
 
 
 def clauses_problem(residual):

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from bpe.batches.table import Row
-from bpe_core.formats.output import open_output
+from bpe_core.writing.output import open_output
 
 # The table's resolution. A logarithmic axis has no place for 0.
 _LEAST_SECONDS = 0.001

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from bpe.batches.cells import MAX_CELL, count_cell, message_cell, name_cell
 from bpe.batches.table import Row, writing
+from bpe.file_jobs import Findings
 from bpe.jobs.job import MEGABYTE, Outcome
-from bpe.jobs.works import Findings
 from bpe_core.errors import printable
-from bpe_core.formats.output import write_chunks
+from bpe_core.writing.output import write_chunks
 
 OUTPUT_FOLDERS = _REDUCED, _COUNTS = "reduced", "counts"
 

@@ -17,14 +17,13 @@ from bpe.batches.cells import is_intact_count, name_cell
 from bpe.batches.inputs import find_files, respell
 from bpe.batches.rows import OUTPUT_FOLDERS, record
 from bpe.batches.table import STATUSES, Row, Table, open_table
-from bpe.extras import needing
+from bpe.file_jobs import Counting, Findings, Input, Preprocessing
 from bpe.jobs.job import CrashError, Job, Outcome, Pool
 from bpe.jobs.local_pool import LocalPool
-from bpe.jobs.works import Counting, Findings, Input, Preprocessing
 from bpe_core.budget import Budget, Progress
-from bpe_core.errors import InputError
+from bpe_core.errors import InputError, needing
 from bpe_core.selection import Selection
-from counter.search_options import SearchOptions
+from counter.options import SearchOptions
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
 
 _POLL_SECONDS = 0.1

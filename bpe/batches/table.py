@@ -16,8 +16,8 @@ from typing import TypeAlias
 from bpe.batches.cells import message_cell, unquoted
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError, OutputError, locate, located
-from bpe_core.formats.output import write_chunks
 from bpe_core.formats.source import text_chunks
+from bpe_core.writing.output import write_chunks
 
 Row: TypeAlias = dict[str, str]
 

@@ -5,23 +5,12 @@ import os
 import signal
 import sys
 from contextlib import suppress
-from types import FrameType
 from typing import NoReturn
 
+from bpe.cli.interrupt import Interrupted, raise_on_signals
 from bpe_core.errors import BpeError, InputError, LimitError, OutputError, printable
 
 _FAULT, _BAD_INPUT, _LIMIT, _INTERRUPTED = 1, 2, 3, 130
-
-
-class Interrupted(BaseException):
-    """SIGINT or SIGTERM. Unlike KeyboardInterrupt, click lets it pass."""
-
-
-def _interrupt(number: int, frame: FrameType | None) -> None:
-    # A second signal must not cut the clean-up short.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_IGN)
-    raise Interrupted
 
 
 def _fail(status: int, message: str) -> int:
@@ -34,7 +23,7 @@ def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
     import click
 
-    from bpe.cli.commands import cli
+    from bpe.cli.group import cli
 
     try:
         return cli.main(arguments, prog_name="bpe", standalone_mode=False) or 0
@@ -52,8 +41,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> NoReturn:
-    signal.signal(signal.SIGINT, _interrupt)
-    signal.signal(signal.SIGTERM, _interrupt)
+    raise_on_signals()
     # Nothing here does linear algebra, and starting its threads would slow every run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make many objects and hardly any garbage, so collecting often only slows the start.

@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 
 from bpe_core.errors import InputError
-from bpe_core.formats.output import check_writable
+from bpe_core.writing.output import check_writable
 
 
 def check_output(path: str, *inputs: str) -> None:

@@ -15,13 +15,13 @@ from bpe.cli.watchdog import Watchdog
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError, OutputError
 from bpe_core.formats.detection import FORMATS
-from bpe_core.formats.output import write_chunks
 from bpe_core.selection import LIST_BREAK
+from bpe_core.writing.output import write_chunks
 
 if TYPE_CHECKING:
-    from bpe_core.formats.output import Target
     from bpe_core.formats.source import Source
     from bpe_core.problem import Problem
+    from bpe_core.writing.output import Target
 
 _Rest = ParamSpec("_Rest")
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]

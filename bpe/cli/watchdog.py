@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from bpe_core import machine
-from bpe_core.formats.output import remove_unfinished
+from bpe_core.writing.output import remove_unfinished
 
 _PERIOD = 0.005
 # How far the ordinary way out may overrun before this one is taken.

@@ -2,9 +2,9 @@
 
 from contextlib import AbstractContextManager
 
-from bpe.extras import needing
 from bpe.jobs.job import Pool
 from bpe_core.budget import Progress
+from bpe_core.errors import needing
 
 
 def connect(address: str, progress: Progress) -> AbstractContextManager[Pool]:

@@ -10,19 +10,18 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from bpe import portfolio
 from bpe.cluster import connect
 from bpe.cluster.pieces import CountPiece, Cube, CutPiece, Piece
 from bpe.jobs.job import CrashError, Job, Outcome, Pool
-from bpe.jobs.works import Input
+from bpe.strategy.reduction import Reduction, reduce_for_other_counter
 from bpe_core.budget import Budget
 from bpe_core.errors import BpeError, InputError, MemoryLimitError
 from bpe_core.rationals import product, ratio
 from bpe_core.residual import Residual
-from counter.search_options import SearchOptions
+from counter import schedule
+from counter.options import SearchOptions
 from counter.tally import Tally
-from preproc.assembly import Layout, assemble
-from preproc.options import Options
+from preproc.output.assembly import Layout, assemble
 
 # More pieces even out the load; fewer repeat less work.
 PIECES_PER_SLOT = 4
@@ -36,18 +35,22 @@ _POLL_SECONDS = 0.05
 
 
 def count_on_cluster(
-    address: str, residual: Residual, search: SearchOptions, options: Options | None, budget: Budget
+    address: str,
+    residual: Residual,
+    search: SearchOptions,
+    reduction: Reduction | None,
+    budget: Budget,
 ) -> Tally:
     """Preprocess here, then count on the workers."""
     if search.trace:
         raise InputError("a count on a cluster has no trace")
     with connect(address, budget.progress) as pool:
-        portfolio.reduce_for_other_counter(residual, options, budget)
+        reduce_for_other_counter(residual, reduction, budget)
         if not residual.num_variables:
-            return portfolio.search(residual, search, None, budget)[0]
+            return schedule.count(residual, search, None, budget)[0]
         reduced = assemble(residual, Layout())
         multiplier, reduced.multiplier = reduced.multiplier, Fraction(1)
-        source = Input("the reduced formula", reduced.to_dimacs().encode())
+        source = reduced.to_dimacs().encode()
         tally = Conquest(source, search, pool, budget).count()
     return Tally(product([tally.value, multiplier]), tally.satisfiable)
 
@@ -60,7 +63,7 @@ class _Step(NamedTuple):
 
 
 class Conquest:
-    def __init__(self, source: Input, search: SearchOptions, pool: Pool, budget: Budget) -> None:
+    def __init__(self, source: bytes, search: SearchOptions, pool: Pool, budget: Budget) -> None:
         self._source, self._search, self._pool, self._budget = source, search, pool, budget
         self._waiting: deque[_Step] = deque()
         # In the order of their start, with its time.

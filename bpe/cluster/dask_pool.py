@@ -14,9 +14,9 @@ import distributed
 from distributed import Client, KilledWorker, rpc
 from distributed.utils import silence_logging_cmgr
 
-import bpe
 from bpe.cluster.dask_task import sealed
 from bpe.jobs.job import CrashError, Job, Outcome, Result
+from bpe.version import VERSION
 from bpe_core.budget import Progress
 from bpe_core.errors import BpeError, InputError, printable
 
@@ -154,7 +154,7 @@ class _DaskPool:
             return self._lost()
         return BpeError(
             f"the cluster could not run a job ({printable(repr(error))[:200]}); "
-            f"every worker needs bpe {bpe.__version__}"
+            f"every worker needs bpe {VERSION}"
         )
 
     def _lost(self) -> BpeError:

@@ -6,9 +6,9 @@ from typing import Any
 
 from distributed import Reschedule, Status, get_worker
 
-import bpe
 from bpe.jobs.job import Job, Outcome, memory_share
 from bpe.jobs.runner import Runner
+from bpe.version import VERSION
 from bpe_core.errors import InputError
 
 # Its supervisors stay warm for as long as the worker lives, and end with it.
@@ -20,7 +20,7 @@ class _Call:
         self._job = job
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return run_job, (bpe.__version__, pickle.dumps(self._job))
+        return run_job, (VERSION, pickle.dumps(self._job))
 
 
 def sealed(job: Job[Any]) -> bytes:
@@ -35,8 +35,8 @@ def sealed(job: Job[Any]) -> bytes:
 def run_job(version: str, pickled_job: bytes) -> Outcome[Any]:
     """Every release must keep this name and these arguments, to be told from another."""
     worker = get_worker()
-    if version != bpe.__version__:
-        raise InputError(f"the worker {worker.address} has bpe {bpe.__version__}, not {version}")
+    if version != VERSION:
+        raise InputError(f"the worker {worker.address} has bpe {VERSION}, not {version}")
     task = worker.state.tasks[worker.get_current_task()]
     dropped = False
 

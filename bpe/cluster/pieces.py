@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 
-from bpe import portfolio
-from bpe.jobs.works import Input
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.formats.diagnostics import Diagnostics
+from bpe_core.formats.dimacs.reader import read_dimacs
+from bpe_core.problem import Problem
 from bpe_core.rationals import integer_product, ratio
 from bpe_core.residual import Residual
-from counter.search_options import SearchOptions
-from counter.subproblems import subproblems
+from counter import schedule
+from counter.components.subproblems import subproblems
+from counter.options import SearchOptions
 from counter.tally import Tally
 
 Cube = tuple[int, ...]
@@ -69,17 +71,22 @@ def _add(left: Fraction, right: Fraction) -> Fraction:
     return ratio(integer_product([a, d]) + integer_product([c, b]), integer_product([b, d]))
 
 
+def _under_cube(dimacs: bytes, cube: Cube, budget: Budget) -> Problem:
+    diagnostics = Diagnostics("the reduced formula", strict=False)
+    return read_dimacs([dimacs], diagnostics, budget).assuming(cube)
+
+
 @dataclass(frozen=True)
 class CountPiece:
     """Yields numerator, denominator and satisfiability: unpickling would reduce a `Fraction`."""
 
-    source: Input
+    source: bytes
     cube: Cube
     search: SearchOptions
 
     def __call__(self, budget: Budget) -> Iterator[tuple[int, int, bool]]:
-        residual = Residual(self.source.read(budget).assuming(self.cube), budget)
-        tally, _ = portfolio.search(residual, self.search, None, budget)
+        residual = Residual(_under_cube(self.source, self.cube, budget), budget)
+        tally, _ = schedule.count(residual, self.search, None, budget)
         yield *tally.value.as_integer_ratio(), tally.satisfiable
 
 
@@ -87,12 +94,12 @@ class CountPiece:
 class CutPiece:
     """Yields the cubes to add to the piece's own, which travel lighter than whole problems."""
 
-    source: Input
+    source: bytes
     cube: Cube
     parts: int
 
     def __call__(self, budget: Budget) -> Iterator[list[Cube]]:
-        problem = self.source.read(budget).assuming(self.cube)
+        problem = _under_cube(self.source, self.cube, budget)
         cubes = []
         for part in subproblems(problem, self.parts, budget):
             units = part.clauses.literals[len(problem.clauses.literals) :]

@@ -11,11 +11,11 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-import bpe
-from bpe.jobs.works import Counting, Findings, Preprocessing
+from bpe.file_jobs import Counting, Findings, Preprocessing
 from bpe.service.answers import CountAnswer, Health, RefusalError, described_refusals
 from bpe.service.intake import Intake
 from bpe.service.queries import CountQuery, PreprocessQuery
+from bpe.version import VERSION
 from bpe_core.errors import printable
 
 _BODY = {
@@ -36,7 +36,7 @@ _CLIENT_GONE = 499
 
 def create_app(intake: Intake, token: str | None) -> FastAPI:
     # FastAPI's pages for browsers load their scripts from other hosts.
-    app = FastAPI(title="bpe", version=bpe.__version__, docs_url=None, redoc_url=None)
+    app = FastAPI(title="bpe", version=VERSION, docs_url=None, redoc_url=None)
     jobs = fastapi.APIRouter(
         dependencies=[] if token is None else [Depends(_Bearer(token))],
         responses=described_refusals(),
@@ -69,7 +69,7 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
     @app.get("/health", operation_id="health")
     async def health() -> Health:
         """Answers at once however busy the service is, and needs no token."""
-        return Health(version=bpe.__version__, running=intake.running, waiting=intake.waiting)
+        return Health(version=VERSION, running=intake.running, waiting=intake.waiting)
 
     app.include_router(jobs)
     for kind in (RefusalError, RequestValidationError, HTTPException, ClientDisconnect):

@@ -7,10 +7,10 @@ from typing import Any
 from fastapi import Request
 from starlette.requests import ClientDisconnect
 
-from bpe.cli.report import unknown_fields
+from bpe.api.report import unknown_fields
+from bpe.file_jobs import Counting, Findings, Input, Preprocessing, TooLargeError
 from bpe.jobs.job import MEGABYTE, Job, Outcome, memory_share
 from bpe.jobs.local_pool import LocalPool
-from bpe.jobs.works import Counting, Findings, Input, Preprocessing, TooLargeError
 from bpe.service.answers import RefusalError
 from bpe.service.queries import Query
 from bpe.service.settings import Settings

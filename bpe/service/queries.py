@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from bpe_core.formats.detection import FORMATS
-from counter.names import ENGINES
+from counter.catalog import ENGINES
 from preproc.options import DEFAULT_MAX_RESOLVENTS, PRESETS
 
 _Limit = Annotated[float | None, Field(gt=0, allow_inf_nan=False)]

@@ -7,9 +7,9 @@ from collections.abc import Callable
 
 import uvicorn
 
+from bpe.file_jobs import Counting, Input
 from bpe.jobs.job import Job
 from bpe.jobs.local_pool import LocalPool
-from bpe.jobs.works import Counting, Input
 from bpe.service.app import create_app
 from bpe.service.intake import Intake
 from bpe.service.settings import TOKEN_VARIABLE, Settings

@@ -1,1 +1,1 @@
-"""Reading and writing files."""
+"""The readers: each turns one format into a `Problem`."""

@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from io import BytesIO
 
 from bpe_core.budget import Budget
-from bpe_core.circuit import FALSE, TRUE, Circuit
-from bpe_core.encoding import encode
+from bpe_core.circuits.circuit import FALSE, TRUE, Circuit
+from bpe_core.circuits.encoding import encode
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.limits import MAX_AIGER_INDEX, MAX_VARIABLES

@@ -6,8 +6,8 @@ from enum import IntEnum
 from itertools import islice
 
 from bpe_core.budget import Budget
-from bpe_core.circuit import FALSE, TRUE, Circuit
-from bpe_core.encoding import encode
+from bpe_core.circuits.circuit import FALSE, TRUE, Circuit
+from bpe_core.circuits.encoding import encode
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.formats.source import whole_lines

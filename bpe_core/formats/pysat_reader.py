@@ -7,12 +7,12 @@ from typing import Any
 from pysat import formula as pysat
 
 from bpe_core.budget import Budget
-from bpe_core.circuit import FALSE, TRUE, Circuit
+from bpe_core.circuits.circuit import FALSE, TRUE, Circuit
+from bpe_core.circuits.encoding import encode
 from bpe_core.clauses import Clauses
-from bpe_core.encoding import encode
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics
-from bpe_core.formats.dimacs_reader import read_dimacs
+from bpe_core.formats.dimacs.reader import read_dimacs
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.problem import Problem
 from bpe_core.pulse import pulse_of

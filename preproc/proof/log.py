@@ -8,8 +8,8 @@ from bpe_core.arrays import Ints
 from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem
 from bpe_core.residual import Rule
+from preproc.output.reduced import Reduced
 from preproc.proof.form import MAGIC, VERSION, digest
-from preproc.reduced import Reduced
 
 _Clause = tuple[int, ...]
 

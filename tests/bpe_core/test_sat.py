@@ -4,7 +4,7 @@ import pytest
 
 import bpe
 from bpe_core.sat import SatSolver
-from tests.support import pigeonhole
+from scripts.generators.pigeonhole import pigeonhole
 
 
 @pytest.mark.parametrize("max_conflicts", [None, 10**9])

@@ -7,13 +7,11 @@ from bpe import Budget
 from bpe_core.residual import Residual
 from counter.decomposition import decompose
 from counter.graph import primal_graph
-from scripts.uniform_cnf import uniform_cnf
+from scripts.generators.uniform_cnf import uniform_cnf
 
 
-@pytest.mark.parametrize(
-    ("seconds", "budget_ms"), [(4, 2000), (1, 500), (0.75, 500), (0.5, 500), (0.02, 20), (0, 1)]
-)
-def test_long_budget_is_halved_and_a_short_one_is_not(monkeypatch, seconds, budget_ms):
+@pytest.mark.parametrize(("seconds", "budget_ms"), [(4, 2000), (1, 500), (0.04, 20), (0, 1)])
+def test_budget_is_half_of_the_seconds(monkeypatch, seconds, budget_ms):
     given, real = [], goatd.decompose
 
     def at_once(graph, budget_ms, seed):

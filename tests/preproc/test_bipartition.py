@@ -1,9 +1,9 @@
 import pytest
 
 import bpe
-from scripts import brute_force
-from scripts.gates import TseitinBuilder
-from scripts.random_problems import TASKS, random_problem
+from scripts.generators.gates import TseitinBuilder
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.oracles import brute_force
 
 
 def defines_all_shown(problem, variables):

@@ -1,8 +1,8 @@
 import pytest
 
 import bpe
-from scripts import brute_force
-from scripts.random_problems import TASKS, random_problem
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.oracles import brute_force
 from tests.shared_files import cases
 
 AND_GATE = [[-3, 1], [-3, 2], [3, -1, -2]]

@@ -18,9 +18,9 @@ from preproc import (
     tightening,
 )
 from preproc.options import Options
-from scripts import brute_force
-from scripts.gates import TseitinBuilder
-from scripts.random_problems import TASKS, random_problem
+from scripts.generators.gates import TseitinBuilder
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.oracles import brute_force
 from tests.support import assert_sound
 
 

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from scripts.examples import DATA
+from scripts.generators.examples import DATA
 from tests.support import GATE, hard_to_count
 
 

@@ -5,8 +5,8 @@ from math import prod
 import pytest
 
 import bpe
-from scripts import brute_force
-from scripts.examples import DATA, EXAMPLES, OUTAGE_NETWORK
+from scripts.generators.examples import DATA, EXAMPLES, OUTAGE_NETWORK
+from scripts.oracles import brute_force
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -1,8 +1,9 @@
 from click.testing import CliRunner
 
-from scripts import brute_force, fuzz
-from scripts.confirm import shuffled
-from scripts.random_problems import random_problem
+from scripts.checks import fuzz
+from scripts.checks.confirm import shuffled
+from scripts.generators.random_problems import random_problem
+from scripts.oracles import brute_force
 
 
 def test_short_fuzz_finds_no_fault_and_reaches_every_parser():

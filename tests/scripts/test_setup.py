@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from scripts.examples import DATA
+from scripts.generators.examples import DATA
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="names Linux packages")

@@ -1,0 +1,108 @@
+"""`count` and its result."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from bpe.api.read import ProblemLike, as_problem
+from bpe.strategy.reduction import Reduction, reduce_for_other_counter
+from bpe_core import rationals
+from bpe_core.budget import Budget, limited
+from bpe_core.errors import InputError
+from bpe_core.problem import Size, Task
+from bpe_core.residual import Residual
+from bpe_core.selection import Selection
+from counter import schedule
+from counter.options import SearchOptions
+from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
+
+
+@dataclass(frozen=True, repr=False)
+class Count:
+    """`value` is an `int`, or a `Fraction` when the task is weighted. `str` prints any length."""
+
+    value: int | Fraction
+    # Of the clauses: weights can make the value 0 when there are models.
+    satisfiable: bool
+    task: Task
+    engine: str
+    # False if an external counter gave an estimate, or a count that it may have rounded.
+    exact: bool = True
+    # What preprocessing left for the engine.
+    _searched: Size | None = field(default=None, compare=False)
+
+    @property
+    def log10(self) -> float:
+        """Of the absolute value; minus infinity for 0."""
+        return rationals.log10(self.value)
+
+    def __str__(self) -> str:
+        if isinstance(self.value, Fraction):
+            return rationals.format_scientific(self.value)
+        return rationals.format_integer(self.value)
+
+    def __repr__(self) -> str:
+        return f"<Count {self.task}: {self}>"
+
+
+def count(
+    problem: ProblemLike,
+    *,
+    assume: Selection = (),
+    engine: str = "auto",
+    preprocess: bool = True,
+    entailment: str | None = None,
+    primal_only: bool = False,
+    blocking: bool = False,
+    max_discount: int | None = None,
+    trace: Callable[[str], None] | None = None,
+    shrink: bool = True,
+    counter: str | Sequence[str] | None = None,
+    cluster: str | None = None,
+    preset: str = "default",
+    max_conflicts: int | None = None,
+    max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
+    timeout: float | None = None,
+    memory: float | None = None,
+    jobs: int | None = None,
+    budget: Budget | None = None,
+) -> Count:
+    """The exact count, under the literals of `assume`. Raises `LimitError` at a limit.
+
+    `counter` is a command that counts the reduced file in place of an engine; `{}` in it stands
+    for the file. `entailment` is an option of the engine `chrono`; `primal_only`, `blocking` and
+    `max_discount` are options of `dual`. With either, `trace` gets a line for each rule applied.
+    `shrink` is an option of `cubes`.
+    `cluster` is the address of a Dask scheduler, whose workers then do the counting.
+
+    >>> count([[1, 2], [-1, 3]], assume=[-3]).value
+    1
+    """
+    options = Options(preset, max_conflicts, max_resolvents)
+    search = SearchOptions(engine, entailment, primal_only, blocking, max_discount, trace, shrink)
+    external = None
+    if counter is not None:
+        from bpe.strategy.external import ExternalCounter
+
+        if search.chosen_engine != "auto" or cluster is not None:
+            raise InputError("an external counter cannot be combined with an engine or a cluster")
+        external = ExternalCounter(counter)
+
+    with limited(budget, timeout, memory, jobs) as budget:
+        problem = as_problem(problem, budget).assuming(assume)
+        residual = Residual(problem, budget)
+        reduction = Reduction(options) if preprocess else None
+        if external:
+            reduce_for_other_counter(residual, reduction, budget)
+            tally, exact = external.count(residual, budget)
+            engine = "external"
+        elif cluster is not None:
+            from bpe.cluster.conquest import count_on_cluster
+
+            tally = count_on_cluster(cluster, residual, search, reduction, budget)
+            engine, exact = "cluster", True
+        else:
+            tally, engine = schedule.count(residual, search, reduction, budget)
+            exact = True
+    value = tally.value.numerator if problem.weights is None else tally.value
+    return Count(value, tally.satisfiable, problem.task, engine, exact, residual.size)

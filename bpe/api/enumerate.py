@@ -1,0 +1,98 @@
+"""`enumerate`: the models as pairwise disjoint cubes."""
+
+from collections.abc import Callable, Iterator
+from itertools import chain
+
+import numpy as np
+
+from bpe.api.read import ProblemLike, as_problem
+from bpe.strategy.projection import fixed_literals, projection
+from bpe.strategy.reduction import Reduction
+from bpe_core.arrays import Ints
+from bpe_core.budget import Budget, limited
+from bpe_core.clauses import Clauses
+from bpe_core.errors import InputError
+from bpe_core.problem import Problem
+from bpe_core.selection import Selection
+from counter.disjoint.preparation import prepare_pair
+from counter.disjoint.search import for_listing, list_cubes
+from counter.options import SearchOptions
+from preproc.options import Options
+
+# Bounds the memory that the literals common to all cubes take in one batch.
+_LITERALS_PER_BATCH = 2**18
+
+
+def enumerate(
+    problem: ProblemLike,
+    *,
+    limit: int | None = None,
+    assume: Selection = (),
+    engine: str = "auto",
+    preprocess: bool = True,
+    entailment: str | None = None,
+    primal_only: bool = False,
+    blocking: bool = False,
+    trace: Callable[[str], None] | None = None,
+    shrink: bool = True,
+    timeout: float | None = None,
+    memory: float | None = None,
+    jobs: int | None = None,
+    budget: Budget | None = None,
+) -> Iterator[list[int]]:
+    """Disjoint cubes over the shown variables that cover the models, found as they are asked for.
+
+    A cube is a list of literals, ordered by variable; a variable that it leaves out may take either
+    value. Weights play no part. The time limit runs from this call.
+
+    >>> list(enumerate([[1, 2]]))
+    [[1], [-1, 2]]
+    """
+    search = SearchOptions(engine, entailment, primal_only, blocking, trace=trace, shrink=shrink)
+    with limited(budget, timeout, memory, jobs) as budget:
+        problem = as_problem(problem, budget).assuming(assume)
+        return chain.from_iterable(cube_batches(problem, search, preprocess, limit, budget))
+
+
+def cube_batches(
+    problem: Problem, search: SearchOptions, preprocess: bool, limit: int | None, budget: Budget
+) -> Iterator[Clauses]:
+    search = for_listing(search, budget)
+    if limit is not None and not (isinstance(limit, int) and limit >= 0):
+        raise InputError(f"limit must be a whole number from 0, not {limit!r}")
+    return _first(limit, _all_batches(problem, search, preprocess, budget))
+
+
+def _first(limit: int | None, batches: Iterator[Clauses]) -> Iterator[Clauses]:
+    if limit is None:
+        yield from batches
+    while limit and (batch := next(batches, None)) is not None:
+        kept = min(limit, len(batch))
+        yield batch.select(np.arange(len(batch)) < kept)
+        limit -= kept
+
+
+def _all_batches(
+    problem: Problem, search: SearchOptions, preprocess: bool, budget: Budget
+) -> Iterator[Clauses]:
+    with limited(budget, None, None):
+        residual = projection(problem, budget)
+        reduction = Reduction(Options()) if preprocess else None
+        pair = prepare_pair(residual, search, reduction, budget)
+        fixed = fixed_literals(residual)
+        budget.progress.stage("enumerating")
+        step = max(1, _LITERALS_PER_BATCH // (1 + len(fixed)))
+        for cubes in list_cubes(pair, search, budget):
+            for start in range(0, len(cubes), step):
+                offsets = cubes.offsets[start : start + step + 1]
+                part = Clauses(cubes.literals[offsets[0] : offsets[-1]], offsets - offsets[0])
+                yield _completed(part, fixed)
+
+
+def _completed(cubes: Clauses, fixed: Ints) -> Clauses:
+    """Each cube with the literals that hold in every model, ordered by variable."""
+    rows = np.arange(len(cubes))
+    literals = np.concatenate((cubes.literals, np.tile(fixed, len(cubes))))
+    owners = np.concatenate((np.repeat(rows, cubes.sizes), np.repeat(rows, len(fixed))))
+    order = np.argsort((owners << 32) | np.abs(literals), kind="stable")
+    return Clauses.from_sizes(literals[order], cubes.sizes + len(fixed))

@@ -1,0 +1,119 @@
+"""Formulas built with Python's operators."""
+
+from collections.abc import Iterable, Mapping
+from typing import NoReturn
+
+from bpe_core.budget import Budget
+from bpe_core.circuits.circuit import TRUE, Circuit
+from bpe_core.circuits.encoding import encode
+from bpe_core.errors import InputError
+from bpe_core.problem import Problem
+from bpe_core.pulse import pulse_of
+from bpe_core.rationals import Number
+from bpe_core.selection import Selection
+
+
+class Formula:
+    """An immutable formula over named variables. `Formula(name)` is a variable.
+
+    Combine formulas, `True` and `False` with `~`, `&`, `|`, `^` and the methods here. Whatever
+    takes a problem takes a formula.
+
+    >>> import bpe
+    >>> a, b, c = map(Formula, "abc")
+    >>> bpe.count((a | b) & a.implies(~c)).value
+    4
+    """
+
+    __slots__ = ("_label", "_operands")
+
+    def __init__(self, name: str) -> None:
+        if not isinstance(name, str) or not name:
+            raise InputError(f"a variable needs a name, not {name!r}")
+        # A variable's name, or an operator's sign if there are operands.
+        self._label = name
+        self._operands: tuple[Formula | bool, ...] | None = None
+
+    @staticmethod
+    def all(operands: Iterable["Formula | bool"]) -> "Formula":
+        return _apply("&", *operands)
+
+    @staticmethod
+    def any(operands: Iterable["Formula | bool"]) -> "Formula":
+        return _apply("|", *operands)
+
+    def __invert__(self) -> "Formula":
+        return _apply("^", self, True)
+
+    def __and__(self, other: "Formula | bool") -> "Formula":
+        return _apply("&", self, other)
+
+    def __or__(self, other: "Formula | bool") -> "Formula":
+        return _apply("|", self, other)
+
+    def __xor__(self, other: "Formula | bool") -> "Formula":
+        return _apply("^", self, other)
+
+    __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
+
+    def implies(self, other: "Formula | bool") -> "Formula":
+        return ~self | other
+
+    def iff(self, other: "Formula | bool") -> "Formula":
+        return ~self ^ other
+
+    def ite(self, then: "Formula | bool", otherwise: "Formula | bool") -> "Formula":
+        """`then` where this formula is true, and `otherwise` elsewhere."""
+        return _apply("?", self, then, otherwise)
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("a formula has no truth value; use &, | and ~ in place of and, or and not")
+
+    def __repr__(self) -> str:
+        return f"Formula({self._label!r})" if self._operands is None else "<Formula>"
+
+    def to_problem(
+        self,
+        *,
+        show: Selection | None = None,
+        weights: Mapping[str, Number] | None = None,
+        budget: Budget | None = None,
+    ) -> Problem:
+        """The formula as clauses. Variables are numbered as they first occur, from the left.
+
+        `weights` goes by name, with a minus sign for the negative literal.
+        """
+        budget = budget or Budget()
+        circuit, pulse = Circuit(), pulse_of(budget)
+        names: dict[str, int] = {}
+        signals = {id(True): TRUE, id(False): -TRUE}
+        stack: list[tuple[Formula | bool, bool]] = [(self, False)]
+        while stack:
+            pulse()
+            node, expanded = stack.pop()
+            if isinstance(node, bool) or id(node) in signals:
+                continue
+            if node._operands is None:
+                signals[id(node)] = names.setdefault(node._label, len(names) + 1)
+            elif expanded:
+                operands = [signals[id(operand)] for operand in node._operands]
+                signals[id(node)] = _gate(circuit, node._label, operands)
+            else:
+                stack.append((node, True))
+                stack.extend((operand, False) for operand in reversed(node._operands))
+        return encode(circuit, signals[id(self)], len(names), names, budget, show, weights)
+
+
+def _apply(sign: str, *operands: Formula | bool) -> Formula:
+    for operand in operands:
+        if not isinstance(operand, Formula | bool):
+            raise InputError(f"expected a formula, True or False, not {type(operand).__name__}")
+    formula = Formula(sign)
+    formula._operands = operands
+    return formula
+
+
+def _gate(circuit: Circuit, sign: str, operands: list[int]) -> int:
+    if sign == "?":
+        return circuit.choice(*operands)
+    return {"&": circuit.conjunction, "|": circuit.disjunction, "^": circuit.parity}[sign](operands)

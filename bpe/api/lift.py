@@ -1,0 +1,69 @@
+"""`lift`: from models of a reduced formula to models of the original."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from typing import cast
+
+from bpe_core.budget import Budget, limited
+from bpe_core.errors import InputError, located
+from bpe_core.formats.diagnostics import quote
+from bpe_core.formats.source import Source, source_name, text_chunks, whole_lines
+from preproc.output.map_file import parse_map
+from preproc.output.variable_map import Lifter
+
+_LITERAL = re.compile(rb"[+-]?\d{1,18}")
+# What solvers print around their models.
+_OTHER_LINES = (b"c", b"s", b"sat", b"satisfiable")
+
+
+def _read_models(source: Source, budget: Budget) -> Iterator[tuple[int, list[int]]]:
+    """Each model with its last line. A model may span lines, and ends with 0."""
+    model: list[int] = []
+    line = 0
+    lines = (
+        text for chunk in whole_lines(text_chunks(source, budget)) for text in chunk.splitlines()
+    )
+    for line, text in enumerate(lines, 1):
+        words = text.lower().split()
+        if not words or words[0] in _OTHER_LINES:
+            continue
+        for word in words[1:] if words[0] == b"v" else words:
+            if not _LITERAL.fullmatch(word):
+                raise InputError(f"{quote(word)} is not a literal", line=line)
+            if int(word):
+                model.append(int(word))
+            else:
+                yield line, model
+                model = []
+    if model:
+        raise InputError("the last model has no closing 0; is the input cut short?", line=line)
+
+
+def lift(
+    map_file: Source,
+    models: Source | Iterable[Iterable[int]],
+    *,
+    expand: bool = False,
+    timeout: float | None = None,
+    memory: float | None = None,
+    budget: Budget | None = None,
+) -> Iterator[list[int]]:
+    """For each model of a reduced formula, its one model of the original, over the shown variables.
+
+    `map_file` is what `Reduced.write_map` wrote. `models` are lists of literals, or a path or an
+    open file with `v` lines. With `expand`, a model may leave variables out, and stands for all its
+    completions. The work is done as the result is iterated.
+    """
+    with limited(budget, timeout, memory) as budget:
+        with located(source_name(map_file)):
+            lifter = Lifter(parse_map(text_chunks(map_file, budget)), budget)
+        if not isinstance(models, str | os.PathLike) and not hasattr(models, "read"):
+            for model in models:
+                yield from lifter.lift(model, expand)
+            return
+        source = cast(Source, models)
+        with located(source_name(source)):
+            for line, literals in _read_models(source, budget):
+                with located(source_name(source), line):
+                    yield from lifter.lift(literals, expand)

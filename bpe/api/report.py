@@ -1,0 +1,55 @@
+"""A count as the Model Counting Competition's lines, or as JSON."""
+
+import json
+from fractions import Fraction
+
+from bpe.api.count import Count
+from bpe_core.rationals import format_fraction
+
+
+def _status(result: Count) -> str:
+    return "SATISFIABLE" if result.satisfiable else "UNSATISFIABLE"
+
+
+def _number(result: Count, as_fraction: bool) -> tuple[str, str]:
+    if not isinstance(result.value, Fraction):
+        return "int", str(result)
+    return ("frac", format_fraction(result.value)) if as_fraction else ("float", str(result))
+
+
+def competition_lines(result: Count, as_fraction: bool) -> str:
+    kind, number = _number(result, as_fraction)
+    return (
+        f"s {_status(result)}\n"
+        f"c s type {result.task}\n"
+        f"c s {'neg' if result.value < 0 else ''}log10-estimate {result.log10:.15g}\n"
+        f"c s {'exact' if result.exact else 'approx'} arb {kind} {number}\n"
+    )
+
+
+def json_fields(result: Count, as_fraction: bool, seconds: float) -> dict[str, object]:
+    return {
+        "status": _status(result),
+        "task": result.task,
+        "count": _number(result, as_fraction)[1],
+        "log10": result.log10 if result.value else None,
+        "exact": result.exact,
+        "engine": result.engine,
+        "seconds": round(seconds, 3),
+    }
+
+
+def json_line(result: Count, as_fraction: bool, seconds: float) -> str:
+    return json.dumps(json_fields(result, as_fraction, seconds)) + "\n"
+
+
+def unknown_fields(task: str | None, seconds: float) -> dict[str, object]:
+    open_fields = dict.fromkeys(("count", "log10", "exact", "engine"))
+    return {"status": "UNKNOWN", "task": task, **open_fields, "seconds": round(seconds, 3)}
+
+
+def unknown(task: str | None, as_json: bool, seconds: float) -> str:
+    """What stands in for the count at a limit or an interrupt. The task is known after reading."""
+    if as_json:
+        return json.dumps(unknown_fields(task, seconds)) + "\n"
+    return "s UNKNOWN\n" + (f"c s type {task}\n" if task else "")

@@ -1,0 +1,65 @@
+"""The subcommand `count`."""
+
+from contextlib import suppress
+from typing import Any
+
+import click
+
+import bpe
+from bpe.cli.interrupt import Interrupted
+from bpe.cli.options import (
+    cluster_option,
+    json_option,
+    max_conflicts_option,
+    max_resolvents_option,
+    output_option,
+    preset_option,
+    search_options,
+)
+from bpe.cli.outputs import check_output
+from bpe.cli.session import Session, with_session
+from bpe_core.errors import LimitError, OutputError
+
+
+@click.command()
+@output_option
+@click.option("--exact", is_flag=True, help="Print a weighted count as a fraction.")
+@json_option
+@search_options
+@click.option(
+    "--max-discount",
+    type=click.IntRange(0),
+    metavar="N",
+    help="dual: most counted cubes that one backjump may take back.",
+)
+@click.option("--counter", metavar="'CMD {}'", help="Count the reduced file with this command.")
+@cluster_option
+@preset_option
+@max_conflicts_option
+@max_resolvents_option
+@with_session
+def count(
+    session: Session, /, path: str, exact: bool, as_json: bool, no_preprocess: bool, **options: Any
+) -> None:
+    """Count the models exactly."""
+    from bpe.api import report
+
+    check_output(path, session.source)
+    budget, task = session.budget, None
+    session.farewell = lambda: report.unknown(task, as_json, budget.elapsed)
+    options["trace"] = session.display.trace if options["trace"] else None
+    try:
+        # A run on a cluster has remote jobs to cancel, so it must end in the ordinary way.
+        problem = session.read(watched=options["cluster"] is None)
+        task = problem.task
+        result = bpe.count(problem, preprocess=not no_preprocess, budget=budget, **options)
+    except (LimitError, Interrupted):
+        with suppress(OutputError):  # Never to OUT, which may hold an earlier answer.
+            session.print(session.farewell())
+        raise
+    if exact and result.engine == "external" and "w" in result.task:
+        session.display.warn("the fraction is only as exact as the digits that the counter gave")
+    if as_json:
+        session.print(report.json_line(result, exact, budget.elapsed), path)
+    else:
+        session.print(report.competition_lines(result, exact), path)

@@ -1,0 +1,50 @@
+"""The subcommand `preprocess`."""
+
+from contextlib import ExitStack
+from typing import Any
+
+import click
+
+import bpe
+from bpe.cli.options import (
+    max_conflicts_option,
+    max_resolvents_option,
+    output_option,
+    preset_option,
+)
+from bpe.cli.outputs import check_reduced_outputs
+from bpe.cli.session import Session, list_option, with_session
+from bpe_core.writing.output import open_output
+
+
+@click.command()
+@output_option
+@list_option("--protect", "V,V-V,...", "Keep these variables.", unset="")
+@click.option("--keep-numbering", is_flag=True, help="Pin removed variables, do not renumber.")
+@click.option("--emit-support", is_flag=True, help="Write the support as the show line.")
+@click.option("--map", "map_path", metavar="FILE", help="Record the way back, for 'lift'.")
+@click.option("--proof", "proof_path", metavar="FILE", help="Log the steps, for 'verify'.")
+@preset_option
+@max_conflicts_option
+@max_resolvents_option
+@with_session
+def preprocess(
+    session: Session, /, path: str, map_path: str | None, proof_path: str | None, **options: Any
+) -> None:
+    """Write a smaller DIMACS file with the same count."""
+    check_reduced_outputs(session.source, path, map_path, proof_path)
+    reduced = bpe.preprocess(
+        session.read(), proof=proof_path is not None, budget=session.budget, **options
+    )
+    for warning in reduced.warnings:
+        session.display.warn(warning)
+    if not reduced.complete:
+        session.display.warn("the time limit was reached; this is the smallest formula so far")
+    with ExitStack() as records:  # They take their places only once the formula has.
+        for name, write in ((map_path, reduced.write_map), (proof_path, reduced.write_proof)):
+            if name is not None:
+                write(records.enter_context(open_output(name)))
+        reduced.write(session.target(path))
+    session.display.summary(
+        f"wrote {reduced.task}: {reduced.size} ({session.budget.elapsed:.2f} s)"
+    )

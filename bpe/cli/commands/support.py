@@ -1,0 +1,30 @@
+"""The subcommand `support`."""
+
+from typing import Any
+
+import click
+
+import bpe
+from bpe.cli.options import json_option, max_conflicts_option, output_option, preset_option
+from bpe.cli.outputs import check_output
+from bpe.cli.session import Session, with_session
+
+
+@click.command()
+@output_option
+@json_option
+@preset_option
+@max_conflicts_option
+@with_session
+def support(session: Session, /, path: str, as_json: bool, **options: Any) -> None:
+    """Print variables that define all the shown ones."""
+    import json
+
+    from bpe_core.writing.dimacs_text import show_line
+
+    check_output(path, session.source)
+    problem = session.read().on_inputs()
+    inputs = bpe.support(problem, budget=session.budget, **options)
+    shown = problem.num_variables if problem.show is None else len(problem.show)
+    session.print(json.dumps({"support": inputs}) + "\n" if as_json else show_line(inputs), path)
+    session.display.summary(f"support: {len(inputs):,} of {shown:,} shown variables")

@@ -1,0 +1,48 @@
+"""The options that several commands have."""
+
+import click
+
+from bpe.cli.session import list_option, with_options
+from counter.catalog import ENGINES
+from counter.options import ENTAILMENTS
+from preproc.options import DEFAULT_MAX_RESOLVENTS, PRESETS
+
+cluster_option = click.option(
+    "--cluster", metavar="ADDRESS", help="Work on the Dask cluster whose scheduler is here."
+)
+output_option = click.option("-o", "path", metavar="OUT", default="-", help="Write here.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+preset_option = click.option(
+    "--preset",
+    type=click.Choice(PRESETS),
+    default="default",
+    help="'paper' runs the published B+E algorithms and nothing else.",
+)
+max_conflicts_option = click.option(
+    "--max-conflicts",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Bound on clauses learnt per definability check; 0 is no bound.",
+)
+max_resolvents_option = click.option(
+    "--max-resolvents",
+    type=click.IntRange(0),
+    metavar="N",
+    default=DEFAULT_MAX_RESOLVENTS,
+    help=f"Postpone a variable with more resolvents than this [{DEFAULT_MAX_RESOLVENTS}].",
+)
+_SEARCH = (
+    list_option("--assume", "L,L,...", "Take these literals as true.", unset=""),
+    click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use."),
+    click.option("--no-preprocess", is_flag=True, help="Hand the input to the engine as it is."),
+    click.option(
+        "--entailment",
+        type=click.Choice(ENTAILMENTS),
+        help="chrono: the test that closes a cube early [polynomial].",
+    ),
+    click.option("--primal-only", is_flag=True, help="dual: do not search the negation."),
+    click.option("--blocking", is_flag=True, help="dual: blocking clauses; implies primal-only."),
+    click.option("--trace", is_flag=True, help="dual, chrono: print each rule on standard error."),
+    click.option("--shrink/--no-shrink", default=True, help="cubes: shrink each model [yes]."),
+)
+search_options = with_options(_SEARCH)

@@ -1,0 +1,109 @@
+"""The two things that users ask a job to do with a file: count it, or preprocess it."""
+
+import io
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import IO, Any
+
+from bpe.api.count import count
+from bpe.api.preprocess import preprocess
+from bpe.api.read import read
+from bpe.api.report import json_fields
+from bpe_core.budget import Budget
+from bpe_core.errors import InputError
+from bpe_core.formats.source import text_chunks
+from bpe_core.problem import Problem, Size
+from bpe_core.writing.dimacs_text import dimacs_chunks
+
+
+class TooLargeError(InputError):
+    """The input unpacks to more text than is allowed."""
+
+
+@dataclass(frozen=True)
+class Input:
+    """A file's bytes. Only without them is `name` a path, on the machine that runs the job."""
+
+    name: str
+    content: bytes | None = None
+    # Keywords of `bpe.read`.
+    options: Mapping[str, Any] = field(default_factory=dict)
+    max_text_bytes: int | None = None
+
+    def read(self, budget: Budget) -> Problem:
+        if self.max_text_bytes is not None:
+            self._check_size(self.max_text_bytes, budget)
+        with self._open() as file:
+            return read(file, budget=budget, **self.options)
+
+    def _open(self) -> IO[bytes]:
+        if self.content is not None:
+            file = io.BytesIO(self.content)
+            file.name = self.name
+            return file
+        try:
+            return open(self.name, "rb")
+        except OSError as error:
+            raise InputError(f"cannot read: {error.strerror}", self.name) from None
+
+    def _check_size(self, limit: int, budget: Budget) -> None:
+        """A pass of its own, so that a text that is too long takes no memory to refuse."""
+        total = 0
+        try:
+            with self._open() as file:
+                for chunk in text_chunks(file, budget):
+                    if (total := total + len(chunk)) > limit:
+                        break
+        except InputError:
+            return  # The reader stops at the same damage, and can name its line.
+        if total > limit:
+            raise TooLargeError(f"the text is past the limit of {limit:,} bytes", self.name)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a job knows so far. Numbers are text already: printing a long one is work too."""
+
+    task: str | None = None
+    before: Size | None = None
+    after: Size | None = None
+    warnings: tuple[str, ...] = ()
+    # The object that `bpe count --json` prints.
+    answer: Mapping[str, Any] | None = None
+    dimacs: bytes | None = None
+
+    @classmethod
+    def of(cls, problem: Problem) -> "Findings":
+        return cls(problem.task, problem.size, warnings=problem.warnings)
+
+
+@dataclass(frozen=True)
+class Counting:
+    source: Input
+    # Keywords of `bpe.count`.
+    options: Mapping[str, Any] = field(default_factory=dict)
+    as_fraction: bool = False
+
+    def __call__(self, budget: Budget) -> Iterator[Findings]:
+        problem = self.source.read(budget)
+        yield (found := Findings.of(problem))
+        result = count(problem, budget=budget, **self.options)
+        answer = json_fields(result, self.as_fraction, budget.elapsed)
+        yield replace(found, after=result._searched, answer=answer)
+
+
+@dataclass(frozen=True)
+class Preprocessing:
+    source: Input
+    # Keywords of `bpe.preprocess`.
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def __call__(self, budget: Budget) -> Iterator[Findings]:
+        problem = self.source.read(budget)
+        yield (found := Findings.of(problem))
+        reduced = preprocess(problem, budget=budget, **self.options)
+        warnings = (*found.warnings, *reduced.warnings)
+        if not reduced.complete:
+            warnings = ("the time limit ended preprocessing early; the count is kept", *warnings)
+        dimacs = b"".join(dimacs_chunks(reduced))
+        yield replace(found, after=reduced.size, warnings=warnings, dimacs=dimacs)

@@ -1,0 +1,1 @@
+"""Preprocessing in the service of a count: for our engines, and for other counters."""

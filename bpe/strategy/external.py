@@ -1,0 +1,127 @@
+"""Hands the reduced formula to another counter, and reads its answer."""
+
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
+
+from bpe.strategy.external_answers import Answer, read_answer
+from bpe_core.budget import Budget
+from bpe_core.errors import CounterError, InputError, printable
+from bpe_core.rationals import product
+from bpe_core.residual import Residual
+from counter.tally import Tally
+from preproc.output.assembly import Layout, assemble
+from preproc.output.double_range import fits
+from preproc.output.reduced import Reduced
+
+_POLL_SECONDS = 0.05
+# 10 and 20 are SAT solvers' codes for satisfiable and unsatisfiable, which some counters keep.
+_SUCCESS = (0, 10, 20)
+
+
+class ExternalCounter:
+    """A command, split into words as a shell would split it but run without one."""
+
+    def __init__(self, command: str | Sequence[str]) -> None:
+        try:
+            self._words = shlex.split(command) if isinstance(command, str) else list(command)
+        except ValueError as error:
+            raise InputError(f"counter: {str(error).lower()}") from None
+        if not any("{}" in word for word in self._words[1:]):
+            raise InputError("counter: write {} where the file goes, as in 'ganak {}'")
+        if shutil.which(self._words[0]) is None:
+            raise InputError(f"counter: there is no program {self._words[0]!r}")
+
+    def count(self, residual: Residual, budget: Budget) -> tuple[Tally, bool]:
+        """The problem's count, and whether it is exact."""
+        reduced, multiplier = _file_and_multiplier(residual)
+        with tempfile.TemporaryDirectory(prefix="bpe-") as folder:
+            reduced.write(Path(folder, "reduced.cnf"))
+            output = self._run(Path(folder), budget)
+        answer = read_answer(output, self._words, whole=reduced.weights is None)
+        if answer is None:
+            raise self._failure("gave no count", output)
+        if answer.tasks and not _same_count(answer, reduced, residual):
+            raise self._failure(
+                f"counted {answer.tasks[0]}, but the task is {reduced.task}; give it its option "
+                f"for {reduced.task} or use another counter (docs/preprocessing.md lists them)"
+            )
+        value, weights = answer.value, reduced.shown_weights().values()
+        if reduced.weights is None and (value.denominator != 1 or value < 0):
+            raise self._failure("gave a count that is no whole number", output)
+        # Some counters say SATISFIABLE before they know, so that is heard only if it matters.
+        says_satisfiable = bool(weights) and answer.status == "SATISFIABLE"
+        satisfiable = value != 0 or says_satisfiable or bool(residual.satisfiable)
+        must_be_positive = satisfiable and all(weight > 0 for weight in weights)
+        if value == 0 and must_be_positive and answer.status != "UNSATISFIABLE":
+            raise self._failure(
+                "gave 0 for a positive count; give it its option for more precision"
+            )
+        return Tally(product([value, multiplier]), satisfiable), answer.exact
+
+    def _run(self, folder: Path, budget: Budget) -> str:
+        arguments = [word.replace("{}", str(folder / "reduced.cnf")) for word in self._words[1:]]
+        with open(folder / "out", "wb") as out, open(folder / "err", "wb") as err:
+            try:
+                child = subprocess.Popen(
+                    [self._words[0], *arguments],
+                    stdin=subprocess.DEVNULL,
+                    stdout=out,
+                    stderr=err,
+                    process_group=0,
+                )
+            except OSError as error:
+                raise self._failure(f"could not be started ({error.strerror})") from None
+        try:
+            while child.returncode is None:
+                budget.check()
+                with suppress(subprocess.TimeoutExpired):
+                    child.wait(_POLL_SECONDS)
+        finally:
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(child.pid, signal.SIGKILL)  # Its own children too.
+            child.wait()
+        output, errors = ((folder / name).read_text(errors="replace") for name in ("out", "err"))
+        if child.returncode < 0:
+            raise self._failure(f"was killed by signal {-child.returncode}", errors or output)
+        if child.returncode not in _SUCCESS:
+            raise self._failure(f"exited with status {child.returncode}", errors or output)
+        return output
+
+    def _failure(self, what: str, text: str = "") -> CounterError:
+        last = text.strip().rpartition("\n")[2][:200]
+        detail = f"; its last line was: {last}" if last else ""
+        return CounterError(printable(f"the counter {self._words[0]} {what}{detail}"))
+
+
+def _file_and_multiplier(residual: Residual) -> tuple[Reduced, Fraction]:
+    """What the counter gets, and what its count is multiplied by here."""
+    factor = product(residual.factors)
+    if residual.problem.weights is not None and not fits(factor):
+        # A counter that works in doubles could read its pieces, but not multiply them.
+        residual = residual.copy()
+        residual.factors = []
+        return assemble(residual, Layout()), factor
+    reduced = assemble(residual, Layout())
+    # Most counters ignore a multiplier line.
+    multiplier, reduced.multiplier = reduced.multiplier, Fraction(1)
+    return reduced, multiplier
+
+
+def _same_count(answer: Answer, reduced: Reduced, residual: Residual) -> bool:
+    """Whether a task that the counter may have solved has the count of the file's own."""
+    if residual.satisfiable is False:
+        return True
+    if answer.value == 0 and answer.tasks[0] == "mc":  # With no model, every task has the count 0.
+        return True
+    # A projected task needs a show line: without one, GPMC projects on no variable.
+    prefixes = [""] if reduced.show is None else ["p"] if residual.hidden.any() else ["p", ""]
+    suffixes = ["wmc"] if reduced.shown_weights() else ["wmc", "mc"]
+    return any(prefix + suffix in answer.tasks for prefix in prefixes for suffix in suffixes)

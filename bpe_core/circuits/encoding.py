@@ -1,0 +1,158 @@
+"""From a circuit to clauses with the same count.
+
+Every gate gets a variable and a full definition (Tseitin), so each assignment to the inputs extends
+to the gates in exactly one way. Nested ANDs and XORs are flattened first.
+"""
+
+from array import array
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+
+import numpy as np
+
+from bpe_core.budget import Budget
+from bpe_core.circuits.circuit import TRUE, Circuit, Gate, Operator, odd_signals
+from bpe_core.clauses import Clauses
+from bpe_core.errors import InputError
+from bpe_core.limits import MAX_VARIABLES
+from bpe_core.problem import Problem
+from bpe_core.pulse import pulse_of
+from bpe_core.rationals import Number
+from bpe_core.selection import Selection
+
+
+def encode(
+    circuit: Circuit,
+    output: int,
+    num_inputs: int,
+    names: Mapping[str, int],
+    budget: Budget,
+    show: Selection | None = None,
+    weights: Mapping[str, Number] | None = None,
+) -> Problem:
+    """The problem of making `output` true. The inputs keep their numbers, and gates follow them."""
+    budget.progress.stage("encoding")
+    flat, pulse = Circuit(), pulse_of(budget)
+    output = _Flattening(circuit, flat, pulse).copy(output)
+    literals, sizes = array("i"), array("i")
+    gates = sorted(_count_uses(flat, output, pulse))
+    if num_inputs + len(gates) > MAX_VARIABLES:
+        raise InputError(f"inputs and gates are past the limit of {MAX_VARIABLES:,} variables")
+    for signal in gates:
+        pulse()
+        for clause in _definition(signal, flat.gates[signal - TRUE - 1]):
+            literals.extend(clause)
+            sizes.append(len(clause))
+    if output != TRUE:
+        literals.extend([] if output == -TRUE else [output])
+        sizes.append(0 if output == -TRUE else 1)
+
+    numbers = np.array(literals, dtype=np.int32)
+    is_gate = np.abs(numbers) > TRUE
+    places = np.searchsorted(np.array(gates, dtype=np.int32), np.abs(numbers[is_gate]))
+    numbers[is_gate] = np.sign(numbers[is_gate]) * (num_inputs + 1 + places)
+    return Problem(
+        Clauses.from_sizes(numbers, np.array(sizes, dtype=np.int32)),
+        num_inputs + len(gates),
+        show=show,
+        weights=weights,
+        names=names,
+        num_inputs=num_inputs,
+    )
+
+
+def _definition(output: int, gate: Gate) -> Iterator[tuple[int, ...]]:
+    if gate.operator == Operator.AND:
+        yield from ((-output, operand) for operand in gate.operands)
+        yield (output, *(-operand for operand in gate.operands))
+        return
+    if gate.operator == Operator.XOR:
+        condition, otherwise = gate.operands
+        then = -otherwise
+    else:
+        condition, then, otherwise = gate.operands
+    for guard, value in ((-condition, then), (condition, otherwise)):
+        yield -output, guard, value
+        yield output, guard, -value
+
+
+def _count_uses(circuit: Circuit, output: int, pulse: Callable[[], None]) -> Counter[int]:
+    """How often each gate that feeds `output` is used."""
+    uses = Counter([abs(output)] if abs(output) > TRUE else [])
+    for signal in range(abs(output), TRUE, -1):
+        pulse()
+        if signal in uses:
+            for operand in circuit.gates[signal - TRUE - 1].operands:
+                if abs(operand) > TRUE:
+                    uses[abs(operand)] += 1
+    return uses
+
+
+class _Flattening:
+    """Copies a circuit. A gate used once, by one of its own kind, merges into that."""
+
+    def __init__(self, source: Circuit, target: Circuit, pulse: Callable[[], None]) -> None:
+        self._source, self._target, self._pulse = source, target, pulse
+        self._images: dict[int, int] = {}
+        self._blocks: dict[tuple[int, ...], int] = {}
+
+    def copy(self, output: int) -> int:
+        uses = _count_uses(self._source, output, self._pulse)
+        merged: set[int] = set()
+        flat: list[tuple[int, Operator, list[int]]] = []
+        for signal in sorted(uses, reverse=True):
+            if signal not in merged:
+                operator = self._source.gates[signal - TRUE - 1].operator
+                flat.append((signal, operator, self._leaves(signal, uses, merged)))
+        while flat:
+            self._pulse()
+            signal, operator, leaves = flat.pop()
+            self._images[signal] = self._build(operator, list(map(self._image, leaves)))
+        return self._image(output)
+
+    def _image(self, signal: int) -> int:
+        if -TRUE <= signal <= TRUE:
+            return signal
+        return self._images[signal] if signal > 0 else -self._images[-signal]
+
+    def _leaves(self, signal: int, uses: Counter[int], merged: set[int]) -> list[int]:
+        # A negated AND cannot merge, and an XOR gate has no negated operand.
+        gates = self._source.gates
+        operator = gates[signal - TRUE - 1].operator
+        leaves: list[int] = []
+        pending = [signal]
+        while pending:
+            self._pulse()
+            for operand in gates[pending.pop() - TRUE - 1].operands:
+                merges = operand > TRUE and operator != Operator.ITE and uses[operand] == 1
+                if merges and gates[operand - TRUE - 1].operator == operator:
+                    merged.add(operand)
+                    pending.append(operand)
+                else:
+                    leaves.append(operand)
+        return leaves
+
+    def _build(self, operator: Operator, operands: list[int]) -> int:
+        if operator == Operator.AND:
+            return self._target.conjunction(operands)
+        if operator == Operator.ITE:
+            return self._target.choice(*operands)
+        signals, sign = odd_signals(operands)
+        return sign * self._parity_tree(tuple(signals))
+
+    def _parity_tree(self, signals: tuple[int, ...]) -> int:
+        """Two-input XORs, split where the signals' numbers first differ in binary.
+
+        Such blocks do not depend on what else is in the parity, so overlapping parities share them.
+        The recursion is no deeper than a number has bits.
+        """
+        if len(signals) <= 2:
+            return self._target.parity(signals)
+        if signals not in self._blocks:
+            self._pulse()
+            bit = (signals[0] ^ signals[-1]).bit_length() - 1
+            middle = bisect_left(signals, signals[-1] >> bit << bit)
+            halves = self._parity_tree(signals[:middle]), self._parity_tree(signals[middle:])
+            self._blocks[signals] = self._target.parity(halves)
+        return self._blocks[signals]

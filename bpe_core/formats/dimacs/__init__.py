@@ -1,0 +1,1 @@
+"""Reads DIMACS and its dialects."""

@@ -1,0 +1,1 @@
+"""DIMACS text, and files that are written whole or not at all."""

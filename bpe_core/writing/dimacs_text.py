@@ -1,0 +1,43 @@
+"""DIMACS text in the Model Counting Competition's form."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import Protocol
+
+from bpe_core import _native
+from bpe_core.clauses import Clauses
+from bpe_core.rationals import format_exact
+
+_CLAUSES_PER_CHUNK = 100_000
+
+
+class Writable(Protocol):
+    """What the text says of a problem."""
+
+    clauses: Clauses
+    num_variables: int
+    show: tuple[int, ...] | None
+    multiplier: Fraction
+
+    @property
+    def task(self) -> str: ...
+    def shown_weights(self) -> dict[int, Fraction]: ...
+
+
+def show_line(variables: Iterable[int]) -> str:
+    return " ".join(["c p show", *map(str, variables), "0\n"])
+
+
+def dimacs_chunks(problem: Writable) -> Iterator[bytes]:
+    clauses = problem.clauses
+    yield f"c t {problem.task}\np cnf {problem.num_variables} {len(clauses)}\n".encode()
+    if problem.show is not None:
+        yield show_line(problem.show).encode()
+    # Both literals, always: counters disagree on what a missing one weighs.
+    for literal, weight in problem.shown_weights().items():
+        yield f"c p weight {literal} {format_exact(weight)} 0\n".encode()
+    for start in range(0, len(clauses), _CLAUSES_PER_CHUNK):
+        offsets = clauses.offsets[start : start + _CLAUSES_PER_CHUNK + 1]
+        yield _native.print_clauses(clauses.literals, offsets)
+    if problem.multiplier != 1:
+        yield f"c MUST MULTIPLY BY {format_exact(problem.multiplier)} 0\n".encode()

@@ -1,0 +1,1 @@
+"""Engines `dual`, `chrono` and `cubes`, which cover the models with disjoint cubes."""

@@ -1,0 +1,75 @@
+from collections.abc import Callable
+from typing import TypeAlias
+
+from bpe_core.arrays import Bytes, Ints, Mask, NativeClauses, NativeFormula
+
+# P, N if there is one, and the kind of each variable of P.
+_Pair: TypeAlias = tuple[NativeFormula, NativeFormula | None, Bytes]
+
+class HiddenCircuit:
+    def __init__(
+        self,
+        formula: NativeFormula,
+        order: Ints,
+        derivable: Mask,
+        ticks: int,
+        poll: Callable[[float], bool],
+        /,
+    ) -> None: ...
+    def outputs(self) -> Bytes: ...
+    def encode(self, negated: bool, /) -> NativeClauses: ...
+    @property
+    def num_constraints(self) -> int: ...
+
+class DisjointSearch:
+    def run(self, ticks: int | None) -> tuple[int, bool] | None: ...
+    def take_cubes(self) -> NativeClauses: ...
+    def take_trace(self) -> list[tuple[str, int, int, bool]]: ...
+    @property
+    def progress(self) -> float: ...
+    @property
+    def cubes(self) -> int: ...
+    @property
+    def decisions(self) -> int: ...
+    @property
+    def conflicts(self) -> int: ...
+
+class DualSearch(DisjointSearch):
+    def __init__(
+        self,
+        pair: _Pair,
+        weights: list[int],
+        blocking: bool,
+        max_discount: int,
+        cubes: bool,
+        trace: bool,
+        poll: Callable[[float], bool],
+        /,
+    ) -> None: ...
+
+class ChronoSearch(DisjointSearch):
+    def __init__(
+        self,
+        pair: _Pair,
+        weights: list[int],
+        strength: int,
+        cubes: bool,
+        trace: bool,
+        poll: Callable[[float], bool],
+        /,
+    ) -> None: ...
+
+class CubeSearch(DisjointSearch):
+    def __init__(
+        self,
+        pair: _Pair,
+        weights: list[int],
+        shrinking: bool,
+        cubes: bool,
+        poll: Callable[[float], bool],
+        /,
+    ) -> None: ...
+    @property
+    def quality(self) -> float: ...
+    @property
+    def most_clauses(self) -> int: ...

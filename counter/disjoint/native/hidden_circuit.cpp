@@ -1,0 +1,218 @@
+#include "counter/disjoint/native/hidden_circuit.hpp"
+
+#include <algorithm>
+#include <array>
+#include <ranges>
+
+#include "bpe_core/native/occurrences.hpp"
+
+namespace bpe {
+namespace {
+
+// The columns of a truth table in one word, which so has at most six inputs.
+constexpr std::array<std::uint64_t, 6> kColumns{0xAAAAAAAAAAAAAAAA, 0xCCCCCCCCCCCCCCCC,
+                                                0xF0F0F0F0F0F0F0F0, 0xFF00FF00FF00FF00,
+                                                0xFFFF0000FFFF0000, 0xFFFFFFFF00000000};
+// Tables are tried on the variables of opposite pairs among this many clauses: more is slower.
+constexpr std::size_t kSeedClauses = 6;
+
+class Recovery {
+ public:
+  Recovery(const ClauseList& clauses, const std::vector<bool>& derivable, Effort& effort)
+      : clauses_(clauses),
+        derivable_(derivable),
+        effort_(effort),
+        occurrences_(clauses),
+        unknown_(clauses.size()),
+        known_(clauses.num_vars()),
+        queued_(clauses.num_vars()),
+        ready_(clauses.num_vars()),
+        binaries_(2 * std::size_t{clauses.num_vars()}) {
+    circuit_.outputs.resize(clauses.num_vars());
+    for (std::size_t index = 0; index < clauses.size(); ++index) {
+      unknown_[index] = static_cast<std::uint32_t>(clauses[index].size());
+    }
+  }
+
+  void take_as_input(Var input) {
+    if (!known_[input]) know(input);
+    for (std::size_t next = 0; next < queue_.size() && !effort_.exhausted(); ++next) {
+      const Var var = queue_[next];
+      queued_[var] = false;
+      if (known_[var] || !ready_in_both_signs(var)) continue;
+      if (!match_and(var) && !match_table(var)) continue;
+      circuit_.gate_clauses.insert(circuit_.gate_clauses.end(), gate_.begin(), gate_.end());
+      circuit_.outputs[var] = 1;
+      know(var);
+    }
+    queue_.clear();
+  }
+
+  HiddenCircuit finish() {
+    std::vector<bool> in_gate(clauses_.size());
+    for (const auto& [index, output] : circuit_.gate_clauses) in_gate[index] = true;
+    for (std::uint32_t index = 0; index < clauses_.size(); ++index) {
+      if (!in_gate[index]) circuit_.constraints.push_back(index);
+    }
+    return std::move(circuit_);
+  }
+
+ private:
+  using GateClause = std::pair<std::uint32_t, Lit>;
+
+  // A clause is ready for a variable once all its other variables are known.
+  void know(Var var) {
+    known_[var] = true;
+    ready_[var] = {};
+    effort_.spend(occurrences_.of(var).size());
+    for (const std::uint32_t index : occurrences_.of(var)) {
+      if (--unknown_[index] != 1) continue;
+      const Lit last =
+          *std::ranges::find_if(clauses_[index], [&](Lit lit) { return !known_[lit.var()]; });
+      if (!derivable_[last.var()]) continue;
+      ready_[last.var()].emplace_back(index, last);
+      if (!queued_[last.var()]) queue_.push_back(last.var());
+      queued_[last.var()] = true;
+    }
+  }
+
+  bool ready_in_both_signs(Var var) {
+    effort_.spend(1 + (ready_[var].size() / 4));
+    const Lit latest = ready_[var].back().second;
+    return std::ranges::any_of(ready_[var],
+                               [&](const GateClause& ready) { return ready.second != latest; });
+  }
+
+  // A clause (o | a | b ...) with (!o | !a), (!o | !b) ..., of any width.
+  bool match_and(Var var) {
+    const auto note_binaries = [&](bool present) {
+      for (const auto& [index, output] : ready_[var]) {
+        if (clauses_[index].size() != 2 || output != wanted_) continue;
+        const Lit other = clauses_[index][clauses_[index][0] == output ? 1 : 0];
+        binaries_[other.code()] = present ? index + 1 : 0;
+      }
+    };
+    const auto closes_gate = [&](const GateClause& base) {
+      gate_.assign(1, base);
+      return base.second == ~wanted_ && std::ranges::all_of(clauses_[base.first], [&](Lit lit) {
+               if (lit == base.second) return true;
+               gate_.emplace_back(binaries_[(~lit).code()] - 1, wanted_);
+               return binaries_[(~lit).code()] != 0;
+             });
+    };
+    effort_.spend(6 * ready_[var].size());
+    for (const bool negative : {false, true}) {
+      wanted_ = Lit(var, negative);
+      note_binaries(true);
+      const bool found = std::ranges::any_of(ready_[var], closes_gate);
+      note_binaries(false);
+      if (found) return true;
+    }
+    return false;
+  }
+
+  // XOR, if-then-else and any other small function.
+  bool match_table(Var var) {
+    const std::vector<GateClause>& ready = ready_[var];
+    const std::size_t first = ready.size() - std::min(ready.size(), kSeedClauses);
+    for (std::size_t gap = 0; first + gap < ready.size(); ++gap) {
+      for (std::size_t seed = first; seed + gap < ready.size(); ++seed) {
+        columns_.clear();
+        if (gap > 0 && ready[seed].second == ready[seed + gap].second) continue;
+        if (!add_columns(ready[seed]) || !add_columns(ready[seed + gap])) continue;
+        // With one column, only an equivalence fills the table, and that is an AND gate.
+        if (columns_.size() > 1 && fills_table(ready)) return true;
+      }
+    }
+    return false;
+  }
+
+  bool add_columns(const GateClause& seed) {
+    for (const Lit lit : clauses_[seed.first]) {
+      if (lit == seed.second || std::ranges::count(columns_, lit.var()) > 0) continue;
+      if (columns_.size() == kColumns.size()) return false;
+      columns_.push_back(lit.var());
+    }
+    return true;
+  }
+
+  // Whether the clauses over the columns force the output in every row, and never both ways.
+  bool fills_table(const std::vector<GateClause>& ready) {
+    std::array<std::uint64_t, 2> forced{};
+    gate_.clear();
+    effort_.spend(4 * ready.size());
+    for (const auto& [index, output] : ready) {
+      std::uint64_t rows = ~std::uint64_t{0};
+      for (const Lit lit : clauses_[index]) {
+        if (lit == output) continue;
+        const auto column = std::ranges::find(columns_, lit.var());
+        if (column == columns_.end()) {
+          rows = 0;
+          break;
+        }
+        const std::uint64_t ones = kColumns[column - columns_.begin()];
+        rows &= lit.negative() ? ones : ~ones;
+      }
+      // A clause that clashes with the gate so far is a constraint.
+      if (rows == 0 || (rows & forced[output.negative() ? 0 : 1]) != 0) continue;
+      forced[output.negative() ? 1 : 0] |= rows;
+      gate_.emplace_back(index, output);
+    }
+    return (forced[0] | forced[1]) == ~std::uint64_t{0};
+  }
+
+  const ClauseList& clauses_;
+  const std::vector<bool>& derivable_;
+  Effort& effort_;
+  Occurrences occurrences_;
+  std::vector<std::uint32_t> unknown_;  // by clause
+  std::vector<bool> known_;
+  std::vector<bool> queued_;
+  std::vector<std::vector<GateClause>> ready_;
+  std::vector<std::uint32_t> binaries_;  // by literal: 1 + the clause that joins it to `wanted_`
+  Lit wanted_;
+  std::vector<Var> queue_;
+  std::vector<Var> columns_;
+  std::vector<GateClause> gate_;
+  HiddenCircuit circuit_;
+};
+
+}  // namespace
+
+HiddenCircuit recover_circuit(const ClauseList& clauses, Literals order,
+                              const std::vector<bool>& derivable, Effort& effort) {
+  Recovery recovery(clauses, derivable, effort);
+  for (const Lit input : order) {
+    if (effort.exhausted()) break;
+    recovery.take_as_input(input.var());
+  }
+  return recovery.finish();
+}
+
+ClauseList encode_side(const ClauseList& clauses, const HiddenCircuit& circuit, bool negated) {
+  const auto num_selectors = static_cast<Var>(negated ? circuit.constraints.size() : 0);
+  ClauseList side(clauses.num_vars() + num_selectors);
+  std::vector<bool> occurs(2 * std::size_t{clauses.num_vars()});
+  std::vector<Lit> selectors;
+  for (const std::uint32_t index : circuit.constraints) {
+    for (const Lit lit : clauses[index]) occurs[(negated ? ~lit : lit).code()] = true;
+    if (!negated) {
+      side.add(clauses[index]);
+      continue;
+    }
+    selectors.emplace_back(static_cast<Var>(clauses.num_vars() + selectors.size()), false);
+    for (const Lit lit : clauses[index]) side.add({~selectors.back(), ~lit});
+  }
+  if (negated) side.add(selectors);
+  // A gate's clause is needed only to justify the opposite of its output literal.
+  for (const auto& [index, output] : std::views::reverse(circuit.gate_clauses)) {
+    if (!occurs[(~output).code()]) continue;
+    side.add(clauses[index]);
+    for (const Lit lit : clauses[index]) {
+      if (lit != output) occurs[lit.code()] = true;
+    }
+  }
+  return side;
+}
+
+}  // namespace bpe

@@ -1,0 +1,1 @@
+"""Decision-DNNF: compiling, asking, and the engine `d2c`."""

@@ -1,0 +1,89 @@
+#include "counter/dnnf/native/queries.hpp"
+
+namespace bpe {
+namespace {
+
+using Values = std::vector<mpz_class>;  // by factor
+
+void spend_on(const mpz_class& number, Effort& effort) {
+  effort.spend(4 + mpz_size(number.get_mpz_t()));
+  static_cast<void>(effort.exhausted());
+}
+
+// Multiplies by the factors that are not 0, and returns how many are.
+std::size_t multiply(mpz_class& product, Factors factors, const Values& values, Effort& effort) {
+  std::size_t zeros = 0;
+  for (const Factor factor : factors) {
+    if (values[factor] == 0) {
+      ++zeros;
+    } else if (values[factor] != 1) {
+      product *= values[factor];
+    }
+    spend_on(product, effort);
+  }
+  return zeros;
+}
+
+Values evaluate(const Dnnf& dnnf, const Weights& weights, Effort& effort) {
+  Values values(dnnf.end());
+  for (Var var = 0; var < dnnf.num_vars(); ++var) {
+    for (const Lit lit : {Lit(var, false), Lit(var, true)}) {
+      weights.multiply_by_literal(values[lit.code()] = 1, lit);
+    }
+    weights.multiply_by_free(values[dnnf.free(var)] = 1, var);
+  }
+  mpz_class product;
+  for (Factor node = dnnf.first_node(); node < dnnf.end(); ++node) {
+    for (std::size_t which = 0; which < dnnf.num_branches(node); ++which) {
+      product = 1;
+      if (multiply(product, dnnf.branch(node, which), values, effort) == 0) values[node] += product;
+    }
+  }
+  return values;
+}
+
+// How the root's value changes with that of each factor.
+Values differentiate(const Dnnf& dnnf, const Values& values, Effort& effort) {
+  Values slopes(dnnf.end());
+  slopes[dnnf.root()] = 1;
+  mpz_class product;
+  mpz_class others;
+  for (Factor node = dnnf.end(); node-- > dnnf.first_node();) {
+    for (std::size_t which = 0; which < dnnf.num_branches(node) && slopes[node] != 0; ++which) {
+      const Factors factors = dnnf.branch(node, which);
+      product = slopes[node];
+      const std::size_t zeros = multiply(product, factors, values, effort);
+      for (const Factor factor : factors) {
+        if (zeros == 0) {
+          mpz_divexact(others.get_mpz_t(), product.get_mpz_t(), values[factor].get_mpz_t());
+          slopes[factor] += others;
+        } else if (zeros == 1 && values[factor] == 0) {
+          slopes[factor] += product;
+        }
+        spend_on(product, effort);
+      }
+    }
+    slopes[node] = mpz_class();  // Frees its memory.
+  }
+  return slopes;
+}
+
+}  // namespace
+
+mpz_class count_models(const Dnnf& dnnf, const Weights& weights, Effort& effort) {
+  return evaluate(dnnf, weights, effort).back();
+}
+
+Marginals count_marginals(const Dnnf& dnnf, const Weights& weights, Effort& effort) {
+  const Values values = evaluate(dnnf, weights, effort);
+  const Values slopes = differentiate(dnnf, values, effort);
+  Marginals marginals{values.back(), {}};
+  for (Var var = 0; var < dnnf.num_vars(); ++var) {
+    const Factor literal = Lit(var, false).code();
+    marginals.positive.emplace_back(values[literal] * (slopes[literal] + slopes[dnnf.free(var)]));
+    spend_on(marginals.positive.back(), effort);
+  }
+  return marginals;
+}
+
+}  // namespace bpe

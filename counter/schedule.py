@@ -1,0 +1,219 @@
+"""The schedule of `auto`: preprocessing and engines in turn, with effort that rises.
+
+`_auto` and `_Part._round` are the steps that docs/counting.md lists. Engines are known here only by
+their turn in the catalog and by the interface `Engine`.
+"""
+
+import math
+import pkgutil
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import NamedTuple
+
+from bpe_core.budget import Budget
+from bpe_core.errors import InputError
+from bpe_core.rationals import product
+from bpe_core.residual import Residual
+from counter import catalog
+from counter.catalog import Entry, Turn
+from counter.decomposition import MOST_EDGES, decompose
+from counter.engine import PREPROCESSING_SHARE, Engine, Preprocessor
+from counter.graph import Graph, primal_graph
+from counter.options import SearchOptions
+from counter.parts import split
+from counter.sideline import count_beside, either, has_room_beside
+from counter.tally import Tally
+from counter.threads import run_all
+
+# A count, and the engine that found it.
+Answer = tuple[Tally, str]
+
+
+class Round(NamedTuple):
+    seconds: float  # for the decomposition; with 0 the search goes unguided
+    ticks: float  # for the search; 200 million take about a second
+    side_ticks: int = 0  # for the side turns, if the search fails
+
+
+GLANCE = Round(0, 4_000_000)
+SHORT = Round(0.04, 40_000_000)
+_LONG = (
+    Round(0.4, 150_000_000, 30_000_000),
+    Round(0, 1e9, 100_000_000),
+    Round(0, 7e9, 500_000_000),
+    Round(4, math.inf),
+)
+# A takeover is sure to end and a search is not, so the search gets this part of its cost first.
+_TAKEOVER_ADVANTAGE = 5
+_IN_ROUNDS = (Turn.SEARCH, Turn.TAKEOVER)
+
+
+def count(
+    residual: Residual, options: SearchOptions, preprocessor: Preprocessor | None, budget: Budget
+) -> Answer:
+    if options.chosen_engine == "auto":
+        return _auto(residual, preprocessor, budget)
+    (entry,) = catalog.entries(options.chosen_engine)
+    engine = _start(entry, residual, options)
+    engine.prepare(preprocessor, budget)
+    if entry.turn in _IN_ROUNDS:
+        answer = _between_stages(engine.residual, [entry], preprocessor, budget)
+        return (answer or count_in_rounds(engine.residual, [entry], budget))[0], entry.name
+    budget.progress.stage("counting")
+    if (tally := engine.run(math.inf, budget)) is None:
+        raise InputError(f"the engine {entry.name} needs {engine.needs}")
+    return tally, entry.name
+
+
+def _auto(residual: Residual, preprocessor: Preprocessor | None, budget: Budget) -> Answer:
+    entries = [entry for entry in catalog.CATALOG if entry.in_auto]
+    tally, name = (
+        _opening(residual, entries, budget)
+        or _between_stages(residual, entries, preprocessor, budget)
+        or count_in_rounds(residual, entries, budget)
+    )
+    budget.progress.note(f"chose {name}: {_start(catalog.entries(name)[0], residual).reason}")
+    return tally, name
+
+
+def _start(entry: Entry, residual: Residual, options: SearchOptions | None = None) -> Engine:
+    engine: Engine = pkgutil.resolve_name(entry.home)(
+        residual, options or SearchOptions(entry.name)
+    )
+    return engine
+
+
+def _opening(residual: Residual, entries: Sequence[Entry], budget: Budget) -> Answer | None:
+    """Short tries on the formula as it came, before elimination dissolves its structure."""
+    for entry in entries:
+        if entry.turn == Turn.OPENING:
+            engine = _start(entry, residual)
+            if engine.suits(budget) and (tally := engine.run(engine.cost(budget), budget)):
+                return tally, entry.name
+    return None
+
+
+def _between_stages(
+    residual: Residual, entries: Sequence[Entry], preprocessor: Preprocessor | None, budget: Budget
+) -> Answer | None:
+    """Preprocessing, with a short search after each stage, which may spare those that follow."""
+    if preprocessor is None:
+        return None
+    answer = None
+    if preprocessor.pauses:
+        own = budget.share(PREPROCESSING_SHARE)
+        stages = preprocessor.stages(residual, own)
+        # A takeover alone may refuse an early formula, so it has to wait for the last.
+        if any(e.turn == Turn.SEARCH for e in entries) and has_room_beside(residual, budget):
+            next(stages)
+            answer = try_count(residual, GLANCE, entries, budget) or count_beside(
+                stages, residual, lambda copy, b: count_in_rounds(copy, entries, b), own, budget
+            )
+        else:
+            for _, effort in zip(stages, (GLANCE, SHORT, None), strict=False):
+                if effort and (answer := try_count(residual, effort, entries, budget)):
+                    break
+    else:
+        preprocessor.reduce(residual, budget)
+    budget.progress.summary(f"left to count: {residual.size}")
+    return answer
+
+
+def try_count(
+    residual: Residual, effort: Round, entries: Sequence[Entry], budget: Budget
+) -> Answer | None:
+    """One round on the whole formula: the count and its engine, or `None`."""
+    budget.progress.stage("counting")
+    if not residual.num_variables:
+        return _settled(residual, entries)
+    whole = _Part(residual, entries)
+    whole.attempt([effort], budget)
+    return whole.answer
+
+
+def count_in_rounds(residual: Residual, entries: Sequence[Entry], budget: Budget) -> Answer:
+    """The count, and the engine that counted the largest part."""
+    budget.progress.stage("counting")
+    if not residual.num_variables:
+        return _settled(residual, entries)
+    parts = [_Part(part, entries) for part in split(residual)]
+    for effort in (GLANCE, SHORT):
+        run_all([partial(part.attempt, [effort]) for part in parts if not part.answer], budget)
+    answers = []
+    for part in sorted(parts, key=lambda part: part.answer is None):
+        part.attempt(_LONG, budget)
+        if part.answer is None:
+            needs = _start(entries[0], residual).needs
+            raise InputError(f"the engine {entries[0].name} needs {needs}")
+        if not part.answer[0].satisfiable:
+            return part.answer
+        answers.append(part.answer)
+    value = product([residual.outside_factor(), *(tally.value for tally, _ in answers)])
+    return Tally(value, True), answers[-1][1]
+
+
+def _settled(residual: Residual, entries: Sequence[Entry]) -> Answer:
+    satisfiable = bool(residual.satisfiable)
+    value = residual.outside_factor() if satisfiable else Fraction(0)
+    return Tally(value, satisfiable), entries[0].name
+
+
+class _Part:
+    """Components that are counted together, with engines that go on from round to round."""
+
+    def __init__(self, residual: Residual, entries: Sequence[Entry]) -> None:
+        self.answer: Answer | None = None
+        self._residual = residual
+        turns = (*_IN_ROUNDS, Turn.SIDE)
+        self._engines = {e: _start(e, residual) for e in entries if e.turn in turns}
+        self._searched = 0.0
+
+    def attempt(self, rounds: Sequence[Round], budget: Budget) -> None:
+        for effort in rounds:
+            self.answer = self.answer or self._round(effort, budget)
+        self._rest()
+
+    def _round(self, effort: Round, budget: Budget) -> Answer | None:
+        if effort.seconds:
+            self._decompose(effort.seconds, budget)
+        costs = {e: self._engines[e].cost(budget) for e in self._suited(Turn.TAKEOVER, budget)}
+        due = min(costs.values(), default=math.inf) / _TAKEOVER_ADVANTAGE - self._searched
+        ticks = min(effort.ticks, due)
+        self._searched += max(ticks, 0)
+        search = partial(self._run, self._suited(Turn.SEARCH, budget) if ticks > 0 else [], ticks)
+        if due < effort.ticks:
+            return search(budget) or self._take_over(min(costs, key=costs.__getitem__), budget)
+        if effort.side_ticks and (sides := self._suited(Turn.SIDE, budget)):
+            return either(search, partial(self._run, sides, effort.side_ticks), budget)
+        return search(budget)
+
+    def _suited(self, turn: Turn, budget: Budget) -> list[Entry]:
+        return [e for e, engine in self._engines.items() if e.turn == turn and engine.suits(budget)]
+
+    def _run(self, entries: Sequence[Entry], ticks: float, budget: Budget) -> Answer | None:
+        for entry in entries:
+            if tally := self._engines[entry].run(ticks, budget):
+                return tally, entry.name
+        return None
+
+    def _take_over(self, entry: Entry, budget: Budget) -> Answer | None:
+        self._rest()
+        return self._run([entry], math.inf, budget)
+
+    def _rest(self) -> None:
+        for engine in self._engines.values():
+            engine.rest()
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return primal_graph(self._residual.clauses, self._residual.num_variables)
+
+    def _decompose(self, seconds: float, budget: Budget) -> None:
+        if len(self._graph.edges) > MOST_EDGES:
+            return
+        tree = decompose(self._graph, seconds, budget)
+        total = self._residual.num_variables
+        budget.progress.note(f"tree decomposition of {total:,} variables: width {tree.width}")
+        for engine in self._engines.values():
+            engine.guide(self._graph, tree, seconds, budget)

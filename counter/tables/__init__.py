@@ -1,0 +1,1 @@
+"""Engine `tables`: dynamic programming over a tree decomposition."""

@@ -1,0 +1,12 @@
+from collections.abc import Callable
+
+from bpe_core.arrays import NativeFormula
+
+def count_by_buckets(
+    formula: NativeFormula,
+    num_hidden: int,
+    weights: list[int],
+    modulus: int,
+    poll: Callable[[float], bool],
+    /,
+) -> int | None: ...

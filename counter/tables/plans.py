@@ -1,0 +1,161 @@
+"""Orders of elimination for the engine `tables`, and what they would cost."""
+
+import heapq
+import math
+from collections import Counter
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from bpe_core.arrays import variables_of
+from bpe_core.budget import Budget
+from bpe_core.residual import Residual
+from counter.decomposition import Decomposition, decompose
+from counter.graph import Graph
+from counter.tally import IntegerWeights
+from counter.threads import run_all
+
+# One table over this many variables takes 2 GB.
+MAX_WIDTH = 28
+MODULUS_BITS = 62
+_ENTRY_BYTES = 8
+# What a bucket costs before its first entry.
+_TICKS_PER_BUCKET = 1000
+# Rival plans may take this share of the cost of the best plan so far.
+_RIVALS_SHARE, _MOST_RIVALS = 0.1, 200
+_RIVAL_SECONDS = 0.04
+_TICKS_PER_RIVAL, _TICKS_PER_RIVAL_AND_VERTEX = 10_000_000, 10_000
+
+
+class Plan(NamedTuple):
+    order: list[int]  # vertices, hidden ones first
+    num_hidden: int
+    width: int
+    ticks_per_modulus: int
+    num_moduli: int
+    peak_bytes: int
+    # The counted vertices whose value, once fixed, halves the most work; best first.
+    busiest: list[int]
+
+    @property
+    def ticks(self) -> int:
+        return self.ticks_per_modulus * self.num_moduli
+
+
+class _Elimination:
+    """Eliminates vertices from a graph, and adds up what their tables would cost."""
+
+    def __init__(self, graph: Graph, budget: Budget) -> None:
+        self._budget = budget
+        self.neighbours: list[set[int]] = [set() for _ in range(graph.num_vertices)]
+        for one, other in graph.edges.tolist():
+            self.neighbours[one].add(other)
+            self.neighbours[other].add(one)
+        self.scopes: dict[int, set[int]] = {}
+
+    def eliminate(self, vertex: int) -> bool:
+        """False if the table would be too wide."""
+        self._budget.check()
+        scope = self.scopes[vertex] = self.neighbours[vertex]
+        if len(scope) > MAX_WIDTH:
+            return False
+        self.neighbours[vertex] = set()
+        for other in scope:
+            self.neighbours[other] |= scope
+            self.neighbours[other] -= {vertex, other}
+        return True
+
+    def eliminate_by_degree(self, vertices: set[int]) -> bool:
+        queue = sorted((len(self.neighbours[vertex]), vertex) for vertex in vertices)
+        while queue:
+            degree, vertex = heapq.heappop(queue)
+            if vertex in self.scopes or degree != len(self.neighbours[vertex]):
+                continue
+            if not self.eliminate(vertex):
+                return False
+            for other in self.scopes[vertex] & vertices:
+                heapq.heappush(queue, (len(self.neighbours[other]), other))
+        return True
+
+    def remaining(self) -> Graph:
+        edges = [(a, b) for a, others in enumerate(self.neighbours) for b in others if a < b]
+        return Graph(len(self.neighbours), np.array(edges, dtype=np.int64).reshape(-1, 2))
+
+    def busiest(self) -> list[int]:
+        entries: Counter[int] = Counter()
+        for scope in self.scopes.values():
+            entries.update(dict.fromkeys(scope, 1 << len(scope)))
+        return [vertex for vertex, _ in entries.most_common()]
+
+    def cost(self) -> tuple[int, int]:
+        """Ticks, and the most bytes held at once."""
+        position = {vertex: index for index, vertex in enumerate(self.scopes)}
+        inputs: dict[int, list[int]] = {vertex: [] for vertex in self.scopes}
+        ticks = held = peak = 0
+        for vertex, scope in self.scopes.items():
+            entries = 1 << len(scope)
+            ticks += _TICKS_PER_BUCKET + entries * (1 + len(inputs[vertex]))
+            peak = max(peak, held + entries)
+            held += entries - sum(inputs[vertex])
+            if scope:
+                inputs[min(scope, key=position.__getitem__)].append(entries)
+        return ticks, peak * _ENTRY_BYTES
+
+
+def _bits_of_count(residual: Residual, weights: list[int]) -> int:
+    if not weights:
+        return int(residual.support.sum()) + 1
+    sums = (abs(high) + abs(low) for high, low in zip(weights[::2], weights[1::2], strict=True))
+    return math.ceil(sum(math.log2(max(total, 1)) for total in sums)) + 2
+
+
+def plan_tables(
+    residual: Residual,
+    graph: Graph,
+    tree: Decomposition,
+    seconds: float,
+    budget: Budget,
+    seed: int = 0,
+) -> Plan | None:
+    """An order of elimination and its cost; `None` if no table would fit."""
+    if max(tree.width, residual.clauses.sizes.max(initial=0) - 1) > MAX_WIDTH:
+        return None
+    elimination = _Elimination(graph, budget)
+    # Or-ing and summing do not commute, so hidden variables go first, and that changes the graph.
+    hidden = set((variables_of(residual.hidden) - 1).tolist())
+    if not elimination.eliminate_by_degree(hidden):
+        return None
+    depths = (decompose(elimination.remaining(), seconds, budget, seed) if hidden else tree).depths
+    counted = sorted(set(range(residual.num_variables)) - hidden, key=lambda v: -depths[v])
+    if not all(map(elimination.eliminate, counted)):
+        return None
+    ticks, peak_bytes = elimination.cost()
+    bits = _bits_of_count(residual, IntegerWeights(residual).weights)
+    width = max(map(len, elimination.scopes.values()), default=0)
+    busiest = [vertex for vertex in elimination.busiest() if vertex not in hidden]
+    moduli = 1 + bits // MODULUS_BITS
+    return Plan([*elimination.scopes], len(hidden), width, ticks, moduli, peak_bytes, busiest)
+
+
+def cheapest(plans: list[Plan | None], budget: Budget) -> Plan | None:
+    """Of those that fit into memory."""
+    fitting = [plan for plan in plans if plan and 2 * plan.peak_bytes < budget.spare_bytes()]
+    return min(fitting, key=lambda plan: plan.ticks, default=None)
+
+
+def improve(plan: Plan, residual: Residual, graph: Graph, budget: Budget) -> Plan:
+    """Decompositions of one width differ severalfold in cost, so a dear plan gets some rivals."""
+
+    def rival(seed: int, own: Budget) -> Plan | None:
+        tree = decompose(graph, _RIVAL_SECONDS, own, seed)
+        return plan_tables(residual, graph, tree, _RIVAL_SECONDS, own, seed)
+
+    ticks_each = _TICKS_PER_RIVAL + _TICKS_PER_RIVAL_AND_VERTEX * graph.num_vertices
+    tried = 0
+    while (due := min(_MOST_RIVALS, int(_RIVALS_SHARE * plan.ticks / ticks_each)) - tried) > 0:
+        seeds = range(tried + 1, tried + 1 + min(due, budget.jobs))
+        rivals = run_all([partial(rival, seed) for seed in seeds], budget)
+        plan = cheapest([plan, *rivals], budget) or plan
+        tried += len(seeds)
+    return plan

@@ -1,0 +1,206 @@
+"""Turns a residual into a self-contained problem that any counter reads alike.
+
+The rules come from where counters disagree: the factor stays in the file as free variables or as
+weights, and there is never an empty show set, an empty clause, or no clause at all.
+"""
+
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from bpe_core.arrays import Ints, Mask, mask_of, variables_of
+from bpe_core.clauses import Clauses
+from bpe_core.problem import Problem
+from bpe_core.rationals import product
+from bpe_core.residual import Residual
+from preproc.output.double_range import spread
+from preproc.output.reduced import Reduced
+from preproc.output.variable_map import VariableMap
+
+_CONTRADICTION = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
+
+
+class Layout(NamedTuple):
+    """What the user asked of the output."""
+
+    protect: tuple[int, ...] = ()
+    keep_numbering: bool = False
+    emit_support: bool = False
+
+
+def assemble(residual: Residual, layout: Layout) -> Reduced:
+    if residual.satisfiable is False:
+        reduced = _unsatisfiable(residual.problem, layout)
+    else:
+        reduced = _Assembly(residual, layout).finish()
+    # An assumption on any other variable would not keep the count.
+    reduced.take_names(residual.problem, set(layout.protect))
+    return reduced
+
+
+def _unsatisfiable(problem: Problem, layout: Layout) -> Reduced:
+    total = max(
+        2, problem.num_variables if layout.keep_numbering else max(layout.protect, default=0)
+    )
+    projected = problem.show is not None or layout.emit_support
+    weights: dict[int, Fraction] | None = None if problem.weights is None else {}
+    reduced = Reduced(_CONTRADICTION, total, show=[1, 2] if projected else None, weights=weights)
+    reduced.variable_map = {variable: variable for variable in layout.protect}
+    reduced._make_record = partial(
+        VariableMap,
+        problem.num_variables,
+        problem.num_inputs,
+        total,
+        {},
+        {},
+        {},
+        [],
+        [],
+        [],
+        Clauses.of([[]]),
+        projected,
+    )
+    return reduced
+
+
+def _joined(arrays: list[Ints]) -> Ints:
+    return np.concatenate([np.zeros(0, dtype=np.int32), *arrays])
+
+
+def _among(variables: Ints, chosen: Ints) -> Mask:
+    return np.isin(variables, chosen, kind="table" if len(chosen) else None)
+
+
+def _pairs(keys: Ints, values: Ints) -> dict[int, int]:
+    return dict(zip(keys.tolist(), values.tolist(), strict=True))
+
+
+class _Assembly:
+    """Numbers the variables that stay, then finds the factor a place.
+
+    Protected variables keep their numbers, so some below them may be spare. Those that nothing
+    else needs are pinned by unit clauses, and so count once.
+    """
+
+    def __init__(self, residual: Residual, layout: Layout) -> None:
+        self._residual, self._layout = residual, layout
+        problem = residual.problem
+        self._projected = problem.show is not None or layout.emit_support
+        self._warnings: list[str] = []
+        self._extra_shown: list[Ints] = []
+        self._free = np.sort(_joined(residual.free))
+        fixed, protect = _joined(residual.fixed), np.array(layout.protect, dtype=np.int32)
+        staying = np.concatenate((residual.originals, self._free))
+
+        # Variables that the problem never mentions may be very many, so they are only counted:
+        # they take `_unused_numbers`, and then numbers from `_first_unused` on.
+        if layout.keep_numbering:
+            self._total, self._units = problem.num_variables, [fixed]
+            self._unused_numbers, self._first_unused = residual.unused(), self._total + 1
+            taken = np.concatenate((staying, fixed, protect, self._unused_numbers))
+            self._spare = variables_of(~mask_of(taken, self._total))
+            numbers = staying
+        else:
+            self._total = max(layout.protect, default=0)
+            self._units = [fixed[_among(np.abs(fixed), protect)]]
+            self._spare = variables_of(~mask_of(protect, self._total))
+            numbers = staying.copy()
+            moved = ~_among(staying, protect)
+            numbers[moved] = self._take_numbers(int(moved.sum()))
+            self._unused_numbers = self._take_numbers(min(residual.num_unused, len(self._spare)))
+            self._first_unused = self._total + 1
+            self._total += residual.num_unused - len(self._unused_numbers)
+        self._numbers, self._free_numbers = np.split(numbers, [residual.num_variables])
+        self._weights = {
+            sign * new: residual.weight(sign * old)
+            for old, new in (_pairs(staying, numbers) if residual.weights else {}).items()
+            if old in residual.weights
+            for sign in (1, -1)
+        }
+
+    def _take_numbers(self, count: int) -> Ints:
+        """Spare numbers first, then new ones."""
+        reused, self._spare = self._spare[:count], self._spare[count:]
+        first = self._total + 1
+        self._total += count - len(reused)
+        return np.concatenate((reused, np.arange(first, self._total + 1, dtype=np.int32)))
+
+    def _all_unused_numbers(self) -> Ints:
+        new = self._residual.num_unused - len(self._unused_numbers)
+        return np.concatenate(
+            (self._unused_numbers, self._first_unused + np.arange(new, dtype=np.int32))
+        )
+
+    def _add_anchors(self, count: int) -> Ints:
+        """Shown variables fixed to true, which change no count."""
+        anchors = self._take_numbers(count)
+        self._units.append(anchors)
+        self._extra_shown.append(anchors)
+        return anchors
+
+    def _place_factor(self) -> Fraction:
+        """Returns the factor if it has to be passed on as a multiplier, else 1."""
+        if self._residual.problem.weights is not None:
+            pieces = spread(self._residual.factors)
+            self._weights.update(zip(self._add_anchors(len(pieces)).tolist(), pieces, strict=True))
+            return Fraction(1)
+        factor = product(self._residual.factors)
+        if factor.numerator.bit_count() == 1:
+            first, self._total = self._total + 1, self._total + factor.numerator.bit_length() - 1
+            self._extra_shown.append(np.arange(first, self._total + 1, dtype=np.int32))
+        else:
+            self._warnings.append(
+                "the multiplier is no power of 2, so it is passed on "
+                "as 'c MUST MULTIPLY BY', which many counters ignore"
+            )
+            return factor
+        return Fraction(1)
+
+    def _shown(self) -> Ints:
+        # Without a show line the outputs count too, which changes nothing: they are defined.
+        inputs = self._numbers[self._residual.support]
+        return _joined([inputs, self._free_numbers, self._all_unused_numbers(), *self._extra_shown])
+
+    def finish(self) -> Reduced:
+        residual = self._residual
+        multiplier = self._place_factor()
+        no_clause = not len(residual.clauses) + len(_joined(self._units)) + len(self._spare)
+        if no_clause or (self._projected and not len(self._shown())):
+            self._add_anchors(1)
+        self._units.append(-self._spare)
+        reduced = Reduced(
+            residual.clauses.substitute(self._numbers) + Clauses.from_columns(_joined(self._units)),
+            self._total,
+            show=self._shown().tolist() if self._projected else None,
+            weights=None if residual.problem.weights is None else self._weights,
+            multiplier=multiplier,
+        )
+        protected = {variable: variable for variable in self._layout.protect}
+        reduced.variable_map = _pairs(residual.originals, self._numbers) | protected
+        reduced.warnings = tuple(self._warnings)
+        reduced._make_record = self._record
+        return reduced
+
+    def _record(self) -> VariableMap:
+        residual, problem, support = self._residual, self._residual.problem, self._residual.support
+        inputs = _pairs(self._numbers[support], residual.originals[support])
+        free = _pairs(self._free_numbers, self._free) | _pairs(
+            self._all_unused_numbers(), residual.unused()
+        )
+        shown = set(range(1, problem.num_variables + 1) if problem.show is None else problem.show)
+        fixed = sorted((x for x in _joined(residual.fixed).tolist() if abs(x) in shown), key=abs)
+        return VariableMap(
+            original_variables=problem.num_variables,
+            original_inputs=problem.num_inputs,
+            reduced_variables=self._total,
+            inputs=inputs,
+            others=_pairs(self._numbers[~support], residual.originals[~support]),
+            free=free,
+            pinned=_joined(self._units).tolist(),
+            fixed=fixed,
+            defined=sorted(shown.difference(inputs.values(), free.values(), map(abs, fixed))),
+            clauses=problem.clauses,
+            projected=self._projected,
+        )

@@ -1,0 +1,51 @@
+"""The result of preprocessing."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from bpe_core.budget import Budget
+from bpe_core.errors import InputError
+from bpe_core.problem import Problem
+from bpe_core.writing.output import Target, write_chunks
+
+if TYPE_CHECKING:
+    from preproc.output.variable_map import VariableMap
+
+
+class Reduced(Problem):
+    """A problem with the same count as the one it was made from, and the way back."""
+
+    # The new number of each variable that is still in a clause or protected.
+    variable_map: Mapping[int, int]
+    # False if the time limit ended preprocessing early. The count is the same all the same.
+    complete: bool = True
+    # The text of the proof, if one was asked for.
+    proof: bytes | None = None
+    _make_record: Callable[[], "VariableMap"]
+
+    @cached_property
+    def _record(self) -> "VariableMap":
+        return self._make_record()
+
+    def lift(self, models: Iterable[Iterable[int]], *, expand: bool = False) -> Iterator[list[int]]:
+        """For each model of this problem, its one model of the original, over the shown variables.
+
+        With `expand`, a model may leave variables out, and stands for all its completions.
+        """
+        from preproc.output.variable_map import Lifter
+
+        lifter = Lifter(self._record, Budget())
+        return (lifted for model in models for lifted in lifter.lift(model, expand))
+
+    def write_map(self, target: Target) -> None:
+        """Write the record that `bpe.lift` reads."""
+        from preproc.output.map_file import map_text
+
+        write_chunks(target, [map_text(self._record)])
+
+    def write_proof(self, target: Target) -> None:
+        """Write the proof that `bpe.verify` reads."""
+        if self.proof is None:
+            raise InputError("there is no proof; ask for one with preprocess(..., proof=True)")
+        write_chunks(target, [self.proof])

@@ -1,0 +1,122 @@
+"""Feeds seeded mutations of valid files to every parser, and uses what they accept.
+
+Anything but a result or one of the library's own exceptions is a fault. scripts/sanitize runs this
+under the address and undefined-behaviour sanitizers.
+"""
+
+import gzip
+import io
+import lzma
+import traceback
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from random import Random
+
+import click
+
+import bpe
+from scripts.generators.random_problems import random_problem
+
+_WORDS = (
+    *b"0 -0 1 -1 2 7 - + . / e 1e9 1/0 2** 2147483647 2147483648 -2147483648 4294967297".split(),
+    *b"99999999999999999999 p c w x cnf wcnf show weight ind % aag aig ( ) ! & | ? : -> --".split(),
+    *b'[ ] { } , null true 1.5 " rewrite define merge fix f \0 \x80 \xff\xff\xff\xff\x7f'.split(
+        b" "
+    ),
+    *(b" ", b"\n", b"\r", b"\t", b"\xef\xbb\xbf"),
+)
+_SAMPLES = {
+    "ASCII AIGER": b"aag 5 3 0 1 2\n2\n4\n6\n11\n8 2 5\n10 9 7\ni0 a\ni1 b\no0 out\nc\nnote\n",
+    "binary AIGER": b"aig 5 3 0 1 2\n11\n\x03\x03\x01\x02i0 a\no0 out\n",
+    "AIGER 1.9": b"aag 4 3 0 0 1 1 1\n2\n4\n6\n9\n7\n8 2 5\nb0 bad\nc0 sure\ncn\0\0\0\1x\n",
+    "XOR lines and names": (
+        b"c 1 8 GB\nc -2 f(x,y)\nc 3 A bool\np cnf 6 3\nc v#1 4 -5 TRUE\n1 2 0\nx1 -2 3 4 5 6 0\n"
+        b"x 3\n4 0\nc weights 1 1 .5 .5 1 2 1 1 1 1 0 1\n"
+    ),
+    "formula": b"-- note\n(a | !b c) ^ (d ? a : b = c) -> (x1 <-> 1 & !(a <- d))\n",
+}
+_OLDER_DIMACS = (
+    b"c 1 a\nc ind 1 2 0\np cnf 3 2\nw 1 0.3\n1 -2 0\n2 3 0\nc MUST MULTIPLY BY 2**3\n%\n0\n"
+)
+# Larger problems are valid too, but using them would take the fuzzer's time.
+_MOST_VARIABLES = 200
+
+
+def mutate(rng: Random, data: bytes) -> bytes:
+    for _ in range(rng.choice((1, 1, 1, 2, 4))):
+        start = rng.randint(0, len(data))
+        end = min(len(data), start + rng.choice((0, 1, 1, 2, 8, 40)))
+        other = rng.randint(0, len(data))
+        middle = rng.choice(
+            (
+                b"",
+                rng.choice(_WORDS),
+                rng.choice(_WORDS),
+                rng.randbytes(1),
+                data[other : other + 12],
+            )
+        )
+        data = data[:start] if rng.random() < 0.03 else data[:start] + middle + data[end:]
+    return data
+
+
+def _use_formula(data: bytes) -> None:
+    problem = bpe.read(io.BytesIO(data))
+    if problem.num_variables <= _MOST_VARIABLES:
+        with suppress(bpe.LimitError):
+            plain = bpe.count(problem, preprocess=False, engine="components", timeout=5, jobs=1)
+            reduced = bpe.read(io.StringIO(bpe.preprocess(problem).to_dimacs()))
+            assert bpe.count(reduced, timeout=5, jobs=1).value == plain.value
+
+
+def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
+    problem = random_problem(11, "pwmc", 12)
+    reduced, record = bpe.preprocess(problem, proof=True), io.BytesIO()
+    reduced.write_map(record)
+    cubes, text = list(bpe.enumerate(reduced, limit=2)), problem.to_dimacs().encode()
+    lines = "".join(f"v {' '.join(map(str, cube))} 0\n" for cube in cubes).encode()
+
+    def first_lifted(map_text: bytes, models: bytes) -> object:
+        return next(bpe.lift(io.BytesIO(map_text), io.BytesIO(models), expand=True), None)
+
+    return {
+        "DIMACS": (text, _use_formula),
+        "older DIMACS": (_OLDER_DIMACS, _use_formula),
+        "gzip": (gzip.compress(text, mtime=0), _use_formula),
+        "xz": (lzma.compress(text), _use_formula),
+        **{name: (sample, _use_formula) for name, sample in _SAMPLES.items()},
+        "map": (record.getvalue(), lambda data: first_lifted(data, lines)),
+        "models": (lines, lambda data: first_lifted(record.getvalue(), data)),
+        "proof": (
+            reduced.proof or b"",
+            lambda data: bpe.verify(problem, reduced, io.BytesIO(data)),
+        ),
+    }
+
+
+@click.command(help=__doc__)
+@click.option("--cases", default=1000, show_default=True, help="For each kind of file.")
+@click.option("--seed", default=0, show_default=True)
+def main(cases: int, seed: int) -> None:
+    faults = 0
+    for name, (sample, use) in targets().items():
+        use(sample)
+        rng, outcomes = Random(f"{name} {seed}"), Counter[str]()
+        for _ in range(cases):
+            data = mutate(rng, sample)
+            try:
+                use(data)
+                outcomes["read"] += 1
+            except bpe.BpeError as error:
+                outcomes["refused" if str(error).isprintable() else "faults"] += 1
+            except Exception:
+                outcomes["faults"] += 1
+                click.echo(f"{name}: {data!r}\n{traceback.format_exc()}")
+        click.echo(f"{name}: {dict(outcomes)}")
+        faults += outcomes["faults"]
+    raise SystemExit(faults > 0)
+
+
+if __name__ == "__main__":
+    main()

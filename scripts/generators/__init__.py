@@ -1,0 +1,1 @@
+"""Formulas for tests, figures and examples."""

@@ -1,0 +1,98 @@
+"""Writes the examples in data/."""
+
+from fractions import Fraction
+from itertools import combinations, product
+from pathlib import Path
+
+from bpe import Problem
+from scripts.generators.gates import TseitinBuilder
+
+MULTIPLIER_BITS = 8
+
+# Each group is chosen from exactly once; the extras are optional.
+BIKE_GROUPS = (
+    ("steel_frame", "aluminium_frame", "carbon_frame"),
+    ("single_speed", "hub_gears", "derailleur"),
+    ("chain", "belt"),
+    ("rim_brakes", "disc_brakes"),
+    ("road_tyres", "gravel_tyres", "studded_tyres"),
+)
+BIKE_EXTRAS = ("motor", "battery", "dynamo", "lights", "rack", "child_seat", "mudguards")
+BIKE_RULES = (
+    "-belt -derailleur",
+    "-motor battery",
+    "-battery motor",
+    "-motor disc_brakes",
+    "-motor -dynamo",
+    "-lights dynamo battery",
+    "-child_seat rack",
+    "-rack -carbon_frame",
+    "-studded_tyres disc_brakes",
+)
+
+# Each node's parents, and its probability for each of their values: all false first, all true last.
+OUTAGE_NETWORK = {
+    "storm": ((), ("0.05",)),
+    "new_release": ((), ("0.2",)),
+    "power_cut": (("storm",), ("0.001", "0.1")),
+    "bug": (("new_release",), ("0.01", "0.15")),
+    "site_down": (("power_cut", "bug"), ("0.002", "0.6", "0.9", "0.99")),
+    "alert": (("site_down",), ("0.01", "0.95")),
+}
+
+
+def _text(description: str, problem: Problem) -> str:
+    names = [f"{variable} {name}" for name, variable in problem.names.items()]
+    return (
+        "".join(f"c {line}\n" for line in [*description.splitlines(), *names]) + problem.to_dimacs()
+    )
+
+
+def multiplier() -> str:
+    circuit = TseitinBuilder()
+    a, b = ([circuit.variable() for _ in range(MULTIPLIER_BITS)] for _ in "ab")
+    overflow = circuit.multiply(a, b)[MULTIPLIER_BITS:]
+    return _text(
+        "A multiplier circuit: for how many pairs of bytes does the product fit in a byte?\n"
+        "The first eight variables are one factor, least bit first, and the next eight the other.",
+        Problem(circuit.clauses + [[-bit] for bit in overflow], circuit.num_variables),
+    )
+
+
+def bike() -> str:
+    features = [*(name for group in BIKE_GROUPS for name in group), *BIKE_EXTRAS]
+    named = Problem([], len(features), names={name: v for v, name in enumerate(features, 1)})
+    clauses = [named.literals(rule) for rule in BIKE_RULES]
+    for group in map(named.literals, BIKE_GROUPS):
+        clauses += [group, *([-one, -other] for one, other in combinations(group, 2))]
+    return _text(
+        "A product configuration: how many different bicycles can be ordered?",
+        Problem(clauses, len(features), names=named.names),
+    )
+
+
+def outage() -> str:
+    """Each row of a probability table is a weighted coin, which its node copies in that case."""
+    nodes = {name: variable for variable, name in enumerate(OUTAGE_NETWORK, 1)}
+    weights: dict[int, Fraction] = {}
+    clauses, coin = [], len(nodes)
+    for name, (parents, table) in OUTAGE_NETWORK.items():
+        for signs, probability in zip(product((-1, 1), repeat=len(parents)), table, strict=True):
+            coin += 1
+            weights |= {coin: Fraction(probability), -coin: 1 - Fraction(probability)}
+            other_case = [
+                -sign * nodes[parent] for sign, parent in zip(signs, parents, strict=True)
+            ]
+            clauses += [[*other_case, -coin, nodes[name]], [*other_case, coin, -nodes[name]]]
+    return _text(
+        "A Bayesian network with made-up figures: the count is the probability of an alert.",
+        Problem([*clauses, [nodes["alert"]]], coin, weights=weights, names=nodes),
+    )
+
+
+EXAMPLES = {"multiplier.cnf": multiplier, "bike.cnf": bike, "outage.cnf": outage}
+DATA = Path(__file__).parents[2] / "data"
+
+if __name__ == "__main__":
+    for file_name, generate in EXAMPLES.items():
+        (DATA / file_name).write_text(generate())

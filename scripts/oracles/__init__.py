@@ -1,0 +1,1 @@
+"""What the tests hold `bpe` to. They share no logic with it."""

@@ -1,0 +1,250 @@
+"""Against a real `bpe serve` process."""
+
+import asyncio
+import gzip
+import json
+import signal
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from fractions import Fraction
+
+import httpx
+import pytest
+from fastapi import Request
+
+from bpe import InputError
+from bpe.file_jobs import Counting
+from bpe.jobs.local_pool import LocalPool
+from bpe.service.answers import RefusalError
+from bpe.service.intake import Intake
+from bpe.service.queries import CountQuery
+from bpe.service.server import serve
+from bpe.service.settings import Settings
+from scripts.generators.pigeonhole import pigeonhole
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.loopback import alive, descendants, eventually, jobs_under, service
+from scripts.oracles import brute_force
+from tests.support import GATE, hard_to_count, parse, run_bpe
+
+HARD = hard_to_count().to_dimacs()
+
+
+@pytest.fixture(scope="module")
+def server():
+    with service("--jobs=1", "--queue=1", "--max-body=0.1", "--max-text=1") as server:
+        yield server
+        assert server.log.read_text().count("\n") == 1
+
+
+def client_of(server):
+    return httpx.Client(base_url=server.url, trust_env=False, timeout=60)
+
+
+@pytest.fixture(scope="module")
+def client(server):
+    with client_of(server) as client:
+        yield client
+
+
+@contextmanager
+def held_request(server, body, length=None):
+    """A request whose client waits until the block ends, and then leaves."""
+    url = httpx.URL(server.url)
+    with socket.create_connection((url.host, url.port), timeout=60) as connection:
+        head = f"POST /count HTTP/1.1\r\nHost: x\r\nContent-Length: {length or len(body)}\r\n\r\n"
+        connection.sendall((head + body).encode())
+        yield connection
+
+
+def load(client):
+    health = client.get("/health").json()
+    return health["running"], health["waiting"]
+
+
+def refusal(response):
+    return response.status_code, response.json()["reason"]
+
+
+def test_count_answers_the_json_of_the_command(client):
+    answer = client.post("/count", content=gzip.compress(GATE.encode())).json()
+    printed = json.loads(run_bpe("count", "--json", stdin=GATE).stdout)
+    assert answer | {"seconds": 0} == printed | {"seconds": 0}
+    assert answer["count"] == "5"
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_both_routes_match_brute_force(client, task):
+    for seed in range(8):
+        problem = random_problem(seed, task)
+        text, expected = problem.to_dimacs(), brute_force.count(problem)
+        assert Fraction(client.post("/count?exact=true", content=text).json()["count"]) == expected
+        assert brute_force.count(parse(client.post("/preprocess", content=text).text)) == expected
+
+
+def test_offer_of_http2_keeps_its_body_whatever_parser_is_installed(tmp_path):
+    (tmp_path / "httptools.py").touch()  # uvicorn takes whatever has this name, if left to choose.
+    # What `curl --http2` sends.
+    offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2-Settings": ""}
+    with (
+        service("--jobs=1", environment={"PYTHONPATH": str(tmp_path)}) as server,
+        client_of(server) as client,
+    ):
+        assert client.post("/count", content=GATE, headers=offer).json()["count"] == "5"
+
+
+def test_options_are_query_parameters(client):
+    assert client.post("/count?show=1-2&assume=-1", content=GATE).json()["count"] == "2"
+    answer = client.post("/count?engine=dual&preprocess=false", content="a | b").json()
+    assert (answer["count"], answer["engine"]) == ("3", "dual")
+    reduced = parse(client.post("/preprocess?protect=3&keep_numbering=1", content=GATE).text)
+    assert (reduced.num_variables, brute_force.count(reduced.assuming([3]))) == (4, 2)
+
+
+def test_warnings_travel_in_headers(client):
+    response = client.post("/count", content="p cnf 2 5\n1 2 0\n")
+    assert response.json()["count"] == "3"
+    assert response.headers["Bpe-Warning"].startswith("body: ")
+    response = client.post("/preprocess?timeout=1&preset=paper", content=pigeonhole(13).to_dimacs())
+    assert response.status_code == 200, response.text
+    assert "time limit" in response.headers["Bpe-Warning"]
+    assert parse(response.text).size == pigeonhole(13).size
+
+
+@pytest.mark.parametrize(
+    ("route", "body", "cause"),
+    [
+        ("/count", "p cnf 1 1\n1 x 0\n", "body: line 2: "),
+        ("/preprocess", gzip.compress(GATE.encode(), mtime=0)[:-9], "cut short"),
+        ("/count", "", "body: "),
+        ("/count?strict=true", "p cnf 2 5\n1 2 0\n", "strict"),
+        ("/count?show=9", GATE, "no variable 9"),
+        ("/count?show=%0A%FF", GATE, "show: "),
+        ("/count?show=1&show=2", GATE, "twice"),
+        ("/count?engine=none", GATE, "engine must be"),
+        ("/count?timeout=nan", GATE, "timeout: "),
+        ("/count?counter=true+{}", GATE, "counter: no such parameter"),
+        ("/count?cluster=x", GATE, "cluster: no such parameter"),
+        ("/preprocess?proof=x", GATE, "proof: no such parameter"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "packed",
+)
+def test_bad_input_gets_422_with_the_cause(client, route, body, cause):
+    response = client.post(route, content=body)
+    assert refusal(response) == (422, "bad_input")
+    assert cause in response.json()["detail"]
+
+
+def test_body_is_never_taken_for_a_path_nor_a_form_for_a_file(client, tmp_path):
+    (tmp_path / "in.cnf").write_text(GATE)
+    assert refusal(client.post("/count", content=str(tmp_path / "in.cnf"))) == (422, "bad_input")
+    assert refusal(client.post("/count", files={"file": GATE})) == (422, "bad_input")
+
+
+def test_large_body_gets_413_whether_declared_streamed_or_packed(client):
+    padded = GATE.encode() + b"c padding\n" * 200_000
+    for body in (padded, iter([padded[:60_000]] * 3), gzip.compress(padded)):
+        assert refusal(client.post("/count", content=body)) == (413, "too_large")
+    assert client.post("/count", content=gzip.compress(padded[: 2**20])).json()["count"] == "5"
+
+
+@pytest.mark.parametrize(("query", "reason"), [("timeout=0.2", "timeout"), ("memory=5", "memory")])
+def test_limit_is_a_refusal_with_an_unknown_count(client, query, reason):
+    response = client.post(f"/count?{query}", content=HARD)
+    assert refusal(response) == (422, reason)
+    assert (response.json()["status"], response.json()["count"]) == ("UNKNOWN", None)
+
+
+def test_full_queue_gets_429_and_clients_that_leave_cancel_their_jobs(server, client):
+    with held_request(server, HARD), held_request(server, HARD):
+        eventually(lambda: load(client) == (1, 1) and jobs_under(server.process.pid))
+        response = client.post("/count", content=GATE)
+        assert (refusal(response), response.headers["Retry-After"]) == ((429, "busy"), "1")
+    eventually(lambda: load(client) == (0, 0) and not jobs_under(server.process.pid))
+    with held_request(server, "p cnf", length=100):
+        eventually(lambda: load(client) == (0, 1))
+    eventually(lambda: load(client) == (0, 0))
+    assert client.post("/count", content=GATE).json()["count"] == "5"
+
+
+def test_crash_costs_one_request_and_workers_stay_warm(server, client):
+    warm = descendants(server.process.pid)
+    with ThreadPoolExecutor(1) as thread:
+        response = thread.submit(client.post, "/count", content=HARD)
+        eventually(lambda: jobs_under(server.process.pid))[0].kill()
+        assert refusal(response.result()) == (500, "crash")
+    assert client.post("/count", content=GATE).json()["count"] == "5"
+    assert descendants(server.process.pid) == warm != []
+
+
+def test_description_covers_routes_bodies_and_refusals(client):
+    paths = client.get("/openapi.json").json()["paths"]
+    assert set(paths) == {"/count", "/preprocess", "/health"}
+    for route, media in (("/count", "application/json"), ("/preprocess", "text/plain")):
+        operation = paths[route]["post"]
+        assert "requestBody" in operation
+        assert {"show", "timeout"} <= {parameter["name"] for parameter in operation["parameters"]}
+        assert list(operation["responses"]["200"]["content"]) == [media]
+        for status in ("413", "422", "429"):
+            assert list(operation["responses"][status]["content"]) == ["application/json"]
+    assert refusal(client.get("/count")) == (405, "wrong_method")
+    assert refusal(client.get("/docs")) == (404, "not_found")
+
+
+def test_token_is_required_and_a_request_cannot_raise_the_limits():
+    with (
+        service("--jobs=1", "--timeout=0.3", environment={"BPE_TOKEN": "s3cret"}) as server,
+        client_of(server) as client,
+    ):
+        for route in ("/count", "/preprocess?no=such"):
+            for header in (b"", b"Bearer wrong", b"Basic s3cret", b"Bearer \xff"):
+                response = client.post(route, content=GATE, headers={"Authorization": header})
+                assert refusal(response) == (401, "unauthorized")
+        assert client.get("/health").status_code == 200
+        headers = {"Authorization": "Bearer s3cret"}
+        response = client.post("/count?timeout=1000", content=HARD, headers=headers)
+        assert "time limit of 0.3 s" in response.json()["detail"]
+
+
+def test_sigterm_answers_503_and_leaves_no_process():
+    with service("--jobs=1") as server, held_request(server, HARD) as connection:
+        eventually(lambda: jobs_under(server.process.pid))
+        family = descendants(server.process.pid)
+        server.process.send_signal(signal.SIGTERM)
+        assert connection.recv(100).startswith(b"HTTP/1.1 503")
+        assert server.process.wait(60) == 130
+        assert not alive(family)
+        assert server.log.read_text().splitlines()[1:] == ["bpe: interrupted"]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"host": "0.0.0.0"}, "set BPE_TOKEN"),
+        ({"host": "::"}, "set BPE_TOKEN"),
+        ({"host": "0.0.0.0", "token": ""}, "BPE_TOKEN must be"),
+        ({"max_body": float("inf")}, "max-body must be"),
+    ],
+)
+def test_unsafe_settings_are_refused_before_any_socket_is_opened(monkeypatch, options, cause):
+    monkeypatch.setattr(socket, "create_server", lambda *_, **__: pytest.fail("it would listen"))
+    with pytest.raises(InputError, match=cause):
+        serve(Settings(**options), print)
+
+
+def test_port_in_use_is_one_line(server):
+    done = run_bpe("serve", "--port", httpx.URL(server.url).port)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "cannot listen on 127.0.0.1" in done.stderr
+
+
+def test_stalled_upload_loses_its_place():
+    async def silence():
+        await asyncio.Event().wait()
+
+    request = Request({"type": "http", "headers": [], "query_string": b""}, silence)
+    with LocalPool(1) as pool:
+        intake = Intake(Settings(upload_seconds=0.01), pool)
+        with pytest.raises(RefusalError) as refused:
+            asyncio.run(intake.serve(request, CountQuery(), Counting))
+    assert (refused.value.response().status_code, intake.waiting) == (408, 0)

@@ -1,0 +1,152 @@
+import math
+import os
+from fractions import Fraction
+from itertools import pairwise
+from random import Random
+
+import pytest
+
+import bpe
+from bpe_core.residual import Residual
+from counter.catalog import entries
+from counter.components.search import ComponentCounter, SearchLimits
+from counter.components.subproblems import subproblems
+from counter.schedule import count_in_rounds
+from preproc.gates import define_by_gates
+from scripts.generators.pigeonhole import pigeonhole
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
+from scripts.oracles import brute_force
+
+TINY = SearchLimits(cache_bytes=600, learnt_clauses=2)
+SHARING = SearchLimits(slice_ticks=500, spare_tasks=4)
+
+
+class Notes(bpe.Progress):
+    def __init__(self):
+        self.lines = []
+
+    def note(self, text):
+        self.lines.append(text)
+
+
+def search(problem, limits=None, *, defined=False, jobs=1, ticks=math.inf, progress=None):
+    budget = bpe.Budget(timeout=20, jobs=jobs, progress=progress)
+    residual = Residual(problem, budget)
+    if defined:
+        define_by_gates(residual, budget)
+    if not residual.num_variables:
+        return count_in_rounds(residual, entries("components"), budget)[0]
+    counter = ComponentCounter(residual, None, budget, limits)
+    while (tally := counter.run(ticks, budget)) is None:
+        pass
+    return tally
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"limits": TINY},
+        {"limits": TINY, "ticks": 30},
+        {"limits": SHARING},
+        {"limits": SHARING, "jobs": 2},
+    ],
+    ids=["usual", "tiny limits", "paused often", "tasks handed over", "two cores"],
+)
+@pytest.mark.parametrize("task", TASKS)
+def test_count_and_status_match_brute_force(task, options):
+    for seed in range(150):
+        problem = random_problem(seed, task, 14)
+        tally = search(problem, defined=seed % 2, **options)
+        assert tally == (brute_force.count(problem), bool(brute_force.models(problem))), seed
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_tiny_limits_cores_and_preprocessing_change_no_count_beyond_brute_force(task):
+    for seed in range(80):
+        problem = random_problem(seed, task, 45)
+        value = search(problem).value
+        assert value == search(problem, TINY).value == bpe.count(problem).value, seed
+        assert value == search(problem, SHARING, jobs=3, ticks=20_000).value, seed
+
+
+def test_tiny_limits_really_evict_and_reduce():
+    rng, notes = Random(4), Notes()
+    clauses = [[rng.choice((v, -v)) for v in rng.sample(range(1, 61), 3)] for _ in range(220)]
+    problem = bpe.Problem(clauses)
+    assert search(problem, TINY, progress=notes) == search(problem)
+    _, conflicts, _, evictions = (int(part.split()[0]) for part in notes.lines[-1][12:].split(", "))
+    assert conflicts > 10 * TINY.learnt_clauses
+    assert evictions > 0
+
+
+def test_count_made_beside_an_unsatisfiable_component_is_not_reused():
+    # Variable 1 switches on a pigeonhole formula; the other component is the same either way.
+    holes = pigeonhole(4)
+    guarded = [[-1, *(x + (1 if x > 0 else -1) for x in clause)] for clause in holes.clauses]
+    for sign in (1, -1):
+        clauses = [[sign * x if abs(x) == 1 else x for x in clause] for clause in guarded]
+        assert search(bpe.Problem([*clauses, [22, 23], [23, 24]])).value == 5 * 2**20
+
+
+def test_weights_far_below_the_smallest_double_stay_exact():
+    tiny = Fraction(1, 10**40)
+    chain = [[-v, v + 1] for v in range(1, 50)]
+    weights = {literal: tiny for v in range(1, 51) for literal in (v, -v)}
+    assert search(bpe.Problem(chain, weights=weights)).value == 51 * tiny**50
+
+
+def test_deep_search_needs_no_call_stack():
+    length = 6000
+    assert search(bpe.Problem([[-v, v + 1] for v in range(1, length)])).value == length + 1
+
+
+def test_one_long_clause_is_counted_in_closed_form():
+    assert search(bpe.Problem([range(1, 50_001)])).value == 2**50_000 - 1
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_counts_of_subproblems_add_up(task):
+    most = 0
+    for seed in range(8):
+        problem = random_problem(seed, task, 14)
+        pieces = subproblems(problem, 4, bpe.Budget())
+        assert sum(map(brute_force.count, pieces)) == brute_force.count(problem)
+        most = max(most, len(pieces))
+    assert most >= 4
+
+
+def paths_whose_keys_cancel(words):
+    """Two paths of different lengths whose variables' 128-bit keys have the same exclusive or."""
+    basis = {}
+    for variable in range(1, 130):
+        key, members = int.from_bytes(words[16 * variable - 16 : 16 * variable]), {variable}
+        while key.bit_length() in basis:
+            other, others = basis[key.bit_length()]
+            key, members = key ^ other, members ^ others
+        if not key:
+            return sorted(members)[:9], sorted(members)[9:]
+        basis[key.bit_length()] = key, members
+    raise AssertionError("129 keys of 128 bits are dependent")
+
+
+def test_no_formula_can_aim_at_the_keys_of_a_later_count(monkeypatch):
+    drawn, draw = [], os.urandom
+    monkeypatch.setattr(os, "urandom", lambda size: drawn.append(draw(size)) or drawn[-1])
+    search(bpe.Problem(pairwise(range(1, 130))))
+    paths = paths_whose_keys_cancel(drawn[0])
+    # Variables in no clause would be renumbered away, so the others form a third path.
+    rest = sorted(set(range(1, 132)).difference(*paths))
+    aimed = bpe.Problem(pair for path in (*paths, rest) for pair in pairwise(path))
+    expected = bpe.count(aimed, engine="tables", preprocess=False).value
+    assert search(aimed).value == expected
+    monkeypatch.setattr(os, "urandom", lambda size: (drawn[0] + draw(size))[:size])
+    assert search(aimed).value != expected
+
+
+def test_search_repeats_although_its_keys_differ():
+    runs = [Notes(), Notes()]
+    for notes in runs:
+        search(uniform_cnf(60, 100), progress=notes)
+    assert runs[0].lines == runs[1].lines != []

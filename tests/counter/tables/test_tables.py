@@ -1,0 +1,54 @@
+from fractions import Fraction
+from random import Random
+
+import pytest
+
+import bpe
+from bpe_core.residual import Residual
+from counter.decomposition import Decomposition
+from counter.graph import primal_graph
+from counter.tables.engine import count_tables
+from counter.tables.plans import improve, plan_tables
+from preproc.gates import define_by_gates
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.oracles import brute_force
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_tables_match_brute_force_in_any_order(task, jobs):
+    for seed in range(120):
+        problem, budget = random_problem(seed, task, 14), bpe.Budget(jobs=jobs)
+        residual = Residual(problem, budget)
+        if seed % 2:
+            define_by_gates(residual, budget)
+        if total := residual.num_variables:
+            any_tree = Decomposition(1, Random(seed).choices(range(1, 5), k=total))
+            plan = plan_tables(
+                residual, primal_graph(residual.clauses, total), any_tree, 0.001, budget
+            )
+            expected = brute_force.count(problem), bool(brute_force.models(problem))
+            assert count_tables(residual, plan, budget) == expected, seed
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_tables_rebuild_a_long_negative_count_from_its_residues(jobs):
+    weight = Fraction(-(10**20) - 1, 7)
+    chain = bpe.Problem(
+        [[-v, v + 1] for v in range(1, 41)], weights=dict.fromkeys(range(1, 42), weight)
+    )
+    result = bpe.count(chain, engine="tables", preprocess=False, jobs=jobs)
+    assert (result.value, result.engine) == (sum(weight**k for k in range(42)), "tables")
+
+
+def test_dear_plan_gives_way_to_a_cheaper_one():
+    budget = bpe.Budget(jobs=2)
+    residual = Residual(bpe.Problem([[1, leaf] for leaf in range(2, 29)]), budget)
+    graph = primal_graph(residual.clauses, residual.num_variables)
+    hub_first = plan_tables(residual, graph, Decomposition(1, [2] + [1] * 27), 0.001, budget)
+    assert (hub_first.width, improve(hub_first, residual, graph, budget).width) == (27, 1)
+
+
+def test_tables_alone_refuse_a_wide_formula():
+    with pytest.raises(bpe.InputError, match="width"):
+        bpe.count([range(1, 40), range(-39, 0)], engine="tables", preprocess=False)
