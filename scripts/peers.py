@@ -1,8 +1,8 @@
 """Other tools, for second opinions and benchmarks. Needs the extra `peers`.
 
-`python -m scripts.peers ganak FILE`, and likewise `d4` and `approxmc`, print the competition's
-count line, so they also serve as a `--counter`. `... vitri FILE OUT` preprocesses. Each prints the
-seconds that the tool itself took, without start-up and parsing. FILE may be `-`.
+`python -m scripts.peers ganak FILE`, and likewise `tididi`, `d4` and `approxmc`, print the
+competition's count line, so they also serve as a `--counter`. `... vitri FILE OUT` preprocesses.
+Each prints the seconds that the tool itself took, without start-up. FILE may be `-`.
 """
 
 import sys
@@ -30,6 +30,13 @@ def load_ganak(problem: bpe.Problem) -> Callable[[], Fraction]:
             for literal in (variable, -variable):
                 counter.set_lit_weight(literal, float(problem.weights.get(literal, 1)))
     return lambda: problem.multiplier * to_fraction(counter.count())
+
+
+def load_tididi(problem: bpe.Problem) -> Callable[[], Fraction]:
+    import tididi_cnf
+
+    text = problem.to_dimacs()
+    return lambda: to_fraction(tididi_cnf.count(text).count)
 
 
 def load_d4(problem: bpe.Problem) -> Callable[[], Fraction]:
@@ -73,12 +80,15 @@ def run_vitri(problem: bpe.Problem, output: Path) -> Fraction:
     return parse_number(lift["weight_lift"]) * (1 << int(lift["count_lift_pow2"]))
 
 
+_COUNTERS = {"approxmc": load_approxmc, "d4": load_d4, "ganak": load_ganak, "tididi": load_tididi}
+
+
 def main(tool: str, path: str, output: str = "") -> None:
     problem = bpe.read(sys.stdin.buffer if path == "-" else path)
     if tool == "vitri":
         work: Callable[[], Fraction] = partial(run_vitri, problem, Path(output))
     else:
-        work = {"approxmc": load_approxmc, "d4": load_d4, "ganak": load_ganak}[tool](problem)
+        work = _COUNTERS[tool](problem)
     print("c o loaded", flush=True)
     started = time.monotonic()
     value = work()

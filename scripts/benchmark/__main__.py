@@ -1,9 +1,10 @@
 """Run tools side by side on the CNF files in FOLDER, check their counts, and print tables.
 
-Counts are checked against FOLDER/expected.tsv (columns `name`, `count`), else against each other.
+Counts are checked against an expected.tsv in FOLDER or above it (columns `name`, and `count` or
+`log10`), else against each other.
 
 \b
-Counters:      bpe, bpe:CORES, ganak, d4 (plain counts only)
+Counters:      bpe, bpe:CORES, ganak, tididi, d4 (plain counts only)
 Preprocessors: bpe+, paper:MAX_CONFLICTS+, vitri+
 Both in turn:  bpe+d4, vitri+d4, paper:100+ganak, ...
 """
@@ -23,18 +24,22 @@ from scripts.benchmark import records, tables
 from scripts.benchmark.runs import FileRuns
 
 _SUFFIX = re.compile(r"\.(cnf|dimacs)(\.gz|\.bz2|\.xz)?$")
-_TOOL = re.compile(r"((bpe|vitri|paper(:\d+)?)\+)?(bpe(:\d+)?|ganak|d4)?")
+_TOOL = re.compile(r"((bpe|vitri|paper(:\d+)?)\+)?(bpe(:\d+)?|ganak|tididi|d4)?")
 
 
-def _expected_counts(folder: Path) -> dict[str, str]:
-    if not (folder / "expected.tsv").exists():
-        return {}
+def _expected_rows(folder: Path) -> dict[str, dict[str, str]]:
+    """By the name that a file has within the folder."""
     csv.field_size_limit(2**30)
-    with open(folder / "expected.tsv", newline="") as table:
-        return {
-            row.get("name", ""): row.get("count", "")
-            for row in csv.DictReader(table, delimiter="\t")
-        }
+    for home, prefix in ((folder, ""), (folder.parent, f"{folder.name}/")):
+        if (home / "expected.tsv").exists():
+            with open(home / "expected.tsv", newline="") as table:
+                rows = [(row.get("name", ""), row) for row in csv.DictReader(table, delimiter="\t")]
+            return {name.removeprefix(prefix): row for name, row in rows if name.startswith(prefix)}
+    return {}
+
+
+def _is_ours(tool: str) -> bool:
+    return "bpe" in tool or tool.startswith("paper")
 
 
 def _core_sets(tools: list[str], workers: int) -> "queue.Queue[set[int]]":
@@ -58,23 +63,40 @@ def _core_sets(tools: list[str], workers: int) -> "queue.Queue[set[int]]":
 @click.option("--timeout", default=20.0, show_default=True, help="Seconds per file and tool.")
 @click.option("--workers", default=1, show_default=True, help="Files at a time.")
 @click.option("--match", default="", help="Only files whose name holds this regular expression.")
-@click.option("--save", type=click.File("w"), help="Write every run here, as JSON lines.")
+@click.option(
+    "--save", type=click.File("w", lazy=True), help="Write every run here, as JSON lines."
+)
+@click.option(
+    "--reuse",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="Take the peers' runs from this earlier --save, made at the same limit.",
+)
 def main(
-    folder: Path, listed: str, timeout: float, workers: int, match: str, save: TextIO | None
+    folder: Path,
+    listed: str,
+    timeout: float,
+    workers: int,
+    match: str,
+    save: TextIO | None,
+    reuse: Path | None,
 ) -> None:
     tools = listed.split(",")
     if unknown := [tool for tool in tools if not tool or not _TOOL.fullmatch(tool)]:
         raise click.UsageError(f"unknown tool {unknown[0]!r}")
-    expected, core_sets = _expected_counts(folder), _core_sets(tools, workers)
+    expected, core_sets = _expected_rows(folder), _core_sets(tools, workers)
+    kept = {result.name: result.runs for result in records.load(reuse)} if reuse else {}
 
     def measure(path: Path) -> tables.Result:
         name, task = _SUFFIX.sub("", path.relative_to(folder).as_posix()), bpe.read(path).task
+        runs = {tool: run for tool, run in kept.get(name, {}).items() if not _is_ours(tool)}
         cores = core_sets.get()
         try:
-            runs = FileRuns(path, timeout, cores).run_all(tools, task)
+            due = [tool for tool in tools if tool not in runs]
+            runs |= FileRuns(path, timeout, cores).run_all(due, task)
         finally:
             core_sets.put(cores)
-        return tables.Result(name, task, expected.get(name) or None, runs)
+        row, runs = expected.get(name, {}), {tool: runs[tool] for tool in tools if tool in runs}
+        return tables.Result(name, task, row.get("count") or None, runs, row.get("log10") or None)
 
     paths = [path for path in sorted(folder.rglob("*")) if _SUFFIX.search(path.name)]
     results = []
@@ -90,7 +112,7 @@ def main(
                 save.write(records.to_line(result))
                 save.flush()
     click.echo("\n".join(tables.report(results, tools, timeout)))
-    ours = [tool for tool in tools if tool.startswith(("bpe", "paper"))]
+    ours = [tool for tool in tools if _is_ours(tool)]
     raise SystemExit(any(result.is_wrong(tool) for result in results for tool in ours))
 
 

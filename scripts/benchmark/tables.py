@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from statistics import geometric_mean
 
-from bpe_core.rationals import parse_number
+from bpe_core.rationals import log10, parse_number
 from scripts.benchmark.runs import Run
 
 _TASKS = ("mc", "pmc", "wmc", "pwmc")
 _TOLERANCE = Fraction(1, 10**9)
+_LOG10_TOLERANCE = 1e-5
 # Added to both sides of a ratio, so that tiny files do not dominate the means.
 _SIZE_SLACK, _TIME_SLACK = 10, 1
 # A speed-up is judged on files that take the first tool this many seconds.
@@ -22,11 +23,15 @@ class Result:
     task: str
     expected: str | None
     runs: dict[str, Run]
+    expected_log10: str | None = None
 
     def is_wrong(self, tool: str) -> bool:
         """Against the expected count; where there is none, against the first tool's."""
         counts = {name: run.value for name, run in self.runs.items() if not name.endswith("+")}
         found = counts.get(tool)
+        if found is not None and self.expected_log10 and not self.expected:
+            own, wanted = log10(parse_number(found)), float(self.expected_log10)
+            return own != wanted and abs(own - wanted) > _LOG10_TOLERANCE
         reference = self.expected or next(filter(None, counts.values()), None)
         if found is None or reference is None:
             return False
