@@ -23,6 +23,8 @@ class Weights {
   bool plain(Var var) const {
     return literals_.empty() || (literals_[Lit(var, false).code()] == 1 && sums_[var] == 2);
   }
+  // Unless every weight is 1.
+  const mpz_class& of(Lit lit) const { return literals_[lit.code()]; }
   void multiply_by_literal(mpz_class& product, Lit lit) const {
     if (!literals_.empty() && literals_[lit.code()] != 1) product *= literals_[lit.code()];
   }

@@ -10,3 +10,6 @@ def count_by_buckets(
     poll: Callable[[float], bool],
     /,
 ) -> int | None: ...
+def count_by_long_buckets(
+    formula: NativeFormula, num_hidden: int, weights: list[int], poll: Callable[[float], bool], /
+) -> int | None: ...

@@ -2,11 +2,12 @@
 
 Its cost is known before it starts, and per state it is far below that of a search. So
 it wins where the width is small and the clauses prune little. The kernel counts modulo word-sized
-numbers, enough of them that the Chinese remainder theorem gives the count exactly.
+numbers, enough of them that the Chinese remainder theorem gives the count exactly. Along a chain,
+one pass on long numbers is cheaper than that.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice, product
 
@@ -60,6 +61,13 @@ def _cases(clauses: Clauses, plan: Plan, positions: Ints, budget: Budget) -> lis
     return cases
 
 
+def _to_end(kernel: Callable[[Callable[[float], bool]], int | None], budget: Budget) -> int:
+    """A kernel gives up only at a limit, which the check then raises."""
+    while (found := kernel(budget.poll)) is None:
+        budget.check()
+    return found
+
+
 def count_tables(residual: Residual, plan: Plan, budget: Budget) -> Tally:
     total, scaled = residual.num_variables, IntegerWeights(residual)
     by_vertex = scaled.weights or [1] * (2 * total)
@@ -69,20 +77,24 @@ def count_tables(residual: Residual, plan: Plan, budget: Budget) -> Tally:
 
     def residue(case: Clauses, modulus: int, num_hidden: int, own: Budget) -> int:
         formula, reduced = case.native(total), [weight % modulus for weight in weights]
-        while (
-            found := _native.count_by_buckets(formula, num_hidden, reduced, modulus, own.poll)
-        ) is None:
-            own.check()
-        return found
+        return _to_end(
+            partial(_native.count_by_buckets, formula, num_hidden, reduced, modulus), own
+        )
 
-    moduli = list(islice(_coprime_moduli(), plan.num_moduli))
-    cases = _cases(clauses, plan, positions, budget)
-    tasks = [partial(residue, case, m, plan.num_hidden) for case in cases for m in moduli]
-    residues = run_all(tasks, budget, max(1, budget.spare_bytes() // max(plan.peak_bytes, 1)))
-    sums = [sum(residues[index :: len(moduli)]) for index in range(len(moduli))]
-    count = _from_residues(sums, moduli)
+    def by_moduli() -> int:
+        moduli = list(islice(_coprime_moduli(), plan.num_moduli))
+        cases = _cases(clauses, plan, positions, budget)
+        tasks = [partial(residue, case, m, plan.num_hidden) for case in cases for m in moduli]
+        residues = run_all(tasks, budget, max(1, budget.spare_bytes() // max(plan.peak_bytes, 1)))
+        sums = [sum(residues[index :: len(moduli)]) for index in range(len(moduli))]
+        return _from_residues(sums, moduli)
+
+    at_once = partial(
+        _native.count_by_long_buckets, clauses.native(total), plan.num_hidden, weights
+    )
+    count = by_moduli() if plan.num_moduli else _to_end(at_once, budget)
     # With every variable hidden, the count says whether there is a model.
-    satisfiable = count != 0 or residue(clauses, moduli[0], total, budget) != 0
+    satisfiable = count != 0 or residue(clauses, next(_coprime_moduli()), total, budget) != 0
     return scaled.tally(count, satisfiable and residual.satisfiable is not False)
 
 

@@ -3,7 +3,7 @@
 import heapq
 import math
 from collections import Counter
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,9 @@ MODULUS_BITS = 62
 _ENTRY_BYTES = 8
 # What a bucket costs before its first entry.
 _TICKS_PER_BUCKET = 1000
+# What an entry costs as a long number, beside its limbs.
+_TICKS_PER_LONG_ENTRY, _LONG_ENTRY_BYTES = 10, 48
+_LIMB_BITS, _LIMBS_PER_TICK = 64, 8
 # Rival plans may take this share of the cost of the best plan so far.
 _RIVALS_SHARE, _MOST_RIVALS = 0.1, 200
 _RIVAL_SECONDS = 0.04
@@ -32,15 +35,11 @@ class Plan(NamedTuple):
     order: list[int]  # vertices, hidden ones first
     num_hidden: int
     width: int
-    ticks_per_modulus: int
-    num_moduli: int
+    ticks: int
+    num_moduli: int  # 0 for one pass on long numbers
     peak_bytes: int
     # The counted vertices whose value, once fixed, halves the most work; best first.
     busiest: list[int]
-
-    @property
-    def ticks(self) -> int:
-        return self.ticks_per_modulus * self.num_moduli
 
 
 class _Elimination:
@@ -88,9 +87,39 @@ class _Elimination:
             entries.update(dict.fromkeys(scope, 1 << len(scope)))
         return [vertex for vertex, _ in entries.most_common()]
 
-    def cost(self) -> tuple[int, int]:
-        """Ticks, and the most bytes held at once."""
+    @cached_property
+    def _parents(self) -> dict[int, int]:
+        """The vertex in whose bucket each table goes."""
         position = {vertex: index for index, vertex in enumerate(self.scopes)}
+        return {
+            v: min(scope, key=position.__getitem__) for v, scope in self.scopes.items() if scope
+        }
+
+    def long_cost(self, bits: list[float]) -> tuple[int, int]:
+        """As `cost`, on long numbers to which each vertex adds so many bits."""
+        # By bucket: the limbs of the product so far, the work on that, and the bytes of its tables.
+        limbs, work, freed = ([0.0] * len(bits) for _ in range(3))
+        ticks = held = peak = 0.0
+        for vertex, scope in self.scopes.items():
+            own, entries = bits[vertex] / _LIMB_BITS, 1 << len(scope)
+            weighting = 2 * limbs[vertex] * math.ceil(own) if bits[vertex] > 1 else 0
+            length = limbs[vertex] + own
+            steps = (work[vertex] + weighting + length) / _LIMBS_PER_TICK
+            ticks += _TICKS_PER_BUCKET + entries * (_TICKS_PER_LONG_ENTRY + steps)
+            size = entries * (_LONG_ENTRY_BYTES + _ENTRY_BYTES * length)
+            peak = max(peak, held + 2 * size)
+            held += size - freed[vertex]
+            if (parent := self._parents.get(vertex)) is not None:
+                work[parent] += 2 * (
+                    limbs[parent] * length
+                    + _TICKS_PER_LONG_ENTRY * _LIMBS_PER_TICK * bool(freed[parent])
+                )
+                limbs[parent] += length
+                freed[parent] += size
+        return int(ticks), int(peak)
+
+    def cost(self) -> tuple[int, int]:
+        """Ticks for one modulus, and the most bytes held at once."""
         inputs: dict[int, list[int]] = {vertex: [] for vertex in self.scopes}
         ticks = held = peak = 0
         for vertex, scope in self.scopes.items():
@@ -99,15 +128,16 @@ class _Elimination:
             peak = max(peak, held + entries)
             held += entries - sum(inputs[vertex])
             if scope:
-                inputs[min(scope, key=position.__getitem__)].append(entries)
+                inputs[self._parents[vertex]].append(entries)
         return ticks, peak * _ENTRY_BYTES
 
 
-def _bits_of_count(residual: Residual, weights: list[int]) -> int:
-    if not weights:
-        return int(residual.support.sum()) + 1
+def _bits(residual: Residual) -> list[float]:
+    """What each variable can add to the length of the count."""
+    weights = IntegerWeights(residual).weights or [1] * (2 * residual.num_variables)
     sums = (abs(high) + abs(low) for high, low in zip(weights[::2], weights[1::2], strict=True))
-    return math.ceil(sum(math.log2(max(total, 1)) for total in sums)) + 2
+    pairs = zip(sums, residual.support.tolist(), strict=True)
+    return [math.log2(max(total, 1)) if counted else 0 for total, counted in pairs]
 
 
 def plan_tables(
@@ -130,12 +160,17 @@ def plan_tables(
     counted = sorted(set(range(residual.num_variables)) - hidden, key=lambda v: -depths[v])
     if not all(map(elimination.eliminate, counted)):
         return None
+    bits = _bits(residual)
+    # The sign takes one more bit, and rounding another.
+    moduli = 1 + (math.ceil(sum(bits)) + 2) // MODULUS_BITS
     ticks, peak_bytes = elimination.cost()
-    bits = _bits_of_count(residual, IntegerWeights(residual).weights)
     width = max(map(len, elimination.scopes.values()), default=0)
-    busiest = [vertex for vertex in elimination.busiest() if vertex not in hidden]
-    moduli = 1 + bits // MODULUS_BITS
-    return Plan([*elimination.scopes], len(hidden), width, ticks, moduli, peak_bytes, busiest)
+    plan = Plan([*elimination.scopes], len(hidden), width, ticks * moduli, moduli, peak_bytes, [])
+    ticks, peak_bytes = elimination.long_cost(bits)
+    # Unlike the moduli, that pass takes only one core.
+    if ticks * budget.jobs < plan.ticks and 2 * peak_bytes < budget.spare_bytes():
+        return plan._replace(ticks=ticks, num_moduli=0, peak_bytes=peak_bytes)
+    return plan._replace(busiest=[v for v in elimination.busiest() if v not in hidden])
 
 
 def cheapest(plans: list[Plan | None], budget: Budget) -> Plan | None:

@@ -1,5 +1,6 @@
 #include "counter/native/border.hpp"
 #include "counter/tables/native/buckets.hpp"
+#include "counter/tables/native/long_buckets.hpp"
 
 namespace bpe::border {
 
@@ -14,6 +15,16 @@ void bind_buckets(nb::module_& module) {
                return without_gil([&] {
                  return count_by_buckets(to_clauses(formula), num_hidden, weights, modulus, effort);
                });
+             });
+  module.def("count_by_long_buckets",
+             [](const FormulaIn& formula, Var num_hidden, const std::vector<nb::int_>& weights,
+                const nb::callable& poll) -> std::optional<nb::int_> {
+               const Weights table = to_weights(weights, std::get<Var>(formula));
+               Effort effort = to_effort(std::nullopt, poll);
+               const std::optional<mpz_class> count = without_gil([&] {
+                 return count_by_long_buckets(to_clauses(formula), num_hidden, table, effort);
+               });
+               return count ? std::optional(from_integer(*count)) : std::nullopt;
              });
 }
 

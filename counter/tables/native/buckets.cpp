@@ -1,17 +1,16 @@
 #include "counter/tables/native/buckets.hpp"
 
 #include <algorithm>
-#include <stdexcept>
 #include <vector>
 
 #include "bpe_core/native/huge_pages.hpp"
+#include "counter/tables/native/bucket.hpp"
 
 namespace bpe {
 namespace {
 
 // Tables are multiplied a block of 2^10 entries at a time, which stays in the fastest cache.
 constexpr std::size_t kBlockBits = 10;
-constexpr std::size_t kMaxScope = 40;
 
 // Arithmetic in Montgomery's form, where x stands as x * 2^64 and a product needs no division.
 class Residues {
@@ -41,33 +40,31 @@ class Residues {
   std::uint64_t inverse_;
 };
 
-// Bit i of an index is the value of the i-th variable of the scope, which is sorted.
-struct Table {
-  std::vector<Var> scope;
-  std::vector<std::uint64_t> entries;
-};
-
-class Bucket {
+class Blocks {
  public:
-  void add(Literals clause) {
-    clauses_.push_back(clause);
-    for (const Lit lit : clause) scope_.push_back(lit.var());
-  }
-  void add(Table table) {
-    scope_.insert(scope_.end(), table.scope.begin(), table.scope.end());
-    tables_.push_back(std::move(table));
+  Blocks(const Bucket<std::uint64_t>& bucket, const Residues& residues)
+      : bucket_(bucket),
+        residues_(residues),
+        block_(std::size_t{1} << std::min(bucket.scope.size(), kBlockBits)) {
+    for (const std::uint64_t mask : bucket.masks) {
+      std::vector<std::uint32_t>& offsets = offsets_.emplace_back(1, 0);
+      for (std::size_t half = 1; half < block_.size(); half *= 2) {
+        const auto step = static_cast<std::uint32_t>(project(half, mask));
+        for (std::size_t index = 0; index < half; ++index) offsets.push_back(offsets[index] + step);
+      }
+    }
   }
 
-  // The product of everything in the bucket, with `fold(if_false, if_true)` in place of `var`.
+  // The product of everything in the bucket, with `fold(if_false, if_true)` in place of its
+  // variable.
   template <class Fold>
-  std::optional<Table> eliminate(Var var, const Residues& residues, Effort& effort, Fold fold) {
-    prepare(var);
-    Table result{{scope_.begin() + 1, scope_.end()}, {}};
+  std::optional<Table<std::uint64_t>> eliminate(Effort& effort, Fold fold) {
+    Table<std::uint64_t> result{{bucket_.scope.begin() + 1, bucket_.scope.end()}, {}};
     reserve_huge(result.entries, std::size_t{1} << result.scope.size());
-    for (std::uint64_t first = 0; first >> scope_.size() == 0; first += block_.size()) {
-      effort.spend(block_.size() * (1 + tables_.size()) / 2);
+    for (std::uint64_t first = 0; first >> bucket_.scope.size() == 0; first += block_.size()) {
+      effort.spend(block_.size() * (1 + bucket_.tables.size()) / 2);
       if (effort.exhausted()) return std::nullopt;
-      multiply_block(first, residues);
+      multiply_block(first, residues_);
       const std::span<std::uint64_t> block(block_);
       for (std::size_t index = 0; index < block.size() / 2; ++index) {
         block[index] = fold(block[2 * index], block[(2 * index) + 1]);
@@ -78,69 +75,20 @@ class Bucket {
   }
 
  private:
-  struct Falsifier {
-    std::uint64_t mask;
-    std::uint64_t values;
-  };
-  struct Projection {
-    std::uint64_t mask;
-    std::vector<std::uint32_t> within_block;
-  };
-
-  std::uint64_t bit(Var var) const {
-    const auto position = std::lower_bound(scope_.begin(), scope_.end(), var) - scope_.begin();
-    return std::uint64_t{1} << static_cast<unsigned>(position);
-  }
-
-  // The bits of `index` that `mask` selects, moved together.
-  static std::uint64_t project(std::uint64_t index, std::uint64_t mask) {
-    std::uint64_t result = 0;
-    for (std::uint64_t target = 1; mask != 0; mask &= mask - 1, target <<= 1U) {
-      if ((index & mask & ~(mask - 1)) != 0) result |= target;
-    }
-    return result;
-  }
-
-  void prepare(Var var) {
-    scope_.push_back(var);
-    std::sort(scope_.begin(), scope_.end());
-    scope_.erase(std::unique(scope_.begin(), scope_.end()), scope_.end());
-    if (scope_.size() > kMaxScope) throw std::invalid_argument("the order is too wide for tables");
-    block_.resize(std::size_t{1} << std::min(scope_.size(), kBlockBits));
-    for (const Literals clause : clauses_) {
-      Falsifier& falsifier = falsifiers_.emplace_back();
-      for (const Lit lit : clause) {
-        falsifier.mask |= bit(lit.var());
-        falsifier.values |= lit.negative() ? bit(lit.var()) : 0;
-      }
-    }
-    for (const Table& table : tables_) {
-      Projection& projection = projections_.emplace_back();
-      for (const Var member : table.scope) projection.mask |= bit(member);
-      projection.within_block.assign(1, 0);
-      for (std::size_t half = 1; half < block_.size(); half *= 2) {
-        const auto step = static_cast<std::uint32_t>(project(half, projection.mask));
-        for (std::size_t index = 0; index < half; ++index) {
-          projection.within_block.push_back(projection.within_block[index] + step);
-        }
-      }
-    }
-  }
-
   void multiply_block(std::uint64_t first, const Residues residues) {
-    if (tables_.empty()) std::fill(block_.begin(), block_.end(), residues.encode(1));
+    if (bucket_.tables.empty()) std::fill(block_.begin(), block_.end(), residues.encode(1));
     const std::span<std::uint64_t> block(block_);
-    for (std::size_t which = 0; which < tables_.size(); ++which) {
-      const std::uint32_t* offsets = projections_[which].within_block.data();
+    for (std::size_t which = 0; which < bucket_.tables.size(); ++which) {
+      const std::uint32_t* offsets = offsets_[which].data();
       const std::uint64_t* entries =
-          &tables_[which].entries[project(first, projections_[which].mask)];
+          &bucket_.tables[which].entries[project(first, bucket_.masks[which])];
       for (std::size_t index = 0; index < block.size(); ++index) {
         const std::uint64_t entry = entries[offsets[index]];
         block[index] = which == 0 ? entry : residues.times(block[index], entry);
       }
     }
     const std::uint64_t within = block.size() - 1;
-    for (const Falsifier falsifier : falsifiers_) {
+    for (const Falsifier falsifier : bucket_.falsifiers) {
       if (((first ^ falsifier.values) & falsifier.mask & ~within) != 0) continue;
       const std::uint64_t open = within & ~falsifier.mask;
       std::uint64_t subset = 0;
@@ -151,12 +99,11 @@ class Bucket {
     }
   }
 
-  std::vector<Literals> clauses_;
-  std::vector<Table> tables_;
-  std::vector<Var> scope_;
-  std::vector<Falsifier> falsifiers_;
-  std::vector<Projection> projections_;
+  const Bucket<std::uint64_t>& bucket_;
+  Residues residues_;
   std::vector<std::uint64_t> block_;
+  // For each table: where the entries of a block lie, from that of its first.
+  std::vector<std::vector<std::uint32_t>> offsets_;
 };
 
 }  // namespace
@@ -165,12 +112,7 @@ std::optional<std::uint64_t> count_by_buckets(const ClauseList& clauses, Var num
                                               std::span<const std::uint64_t> weights,
                                               std::uint64_t modulus, Effort& effort) {
   const Residues residues(modulus);
-  std::vector<Bucket> buckets(clauses.num_vars());
-  for (std::size_t index = 0; index < clauses.size(); ++index) {
-    buckets[std::ranges::min(clauses[index]).var()].add(clauses[index]);
-  }
-  std::uint64_t total = residues.encode(1);
-  for (Var var = 0; var < clauses.num_vars(); ++var) {
+  const auto eliminate = [&](const Bucket<std::uint64_t>& bucket, Var var) {
     const std::uint64_t if_true = weights[Lit(var, false).code()];
     const std::uint64_t if_false = weights[Lit(var, true).code()];
     const auto either = [](std::uint64_t a, std::uint64_t b) { return a | b; };  // both are 0 or 1
@@ -179,23 +121,14 @@ std::optional<std::uint64_t> count_by_buckets(const ClauseList& clauses, Var num
                                high = residues.encode(if_true)](std::uint64_t a, std::uint64_t b) {
       return residues.plus(residues.times(a, low), residues.times(b, high));
     };
-    Bucket bucket = std::move(buckets[var]);
-    std::optional<Table> table;
-    if (var < num_hidden) {
-      table = bucket.eliminate(var, residues, effort, either);
-    } else if (if_true == 1 && if_false == 1) {
-      table = bucket.eliminate(var, residues, effort, sum);
-    } else {
-      table = bucket.eliminate(var, residues, effort, weighted_sum);
-    }
-    if (!table) return std::nullopt;
-    if (table->scope.empty()) {
-      total = residues.times(total, table->entries[0]);
-    } else {
-      const Var next = table->scope.front();
-      buckets[next].add(std::move(*table));
-    }
-  }
+    Blocks blocks(bucket, residues);
+    if (var < num_hidden) return blocks.eliminate(effort, either);
+    return if_true == 1 && if_false == 1 ? blocks.eliminate(effort, sum)
+                                         : blocks.eliminate(effort, weighted_sum);
+  };
+  std::uint64_t total = residues.encode(1);
+  const auto finish = [&](std::uint64_t factor) { total = residues.times(total, factor); };
+  if (!eliminate_in_order<std::uint64_t>(clauses, eliminate, finish)) return std::nullopt;
   return residues.decode(total);
 }
 

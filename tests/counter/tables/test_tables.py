@@ -10,6 +10,7 @@ from counter.graph import primal_graph
 from counter.tables.engine import count_tables
 from counter.tables.plans import improve, plan_tables
 from preproc.gates import define_by_gates
+from scripts.generators.encodings import band
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
 
@@ -28,7 +29,8 @@ def test_tables_match_brute_force_in_any_order(task, jobs):
                 residual, primal_graph(residual.clauses, total), any_tree, 0.001, budget
             )
             expected = brute_force.count(problem), bool(brute_force.models(problem))
-            assert count_tables(residual, plan, budget) == expected, seed
+            for moduli in (0, plan.num_moduli or 3):
+                assert count_tables(residual, plan._replace(num_moduli=moduli), budget) == expected
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -52,3 +54,14 @@ def test_dear_plan_gives_way_to_a_cheaper_one():
 def test_tables_alone_refuse_a_wide_formula():
     with pytest.raises(bpe.InputError, match="width"):
         bpe.count([range(1, 40), range(-39, 0)], engine="tables", preprocess=False)
+
+
+def test_long_chain_takes_one_pass_on_long_numbers():
+    problem, expected = band(3000, 4)
+    budget = bpe.Budget(jobs=1)
+    residual = Residual(problem, budget)
+    graph, along = primal_graph(residual.clauses, 3000), Decomposition(4, list(range(1, 3001)))
+    plan = plan_tables(residual, graph, along, 0.001, budget)
+    assert plan.num_moduli == 0
+    assert count_tables(residual, plan, budget).value == expected
+    assert count_tables(residual, plan._replace(num_moduli=49), budget).value == expected
