@@ -57,7 +57,7 @@ file(GLOB bindings CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
 foreach(binding ${bindings})
   string(REPLACE /native/bindings.cpp "" package ${binding})
   string(REPLACE / _ target ${package}_native)
-  file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${package}/native/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${package}/native/*.cpp)
   list(REMOVE_ITEM sources ${search_sources})
   nanobind_add_module(${target} NOMINSIZE NB_DOMAIN bpe NB_SUPPRESS_WARNINGS ${sources})
   set_target_properties(${target} PROPERTIES

@@ -30,6 +30,9 @@ class Progress:
     def advance(self, share: float) -> None:
         """The stage is still running, and about this share of it is done (0 if unknown)."""
 
+    def work(self, text: str) -> None:
+        """What the stage has done so far, in a few words that replace the last ones."""
+
     def summary(self, text: str) -> None:
         """A line on what a stage achieved."""
 

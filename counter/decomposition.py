@@ -1,5 +1,7 @@
 """Tree decompositions, by goatd, rooted at their centre."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from bpe_core.budget import Budget
@@ -16,6 +18,8 @@ class Decomposition(NamedTuple):
     # For each vertex, from 1: how far its first bag is from the centre. Once the vertices of a bag
     # are assigned the formula falls apart there, so a search goes outwards and elimination inwards.
     depths: list[int]
+    # The same from one end of the tree, computed when asked for.
+    depths_from_end: Callable[[], list[int]] | None = None
 
 
 def decompose(graph: Graph, seconds: float, budget: Budget, seed: int = 0) -> Decomposition:
@@ -25,8 +29,8 @@ def decompose(graph: Graph, seconds: float, budget: Budget, seed: int = 0) -> De
     own = goatd.Graph(graph.num_vertices, list(map(tuple, graph.edges.tolist())))
     milliseconds = max(1, int(_BUDGET_MS_PER_SECOND * seconds))
     tree = budget.wait_for(lambda: goatd.decompose(own, budget_ms=milliseconds, seed=seed))
-    depths = _Tree(tree.bags, tree.edges, budget).depths(graph.num_vertices)
-    return Decomposition(max(tree.treewidth, 1), depths)
+    depths = partial(_Tree(tree.bags, tree.edges, budget).depths, graph.num_vertices)
+    return Decomposition(max(tree.treewidth, 1), depths(), partial(depths, from_end=True))
 
 
 class _Tree:
@@ -38,14 +42,16 @@ class _Tree:
             self._neighbours[one].append(other)
             self._neighbours[other].append(one)
 
-    def depths(self, num_vertices: int) -> list[int]:
-        """For each vertex, how far its first bag is from the centre of its tree, from 1."""
+    def depths(self, num_vertices: int, from_end: bool = False) -> list[int]:
+        """For each vertex, how far its first bag is from the root of its tree, from 1."""
         depths = [0] * num_vertices
         seen: set[int] = set()
         for start in range(len(self._bags)):
             if start in seen:
                 continue
             parents = self._rooted_at(self._centre(start))
+            if from_end:
+                parents = self._rooted_at(next(reversed(parents)))
             seen.update(parents)
             levels = {-1: 0}
             for bag, parent in parents.items():

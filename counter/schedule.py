@@ -46,6 +46,15 @@ _LONG = (
 )
 # A takeover is sure to end and a search is not, so the search gets this part of its cost first.
 _TAKEOVER_ADVANTAGE = 5
+_MOST_TICKS_PER_SECOND = 400_000_000
+# A width above both this number and this share of the variables will guide no engine, however long
+# goatd works on it.
+_HOPELESS_WIDTH, _HOPELESS_SHARE = 40, 0.45
+# Given more variables than the first number for each second, goatd may find a width that is far too
+# large. With more than the second it surely does, and the round goes without.
+_VARIABLES_PER_SECOND, _MOST_VARIABLES_PER_SECOND = 25_000, 300_000
+# Searches go on across a stage of preprocessing that leaves this share of everything.
+_LITTLE_GAIN = 0.99
 _IN_ROUNDS = (Turn.SEARCH, Turn.TAKEOVER)
 
 
@@ -100,49 +109,43 @@ def _between_stages(
     """Preprocessing, with a short search after each stage, which may spare those that follow."""
     if preprocessor is None:
         return None
-    answer = None
-    if preprocessor.pauses:
-        own = budget.share(PREPROCESSING_SHARE)
-        stages = preprocessor.stages(residual, own)
-        # A takeover alone may refuse an early formula, so it has to wait for the last.
-        if any(e.turn == Turn.SEARCH for e in entries) and has_room_beside(residual, budget):
-            next(stages)
-            answer = try_count(residual, GLANCE, entries, budget) or count_beside(
-                stages, residual, lambda copy, b: count_in_rounds(copy, entries, b), own, budget
-            )
-        else:
-            for _, effort in zip(stages, (GLANCE, SHORT, None), strict=False):
-                if effort and (answer := try_count(residual, effort, entries, budget)):
-                    break
-    else:
+    if not preprocessor.pauses:
         preprocessor.reduce(residual, budget)
+        budget.progress.summary(f"left to count: {residual.size}")
+        return None
+    own = budget.share(PREPROCESSING_SHARE)
+    stages = preprocessor.stages(residual, own)
+    # A takeover alone may refuse an early formula, so it has to wait for the last.
+    has_search = any(entry.turn == Turn.SEARCH for entry in entries)
+    next(stages)
+    whole = _Part(residual.copy(), entries)
+    answer = whole.attempt([GLANCE], budget)
+    if not answer and has_search and has_room_beside(residual, budget):
+        answer = count_beside(
+            stages, residual, lambda copy, b: count_in_rounds(copy, entries, b), own, budget
+        )
+    elif not answer:
+        next(stages, None)
+        whole = whole if whole.is_like(residual) else _Part(residual.copy(), entries)
+        answer = whole.attempt([SHORT], budget) or next(stages, None)
     budget.progress.summary(f"left to count: {residual.size}")
+    if not answer and has_search and whole.is_like(residual) and len(split(residual)) == 1:
+        return whole.attempt(_LONG, budget)
     return answer
-
-
-def try_count(
-    residual: Residual, effort: Round, entries: Sequence[Entry], budget: Budget
-) -> Answer | None:
-    """One round on the whole formula: the count and its engine, or `None`."""
-    budget.progress.stage("counting")
-    if not residual.num_variables:
-        return _settled(residual, entries)
-    whole = _Part(residual, entries)
-    whole.attempt([effort], budget)
-    return whole.answer
 
 
 def count_in_rounds(residual: Residual, entries: Sequence[Entry], budget: Budget) -> Answer:
     """The count, and the engine that counted the largest part."""
-    budget.progress.stage("counting")
     if not residual.num_variables:
-        return _settled(residual, entries)
+        return _settled(residual), entries[0].name
     parts = [_Part(part, entries) for part in split(residual)]
     for effort in (GLANCE, SHORT):
-        run_all([partial(part.attempt, [effort]) for part in parts if not part.answer], budget)
+        run_all(
+            [partial(part.attempt_and_rest, [effort]) for part in parts if not part.answer], budget
+        )
     answers = []
     for part in sorted(parts, key=lambda part: part.answer is None):
-        part.attempt(_LONG, budget)
+        part.attempt_and_rest(_LONG, budget)
         if part.answer is None:
             needs = _start(entries[0], residual).needs
             raise InputError(f"the engine {entries[0].name} needs {needs}")
@@ -153,35 +156,50 @@ def count_in_rounds(residual: Residual, entries: Sequence[Entry], budget: Budget
     return Tally(value, True), answers[-1][1]
 
 
-def _settled(residual: Residual, entries: Sequence[Entry]) -> Answer:
+def _settled(residual: Residual) -> Tally:
     satisfiable = bool(residual.satisfiable)
     value = residual.outside_factor() if satisfiable else Fraction(0)
-    return Tally(value, satisfiable), entries[0].name
+    return Tally(value, satisfiable)
 
 
 class _Part:
     """Components that are counted together, with engines that go on from round to round."""
 
     def __init__(self, residual: Residual, entries: Sequence[Entry]) -> None:
-        self.answer: Answer | None = None
+        self.answer = None if residual.num_variables else (_settled(residual), entries[0].name)
         self._residual = residual
         turns = (*_IN_ROUNDS, Turn.SIDE)
         self._engines = {e: _start(e, residual) for e in entries if e.turn in turns}
         self._searched = 0.0
+        self._is_hopelessly_wide = False
 
-    def attempt(self, rounds: Sequence[Round], budget: Budget) -> None:
+    def is_like(self, residual: Residual) -> bool:
+        """Whether preprocessing has gained too little since for the searches to start anew."""
+        old, new = ((*r.size, r.support.sum(), r.hidden.sum()) for r in (self._residual, residual))
+        return all(now >= _LITTLE_GAIN * before for before, now in zip(old, new, strict=True))
+
+    def attempt(self, rounds: Sequence[Round], budget: Budget) -> Answer | None:
+        budget.progress.stage("counting")
         for effort in rounds:
             self.answer = self.answer or self._round(effort, budget)
+        return self.answer
+
+    def attempt_and_rest(self, rounds: Sequence[Round], budget: Budget) -> None:
+        self.attempt(rounds, budget)
         self._rest()
 
     def _round(self, effort: Round, budget: Budget) -> Answer | None:
         if effort.seconds:
             self._decompose(effort.seconds, budget)
         costs = {e: self._engines[e].cost(budget) for e in self._suited(Turn.TAKEOVER, budget)}
+        if searches := self._suited(Turn.SEARCH, budget):
+            # A search may still end in time where a takeover surely will not.
+            affordable = _MOST_TICKS_PER_SECOND * budget.jobs * budget.seconds_left
+            costs = {entry: cost for entry, cost in costs.items() if cost <= affordable}
         due = min(costs.values(), default=math.inf) / _TAKEOVER_ADVANTAGE - self._searched
         ticks = min(effort.ticks, due)
         self._searched += max(ticks, 0)
-        search = partial(self._run, self._suited(Turn.SEARCH, budget) if ticks > 0 else [], ticks)
+        search = partial(self._run, searches if ticks > 0 else [], ticks)
         if due < effort.ticks:
             return search(budget) or self._take_over(min(costs, key=costs.__getitem__), budget)
         if effort.side_ticks and (sides := self._suited(Turn.SIDE, budget)):
@@ -210,10 +228,16 @@ class _Part:
         return primal_graph(self._residual.clauses, self._residual.num_variables)
 
     def _decompose(self, seconds: float, budget: Budget) -> None:
+        total = self._residual.num_variables
+        if self._is_hopelessly_wide or total > _MOST_VARIABLES_PER_SECOND * seconds:
+            return
         if len(self._graph.edges) > MOST_EDGES:
             return
         tree = decompose(self._graph, seconds, budget)
-        total = self._residual.num_variables
+        is_fair = total <= _VARIABLES_PER_SECOND * seconds
+        self._is_hopelessly_wide = is_fair and tree.width > max(
+            _HOPELESS_WIDTH, _HOPELESS_SHARE * total
+        )
         budget.progress.note(f"tree decomposition of {total:,} variables: width {tree.width}")
         for engine in self._engines.values():
             engine.guide(self._graph, tree, seconds, budget)

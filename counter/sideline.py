@@ -17,7 +17,7 @@ _WAIT_PERIOD = 0.02
 _BYTES_FOR_BOTH, _BYTES_PER_LITERAL_FOR_BOTH = 200_000_000, 2000
 # Such a count starts anew when preprocessing has brought the variables, the support or the hidden
 # variables below the first share, or the literals, which matter less to a search, below the second.
-_VARIABLES_FOR_RESTART, _LITERALS_FOR_RESTART = 0.8, 0.5
+_VARIABLES_FOR_RESTART, _LITERALS_FOR_RESTART = 0.96, 0.5
 
 
 class _Relay(Progress):
@@ -29,6 +29,9 @@ class _Relay(Progress):
 
     def advance(self, share: float) -> None:
         self.share = share or self.share
+
+    def work(self, text: str) -> None:
+        self._progress.work(text)
 
     def note(self, text: str) -> None:
         self._progress.note(text)

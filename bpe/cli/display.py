@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
 # A quicker run shows no bar, and does not pay for loading one.
 _BAR_AFTER_SECONDS = 0.5
+# Below this share the bar only pulses: a hard count would show 0% for as long as it runs.
+_LEAST_SHARE = 0.01
 
 
 class Display(Progress):
@@ -21,11 +23,11 @@ class Display(Progress):
         self._verbosity = verbosity
         self._wants_bar = verbosity >= 0 and sys.stderr is not None and sys.stderr.isatty()
         self._started = time.monotonic()
-        self._stage = ""
+        self._stage = self._work = ""
         self._bar: rich.progress.Progress | None = None
 
     def stage(self, name: str) -> None:
-        self._stage = name
+        self._stage, self._work = name, ""
         if self._bar is not None:
             self._bar.remove_task(self._bar.task_ids[0])
             self._bar.add_task(name, total=None)
@@ -34,8 +36,14 @@ class Display(Progress):
         if self._wants_bar and time.monotonic() > self._started + _BAR_AFTER_SECONDS:
             self._wants_bar = False
             self._open_bar()
-        if self._bar is not None and share > 0:
-            self._bar.update(self._bar.task_ids[0], total=1, completed=share)
+        if self._bar is not None:
+            task = self._bar.task_ids[0]
+            self._bar.update(task, description=", ".join(filter(None, (self._stage, self._work))))
+            if share >= _LEAST_SHARE:
+                self._bar.update(task, total=1, completed=min(share, 1 - _LEAST_SHARE))
+
+    def work(self, text: str) -> None:
+        self._work = text
 
     def summary(self, text: str) -> None:
         self._say(0, text)

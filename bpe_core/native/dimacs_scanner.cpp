@@ -71,7 +71,7 @@ inline const char* DimacsScanner::scan_literal(const char* next, const char* end
 
 bool DimacsScanner::starts_parity(const char* next, const char* end) const {
   if ((*next != 'x' && *next != 'X') || num_vars_ < 0 || clause_open()) return false;
-  return ++next == end || is_space(*next) || is_numeric(*next);
+  return next + 1 == end || is_space(next[1]) || is_numeric(next[1]);
 }
 
 std::optional<DimacsScanner::BadWord> DimacsScanner::scan(std::string_view text,

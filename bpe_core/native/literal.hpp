@@ -39,7 +39,7 @@ class Lit {
   std::uint32_t code_ = 0;
 };
 
-// What a variable means to the count. Mirrors bpe_core.roles.Role.
+// What a variable means to the count. Mirrors bpe_core.residual.Role.
 enum class Role : std::uint8_t { kHidden = 0, kDefined = 1, kSupport = 2 };
 
 }  // namespace bpe

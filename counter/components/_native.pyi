@@ -32,6 +32,7 @@ class ComponentSearch:
         weights: list[int],
         priorities: NDArray[np.float64],
         learnt_clauses: int,
+        small: tuple[int, int, int, int, int, int],
         poll: Callable[[float], bool],
         /,
     ) -> None: ...

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bpe_core import machine
+from bpe_core import machine, vectors
 from bpe_core.arrays import Bytes, NativeFormula
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
@@ -24,11 +24,36 @@ from counter.threads import Poll, run_all
 
 # Of the spare memory, what the cache may fill, and what the searches past the first may.
 _CACHE_SHARE, _WORKERS_SHARE = 0.6, 0.2
+# And what the searches' own caches of small components may.
+_SMALL_CACHE_SHARE = 0.1
 _BYTES_PER_SEARCH, _BYTES_PER_LITERAL = 5_000_000, 100
 # The narrower a decomposition is against the formula, the more it overrides the other scores
 # (Korhonen and Jarvisalo, CP 2021).
 _BASE_WEIGHT = 100.0
 _MAX_WEIGHT = 1e7
+# A decomposition that is wider than this share of the variables only misleads the search.
+MOST_USEFUL_WIDTH = 0.4
+# Where more than this share of the variables is hidden, a cut through the middle splits nothing, as
+# the search may not decide them. It sweeps from one end, and they fall away as pure behind it.
+_HIDDEN_SHARE_FOR_SWEEP = 0.5
+
+
+class SmallLimits(NamedTuple):
+    """Of the search on bit sets."""
+
+    variables: int = 64
+    # Tables settle a part if they have at most so many entries in all. More outgrow the fastest
+    # caches, and fewer leave more to the search.
+    table_entries: int = 24_000
+    lane_variables: int = 9
+    # For one component. The work can be neither paused nor shared meanwhile.
+    most_ticks: int = 20_000_000
+    # Its hits are on recent entries, so more gains nothing.
+    cache_bytes: int = 2**26
+
+    def native(self, spare_bytes: int) -> tuple[int, int, int, int, int, int]:
+        cache_bytes = min(self.cache_bytes, int(_SMALL_CACHE_SHARE * spare_bytes))
+        return *self[:4], cache_bytes, vectors.widest_allowed()
 
 
 class SearchLimits(NamedTuple):
@@ -39,11 +64,12 @@ class SearchLimits(NamedTuple):
     slice_ticks: int = 10_000_000
     # Tasks to give away that no idle search has asked for. Tests make hand-overs frequent with it.
     spare_tasks: int = 0
+    small: SmallLimits = SmallLimits()
 
 
 def priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
     """What each of `total` variables gains as a branching candidate from its place in the tree."""
-    if tree is None:
+    if tree is None or tree.width > MOST_USEFUL_WIDTH * total:
         return np.zeros(total)
     depths = np.array(tree.depths[:total], dtype=np.float64)
     weight = min(_BASE_WEIGHT * math.exp(min(total / tree.width, 30)) / total, _MAX_WEIGHT)
@@ -68,15 +94,20 @@ def lone_search(
     """An unweighted count with one search."""
     shared = _native.SharedCount(len(roles), _entropy(formula), cache_bytes, 1, 0)
     scores, learnt = priorities(tree, len(roles)), SearchLimits().learnt_clauses
-    return shared, _native.ComponentSearch(shared, formula, roles, [], scores, learnt, budget.poll)
+    small = SmallLimits(variables=0).native(0)
+    return shared, _native.ComponentSearch(
+        shared, formula, roles, [], scores, learnt, small, budget.poll
+    )
 
 
 @dataclass
 class _Worker:
     search: _native.ComponentSearch
     poll: Poll
-    # Other threads read this one, and not the kernel's own, which changes while it runs.
+    # Other threads read these, and not the kernel's own, which change while it runs.
     ticks: int = 0
+    decisions: int = 0
+    conflicts: int = 0
 
 
 class ComponentCounter:
@@ -98,6 +129,7 @@ class ComponentCounter:
         self._priorities = priorities(tree, residual.num_variables)
         spare, size = budget.spare_bytes(), residual.size
         search_bytes = _BYTES_PER_SEARCH + _BYTES_PER_LITERAL * size.literals
+        self._spare_bytes_each = spare // budget.jobs
         self._most_workers = 1 + int(_WORKERS_SHARE * spare / search_bytes)
         self._shared = _native.SharedCount(
             size.variables,
@@ -120,13 +152,17 @@ class ComponentCounter:
             run_all([work] * min(jobs, useful), budget, progress=lambda: self._shared.progress)
         searches = [worker.search for worker in self._workers]
         budget.progress.note(
-            f"components: {sum(search.decisions for search in searches):,} decisions, "
-            f"{sum(search.conflicts for search in searches):,} conflicts, "
+            f"components: {self._work_so_far()}, "
             f"{sum(search.cache_hits for search in searches):,} cache hits, "
             f"{self._shared.evictions:,} evictions"
         )
         answer = self._shared.answer
         return None if answer is None else self._weights.tally(*answer)
+
+    def _work_so_far(self) -> str:
+        decisions = sum(worker.decisions for worker in self._workers)
+        conflicts = sum(worker.conflicts for worker in self._workers)
+        return f"{decisions:,} decisions, {conflicts:,} conflicts"
 
     def _spent(self) -> int:
         return sum(worker.ticks for worker in self._workers)
@@ -142,7 +178,9 @@ class ComponentCounter:
             worker.poll.budget = budget
             worker.search.run(math.ceil(min(left, self._limits.slice_ticks)))
             worker.ticks = worker.search.ticks
+            worker.decisions, worker.conflicts = worker.search.decisions, worker.search.conflicts
             self._resting.append(worker)
+            outer.progress.work(self._work_so_far())
 
     def _next_worker(self, budget: Budget) -> _Worker:
         with suppress(IndexError):
@@ -155,6 +193,7 @@ class ComponentCounter:
             self._weights.weights,
             self._priorities,
             self._limits.learnt_clauses,
+            self._limits.small.native(self._spare_bytes_each),
             poll,
         )
         self._workers.append(worker := _Worker(search, poll))
@@ -167,7 +206,14 @@ class Components(Engine):
     _counter: ComponentCounter | None = None
 
     def guide(self, graph: Graph, tree: Decomposition, seconds: float, budget: Budget) -> None:
+        """A narrower decomposition starts the search anew."""
+        if tree.width > MOST_USEFUL_WIDTH * self.residual.num_variables:
+            return
         if self._tree is None or tree.width < self._tree.width:
+            if tree.depths_from_end and self.residual.hidden.mean() > float(
+                os.environ.get("H", 0.5)
+            ):
+                tree = tree._replace(depths=tree.depths_from_end())
             self._tree, self._counter = tree, None
 
     def run(self, ticks: float, budget: Budget) -> Tally | None:

@@ -15,9 +15,11 @@ from counter.threads import Poll
 _TRY_TICKS, _TRY_TICKS_PER_LITERAL, _TRY_TICKS_PER_VARIABLE = 200_000, 5, 100
 # Below this many variables, `components` is as quick on any formula.
 _TRY_FROM_VARIABLES = 50
-# A turn of `cubes` goes on while its pace promises an end within this many ticks. More finishes
-# longer counts, and keeps `components` waiting longer.
-_HORIZON = 1_500_000_000
+# A turn of `cubes` goes on while its pace promises an end within this many times its ticks. More
+# finishes longer counts, and keeps `components` waiting longer.
+_HORIZON = 50
+# After so many cubes the pace is known, and a turn that is so many times short of it is left out.
+_CUBES_TO_JUDGE, _HOPELESS = 10_000, 20
 
 
 class Disjoint(Engine):
@@ -73,6 +75,7 @@ class Dual(Disjoint):
 
 class Cubes(Disjoint):
     reason = "variables are hidden, and its turn ended the count"
+    _spent = 0
 
     def suits(self, budget: Budget) -> bool:
         """Unlike `components`, it need not decide the shown variables first."""
@@ -82,10 +85,13 @@ class Cubes(Disjoint):
         self, search: _native.DisjointSearch, ticks: int, budget: Budget
     ) -> tuple[int, bool] | None:
         """So many ticks, and as many again each time that the end is in sight."""
-        for slices_left in reversed(range(max(1, _HORIZON // ticks))):
+        start, answer = search.progress, None
+        if search.cubes > _CUBES_TO_JUDGE and _HOPELESS * _HORIZON * ticks * start < self._spent:
+            return None
+        for done in range(1, _HORIZON + 1):
             budget.check()
-            before = search.progress
             answer = search.run(ticks)
-            if answer is not None or (search.progress - before) * slices_left < 1 - search.progress:
+            self._spent += ticks
+            if answer is not None or (search.progress - start) * _HORIZON < done * (1 - start):
                 break
         return answer

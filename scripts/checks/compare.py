@@ -17,14 +17,14 @@ import click
 import bpe
 from bpe_core.residual import Residual
 from counter.catalog import entries
-from counter.components.search import ComponentCounter, SearchLimits
+from counter.components.search import ComponentCounter, SearchLimits, SmallLimits
 from counter.schedule import count_in_rounds
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
 from scripts.peers import load_ganak
 
-_TINY = SearchLimits(cache_bytes=600, learnt_clauses=2)
-_SHARING = _TINY._replace(slice_ticks=2000, spare_tasks=4)
+_TINY = SearchLimits(cache_bytes=600, learnt_clauses=2, small=SmallLimits(variables=0))
+_SHARING = _TINY._replace(slice_ticks=2000, spare_tasks=4, small=SmallLimits(12, 40, 4, 500, 2000))
 _BRUTE_FORCE_UP_TO = 14
 # pyganak answers weighted counts as doubles.
 _TOLERANCE = Fraction(1, 10**9)

@@ -1,18 +1,19 @@
 """The rounds that choose among the engines."""
 
+import math
 from math import prod
-from random import Random
 
 import pytest
 
 import bpe
 from bpe_core.residual import Residual
-from counter import catalog
+from counter import catalog, schedule
 from counter.catalog import Entry, Turn, entries
 from counter.engine import Engine
 from counter.schedule import count_in_rounds
 from counter.tally import Tally
-from scripts.generators.random_problems import random_problem
+from scripts.generators import encodings
+from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
 from tests.support import clauses_problem, hard_to_count
 
@@ -34,13 +35,8 @@ def side_by_side(problems):
 
 
 def test_narrow_formula_that_prunes_little_goes_to_tables():
-    rng = Random(0)
-    problem = bpe.Problem(
-        [[rng.choice((v, -v)) for v in rng.sample(range(1, 53), 3)] for _ in range(58)]
-    )
-    tally, engine = in_rounds(problem, "components", "tables")
-    assert engine == "tables"
-    assert tally == in_rounds(problem, "components", jobs=2)[0]
+    problem, expected = encodings.band(3000, 5)
+    assert in_rounds(problem, "components", "tables") == ((expected, True), "tables")
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -78,3 +74,40 @@ def test_new_engine_needs_only_its_line_in_the_catalog(monkeypatch, turn):
     for engine in ("auto", "truth"):
         result = bpe.count([[1, 2], [-1, 3]], engine=engine, preprocess=False)
         assert (result.value, result.engine) == (4, "truth")
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        lambda: encodings.sequential_counter(60, 8),
+        lambda: encodings.sorting_network(12, 4),
+        lambda: encodings.pairwise(80),
+        lambda: encodings.long_clauses(),
+        lambda: encodings.band(2000),
+    ],
+    ids=encodings.ENCODINGS,
+)
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_everyday_encoding_has_its_closed_form(made, jobs):
+    problem, expected = made()
+    assert bpe.count(problem, jobs=jobs, timeout=60).value == expected
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_search_that_goes_on_across_preprocessing_matches_brute_force(task, monkeypatch):
+    monkeypatch.setattr(schedule, "GLANCE", schedule.Round(0, 50))
+    monkeypatch.setattr(schedule, "SHORT", schedule.Round(0, 50))
+    monkeypatch.setattr(schedule, "_LONG", [schedule.Round(0.002, math.inf)])
+    monkeypatch.setattr(schedule, "_LITTLE_GAIN", 0)
+    for seed in range(60):
+        problem = random_problem(seed, task, 14)
+        assert bpe.count(problem, jobs=1).value == brute_force.count(problem), seed
+
+
+def test_takeover_that_cannot_end_in_time_leaves_the_count_to_the_search(monkeypatch):
+    monkeypatch.setattr(schedule, "_TAKEOVER_ADVANTAGE", 10**12)
+    monkeypatch.setattr(schedule, "GLANCE", schedule.Round(0, 0))
+    chain = bpe.Problem([v, v + 1] for v in range(1, 200))
+    assert in_rounds(chain, "components", "tables")[1] == "tables"
+    monkeypatch.setattr(schedule, "_MOST_TICKS_PER_SECOND", 1)
+    assert in_rounds(chain, "components", "tables")[1] == "components"

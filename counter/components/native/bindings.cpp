@@ -1,4 +1,5 @@
 #include "counter/components/native/search.hpp"
+#include "counter/components/native/small/lanes.hpp"
 #include "counter/native/border.hpp"
 
 namespace bpe::border {
@@ -10,6 +11,17 @@ std::vector<Key> to_keys(std::span<const std::uint64_t> words) {
     keys[index] = {words[2 * index], words[(2 * index) + 1]};
   }
   return keys;
+}
+
+using SmallLimitsIn =
+    std::tuple<unsigned, std::uint64_t, unsigned, std::uint64_t, std::size_t, std::uint8_t>;
+
+small::Limits to_small_limits(const SmallLimitsIn& limits) {
+  const auto [variables, entries, lanes, ticks, bytes, path] = limits;
+  if (variables > small::kMaxVariables || lanes > small::kLaneBits) {
+    throw std::invalid_argument("too many variables for the small search");
+  }
+  return {variables, entries, lanes, ticks, bytes, static_cast<VectorPath>(path)};
 }
 
 }  // namespace
@@ -36,14 +48,15 @@ void bind_component_search(nb::module_& module) {
           "__init__",
           [](ComponentSearch* self, SharedCount& shared, const FormulaIn& formula,
              const In<std::uint8_t>& roles, const std::vector<nb::int_>& weights,
-             const In<double>& priorities, std::size_t learnt_clauses, const nb::callable& poll) {
+             const In<double>& priorities, std::size_t learnt_clauses, const SmallLimitsIn& small,
+             const nb::callable& poll) {
             const Var num_vars = std::get<Var>(formula);
             if (num_vars != shared.num_vars())
               throw std::invalid_argument("another formula's count");
             new (self) ComponentSearch(
                 shared, to_clauses(formula), per_variable<Role>(roles, num_vars),
                 to_weights(weights, num_vars), per_variable<double>(priorities, num_vars),
-                learnt_clauses, to_effort(std::nullopt, poll));
+                learnt_clauses, to_small_limits(small), to_effort(std::nullopt, poll));
           },
           nb::keep_alive<1, 2>())
       .def("run", &ComponentSearch::run, nb::call_guard<nb::gil_scoped_release>())

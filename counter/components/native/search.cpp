@@ -16,17 +16,16 @@ constexpr double kActivityWeight = 10;
 // While more than this share of recent branches fails, each is checked before it is counted.
 constexpr double kCheckAboveFailureRate = 0.05;
 constexpr double kFailureRateWeight = 1.0 / 64;
-constexpr std::uint64_t kDecisionsPerProgress = 1024;
 constexpr std::uint64_t kTicksPerStep = 40;
 // A long SAT search pauses this often, so that an idle thread can be given work.
-constexpr std::uint64_t kConflictsPerStep = 1000;
+constexpr std::uint64_t kConflictsPerStep = 10'000;
 
 }  // namespace
 
 ComponentSearch::ComponentSearch(SharedCount& shared, const ClauseList& clauses,
                                  std::vector<Role> roles, Weights weights,
                                  std::vector<double> priorities, std::size_t learnt_clauses,
-                                 Effort effort)
+                                 const small::Limits& small, Effort effort)
     : shared_(&shared),
       effort_(std::move(effort)),
       roles_(std::move(roles)),
@@ -38,7 +37,10 @@ ComponentSearch::ComponentSearch(SharedCount& shared, const ClauseList& clauses,
       splitter_(propagator_, roles_, shared.keys()),
       frames_(1),
       has_hidden_(std::ranges::count(roles_, Role::kHidden) > 0),
-      witness_(clauses.num_vars()) {}
+      witness_(clauses.num_vars()),
+      small_(small, weights_, effort_),
+      small_limit_(small.variables),
+      places_(clauses.num_vars()) {}
 
 bool ComponentSearch::assume(Literals cube) {
   assert(depth_ == 0);
@@ -108,7 +110,8 @@ Lit ComponentSearch::choose_decision(const Component& component) {
 }
 
 void ComponentSearch::enter(const Component& component) {
-  if (++decisions_ % kDecisionsPerProgress == 0) report_progress();
+  ++decisions_;
+  if (effort_.spent() >= next_report_) report_progress();
   if (++depth_ > frames_.size()) frames_.emplace_back();
   Frame& frame = top();
   frame.component = component;
@@ -255,7 +258,9 @@ void ComponentSearch::count_next_part(Frame& frame) {
   if (waited && take_known(part, frame)) return;
   if (part.is_one_clause()) {
     record_clause(part);
-  } else {
+  } else if (has_few_clauses(part)) {
+    count_few_clauses(part, frame);
+  } else if (!is_small(part) || !count_small(part, frame)) {
     enter(part);
   }
 }

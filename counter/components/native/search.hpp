@@ -10,6 +10,8 @@
 // Bacchus, Beame, Kautz and Pitassi, SAT 2004). So a branch finds a model of each of its parts
 // before it counts one of several. Every count is then final, and other threads may use it at once.
 //
+// Small components go to the search on bit sets in small/.
+//
 // When it records its trace, the cache holds nodes in place of counts.
 #pragma once
 
@@ -26,6 +28,7 @@
 #include "bpe_core/native/sat_search.hpp"
 #include "counter/components/native/recorder.hpp"
 #include "counter/components/native/shared_count.hpp"
+#include "counter/components/native/small/search.hpp"
 #include "counter/components/native/splitter.hpp"
 #include "counter/native/weights.hpp"
 
@@ -37,7 +40,7 @@ class ComponentSearch {
   // count must have the same clauses, roles and weights, and the count must outlive them.
   ComponentSearch(SharedCount& shared, const ClauseList& clauses, std::vector<Role> roles,
                   Weights weights, std::vector<double> priorities, std::size_t learnt_clauses,
-                  Effort effort);
+                  const small::Limits& small, Effort effort);
 
   // Works on the shared count for up to `ticks` more, or until that has no task for it. A later
   // call goes on from there, and the count cannot end while any search is paused in a task.
@@ -58,7 +61,7 @@ class ComponentSearch {
 
   Var num_vars() const { return propagator_.num_vars(); }
   std::uint64_t ticks() const { return effort_.spent(); }
-  std::uint64_t decisions() const { return decisions_; }
+  std::uint64_t decisions() const { return decisions_ + small_.decisions(); }
   std::uint64_t conflicts() const { return analysis_.conflicts(); }
   std::uint64_t cache_hits() const { return cache_hits_; }
 
@@ -97,6 +100,13 @@ class ComponentSearch {
   void multiply_by_clause(const Component& component, mpz_class& product);
   Lit choose_decision(const Component& component);
 
+  bool has_few_clauses(const Component& part) const;
+  void count_few_clauses(const Component& part, Frame& frame);
+  void take_count(const Component& part, bool satisfiable, Frame& frame);
+  bool is_small(const Component& part) const;
+  void load_small(const Component& part);
+  bool count_small(const Component& part, Frame& frame);
+
   bool take_task();
   void finish_task(const Tally& total);
   void give_away();
@@ -129,11 +139,18 @@ class ComponentSearch {
   std::uint64_t cache_hits_ = 0;
   std::unique_ptr<DnnfRecorder> recorder_;
 
+  small::Search small_;
+  small::Task small_task_;
+  unsigned small_limit_;  // the most variables that it is given at present
+  std::uint64_t next_small_rise_ = 0;
+  std::vector<Var> places_;  // of the variables of a component that is handed over, from 0
+
   // The frames below `base_` have moved to the shared count, which expects that of `base_` in
   // `sink_`.
   std::size_t base_ = 0;
   SharedCount::Sink sink_;
   std::uint64_t next_gift_ = 0;
+  std::uint64_t next_report_ = 0;
   double share_ = 0;
   double unreported_share_ = 0;
 };

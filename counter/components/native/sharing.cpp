@@ -10,6 +10,7 @@ namespace {
 constexpr std::uint64_t kTicksPerGiftAndClause = 10;
 // Deeper frames change the progress too little to see.
 constexpr std::size_t kProgressDepth = 40;
+constexpr std::uint64_t kTicksPerReport = 1'000'000;
 
 }  // namespace
 
@@ -69,6 +70,7 @@ void ComponentSearch::give_away() {
 
 // Takes both branches of a decision, and all parts of a branch, to be equal work.
 void ComponentSearch::report_progress() {
+  next_report_ = effort_.spent() + kTicksPerReport;
   double open = 0;
   double share = share_;
   for (std::size_t index = base_; index + 1 < std::min(depth_, base_ + kProgressDepth); ++index) {

@@ -5,6 +5,7 @@
 // the size of the component, not of the formula.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -37,6 +38,16 @@ class ComponentSplitter {
   }
   // The clause of a component that has only one, false literals included.
   Literals only_clause(const Component& component) const;
+  // Calls `visit` with each clause, false literals included, and with what it adds to the key.
+  template <class Visit>
+  void for_each_clause(const Component& component, Visit visit) const {
+    for (std::uint32_t at = component.binaries.begin; at < component.binaries.end; ++at) {
+      visit(std::array{binaries_[at].first, binaries_[at].second}, Key{});
+    }
+    for (std::uint32_t at = component.long_clauses.begin; at < component.long_clauses.end; ++at) {
+      visit(long_literals_[long_clauses_[at].index], clause_keys_[long_clauses_[at].index]);
+    }
+  }
 
  private:
   struct Binary {

@@ -9,7 +9,7 @@ import pytest
 import bpe
 from bpe_core.residual import Residual
 from counter.catalog import entries
-from counter.components.search import ComponentCounter, SearchLimits
+from counter.components.search import ComponentCounter, SearchLimits, SmallLimits
 from counter.components.subproblems import subproblems
 from counter.schedule import count_in_rounds
 from preproc.gates import define_by_gates
@@ -18,8 +18,10 @@ from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
 
-TINY = SearchLimits(cache_bytes=600, learnt_clauses=2)
-SHARING = SearchLimits(slice_ticks=500, spare_tasks=4)
+# Problems that a truth table can count would all go to the search on bit sets.
+ALONE = SearchLimits(small=SmallLimits(variables=0))
+TINY = ALONE._replace(cache_bytes=600, learnt_clauses=2)
+SHARING = SearchLimits(slice_ticks=500, spare_tasks=4, small=SmallLimits(variables=4))
 
 
 class Notes(bpe.Progress):
@@ -29,8 +31,10 @@ class Notes(bpe.Progress):
     def note(self, text):
         self.lines.append(text)
 
+    work = note
 
-def search(problem, limits=None, *, defined=False, jobs=1, ticks=math.inf, progress=None):
+
+def search(problem, limits=ALONE, *, defined=False, jobs=1, ticks=math.inf, progress=None):
     budget = bpe.Budget(timeout=20, jobs=jobs, progress=progress)
     residual = Residual(problem, budget)
     if defined:
@@ -150,3 +154,37 @@ def test_search_repeats_although_its_keys_differ():
     for notes in runs:
         search(uniform_cnf(60, 100), progress=notes)
     assert runs[0].lines == runs[1].lines != []
+
+
+def test_search_that_only_meets_conflicts_reports_its_work():
+    notes = Notes()
+    search(pigeonhole(7), ALONE._replace(slice_ticks=100_000), progress=notes)
+    conflicts = [int(line.split()[2].replace(",", "")) for line in notes.lines[:-1]]
+    assert len(set(conflicts)) > 3
+    assert conflicts == sorted(conflicts)
+
+
+def test_few_long_clauses_match_brute_force_without_a_decision():
+    for seed in range(60):
+        rng, notes = Random(seed), Notes()
+        signs = (1, 1, 1, -1) if seed % 2 else (1,)
+        rows = [[rng.choice(signs) * v for v in row] for row in (range(1, 12), range(8, 19))]
+        problem = bpe.Problem(rows)
+        assert search(problem, progress=notes).value == brute_force.count(problem), seed
+        assert notes.lines[-1].startswith("components: 0 decisions")
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_few_long_clauses_agree_with_the_compiler(task):
+    for seed in range(12):
+        rng = Random(seed)
+        rows = [
+            [v if rng.random() < 0.97 else -v for v in rng.sample(range(1, 131), 45)]
+            for _ in range(6)
+        ]
+        show, weights = (
+            range(2, 131) if "p" in task else None,
+            {7: 3, -9: -2} if "w" in task else None,
+        )
+        problem = bpe.Problem(rows, 130, show=show, weights=weights)
+        assert search(problem).value == bpe.compile(problem, preprocess=False).count().value, seed

@@ -1,0 +1,276 @@
+#include "counter/components/native/small/search.hpp"
+
+#include <algorithm>
+
+#include "counter/components/native/small/lanes.hpp"
+
+namespace bpe::small {
+namespace {
+
+constexpr std::uint64_t kTicksPerDecision = 80;
+constexpr std::uint64_t kTicksPerTable = 15;
+constexpr std::uint64_t kEntriesPerTick = 20;
+// With more counted variables a count seldom fits a float, so it is not worth the try.
+constexpr unsigned kMostVariablesForFloats = 40;
+// With less support, a plain search is quicker than lanes.
+constexpr unsigned kLeastLaneVariables = 2;
+
+// What one value of a decision leaves of a part.
+template <std::size_t W>
+struct Branch {
+  bool consistent;
+  Word free;
+  Word assigned;
+  Word negative;
+  unsigned num_parts;
+  std::array<Part<W>, kMaxVariables / 2> parts;
+  std::array<Key, kMaxVariables / 2> keys;
+};
+
+}  // namespace
+
+// One task, on one instruction set. Once it has stopped, results mean nothing and none is stored.
+// NOLINTBEGIN(misc-no-recursion): each level assigns one of at most 64 variables.
+template <class Isa>
+class Run {
+ public:
+  Run(Search& search, const Task& task, std::uint64_t ticks)
+      : search_(search),
+        task_(task),
+        effort_(*search.effort_),
+        last_tick_(effort_.spent() + ticks) {}
+
+  template <std::size_t W>
+  std::optional<bool> start(mpz_class& result) {
+    Formula<W> formula;
+    const Part<W> whole = formula.load(task_.all, [&](auto add) {
+      for (const Clause& clause : task_.clauses) add(clause);
+    });
+    const bool satisfiable =
+        weigh(formula, whole, key_of(formula, whole), result, search_.numbers_.data());
+    return stopped_ ? std::nullopt : std::optional(satisfiable);
+  }
+
+ private:
+  template <std::size_t W>
+  Key key_of(const Formula<W>& formula, const Part<W>& part) const {
+    Key key;
+    for_each(part.variables, [&](unsigned var) { key ^= task_.keys[var]; });
+    part.clauses.for_each([&](unsigned clause) { key ^= formula[clause].key; });
+    return key;
+  }
+
+  // By occurrences, those in binary clauses twice. Hidden variables wait until no support is left.
+  template <std::size_t W>
+  unsigned choose(const Formula<W>& formula, const Part<W>& part) const {
+    ClauseSet<W> binary{};
+    part.clauses.for_each([&](unsigned clause) {
+      binary.add(clause, size(formula[clause].variables & part.variables) == 2);
+    });
+    const Word waiting = (part.variables & task_.support) != 0 ? task_.hidden : 0;
+    std::uint64_t best = 0;
+    for_each(part.variables & ~waiting, [&](unsigned var) {
+      const ClauseSet<W> holding = formula.holding(var) & part.clauses;
+      const std::uint64_t score =
+          task_.priorities[var] + (16 * (holding.size() + (holding & binary).size()));
+      best = std::max(best, (score * 64) + (63 - var));
+    });
+    return 63 - static_cast<unsigned>(best % 64);
+  }
+
+  // Opens both branches before either is counted, so that their cache lines arrive meanwhile.
+  template <std::size_t W>
+  void fork(const Formula<W>& formula, const Part<W>& part,
+            std::array<Branch<W>, 2>& branches) const {
+    const unsigned var = choose(formula, part);
+    for (const bool negative : {false, true}) {
+      Branch<W>& branch = branches[negative];
+      Part<W> rest = part;
+      branch.negative = 0;
+      branch.consistent = formula.assign(rest, var, negative, branch.negative);
+      if (!branch.consistent) continue;
+      branch.assigned = part.variables & ~rest.variables;
+      if ((rest.variables & task_.hidden) != 0) formula.drop_pure(rest, task_.hidden);
+      for (branch.num_parts = 0; rest.clauses.any(); ++branch.num_parts) {
+        const Part<W>& next = branch.parts[branch.num_parts] = formula.take_connected(rest);
+        search_.cache_.prefetch(branch.keys[branch.num_parts] = key_of(formula, next));
+      }
+      branch.free = rest.variables & task_.support;
+    }
+  }
+
+  bool out_of_ticks(Word variables) {
+    ++search_.decisions_;
+    effort_.spend(kTicksPerDecision + (2 * std::uint64_t{size(variables)}));
+    static_cast<void>(effort_.exhausted());
+    stopped_ = stopped_ || effort_.spent() > last_tick_;
+    return stopped_;
+  }
+
+  // Runs `work` on the part, or on a copy in fewer words if its clauses fit.
+  template <std::size_t W, class Work>
+  auto narrowest(const Formula<W>& formula, const Part<W>& part, Work work) {
+    if constexpr (W > 1) {
+      if (part.clauses.size() <= 32 * W) {
+        return Isa::call([&] {
+          Formula<W / 2> copy;
+          const Part<W / 2> whole = copy.load(part.variables, [&](auto add) {
+            part.clauses.for_each([&](unsigned clause) { add(formula[clause]); });
+          });
+          return narrowest(copy, whole, work);
+        });
+      }
+    }
+    return Isa::call([&] { return work(formula, part); });
+  }
+
+  template <std::size_t W>
+  std::optional<Word> count_by_tables(const Formula<W>& formula, const Part<W>& part) {
+    const Word hidden = (part.variables & task_.support) == 0 ? part.variables : task_.hidden;
+    Order order;
+    effort_.spend(4 * std::uint64_t{size(part.variables)});
+    if (!find_order(formula, part, hidden, search_.limits_.table_entries, order))
+      return std::nullopt;
+    effort_.spend((kTicksPerTable * order.size) + (order.entries / kEntriesPerTick));
+    return count_in(order);
+  }
+
+  std::optional<Word> count_in(const Order& order) {
+    std::vector<Block>& room = search_.table_room_;
+    std::optional<Word> total;
+    if (order.num_counted <= kMostVariablesForFloats) {
+      total = Isa::call([&] { return Tables<Isa, float>(order, room).count(); });
+    }
+    return total ? total : Isa::call([&] { return Tables<Isa, double>(order, room).count(); });
+  }
+
+  bool suits_lanes(Word variables) const {
+    const unsigned support = size(variables & task_.support);
+    return (variables & task_.hidden) != 0 && support >= kLeastLaneVariables &&
+           support <= search_.limits_.lane_variables;
+  }
+
+  // The assignments to the part's support that extend to a model.
+  template <std::size_t W>
+  LaneWords project(const Formula<W>& formula, const Part<W>& part) {
+    const LaneWords rows = Isa::call([&] {
+      return LaneSearch<Isa, W>(formula, part.variables & task_.support, effort_, last_tick_)
+          .solve(part);
+    });
+    stopped_ = stopped_ || effort_.spent() > last_tick_;
+    return rows;
+  }
+
+  // The count of a connected part without weights. It is below 2^64, since a clause rules out an
+  // assignment or else has a variable that is not counted.
+  template <std::size_t W>
+  Word count(const Formula<W>& formula, const Part<W>& part, const Key& key) {
+    if (const Cache::Entry* known = search_.cache_.find(key)) return known->value;
+    const Word total = narrowest(
+        formula, part, [&](const auto& own, const auto& whole) { return count_anew(own, whole); });
+    if (!stopped_) search_.cache_.store({key, total});
+    return total;
+  }
+
+  template <std::size_t W>
+  Word count_anew(const Formula<W>& formula, const Part<W>& part) {
+    if (out_of_ticks(part.variables)) return 0;
+    if (const std::optional<Word> total = count_by_tables(formula, part)) return *total;
+    if (suits_lanes(part.variables)) return count_rows(project(formula, part));
+    std::array<Branch<W>, 2> branches;
+    fork(formula, part, branches);
+    Word total = 0;
+    for (const Branch<W>& branch : branches) {
+      if (!branch.consistent) continue;
+      Word product = bit(size(branch.free));
+      for (unsigned at = 0; at < branch.num_parts && product != 0; ++at) {
+        product *= count(formula, branch.parts[at], branch.keys[at]);
+      }
+      total += product;
+      if (total != 0 && (part.variables & task_.support) == 0) break;
+    }
+    return total;
+  }
+
+  // Like `count`, with weights. Those can make the count 0 when there are models, so it returns
+  // whether there are. `spare` is room for the numbers of this level and all below.
+  template <std::size_t W>
+  bool weigh(const Formula<W>& formula, const Part<W>& part, const Key& key, mpz_class& total,
+             mpz_class* spare) {
+    if ((part.variables & task_.weighted) == 0) return (total = count(formula, part, key)) != 0;
+    const Cache::Entry* known = search_.cache_.find(key);
+    if (known != nullptr && search_.cache_.read(*known, total)) return known->satisfiable;
+    const bool satisfiable = narrowest(formula, part, [&](const auto& own, const auto& whole) {
+      return weigh_anew(own, whole, total, spare);
+    });
+    if (!stopped_) search_.cache_.store(key, total, satisfiable);
+    return satisfiable;
+  }
+
+  template <std::size_t W>
+  bool weigh_anew(const Formula<W>& formula, const Part<W>& part, mpz_class& total,
+                  mpz_class* spare) {
+    if (out_of_ticks(part.variables)) return false;
+    if (suits_lanes(part.variables))
+      return weigh_table(project(formula, part), part.variables, total, spare);
+    std::array<Branch<W>, 2> branches;
+    fork(formula, part, branches);
+    total = 0;
+    bool satisfiable = false;
+    for (const Branch<W>& branch : branches) {
+      satisfiable |= branch.consistent && add_branch(formula, branch, total, spare);
+    }
+    effort_.spend(kTicksPerDecision + mpz_size(total.get_mpz_t()));
+    return satisfiable;
+  }
+
+  template <std::size_t W>
+  bool add_branch(const Formula<W>& formula, const Branch<W>& branch, mpz_class& total,
+                  mpz_class* spare) {
+    const Weights& weights = *search_.weights_;
+    mpz_class& product = spare[0] = 1;
+    mpz_class& factor = spare[1] = 1;
+    for_each(branch.free,
+             [&](unsigned var) { weights.multiply_by_free(product, task_.numbers[var]); });
+    for_each(branch.assigned & task_.weighted, [&](unsigned var) {
+      weights.multiply_by_literal(product,
+                                  Lit(task_.numbers[var], (branch.negative & bit(var)) != 0));
+    });
+    for (unsigned at = 0; at < branch.num_parts; ++at) {
+      if (at > 0) product.swap(spare[2] = product * factor);
+      if (!weigh(formula, branch.parts[at], branch.keys[at], factor,
+                 spare + Search::kNumbersPerLevel))
+        return false;
+    }
+    mpz_addmul(total.get_mpz_t(), product.get_mpz_t(), factor.get_mpz_t());
+    return true;
+  }
+
+  bool weigh_table(const LaneWords& rows, Word variables, mpz_class& total, mpz_class* spare) {
+    std::array<Var, kLaneBits> support{};
+    unsigned next = 0;
+    for_each(variables & task_.support,
+             [&](unsigned var) { support[next++] = task_.numbers[var]; });
+    effort_.spend(2 * count_rows(rows));
+    return weigh_rows(rows, 0, std::span(support).first(next), *search_.weights_, total, spare);
+  }
+
+  Search& search_;
+  const Task& task_;
+  Effort& effort_;
+  std::uint64_t last_tick_;
+  bool stopped_ = false;
+};
+// NOLINTEND(misc-no-recursion)
+
+std::optional<bool> Search::count(const Task& task, std::uint64_t ticks, mpz_class& result) {
+  return on_vector_path(limits_.path, [&]<class Isa>(Isa) {
+    Run<Isa> run(*this, task, ticks);
+    return Isa::call([&] {
+      return task.clauses.size() <= 64 ? run.template start<1>(result)
+                                       : run.template start<kMaxClauses / 64>(result);
+    });
+  });
+}
+
+}  // namespace bpe::small

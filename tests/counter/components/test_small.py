@@ -1,0 +1,83 @@
+"""The search on bit sets, on every vector path that the processor has."""
+
+from fractions import Fraction
+from itertools import combinations, pairwise
+from random import Random
+
+import pytest
+
+import bpe
+from bpe_core import vectors
+from counter.components.search import SearchLimits, SmallLimits
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
+from scripts.oracles import brute_force
+from tests.counter.components.test_components import search
+
+LIMITS = {
+    "usual": SmallLimits(),
+    "search alone": SmallLimits(table_entries=0, lane_variables=0),
+    "few entries": SmallLimits(table_entries=40, lane_variables=0),
+    "lanes": SmallLimits(table_entries=0),
+    "few lanes": SmallLimits(table_entries=0, lane_variables=3),
+    "forgetful": SmallLimits(table_entries=0, lane_variables=0, cache_bytes=300),
+    "giving up": SmallLimits(table_entries=0, most_ticks=150),
+}
+
+
+@pytest.fixture(params=vectors.PATHS)
+def path(request, monkeypatch):
+    monkeypatch.setenv(vectors.VARIABLE, request.param)
+
+
+def small(problem, limits="usual", **options):
+    return search(problem, SearchLimits(small=LIMITS[limits]), **options)
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_count_and_status_match_brute_force(task, path):
+    for seed in range(100):
+        problem = random_problem(seed, task, 15)
+        expected = brute_force.count(problem), bool(brute_force.models(problem))
+        for name in LIMITS:
+            assert small(problem, name, defined=seed % 2) == expected, (seed, name)
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_clause_sets_of_every_width_agree_with_the_large_search(task, path):
+    for variables, clauses in ((30, 60), (34, 120), (48, 190), (64, 192), (64, 256), (70, 280)):
+        rng = Random(variables)
+        show = rng.sample(range(1, variables + 1), 14) if "p" in task else None
+        literals = [sign * v for v in range(1, variables + 1, 2) for sign in (1, -1)]
+        weights = {x: Fraction(rng.randint(-(10**12), 10**25), 7) for x in literals}
+        rows = uniform_cnf(variables, clauses).clauses
+        problem = bpe.Problem(rows, show=show, weights=weights if "w" in task else None)
+        expected = search(problem)
+        assert all(small(problem, name) == expected for name in LIMITS), variables
+
+
+@pytest.mark.parametrize("length", [33, 36, 38, 39, 40, 41, 64])
+def test_count_too_large_for_a_float_or_a_double_is_exact(length, path):
+    """Each three neighbours have a true one."""
+    counts = [1, 2, 4]
+    while len(counts) <= length:
+        counts.append(sum(counts[-3:]))
+    assert small(bpe.Problem(range(v, v + 3) for v in range(1, length - 1))).value == counts[-1]
+
+
+def test_count_may_fill_a_word(path):
+    halves = [[*range(1, 33), 33], range(33, 65), [-x for x in range(1, 65)]]
+    assert small(bpe.Problem(halves)).value == 2**64 - 2**31 - 2**32
+    sparse = bpe.Problem(range(a, b + 1) for a, b in pairwise(range(1, 65, 7)))
+    assert small(sparse) == search(sparse)
+    assert small(sparse).value > 2**63
+
+
+def test_component_with_too_many_clauses_is_left_to_the_large_search():
+    assert small(bpe.Problem(combinations(range(1, 41), 2))).value == 41
+
+
+def test_unknown_vector_path_is_refused(monkeypatch):
+    monkeypatch.setenv(vectors.VARIABLE, "sse")
+    with pytest.raises(bpe.InputError, match="portable, avx2, avx512"):
+        bpe.count(uniform_cnf(20, 40), preprocess=False)
