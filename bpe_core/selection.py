@@ -73,9 +73,24 @@ class Selector:
             if first >= taken:
                 item, taken = name, end
                 is_known = self._readings(item) or _numbers(item) is not None
+                if end == first + 1 and self._is_near_miss(text, words[first : first + 2]):
+                    raise InputError(self._unknown(_around(text, word)))
                 yield item if is_known else _around(text, word)
             elif end > taken:
                 raise InputError(f"the names {item!r} and {name!r} overlap; give each on its own")
+
+    @cached_property
+    def _after_numbers(self) -> set[str]:
+        """The second words of the names that start with a number."""
+        split = (name.split() for name in self.names)
+        return {words[1] for words in split if len(words) > 1 and _NUMBER.fullmatch(words[0])}
+
+    def _is_near_miss(self, text: str, words: list[re.Match[str]]) -> bool:
+        """Where "2 SSD" is a name, "4 SSD" is a mistake, and not variable 4 and SSD."""
+        if len(words) < 2 or not _NUMBER.fullmatch(words[0][0]) or _numbers(words[1][0]):
+            return False
+        gap = text[words[0].end() : words[1].start()]
+        return "," not in gap and LIST_BREAK not in gap and words[1][0] in self._after_numbers
 
     def _longest_name(self, text: str, words: list[re.Match[str]], first: int) -> tuple[str, int]:
         """The name that starts at a word, or else the word; and the place of the next word."""
@@ -152,6 +167,8 @@ class Selector:
         return literals
 
     def _unknown(self, item: str) -> str:
+        if (bit := _BIT.fullmatch(item.removeprefix("-"))) and bit[1] in self.vectors:
+            return f"{bit[1]!r} has the bits 0 to {len(self.vectors[bit[1]]) - 1}"
         hint = suggestion(item.removeprefix("-"), [*self.names, *self.vectors])
         if item.startswith(("!", "~", "\\+")):
             hint = "; write negation as '-'"

@@ -99,6 +99,8 @@ def batch(
         rows = [table.rows[name_cell(file)] for file in files]
         if plot:
             write_cactus(rows, folder / "cactus.png")
+    if doubtful := sum(row["status"] == "ok" and bool(row["message"]) for row in rows):
+        budget.progress.warn(f"files with a warning in the column 'message': {doubtful:,}")
     totals = Counter(row["status"] for row in rows)
     tally = ", ".join(f"{totals[status]:,} {status}" for status in STATUSES)
     budget.progress.summary(f"{tally} ({budget.elapsed:.2f} s)")

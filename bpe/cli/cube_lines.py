@@ -25,9 +25,11 @@ def cube_lines(batches: Iterable[Clauses], problem: Problem, by_number: bool) ->
 def _words(problem: Problem) -> dict[int, str] | None:
     """The word for each literal, if every shown variable has a plain name of its own."""
     words: dict[int, str] = {}
-    # The name of a positive literal comes last, and so replaces that of its negation.
-    for name, literal in sorted(problem.names.items(), key=lambda pair: pair[1] > 0):
-        if name.isprintable() and _PLAIN_NAME.fullmatch(name):
+    # A name without its Kconfig type is only a short way to select the variable.
+    short = {(name.split()[0], x) for name, x in problem.names.items() if len(name.split()) > 1}
+    for name, literal in problem.names.items():
+        is_own = literal > 0 and (name, literal) not in short
+        if is_own and name.isprintable() and _PLAIN_NAME.fullmatch(name):
             words[literal], words[-literal] = name, f"-{name}"
     shown = range(1, problem.num_inputs + 1) if problem.show is None else problem.show
     return words if all(variable in words for variable in shown) else None

@@ -43,7 +43,14 @@ def read_aiger(
         signal = reader.condition(output)
     except InputError as error:
         raise diagnostics.error(1, error.cause) from None
-    return encode(reader.circuit, signal, reader.num_inputs, reader.names, budget, show)
+    if isinstance(output, str) and reader.is_position_and_other_name(output):
+        cause = (
+            f"{output!r} is the position of one output and the name of another; taking the position"
+        )
+        diagnostics.warn(1, cause)
+    problem = encode(reader.circuit, signal, reader.num_inputs, reader.names, budget, show)
+    problem.warnings = tuple(diagnostics.warnings)
+    return problem
 
 
 class _Reader:
@@ -92,6 +99,11 @@ class _Reader:
         output = TRUE if alone else self._pick_output(choice)
         return self.circuit.conjunction([output, *self._constraints])
 
+    def is_position_and_other_name(self, text: str) -> bool:
+        if not _NUMBER.fullmatch(text.encode(errors="replace")) or int(text) >= len(self._outputs):
+            return False
+        return self._output_names.get(text, int(text)) != int(text)
+
     def _section(self, letter: bytes, purpose: str) -> list[tuple[int, int]]:
         """Literals, each with its line."""
         return [(self._literals(1, purpose)[0], self.line) for _ in range(self._totals[letter])]
@@ -105,11 +117,6 @@ class _Reader:
         text = str(0 if choice is None else choice)
         position = int(text) if _NUMBER.fullmatch(text.encode(errors="replace")) else total
         found = position if position < total else self._output_names.get(text, total)
-        if isinstance(choice, str) and self._output_names.get(text, found) != found:
-            raise InputError(
-                f"{text!r} is the position of one output and the name of another; "
-                "mark a position with a leading 0"
-            )
         if found is None:
             raise InputError(f"several outputs are named {text!r}; use the number")
         if found == total:

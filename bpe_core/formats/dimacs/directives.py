@@ -26,7 +26,8 @@ _LOOK_ALIKE = re.compile(
     rb"[:=\s]+[+-]?\.?\d[-+\d\s.,/e]*|c\s+weights(\s+[+-]?\.?\d\S*){2}.*",
     re.IGNORECASE,
 )
-_NUMBERS = re.compile(rb"(?:\s+[+-]?\.?\d[-+\d./eE]*)++")
+_LIKE_NUMBER = re.compile(rb"\(?[+-]?(\.?\d.*|inf|nan)")
+_COMPLEX_NUMBER = re.compile(rb"\(?[-+\d./e]*[ij]\)?")
 # Lines by which other tools are asked something else than a count, and what the user should know.
 _OTHER_QUESTIONS = tuple(
     (re.compile(pattern, re.IGNORECASE), remedy)
@@ -44,6 +45,11 @@ def parse_integer(word: bytes) -> int:
     if not _INTEGER.fullmatch(word):
         raise InputError(f"{quote(word)} is not a whole number of up to 18 digits")
     return int(word)
+
+
+def _refuse_complex(words: list[bytes]) -> None:
+    if any(map(_COMPLEX_NUMBER.fullmatch, words)):
+        raise InputError(_COMPLEX)
 
 
 class Directives:
@@ -68,7 +74,8 @@ class Directives:
         match words:
             case [b"c", b"p", b"weight", *rest]:
                 self.read_weight(line, b"weight", rest)
-            case [b"c", b"weights", *rest] if _NUMBERS.fullmatch(b" " + b" ".join(rest)):
+            case [b"c", b"weights", *rest] if rest and all(map(_LIKE_NUMBER.fullmatch, rest)):
+                _refuse_complex(rest)
                 self._weights.add_list(line, rest)
             case [b"c", b"p", b"complex", *_]:
                 raise InputError(_COMPLEX)
@@ -121,8 +128,7 @@ class Directives:
         self._show_lines.setdefault(keyword, []).append((line, variables))
 
     def read_weight(self, line: int, keyword: bytes, words: list[bytes]) -> None:
-        if any(re.fullmatch(rb"[-+\d./e]*[ij]", word) for word in words[1:]):
-            raise InputError(_COMPLEX)
+        _refuse_complex(words[1:])
         if len(words) < 2 or words[2:] not in ([], [b"0"]) or parse_integer(words[0]) == 0:
             hint = f"; {_COMPLEX}" if len(words) == 4 else ""
             raise InputError(f"a weight line takes a literal, a number and a closing 0{hint}")

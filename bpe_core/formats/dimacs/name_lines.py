@@ -11,6 +11,7 @@ _ONLY_NUMBERS = re.compile(r"[+-]?\d+(?:[\s,+-]+\d+)*+", re.ASCII)
 _TYPED = re.compile(
     r"(\S+)\s+(?:(?:choice_|hidden_)?(?:bool|boolean|tristate)|(?:nonbool|string|int|hex)(?:\s.*)?)"
 )
+_BOOLEAN = re.compile(r"[\s_](?:(?:non)?bool(?:ean)?|tristate)\b")
 
 
 class NameLines:
@@ -32,6 +33,9 @@ class NameLines:
         given = [(name, x) for name, x in self._names if 0 < abs(x) <= num_variables]
         names = _table(_without_stray_numbers(given, num_variables))
         untyped = [(match[1], x) for name, x in given if (match := _TYPED.fullmatch(name))]
+        # Elsewhere "Query string" is a name like any other.
+        if 2 * len(untyped) < len(given) or not any(_BOOLEAN.search(name) for name, _ in given):
+            untyped = []
         unclear = {name: 0 for name, bits in self._vectors.items() if bits is None}
         return unclear | _table(untyped) | names
 

@@ -123,6 +123,8 @@ class _Reader:
             raise InputError(f"{quote(text)} is neither a clause nor a comment")
 
     def _read_header(self, line: int, words: list[bytes]) -> None:
+        if words[:1] == [b"cnf+"]:
+            raise InputError("cardinality lines are not read; in Python, count it as a CNFPlus")
         if len(words) not in (3, 4) or words[0] not in _HEADER_KINDS:
             raise InputError("the header must read 'p cnf VARIABLES CLAUSES'")
         if words[0] == b"wcnf" and len(words) == 4:

@@ -379,3 +379,9 @@ def test_count_loads_nothing_of_the_runner():
     loaded = python(code).stdout.split()
     assert "bpe.api.count" in loaded
     assert not {"bpe.jobs", "bpe.batches", "bpe.cluster", "bpe.service.app", "psutil"} & {*loaded}
+
+
+def test_command_says_that_rows_hold_warnings(tmp_path):
+    (tmp_path / "max.cnf").write_text("p cnf 2 1\nc max 1 0\n1 2 0\n")
+    done = run_bpe("batch", tmp_path / "max.cnf", "-o", tmp_path / "out")
+    assert "warning in the column 'message': 1" in done.stderr

@@ -181,11 +181,10 @@ def test_binary_records_of_abc_are_comments(records):
     assert bpe.count(parse(b"aig 3 2 0 1 1\n6\n\x02\x02" + records, strict=True)).value == 1
 
 
-def test_output_that_may_be_a_position_or_a_name_is_refused():
+def test_output_that_may_be_a_position_or_a_name_gets_a_warning():
     text = "aag 1 1 0 2 0\n2\n2\n1\no0 1\n"
-    with pytest.raises(bpe.InputError, match="position of one output"):
-        parse(text, output="1")
-    assert [bpe.count(parse(text, output=choice)).value for choice in ("01", 1, "0")] == [2, 2, 1]
+    problems = [parse(text, output=choice) for choice in ("1", 1, "0")]
+    assert [(bpe.count(p).value, len(p.warnings)) for p in problems] == [(2, 1), (2, 0), (1, 0)]
 
 
 def test_second_output_option_is_refused():

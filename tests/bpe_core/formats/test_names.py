@@ -63,6 +63,10 @@ def test_name_selects_its_variables(problem, selection, variables):
         (FEATURES, "2", r"both as a number and as a name.*\+07"),
         (FEATURES, "1,3,4", "both as a number and as a name"),
         (FEATURES, "10-12", "both as a number and as a name"),
+        (FEATURES, "4 SSD", "'4 SSD' is neither.*did you mean '2 SSD'"),
+        (FEATURES, "1,8  GB", "did you mean '8 GB'"),
+        (CBMC, "guard#1[1]", "has the bits 0 to 0"),
+        (parse("c 1 Root\nc 2 Query string\nc 3 Long int\np cnf 3 0\n"), "Query", "is neither"),
         (FEATURES, "Case 2 SSD", "overlap"),
         (FEATURES, "1,8 Gb", "'8 Gb' is neither.*did you mean '8 GB'"),
         (PROBLOG, "dry,rain(x,z),4", r"'rain\(x,z\)' is neither.*did you mean 'rain\(x,y\)'"),
@@ -93,9 +97,9 @@ def test_no_name_is_made_of_two_options():
     assert run_bpe("count", "--assume", "a,b", stdin=text).stdout.endswith(" 4\n")
 
 
-def test_cubes_go_by_the_name_of_a_negative_literal():
-    text = "c 1 rain\nc -2 dry\np cnf 2 2\n1 0\n2 0\n"
-    assert run_bpe("enumerate", stdin=text).stdout == "v rain -dry 0\n"
+@pytest.mark.parametrize("names", ["c 1 rain\nc -2 dry", "c 1 A bool\nc 2 B bool"])
+def test_cubes_go_by_number_unless_each_variable_has_a_plain_name_of_its_own(names):
+    assert run_bpe("enumerate", stdin=f"{names}\np cnf 2 2\n1 0\n2 0\n").stdout == "v 1 2 0\n"
 
 
 def test_protected_variables_keep_names_of_every_kind():
