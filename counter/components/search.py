@@ -124,7 +124,12 @@ class ComponentCounter:
         limits: SearchLimits | None = None,
     ) -> None:
         self._residual = residual
-        self._limits = limits = limits or SearchLimits()
+        limits = limits or SearchLimits()
+        if tree is not None and residual.uneven.any() and residual.hidden.any():
+            # The small search has no tables for weights, and here it loses the reuse that a narrow
+            # decomposition gives the large one.
+            limits = limits._replace(small=limits.small._replace(variables=0))
+        self._limits = limits
         self._weights = IntegerWeights(residual)
         self._priorities = priorities(tree, residual.num_variables)
         spare, size = budget.spare_bytes(), residual.size

@@ -8,11 +8,13 @@ import pytest
 
 import bpe
 from bpe_core import vectors
-from counter.components.search import SearchLimits, SmallLimits
+from bpe_core.residual import Residual
+from counter.components.search import ComponentCounter, SearchLimits, SmallLimits
+from counter.decomposition import Decomposition
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
-from tests.counter.components.test_components import search
+from tests.counter.components.test_components import ALONE, Notes, search
 
 LIMITS = {
     "usual": SmallLimits(),
@@ -75,6 +77,18 @@ def test_count_may_fill_a_word(path):
 
 def test_component_with_too_many_clauses_is_left_to_the_large_search():
     assert small(bpe.Problem(combinations(range(1, 41), 2))).value == 41
+
+
+def test_narrow_formula_with_weights_and_hidden_variables_is_left_to_the_large_search():
+    def statistics(limits):
+        notes = Notes()
+        budget = bpe.Budget(jobs=1, progress=notes)
+        rows = (range(v, v + 3) for v in range(1, 29))
+        residual = Residual(bpe.Problem(rows, show=range(1, 25), weights={1: 3}), budget)
+        tree = Decomposition(2, list(range(1, 31)))
+        return ComponentCounter(residual, tree, budget, limits).run(10**9, budget), notes.lines
+
+    assert statistics(SearchLimits()) == statistics(ALONE)
 
 
 def test_unknown_vector_path_is_refused(monkeypatch):
