@@ -127,7 +127,8 @@ def _between_stages(
     elif not answer:
         next(stages, None)
         whole = whole if whole.is_like(residual) else _Part(residual.copy(), entries)
-        answer = whole.attempt([SHORT], budget) or next(stages, None)
+        if not (answer := whole.attempt([SHORT], budget)):
+            next(stages, None)
     budget.progress.summary(f"left to count: {residual.size}")
     if not answer and has_search and whole.is_like(residual) and len(split(residual)) == 1:
         return whole.attempt(_LONG, budget)

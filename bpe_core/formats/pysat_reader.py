@@ -20,7 +20,8 @@ from bpe_core.pulse import pulse_of
 
 def read_cnf(cnf: Any, budget: Budget) -> Problem:
     """A `CNF` or a `CNFPlus`. It keeps a file's show and weight lines as comments, which count."""
-    clauses, total = Clauses.of(cnf.clauses), _variable_total(cnf)
+    clauses = Clauses.of(cnf.clauses)
+    total = _variable_total(cnf, clauses)
     lines = [*getattr(cnf, "comments", []), f"p cnf {total} 0"]
     source = "the comments of the CNF, whose nv stands for the header"
     text = "\n".join(lines).encode(errors="replace")
@@ -40,7 +41,7 @@ def read_formula(formula: Any, budget: Budget) -> Problem:
     numbered = {node.object for node in nodes if _is_numbered(node)}
     for node in nodes:
         if isinstance(node, pysat.CNF):
-            numbered.update(range(1, _variable_total(node) + 1))
+            numbered.update(range(1, _variable_total(node, Clauses.of(node.clauses)) + 1))
     total = last_numbered = max(numbered, default=0)
     if total > MAX_VARIABLES:
         raise InputError(f"an atom is past the limit of {MAX_VARIABLES:,} variables")
@@ -73,9 +74,9 @@ def _is_numbered(node: Any) -> bool:
     return isinstance(node, pysat.Atom) and type(node.object) is int
 
 
-def _variable_total(cnf: Any) -> int:
+def _variable_total(cnf: Any, clauses: Clauses) -> int:
     bounded = [literals for literals, _, _ in _constraints(cnf)]
-    return max(index(cnf.nv), Problem([*cnf.clauses, *bounded]).num_variables)
+    return max(index(cnf.nv), Problem(clauses).num_variables, Problem(bounded).num_variables)
 
 
 def _operands(node: Any) -> Sequence[Any]:

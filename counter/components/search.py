@@ -32,7 +32,7 @@ _BYTES_PER_SEARCH, _BYTES_PER_LITERAL = 5_000_000, 100
 _BASE_WEIGHT = 100.0
 _MAX_WEIGHT = 1e7
 # A decomposition that is wider than this share of the variables only misleads the search.
-MOST_USEFUL_WIDTH = 0.4
+_MOST_USEFUL_WIDTH = 0.4
 # Where more than this share of the variables is hidden, a cut through the middle splits nothing, as
 # the search may not decide them. It sweeps from one end, and they fall away as pure behind it.
 _HIDDEN_SHARE_FOR_SWEEP = 0.5
@@ -67,9 +67,13 @@ class SearchLimits(NamedTuple):
     small: SmallLimits = SmallLimits()
 
 
+def _is_useful(tree: Decomposition, total: int) -> bool:
+    return tree.width <= _MOST_USEFUL_WIDTH * total
+
+
 def priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
     """What each of `total` variables gains as a branching candidate from its place in the tree."""
-    if tree is None or tree.width > MOST_USEFUL_WIDTH * total:
+    if tree is None or not _is_useful(tree, total):
         return np.zeros(total)
     depths = np.array(tree.depths[:total], dtype=np.float64)
     weight = min(_BASE_WEIGHT * math.exp(min(total / tree.width, 30)) / total, _MAX_WEIGHT)
@@ -206,24 +210,21 @@ class ComponentCounter:
 
 
 class Components(Engine):
-    limits = SearchLimits()
     _tree: Decomposition | None = None
     _counter: ComponentCounter | None = None
 
     def guide(self, graph: Graph, tree: Decomposition, seconds: float, budget: Budget) -> None:
         """A narrower decomposition starts the search anew."""
-        if tree.width > MOST_USEFUL_WIDTH * self.residual.num_variables:
+        if not _is_useful(tree, self.residual.num_variables):
             return
         if self._tree is None or tree.width < self._tree.width:
-            if tree.depths_from_end and self.residual.hidden.mean() > float(
-                os.environ.get("H", 0.5)
-            ):
+            if tree.depths_from_end and self.residual.hidden.mean() > _HIDDEN_SHARE_FOR_SWEEP:
                 tree = tree._replace(depths=tree.depths_from_end())
             self._tree, self._counter = tree, None
 
     def run(self, ticks: float, budget: Budget) -> Tally | None:
         if self._counter is None:
-            self._counter = ComponentCounter(self.residual, self._tree, budget, self.limits)
+            self._counter = ComponentCounter(self.residual, self._tree, budget)
         return self._counter.run(ticks, budget)
 
     def rest(self) -> None:

@@ -111,3 +111,10 @@ def test_takeover_that_cannot_end_in_time_leaves_the_count_to_the_search(monkeyp
     assert in_rounds(chain, "components", "tables")[1] == "tables"
     monkeypatch.setattr(schedule, "_MOST_TICKS_PER_SECOND", 1)
     assert in_rounds(chain, "components", "tables")[1] == "components"
+
+
+def test_unrelated_variable_of_the_environment_does_not_reach_the_search(monkeypatch):
+    monkeypatch.setenv("H", "/home")
+    monkeypatch.setattr(schedule, "GLANCE", schedule.Round(0, 0))
+    problem, expected = encodings.sequential_counter(20, 3)
+    assert in_rounds(problem, "components")[0].value == expected
