@@ -14,7 +14,7 @@ Integers: TypeAlias = NDArray[np.integer[Any]]
 NativeFormula: TypeAlias = tuple[Ints, Offsets, int]
 NativeClauses: TypeAlias = tuple[Ints, Offsets]
 
-_Integer = TypeVar("_Integer", np.int32, np.int64)
+_Integer = TypeVar("_Integer", np.int32, np.int64, np.uint64)
 
 
 def variables_of(mask: Mask) -> Ints:
@@ -35,3 +35,11 @@ def distinct(values: NDArray[_Integer]) -> NDArray[_Integer]:
     first = np.ones(len(ordered), dtype=np.bool_)
     first[1:] = ordered[1:] != ordered[:-1]
     return ordered[first]
+
+
+def is_among(values: NDArray[_Integer], ordered: NDArray[_Integer]) -> Mask:
+    """Which values are in a sorted array. It is quickest if they are sorted too."""
+    if not len(ordered):
+        return np.zeros(len(values), dtype=np.bool_)
+    found: Mask = ordered.take(np.searchsorted(ordered, values), mode="clip") == values
+    return found

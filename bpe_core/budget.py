@@ -60,6 +60,8 @@ class Budget:
             raise InputError(f"jobs must be a whole number, not {jobs!r}")
         self.progress = progress or Progress()
         self.jobs = jobs or machine.available_cores()
+        # Scales the ticks that each pass of the preprocessor may spend.
+        self.effort: float = 1
         self._timeout = timeout
         self._started = time.monotonic()
         self._deadline = self._started + (timeout or math.inf)
@@ -95,6 +97,11 @@ class Budget:
     def ending_early(self, seconds: float) -> "Budget":
         part = self._derive()
         part._deadline -= seconds
+        return part
+
+    def with_effort(self, effort: float) -> "Budget":
+        part = self._derive()
+        part.effort = effort
         return part
 
     def for_workers(self, threads: int) -> "Budget":

@@ -3,17 +3,21 @@
 from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 from operator import index
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bpe_core import _native
-from bpe_core.arrays import Integers, Ints, Mask, NativeFormula, Offsets
+from bpe_core.arrays import Integers, Ints, Mask, NativeFormula, Offsets, distinct, mask_of
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.limits import MAX_VARIABLES
 
 # Clauses turned into Python lists at a time: bounds the memory that iteration takes.
 _BATCH = 20_000
+
+Fingerprints: TypeAlias = NDArray[np.uint64]
 
 
 class Clauses:
@@ -112,6 +116,31 @@ class Clauses:
     def propagated(self, num_variables: int, budget: Budget) -> "Clauses":
         """Equivalent clauses whose units are propagated. A conflict leaves an empty clause."""
         return Clauses(*_native.propagate(self.native(num_variables), budget.poll))
+
+    def normalized(self) -> "Clauses":
+        """Without tautologies and repeated literals. Each clause is ordered by variable."""
+        codes = 2 * np.abs(self.literals, dtype=np.int64) + (self.literals < 0)
+        keys = distinct(np.repeat(np.arange(len(self)) << 32, self.sizes) | codes)
+        rows, variables = keys >> 32, (keys & 0xFFFFFFFF) >> 1
+        ordered = Clauses.from_sizes(
+            np.where(keys & 1, -variables, variables), np.bincount(rows, minlength=len(self))
+        )
+        tautologies = rows[1:][keys[1:] >> 1 == keys[:-1] >> 1]
+        return ordered.select(~mask_of(tautologies + 1, len(self))) if len(tautologies) else ordered
+
+    def fingerprints(self) -> Fingerprints:
+        """A hash of each clause, whatever the order of its literals. Stored proofs rely on it."""
+        mixed = self.literals.astype(np.uint64)
+        for _ in range(3):
+            mixed *= np.uint64(0x9E3779B97F4A7C15)
+            mixed ^= mixed >> np.uint64(29)
+        sums = np.concatenate((np.zeros(1, dtype=np.uint64), np.cumsum(mixed)))
+        return np.diff(sums[self.offsets])
+
+    def text(self, keyword: bytes) -> bytes:
+        """A line for each clause: the keyword, the literals and 0."""
+        lines = _native.print_clauses(self.literals, self.offsets)
+        return lines and keyword + b" " + lines[:-1].replace(b"\n", b"\n%s " % keyword) + b"\n"
 
     def occurrences(self, num_variables: int) -> Integers:
         """How often each variable occurs."""

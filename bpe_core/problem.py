@@ -117,13 +117,31 @@ class Problem:
         return result
 
     def take_names(self, other: "Problem", variables: Collection[int]) -> None:
-        """Go by the other problem's names for some variables, which have the same numbers here."""
-        self.names = {name: x for name, x in other.names.items() if abs(x) in variables}
+        """Go by the other problem's names for some variables; a mapping renumbers them."""
+        numbers = variables if isinstance(variables, Mapping) else {v: v for v in variables}
+        images = {sign * old: sign * new for old, new in numbers.items() for sign in (1, -1)}
         self.vectors = {
-            name: bits
+            name: tuple(x and images[x] for x in bits)
             for name, bits in other.vectors.items()
-            if name not in other.names and all(abs(x) in variables for x in bits if x)
+            if name not in other.names and all(x in images for x in bits if x)
         }
+        # A vector that has lost bits leaves the others as names.
+        whole = self.vectors.keys()
+        self.names = {
+            name: images[x]
+            for name, x in other.literal_names().items()
+            if x in images
+            and (name in other.names or whole.isdisjoint((name, name.rpartition("[")[0])))
+        }
+
+    def literal_names(self) -> dict[str, int]:
+        """The literal of each name that has just one, and of each bit of a vector."""
+        bits = {
+            f"{name}[{place}]" if len(vector) > 1 else name: literal
+            for name, vector in self.vectors.items()
+            for place, literal in enumerate(vector)
+        }
+        return {name: literal for name, literal in {**bits, **self.names}.items() if literal}
 
     def on_inputs(self) -> "Problem":
         """The problem with a circuit's gates hidden, which leaves its count as it is."""

@@ -33,6 +33,7 @@ class Journal(Protocol):
 
     def copy(self) -> Self: ...
     def rewrite(self, clauses: Clauses, witnesses: Clauses, forgotten: Clauses) -> None: ...
+    def extend(self, gates: Clauses, clauses: Clauses) -> None: ...
     def note(self, rule: Rule, literals: Ints) -> None: ...
 
 
@@ -76,6 +77,8 @@ class Residual:
         self.uneven = self.mask([v for v in weighted if self.weights[v] != self.weights[-v]])
         # Support variables that the others are known, or were tried in vain, not to define.
         self.settled = self.mask(())
+        # A model, once one is found. Passes keep it one, and searches start from it.
+        self.guess = self.mask(())
         self.propagate(self.clauses, budget)
 
     @property
@@ -195,6 +198,29 @@ class Residual:
         if not len(clauses) and self.satisfiable is None:
             self.satisfiable = True
 
+    def extend(self, gates: Clauses, clauses: Clauses) -> None:
+        """Go on with further variables, each the conjunction of a row of `gates`.
+
+        The clauses are equivalent to the old ones and the gates. The new variables' numbers follow
+        the problem's.
+        """
+        if not len(gates):
+            return
+        is_hidden = self.hidden.tolist()
+        for inputs in gates:
+            is_hidden.append(any(is_hidden[abs(literal) - 1] for literal in inputs))
+        roles = np.where(is_hidden[self.num_variables :], Role.HIDDEN, Role.DEFINED)
+        first = 1 + max(self.problem.num_variables, int(self.originals[-1]))
+        self.originals = np.append(self.originals, first + np.arange(len(gates), dtype=np.int32))
+        self.roles = np.append(self.roles, roles.astype(np.uint8))
+        masks = self.protected, self.uneven, self.settled, self.guess
+        self.protected, self.uneven, self.settled, self.guess = (
+            np.pad(mask, (0, len(gates))) for mask in masks
+        )
+        self.clauses = clauses
+        if self.journal:
+            self.journal.extend(*(c.substitute(self.originals) for c in (gates, clauses)))
+
     def define(self, outputs: Ints) -> None:
         """Mark variables, none uneven, that the rest of the support defines, best in this order."""
         roles = self.roles[outputs - 1]
@@ -242,6 +268,7 @@ class Residual:
         self.protected = self.protected[kept]
         self.uneven = self.uneven[kept]
         self.settled = self.settled[kept]
+        self.guess = self.guess[kept]
 
 
 def _renumber(problem: Problem, named: Ints) -> tuple[Ints, Clauses]:

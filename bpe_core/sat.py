@@ -1,10 +1,11 @@
-"""An incremental SAT solver that keeps to a budget."""
+"""Incremental SAT solvers that keep to a budget, from python-sat."""
 
 import math
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,37 +13,34 @@ from bpe_core.arrays import Mask
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 
-# The solver returns after this many ticks, so that the clock is read and Ctrl-C noticed. Slices
+# A solver returns after about this many ticks, so that the clock is read and Ctrl-C noticed. Slices
 # steer the search, so their length must not depend on the clock.
 _TICKS_PER_SLICE = 10_000_000
 # A slice full of conflicts can take a second, which is too long to wait at a time limit. So this
 # near to the limit an alarm is set, except for calls that may meet only a few conflicts.
 _ALARM_SECONDS = 5
 _FEW_CONFLICTS = 1000
+# CaDiCaL's slices are in conflicts. Before it has met any, each is taken to assign all variables.
+_SLICE_CONFLICTS = (20, 4000)
 
 
-class SatSolver:
-    """python-sat's Minisat.
+class Solver(ABC):
+    """`ticks` bounds all calls together, and may be raised between them."""
 
-    Of that library's solvers it alone both keeps to a budget at once and, when told to expect an
-    interrupt, releases the GIL and leaves the signal handlers alone.
-    """
+    _TICKS_PER_CONFLICT = 0
 
-    def __init__(self, clauses: Clauses, budget: Budget, ticks: float = math.inf) -> None:
-        from pysat.solvers import Minisat22
-
-        self._solver = Minisat22()
+    def __init__(self, solver: Any, clauses: Clauses, budget: Budget, ticks: float) -> None:
+        self.ticks = ticks
+        self._solver = solver
         self._budget = budget
-        self._alarm: threading.Timer | None = None
         self._conflicts = 0
         self._propagations = 0
-        # It counts only propagations, whose cost grows with the occurrences per variable.
+        # They count only propagations, whose cost grows with the occurrences per variable.
         literals = clauses.literals
-        ticks_each = 10 + len(literals) // int(
+        self._ticks_each = 10 + len(literals) // int(
             max(literals.max(initial=1), -literals.min(initial=0))
         )
-        self._slice = _TICKS_PER_SLICE // ticks_each
-        self._max_propagations = ticks / ticks_each
+        self._slice = _TICKS_PER_SLICE // self._ticks_each
         self.add_all(clauses)
 
     def __enter__(self) -> Self:
@@ -54,15 +52,16 @@ class SatSolver:
         error: BaseException | None,
         traceback: TracebackType | None,
     ) -> None:
-        if self._alarm:
-            self._alarm.cancel()
-            self._alarm.join()
+        self._wind_down()
         self._solver.delete()
 
     @property
+    def spent(self) -> int:
+        return self._propagations * self._ticks_each + self._conflicts * self._TICKS_PER_CONFLICT
+
+    @property
     def exhausted(self) -> bool:
-        """Whether all calls together have used up the ticks."""
-        return self._propagations >= self._max_propagations
+        return self.spent >= self.ticks
 
     def add(self, clause: Sequence[int]) -> None:
         self._solver.add_clause(clause)
@@ -78,29 +77,61 @@ class SatSolver:
         """Try these values first."""
         self._solver.set_phases(literals)
 
+    def prefer_values(self, values: Mask) -> None:
+        """The same, for the first variables."""
+        self.prefer((np.where(values, 1, -1) * np.arange(1, len(values) + 1)).tolist())
+
     def solve(
         self, assumptions: Sequence[int] = (), max_conflicts: int | None = None
     ) -> bool | None:
         """Whether there is a model with the assumptions; `None` if the search gave up."""
-        last = None if max_conflicts is None else self._conflicts + max_conflicts
+        last = math.inf if max_conflicts is None else self._conflicts + max_conflicts
         while True:
             self._budget.check()
-            if max_conflicts is None or max_conflicts > _FEW_CONFLICTS:
-                self._set_alarm()
-            # Setting no conflict budget clears the other budget too, so it comes first.
-            self._solver.conf_budget(-1 if last is None else last - self._conflicts)
-            # A slice starts from the root, so it must leave room to reach a full assignment.
-            self._solver.prop_budget(self._slice + 4 * self._solver.nof_vars())
-            answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
+            answer = self._run_slice(assumptions, last - self._conflicts)
             statistics = self._solver.accum_stats()
             self._conflicts = statistics["conflicts"]
             self._propagations = statistics["propagations"]
-            if (
-                answer is not None
-                or self.exhausted
-                or (last is not None and self._conflicts >= last)
-            ):
+            if answer is not None or self.exhausted or self._conflicts >= last:
                 return answer
+
+    def model(self, num_variables: int) -> Mask:
+        """The values of the first variables in the last model."""
+        found = np.array(self._solver.get_model()[:num_variables], dtype=np.int32)
+        values = np.zeros(num_variables, dtype=np.bool_)
+        values[: len(found)] = found > 0
+        return values
+
+    @abstractmethod
+    def _run_slice(self, assumptions: Sequence[int], conflicts: float) -> bool | None: ...
+
+    @abstractmethod
+    def _wind_down(self) -> None:
+        """End any thread that uses the solver."""
+
+
+class SatSolver(Solver):
+    """Minisat, for many easy questions.
+
+    Of python-sat's solvers it alone both keeps to a budget at once and, when told to expect an
+    interrupt, releases the GIL and leaves the signal handlers alone.
+    """
+
+    def __init__(self, clauses: Clauses, budget: Budget, ticks: float = math.inf) -> None:
+        from pysat.solvers import Minisat22
+
+        self._alarm: threading.Timer | None = None
+        super().__init__(Minisat22(), clauses, budget, ticks)
+
+    def _run_slice(self, assumptions: Sequence[int], conflicts: float) -> bool | None:
+        if conflicts > _FEW_CONFLICTS:
+            self._set_alarm()
+        # Setting no conflict budget clears the other budget too, so it comes first.
+        self._solver.conf_budget(-1 if conflicts == math.inf else conflicts)
+        # A slice starts from the root, so it must leave room to reach a full assignment.
+        self._solver.prop_budget(self._slice + 4 * self._solver.nof_vars())
+        answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
+        return answer
 
     def _set_alarm(self) -> None:
         if self._alarm is None and (seconds := self._budget.seconds_left) < _ALARM_SECONDS:
@@ -109,9 +140,36 @@ class SatSolver:
             alarm.start()
             self._alarm = alarm
 
-    def model(self, num_variables: int) -> Mask:
-        """The values of the first variables in the last model."""
-        found = np.array(self._solver.get_model()[:num_variables], dtype=np.int32)
-        values = np.zeros(num_variables, dtype=np.bool_)
-        values[: len(found)] = found > 0
-        return values
+    def _wind_down(self) -> None:
+        if self._alarm:
+            self._alarm.cancel()
+            self._alarm.join()
+
+
+class StrongSolver(Solver):
+    """CaDiCaL, for the few hard questions that Minisat gives up on.
+
+    It cannot be interrupted and holds the GIL, so its slices are short. They run on a thread of
+    their own, as python-sat would take over the handler of Ctrl-C on the main one.
+    """
+
+    # For what it does to learnt clauses between propagations.
+    _TICKS_PER_CONFLICT = 600
+
+    def __init__(self, clauses: Clauses, budget: Budget, ticks: float = math.inf) -> None:
+        from concurrent.futures import ThreadPoolExecutor
+
+        from pysat.solvers import Cadical195
+
+        self._thread = ThreadPoolExecutor(1)
+        super().__init__(Cadical195(), clauses, budget, ticks)
+
+    def _run_slice(self, assumptions: Sequence[int], conflicts: float) -> bool | None:
+        per_conflict = (self._propagations + self._solver.nof_vars() + 1) / (self._conflicts + 1)
+        least, most = _SLICE_CONFLICTS
+        self._solver.conf_budget(int(min(conflicts, most, max(least, self._slice / per_conflict))))
+        answer: bool | None = self._thread.submit(self._solver.solve_limited, assumptions).result()
+        return answer
+
+    def _wind_down(self) -> None:
+        self._thread.shutdown()

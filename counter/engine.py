@@ -28,6 +28,9 @@ class Preprocessor(Protocol):
     def stages(self, residual: Residual, budget: Budget) -> Iterator[None]:
         """The same for a search, pausing after each stage. One that is cut short is the last."""
 
+    def deepen(self, residual: Residual, budget: Budget) -> None:
+        """Go through the stages again with much more effort, as a search is getting nowhere."""
+
     def forget(self, clauses: Clauses, own: Mask, residual: Residual, budget: Budget) -> Clauses:
         """Clauses made from a residual, less the `own` variables that are cheap to eliminate."""
 

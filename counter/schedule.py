@@ -15,6 +15,7 @@ from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.rationals import product
 from bpe_core.residual import Residual
+from bpe_core.threads import run_all
 from counter import catalog
 from counter.catalog import Entry, Turn
 from counter.decomposition import MOST_EDGES, decompose
@@ -22,9 +23,8 @@ from counter.engine import PREPROCESSING_SHARE, Engine, Preprocessor
 from counter.graph import Graph, primal_graph
 from counter.options import SearchOptions
 from counter.parts import split
-from counter.sideline import count_beside, either, has_room_beside
+from counter.sideline import count_beside, either, has_room_beside, is_much_easier
 from counter.tally import Tally
-from counter.threads import run_all
 
 # A count, and the engine that found it.
 Answer = tuple[Tally, str]
@@ -34,6 +34,7 @@ class Round(NamedTuple):
     seconds: float  # for the decomposition; with 0 the search goes unguided
     ticks: float  # for the search; 200 million take about a second
     side_ticks: int = 0  # for the side turns, if the search fails
+    deepens: bool = False  # whether preprocessing comes back first
 
 
 GLANCE = Round(0, 4_000_000)
@@ -42,7 +43,7 @@ _LONG = (
     Round(0.4, 150_000_000, 30_000_000),
     Round(0, 1e9, 100_000_000),
     Round(0, 7e9, 500_000_000),
-    Round(4, math.inf),
+    Round(4, math.inf, deepens=True),
 )
 # A takeover is sure to end and a search is not, so the search gets this part of its cost first.
 _TAKEOVER_ADVANTAGE = 5
@@ -68,7 +69,8 @@ def count(
     engine.prepare(preprocessor, budget)
     if entry.turn in _IN_ROUNDS:
         answer = _between_stages(engine.residual, [entry], preprocessor, budget)
-        return (answer or count_in_rounds(engine.residual, [entry], budget))[0], entry.name
+        answer = answer or count_in_rounds(engine.residual, [entry], budget, preprocessor)
+        return answer[0], entry.name
     budget.progress.stage("counting")
     if (tally := engine.run(math.inf, budget)) is None:
         raise InputError(f"the engine {entry.name} needs {engine.needs}")
@@ -80,7 +82,7 @@ def _auto(residual: Residual, preprocessor: Preprocessor | None, budget: Budget)
     tally, name = (
         _opening(residual, entries, budget)
         or _between_stages(residual, entries, preprocessor, budget)
-        or count_in_rounds(residual, entries, budget)
+        or count_in_rounds(residual, entries, budget, preprocessor)
     )
     budget.progress.note(f"chose {name}: {_start(catalog.entries(name)[0], residual).reason}")
     return tally, name
@@ -118,15 +120,19 @@ def _between_stages(
     # A takeover alone may refuse an early formula, so it has to wait for the last.
     has_search = any(entry.turn == Turn.SEARCH for entry in entries)
     next(stages)
-    whole = _Part(residual.copy(), entries)
+    whole = _Part(residual.copy(), entries, preprocessor)
     answer = whole.attempt([GLANCE], budget)
     if not answer and has_search and has_room_beside(residual, budget):
         answer = count_beside(
-            stages, residual, lambda copy, b: count_in_rounds(copy, entries, b), own, budget
+            stages,
+            residual,
+            lambda copy, b: count_in_rounds(copy, entries, b, preprocessor),
+            own,
+            budget,
         )
     elif not answer:
         next(stages, None)
-        whole = whole if whole.is_like(residual) else _Part(residual.copy(), entries)
+        whole = whole if whole.is_like(residual) else _Part(residual.copy(), entries, preprocessor)
         if not (answer := whole.attempt([SHORT], budget)):
             next(stages, None)
     budget.progress.summary(f"left to count: {residual.size}")
@@ -135,11 +141,16 @@ def _between_stages(
     return answer
 
 
-def count_in_rounds(residual: Residual, entries: Sequence[Entry], budget: Budget) -> Answer:
+def count_in_rounds(
+    residual: Residual,
+    entries: Sequence[Entry],
+    budget: Budget,
+    preprocessor: Preprocessor | None = None,
+) -> Answer:
     """The count, and the engine that counted the largest part."""
     if not residual.num_variables:
         return _settled(residual), entries[0].name
-    parts = [_Part(part, entries) for part in split(residual)]
+    parts = [_Part(part, entries, preprocessor) for part in split(residual)]
     for effort in (GLANCE, SHORT):
         run_all(
             [partial(part.attempt_and_rest, [effort]) for part in parts if not part.answer], budget
@@ -166,9 +177,11 @@ def _settled(residual: Residual) -> Tally:
 class _Part:
     """Components that are counted together, with engines that go on from round to round."""
 
-    def __init__(self, residual: Residual, entries: Sequence[Entry]) -> None:
+    def __init__(
+        self, residual: Residual, entries: Sequence[Entry], preprocessor: Preprocessor | None
+    ) -> None:
         self.answer = None if residual.num_variables else (_settled(residual), entries[0].name)
-        self._residual = residual
+        self._residual, self._entries, self._preprocessor = residual, entries, preprocessor
         turns = (*_IN_ROUNDS, Turn.SIDE)
         self._engines = {e: _start(e, residual) for e in entries if e.turn in turns}
         self._searched = 0.0
@@ -190,6 +203,9 @@ class _Part:
         self._rest()
 
     def _round(self, effort: Round, budget: Budget) -> Answer | None:
+        if effort.deepens and (easier := self._deepened(budget)):
+            self._rest()
+            return count_in_rounds(easier, self._entries, budget)
         if effort.seconds:
             self._decompose(effort.seconds, budget)
         costs = {e: self._engines[e].cost(budget) for e in self._suited(Turn.TAKEOVER, budget)}
@@ -206,6 +222,15 @@ class _Part:
         if effort.side_ticks and (sides := self._suited(Turn.SIDE, budget)):
             return either(search, partial(self._run, sides, effort.side_ticks), budget)
         return search(budget)
+
+    def _deepened(self, budget: Budget) -> Residual | None:
+        """What preprocessing leaves with more effort, if that is worth starting anew."""
+        if self._preprocessor is None or not self._preprocessor.pauses:
+            return None
+        easier = self._residual.copy()
+        self._preprocessor.deepen(easier, budget)
+        budget.progress.stage("counting")
+        return easier if is_much_easier(easier, self._residual) else None
 
     def _suited(self, turn: Turn, budget: Budget) -> list[Entry]:
         return [e for e, engine in self._engines.items() if e.turn == turn and engine.suits(budget)]

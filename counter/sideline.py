@@ -137,7 +137,7 @@ def count_beside(
         sideline.start(partial(count, counted))
         for _ in stages:
             latest = residual.copy()
-            if _is_much_easier(latest, counted) and sideline.start(partial(count, latest)):
+            if is_much_easier(latest, counted) and sideline.start(partial(count, latest)):
                 budget.progress.note(f"counting anew, from {latest.size}")
                 counted = latest
         budget.progress.stage("counting")
@@ -146,7 +146,7 @@ def count_beside(
     return answer
 
 
-def _is_much_easier(new: Residual, old: Residual) -> bool:
+def is_much_easier(new: Residual, old: Residual) -> bool:
     def variables(residual: Residual) -> tuple[int, int, int]:
         return residual.num_variables, int(residual.support.sum()), int(residual.hidden.sum())
 

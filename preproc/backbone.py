@@ -8,28 +8,35 @@ from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
 from preproc import _native, effort
+from preproc.listing import settle_by_listing
 
 
 def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) -> None:
     """Fix and propagate the backbone; if `bounded`, as much of it as the effort allows.
 
-    The literals of one model are the candidates, and each further model strikes some off.
+    The literals of one model are the candidates, and each further model strikes some off. What
+    Minisat finds too hard goes to CaDiCaL, which lists models.
     """
     if not residual.num_variables:
         return
-    ticks = effort.BACKBONE.of(residual) if bounded else effort.UNLIMITED
-    with SatSolver(residual.clauses, budget, ticks) as solver:
-        satisfiable = solver.solve()
-        if satisfiable is None:
-            return
+    ticks = effort.UNBOUNDED
+    if bounded:
+        ticks = effort.Earnings.of(effort.BACKBONE.of(residual, budget), residual.num_variables)
+    units, doubtful = [], residual.originals
+    with SatSolver(residual.clauses, budget, ticks.start) as solver:
+        if residual.satisfiable:
+            solver.prefer_values(residual.guess)
+        satisfiable = solver.solve([], effort.FIRST_MODEL_CONFLICTS if bounded else None)
         if satisfiable:
             residual.satisfiable = True
-            units = _Backbone(residual, solver, bounded).find()
-            proven = Clauses.from_columns(np.array(units, dtype=np.int32))
-        else:
-            proven = Clauses.of([[]])
+            units, too_hard = _Backbone(residual, solver, bounded).find(ticks)
+            doubtful = doubtful[too_hard]
+        elif satisfiable is False:
+            doubtful = doubtful[:0]
+    proven = Clauses.of([[]] if satisfiable is False else [[unit] for unit in units])
     if len(proven):
         residual.propagate(proven + residual.clauses, budget)
+    settle_by_listing(residual, budget, np.isin(residual.originals, doubtful))
 
 
 class _Backbone:
@@ -38,28 +45,32 @@ class _Backbone:
         self._solver = solver
         self._bounded = bounded
         self._walk = _native.ModelWalk(residual.native())
-        self._first = solver.model(residual.num_variables)
+        self._first = residual.guess = solver.model(residual.num_variables)
         self._literals = np.where(self._first, 1, -1) * np.arange(1, residual.num_variables + 1)
         self._candidates = np.ones(residual.num_variables, dtype=np.bool_)
 
-    def find(self) -> list[int]:
+    def find(self, ticks: effort.Earnings) -> tuple[list[int], Mask]:
+        """Literals of the backbone, and the candidates that were too hard to decide."""
         solver, residual = self._solver, self._residual
         self._strike_off(self._first)
-        backbone = []
+        backbone, failures = [], 0
         for variable in variables_of(self._candidates).tolist():
-            if solver.exhausted:
+            if solver.exhausted or failures >= effort.BACKBONE_FAILURES + len(backbone):
                 break
             if not self._candidates[variable - 1]:
                 continue
             literal = int(self._literals[variable - 1])
             answer = solver.solve([-literal], effort.BACKBONE_CONFLICTS if self._bounded else None)
-            self._candidates[variable - 1] = False
-            if answer:
+            if answer is None:
+                failures += not solver.exhausted
+            elif answer:
                 self._strike_off(solver.model(residual.num_variables))
-            elif answer is not None:
+            else:
+                self._candidates[variable - 1] = False
                 backbone.append(literal)
                 solver.add([literal])
-        return backbone
+                solver.ticks = ticks.after(len(backbone))
+        return backbone, self._candidates & (failures > 0)
 
     def _strike_off(self, model: Mask) -> None:
         flippable = self._walk.flippable(model).view(np.bool_)

@@ -10,6 +10,7 @@ import numpy as np
 from bpe_core.arrays import Ints, variables_of
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual, Role
+from bpe_core.sat import SatSolver, StrongSolver
 from preproc import effort
 from preproc.backbone import fix_backbone
 from preproc.options import Options
@@ -33,15 +34,22 @@ def published_bipartition(residual: Residual, budget: Budget, options: Options) 
 
 
 def bipartition(residual: Residual, budget: Budget, options: Options) -> None:
-    """Local tests, then global ones. A `max_conflicts` that the user set is the only bound."""
+    """Local tests, global ones by Minisat, and by CaDiCaL those that it gives up on.
+
+    A `max_conflicts` that the user set is the only bound, and Minisat alone is asked.
+    """
     if len(residual.clauses) >= _LOCAL_TESTS_FROM:
         define_locally(residual, undecided_by_occurrence(residual), budget)
     candidates = undecided_by_occurrence(residual)
-    if options.max_conflicts is None:
-        allowance = effort.PADOA.of(residual)
-        define_globally(residual, candidates, budget, effort.PADOA_CONFLICTS, allowance)
-    else:
+    if options.max_conflicts is not None:
         define_globally(residual, candidates, budget, options.max_conflicts or None)
+        return
+    for kind, allowance, conflicts in (
+        (SatSolver, effort.PADOA, effort.PADOA_CONFLICTS),
+        (StrongSolver, effort.STRONG_PADOA, effort.scaled(effort.STRONG_PADOA_CONFLICTS, budget)),
+    ):
+        ticks = effort.Earnings.of(allowance.of(residual, budget), residual.num_variables)
+        candidates = define_globally(residual, candidates, budget, conflicts, ticks, kind)
 
 
 def reopen(residual: Residual, budget: Budget) -> None:

@@ -6,6 +6,7 @@ about one memory access, and takes some nanoseconds. More effort gives a smaller
 
 from typing import NamedTuple
 
+from bpe_core.budget import Budget
 from bpe_core.residual import Residual
 
 UNLIMITED = 2**63
@@ -15,9 +16,31 @@ class Allowance(NamedTuple):
     base: int
     per_literal: int
 
-    def of(self, residual: Residual) -> int:
-        return self.base + self.per_literal * len(residual.clauses.literals)
+    def of(self, residual: Residual, budget: Budget) -> int:
+        return scaled(self.base + self.per_literal * len(residual.clauses.literals), budget)
 
+
+def scaled(amount: int, budget: Budget) -> int:
+    """An amount of work below, at the effort that the user chose."""
+    return max(1, int(amount * budget.effort))
+
+
+class Earnings(NamedTuple):
+    """What a pass that pays may spend: so many ticks for each thing gained, up to the most."""
+
+    start: int
+    each: int
+    most: int
+
+    @classmethod
+    def of(cls, start: int, things: int) -> "Earnings":
+        return cls(start, int(start / max(1, PAYING_SHARE * things)), MOST_EARNINGS * start)
+
+    def after(self, gains: int) -> int:
+        return min(self.start + gains * self.each, self.most)
+
+
+UNBOUNDED = Earnings(UNLIMITED, 0, UNLIMITED)
 
 # In ticks for one run of the pass.
 SUBSUMPTION = Allowance(10_000_000, 50)
@@ -27,12 +50,25 @@ GATES = Allowance(50_000_000, 200)
 ELIMINATION = Allowance(30_000_000, 200)
 BLOCKED = Allowance(20_000_000, 100)
 SWEEPING = Allowance(10_000_000, 10)
-SHORTENING = Allowance(20_000_000, 20)
-SPARSIFYING = Allowance(20_000_000, 20)
 TABULATION = Allowance(20_000_000, 10)
-BACKBONE = Allowance(100_000_000, 10)
 HIDDEN_PADOA = Allowance(30_000_000, 10)
-PADOA = Allowance(150_000_000, 10)
+FIRST_MODEL = Allowance(150_000_000, 10)
+LISTING = Allowance(120_000_000, 10)
+ADDITION = Allowance(20_000_000, 200)
+
+# These passes start with so many ticks, and earn as many again for each share of the formula's
+# literals or variables that they gain, up to a multiple of their start.
+TIGHTENING = Allowance(5_000_000, 10)
+BACKBONE = Allowance(25_000_000, 100)
+PADOA = Allowance(35_000_000, 10)
+STRONG_PADOA = Allowance(8_000_000, 1)
+PAYING_SHARE = 0.005
+MOST_EARNINGS = 6
+
+# Minisat leaves the backbone to CaDiCaL once it has given up so often more than it has succeeded.
+BACKBONE_FAILURES = 3
+# The most models that are listed to rewrite a component.
+LISTED_MODELS = 256
 
 # Local tests go on while they succeed often enough.
 LOCAL_TESTS_ON_CREDIT = 200
@@ -44,8 +80,10 @@ TRIAL_LITERALS = 300_000
 TRIAL_LITERALS_FOR_COUNTING = 80_000
 
 # In conflicts for one SAT call.
+FIRST_MODEL_CONFLICTS = 5000
 BACKBONE_CONFLICTS = 1000
 PADOA_CONFLICTS = 500
+STRONG_PADOA_CONFLICTS = 3000
 LOCAL_CONFLICTS = 100
 ORACLE_CONFLICTS = 100
 TABULATION_CONFLICTS = 1000

@@ -49,7 +49,7 @@ def eliminate(
         simplify_occurrences=simplify_occurrences,
         extended=True,
     )
-    _eliminate(residual, rules, effort.ELIMINATION.of(residual), budget)
+    _eliminate(residual, rules, effort.ELIMINATION.of(residual, budget), budget)
 
 
 def _eliminate(
@@ -67,7 +67,7 @@ def remove_blocked(residual: Residual, budget: Budget) -> None:
     """Remove the clauses that are blocked on a hidden variable."""
     hidden = residual.hidden & ~residual.protected
     if hidden.any():
-        ticks = effort.BLOCKED.of(residual)
+        ticks = effort.BLOCKED.of(residual, budget)
         clauses, witnesses = _native.remove_blocked(residual.native(), hidden, ticks, budget.poll)
         residual.replace_clauses(Clauses(*clauses), Clauses(*witnesses))
 
@@ -80,7 +80,7 @@ def drop_hidden_components(residual: Residual, budget: Budget) -> None:
     counted = mask_of(roots[residual.support | residual.protected], residual.num_variables)
     kept = counted[roots - 1]
     if not kept.all():
-        _forget_components(residual, residual.clauses.select(residual.clauses.holding(kept)))
+        forget_components(residual, residual.clauses.select(residual.clauses.holding(kept)))
 
 
 def tabulate(residual: Residual, budget: Budget) -> None:
@@ -89,14 +89,14 @@ def tabulate(residual: Residual, budget: Budget) -> None:
     if residual.satisfiable and not kept.all():
         limits = (
             effort.TABULATION_FORKS,
-            effort.TABULATION_CONFLICTS,
-            effort.TABULATION.of(residual),
+            (residual.guess, effort.scaled(effort.TABULATION_CONFLICTS, budget)),
+            effort.TABULATION.of(residual, budget),
         )
         table = _native.tabulate(residual.native(), kept, *limits, budget.poll)
-        _forget_components(residual, Clauses(*table))
+        forget_components(residual, Clauses(*table))
 
 
-def _forget_components(residual: Residual, clauses: Clauses) -> None:
+def forget_components(residual: Residual, clauses: Clauses) -> None:
     """Go on with clauses in which some components have lost all variables but the support."""
     gone = variables_of(~mask_of(clauses.literals, residual.num_variables) & ~residual.support)
     roots = residual.components()[gone - 1]
@@ -118,6 +118,9 @@ def forget(
         simplify_occurrences=False,
         extended=True,
     )
-    formula, ticks = clauses.select(is_long).native(len(own)), effort.ELIMINATION.of(residual)
+    formula, ticks = (
+        clauses.select(is_long).native(len(own)),
+        effort.ELIMINATION.of(residual, budget),
+    )
     left, _ = _native.eliminate(formula, own, rules, ticks, budget.poll)
     return clauses.select(~is_long) + Clauses(*left)

@@ -14,7 +14,7 @@ def define_by_gates(residual: Residual, budget: Budget, *, rarest_outputs: bool 
     Gates such as XOR can be read in several directions, and the order in which inputs are chosen
     decides which. Each order is linear work, so a few are tried.
     """
-    formula, ticks = residual.native(), effort.GATES.of(residual)
+    formula, ticks = residual.native(), effort.GATES.of(residual, budget)
     gated = _native.find_gated(formula, ticks, budget.poll).view(np.bool_)
     is_open = residual.support & gated & ~(residual.uneven | residual.protected | residual.settled)
     inputs = variables_of(residual.support & ~is_open)

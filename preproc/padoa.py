@@ -1,6 +1,7 @@
 """Padoa's test: x is defined by a set S if two models that agree on S cannot differ on x."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -8,11 +9,13 @@ from bpe_core.arrays import Ints, Mask, mask_of, variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
-from bpe_core.sat import SatSolver
+from bpe_core.sat import SatSolver, Solver
 from preproc import _native, effort
 
 # Clauses in a local test: more prove more, fewer cost less.
 _NEIGHBOURHOOD = 100
+
+_MakeSolver = Callable[[Clauses], Solver]
 
 
 def _doubled(clauses: Clauses, shared: Mask) -> Clauses:
@@ -33,7 +36,7 @@ class PadoaOracle:
     _BLOCK = 64
 
     def __init__(
-        self, clauses: Clauses, inputs: Mask, candidates: Ints, budget: Budget, ticks: int
+        self, clauses: Clauses, inputs: Mask, candidates: Ints, make_solver: _MakeSolver
     ) -> None:
         total = self._copy_shift = len(inputs)
         self._candidates: list[int] = candidates.tolist()
@@ -47,10 +50,10 @@ class PadoaOracle:
             + Clauses.from_columns(-selectors, candidates, -candidates - total)
             + Clauses.from_columns(-(self._first_block + positions // self._BLOCK), selectors)
         )
-        self.solver = SatSolver(_doubled(clauses, inputs) + ties, budget, ticks)
+        self.solver = make_solver(_doubled(clauses, inputs) + ties)
 
-    def tests(self, max_conflicts: int | None) -> Iterator[tuple[int, bool]]:
-        """Each candidate, and whether it is proved defined. Giving up counts as not defined."""
+    def tests(self, max_conflicts: int | None) -> Iterator[tuple[int, bool | None]]:
+        """Each candidate, and whether it is defined. One that is given up on stays an input."""
         for position, variable in enumerate(self._candidates):
             block, selector = position // self._BLOCK, self._first_selector + position
             end_of_block = min(self._first_selector + (block + 1) * self._BLOCK, self._first_block)
@@ -62,9 +65,9 @@ class PadoaOracle:
                 variable,
                 -(variable + self._copy_shift),
             ]
-            defined = self.solver.solve(assumptions, max_conflicts) is False
-            self.solver.add([-selector if defined else selector])
-            yield variable, defined
+            can_differ = self.solver.solve(assumptions, max_conflicts)
+            self.solver.add([-selector if can_differ is False else selector])
+            yield variable, None if can_differ is None else not can_differ
 
 
 def define_hidden(residual: Residual, budget: Budget) -> None:
@@ -75,7 +78,7 @@ def define_hidden(residual: Residual, budget: Budget) -> None:
     total = residual.num_variables
     outputs = np.zeros(total, dtype=np.bool_)
     with SatSolver(
-        _doubled(residual.clauses, ~hidden), budget, effort.HIDDEN_PADOA.of(residual)
+        _doubled(residual.clauses, ~hidden), budget, effort.HIDDEN_PADOA.of(residual, budget)
     ) as solver:
         for variable in variables_of(hidden).tolist():
             if not hidden[variable - 1] or solver.exhausted:
@@ -114,20 +117,34 @@ def define_globally(
     candidates: Ints,
     budget: Budget,
     max_conflicts: int | None,
-    ticks: int = effort.UNLIMITED,
-) -> None:
-    """Lines 4 to 8 of Algorithm 2. Candidates left untested stay in the support."""
+    ticks: effort.Earnings = effort.UNBOUNDED,
+    kind: Callable[..., Solver] = SatSolver,
+) -> Ints:
+    """Lines 4 to 8 of Algorithm 2. Returns the candidates whose test ran out of conflicts.
+
+    These, and any that are left untested, stay in the support.
+    """
     if not len(candidates):
-        return
+        return candidates
     inputs = residual.support & ~mask_of(candidates, residual.num_variables)
-    oracle = PadoaOracle(residual.clauses, inputs, candidates, budget, ticks)
-    outputs = np.zeros(residual.num_variables, dtype=np.bool_)
+    oracle = PadoaOracle(
+        residual.clauses, inputs, candidates, partial(kind, budget=budget, ticks=ticks.start)
+    )
+    outputs: list[int] = []
+    too_hard = []
     try:
         with oracle.solver as solver:
             for variable, defined in oracle.tests(max_conflicts):
-                (outputs if defined else residual.settled)[variable - 1] = True
+                if defined:
+                    outputs.append(variable)
+                    solver.ticks = ticks.after(len(outputs))
+                else:
+                    residual.settled[variable - 1] = True
+                if defined is None:
+                    too_hard.append(variable)
                 if solver.exhausted:
                     break
     finally:
         # Each output may rest on later ones.
-        residual.define(candidates[outputs[candidates - 1]][::-1])
+        residual.define(np.array(outputs[::-1], dtype=np.int32))
+    return np.array(too_hard, dtype=np.int32)

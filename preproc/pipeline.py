@@ -4,8 +4,10 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from bpe_core.budget import Budget
+from bpe_core.clauses import Fingerprints
 from bpe_core.residual import Residual
 from preproc import effort
+from preproc.addition import add_variables
 from preproc.backbone import fix_backbone
 from preproc.bipartition import bipartition, published_bipartition, reopen
 from preproc.elimination import (
@@ -20,7 +22,7 @@ from preproc.gates import define_by_gates
 from preproc.options import Options
 from preproc.padoa import define_hidden
 from preproc.simplification import probe, subsume, vivify
-from preproc.tightening import Fingerprints, fingerprints, shorten, sparsify, sweep
+from preproc.tightening import fingerprints, shorten_and_sparsify, sweep
 
 Pass = Callable[[Residual, Budget], None]
 
@@ -36,8 +38,12 @@ class Pipeline:
     """Shrinks one residual, in stages of rising cost. It may be stopped at any point."""
 
     def __init__(self, residual: Residual, options: Options, budget: Budget) -> None:
-        self._residual, self._options, self._budget = residual, options, budget
-        self._trial_literals = effort.TRIAL_LITERALS
+        self._residual, self._options, self._budget = (
+            residual,
+            options,
+            budget.with_effort(options.effort),
+        )
+        self._trial_literals = effort.scaled(effort.TRIAL_LITERALS, self._budget)
         self._bipartition = partial(bipartition, options=options)
 
     def reduce(self) -> None:
@@ -47,14 +53,20 @@ class Pipeline:
         self.eliminate_outputs()
         self.tighten()
 
+    def compress(self) -> None:
+        """The last stage, for a formula that is to be written."""
+        if self._options.preset != "paper":
+            self._run(add_variables)
+
     def stages_for_counting(self) -> Iterator[None]:
         """Pauses after each of three stages, so that a count can be tried in between."""
+        self._budget.jobs = 1  # The others are counting.
         self.simplify()
         yield
         self.find_support()
         self.eliminate_outputs()
         yield
-        self._trial_literals = effort.TRIAL_LITERALS_FOR_COUNTING
+        self._trial_literals = effort.scaled(effort.TRIAL_LITERALS_FOR_COUNTING, self._budget)
         self.tighten()
         if self._options.preset != "paper":
             self._run(define_hidden)
@@ -122,10 +134,9 @@ class Pipeline:
         return (
             subsume,
             partial(vivify, prefer_shortening=True),
-            partial(shorten, tested=tested),
+            partial(shorten_and_sparsify, tested=tested),
             merge_equivalences,
             vivify,
-            partial(sparsify, tested=tested),
         )
 
     def _try(self, *passes: Pass) -> float:

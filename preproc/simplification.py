@@ -8,13 +8,13 @@ from preproc import _native, effort
 
 def subsume(residual: Residual, budget: Budget) -> None:
     """Remove subsumed clauses, and shorten clauses by self-subsuming resolution."""
-    ticks = effort.SUBSUMPTION.of(residual)
+    ticks = effort.SUBSUMPTION.of(residual, budget)
     residual.replace_clauses(Clauses(*_native.subsume(residual.native(), ticks, budget.poll)))
 
 
 def probe(residual: Residual, budget: Budget) -> None:
     """Fix failed literals, and spell out the equivalences that propagation shows."""
-    ticks = effort.PROBING.of(residual)
+    ticks = effort.PROBING.of(residual, budget)
     residual.replace_clauses(Clauses(*_native.probe(residual.native(), ticks, budget.poll)))
 
 
@@ -23,6 +23,6 @@ def vivify(
 ) -> None:
     """Shorten and remove clauses by propagation, with the literals of outputs first."""
     outputs = ~residual.support & ~residual.protected
-    ticks = ticks or effort.VIVIFICATION.of(residual)
+    ticks = ticks or effort.VIVIFICATION.of(residual, budget)
     clauses = _native.vivify(residual.native(), outputs, prefer_shortening, ticks, budget.poll)
     residual.replace_clauses(Clauses(*clauses))

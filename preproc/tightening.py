@@ -4,54 +4,58 @@ Each starts from a model, so they wait until the formula is known to have one.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bpe_core.arrays import Mask
+from bpe_core.arrays import Mask, is_among
 from bpe_core.budget import Budget
-from bpe_core.clauses import Clauses
+from bpe_core.clauses import Clauses, Fingerprints
 from bpe_core.residual import Residual
+from bpe_core.threads import run_all
 from preproc import _native, effort
-
-Fingerprints = NDArray[np.uint64]
 
 
 def fingerprints(residual: Residual) -> Fingerprints:
     """A hash of each clause that renumbering does not change. A collision only skips a test."""
-    mixed = residual.to_original(residual.clauses.literals).astype(np.uint64)
-    for _ in range(2):
-        mixed *= np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(29)
-    sums = np.concatenate((np.zeros(1, dtype=np.uint64), np.cumsum(mixed)))
-    return np.diff(sums[residual.clauses.offsets])
+    return residual.clauses.substitute(residual.originals).fingerprints()
 
 
 def _untested(residual: Residual, tested: Fingerprints | None) -> Mask:
     """Forgetting a variable keeps the other variables' models, so an old clause stays as tight."""
-    if tested is None or not len(tested):
+    if tested is None:
         return np.ones(len(residual.clauses), dtype=np.bool_)
-    ordered, own = np.sort(tested), fingerprints(residual)
-    untested: Mask = ordered[np.searchsorted(ordered, own) % len(ordered)] != own
-    return untested
+    return ~is_among(fingerprints(residual), np.sort(tested))
+
+
+def _oracle(residual: Residual, budget: Budget) -> tuple[Mask, int]:
+    return residual.guess, effort.scaled(effort.ORACLE_CONFLICTS, budget)
 
 
 def sweep(residual: Residual, budget: Budget) -> None:
     """Spell out the equivalences that SAT calls prove."""
     if residual.satisfiable:
-        limits = effort.ORACLE_CONFLICTS, effort.SWEEPING.of(residual), budget.poll
+        limits = _oracle(residual, budget), effort.SWEEPING.of(residual, budget), budget.poll
         residual.replace_clauses(Clauses(*_native.sweep(residual.native(), *limits)))
 
 
-def shorten(residual: Residual, budget: Budget, tested: Fingerprints | None = None) -> None:
-    """Remove the literals that no model needs, but for clauses `tested` before."""
-    if residual.satisfiable:
-        limits = effort.ORACLE_CONFLICTS, effort.SHORTENING.of(residual), budget.poll
-        clauses = _native.shorten(residual.native(), _untested(residual, tested), *limits)
-        residual.replace_clauses(Clauses(*clauses))
+def shorten_and_sparsify(
+    residual: Residual, budget: Budget, tested: Fingerprints | None = None
+) -> None:
+    """Remove the literals that no model needs, and the clauses that the others imply.
 
-
-def sparsify(residual: Residual, budget: Budget, tested: Fingerprints | None = None) -> None:
-    """Remove the clauses that the others imply, but for those `tested` before."""
-    if residual.satisfiable:
-        limits = effort.ORACLE_CONFLICTS, effort.SPARSIFYING.of(residual), budget.poll
-        clauses = _native.sparsify(residual.native(), _untested(residual, tested), *limits)
-        residual.replace_clauses(Clauses(*clauses))
+    Clauses that were `tested` before are left alone. The two searches are independent, and take a
+    core each: what the second leaves is equivalent, and the first only finds consequences.
+    """
+    if not residual.satisfiable:
+        return
+    start = effort.TIGHTENING.of(residual, budget)
+    ticks = effort.Earnings.of(start, residual.size.literals)
+    task = residual.native(), _untested(residual, tested), _oracle(residual, budget), ticks
+    (shortened, shorter), (implied, units) = run_all(
+        [
+            lambda own: _native.shorten(*task, own.poll),
+            lambda own: _native.sparsify(*task, own.poll),
+        ],
+        budget,
+    )
+    if (gone := shortened | implied).any():
+        staying = residual.clauses.select(gone == 0)
+        residual.propagate(Clauses(*units) + staying + Clauses(*shorter), budget)

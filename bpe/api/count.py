@@ -62,6 +62,7 @@ def count(
     preset: str = "default",
     max_conflicts: int | None = None,
     max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
+    effort: float = 1,
     timeout: float | None = None,
     memory: float | None = None,
     jobs: int | None = None,
@@ -78,7 +79,7 @@ def count(
     >>> count([[1, 2], [-1, 3]], assume=[-3]).value
     1
     """
-    options = Options(preset, max_conflicts, max_resolvents)
+    options = Options(preset, max_conflicts, max_resolvents, effort)
     search = SearchOptions(engine, entailment, primal_only, blocking, max_discount, trace, shrink)
     external = None
     if counter is not None:

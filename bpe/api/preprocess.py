@@ -13,7 +13,7 @@ from preproc.output.reduced import Reduced
 
 # Held back from the time limit, for ending a pass and for numbering and writing the result.
 _SECONDS_PER_LITERAL = 2e-7
-_PROOF_SLOWDOWN = 8
+_PROOF_SLOWDOWN = 3
 
 
 def preprocess(
@@ -26,6 +26,7 @@ def preprocess(
     preset: str = "default",
     max_conflicts: int | None = None,
     max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
+    effort: float = 1,
     timeout: float | None = None,
     memory: float | None = None,
     jobs: int | None = None,
@@ -40,7 +41,7 @@ def preprocess(
     >>> preprocess([[-3, 1], [-3, 2], [3, -1, -2], [1, 2]]).clauses
     Clauses.of([[1, 2]])
     """
-    options = Options(preset, max_conflicts, max_resolvents)
+    options = Options(preset, max_conflicts, max_resolvents, effort)
     with limited(budget, timeout, memory, jobs) as budget:
         problem = as_problem(problem, budget)
         layout = Layout(problem.variables(protect, "protect"), keep_numbering, emit_support)
@@ -48,12 +49,14 @@ def preprocess(
         if proof:
             from preproc.proof.log import ProofLog
 
-            log = ProofLog(problem)
+            log = ProofLog(problem, budget)
         residual = Residual(problem, budget, layout.protect, log)
         finishing = (
             _SECONDS_PER_LITERAL * residual.size.literals * (_PROOF_SLOWDOWN if proof else 1)
         )
-        complete = reduce_in_time(residual, options, budget.ending_early(finishing))
+        complete = reduce_in_time(
+            residual, options, budget.ending_early(finishing), may_add_variables=not keep_numbering
+        )
         reduced = assemble(residual, layout)
         reduced.complete = complete
         if proof:

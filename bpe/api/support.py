@@ -16,6 +16,7 @@ def support(
     *,
     preset: str = "default",
     max_conflicts: int | None = None,
+    effort: float = 1,
     timeout: float | None = None,
     memory: float | None = None,
     jobs: int | None = None,
@@ -28,7 +29,7 @@ def support(
     >>> support([[-3, 1], [-3, 2], [3, -1, -2]])
     [1, 2]
     """
-    options = Options(preset, max_conflicts)
+    options = Options(preset, max_conflicts, effort=effort)
     with limited(budget, timeout, memory, jobs) as budget:
         problem = as_problem(problem, budget).on_inputs()
         residual = Residual(

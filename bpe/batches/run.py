@@ -43,6 +43,7 @@ def batch(
     preset: str = "default",
     max_conflicts: int | None = None,
     max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
+    effort: float = 1,
     show: Selection | None = None,
     format: str | None = None,
     output: int | str | None = None,
@@ -60,7 +61,10 @@ def batch(
     no apostrophe before a count.
     """
     budget = Budget(timeout, memory, jobs, progress)
-    options = vars(Options(preset, max_conflicts, max_resolvents))
+    options = dict(vars(Options(preset, max_conflicts, max_resolvents, effort)))
+    # The default is left unsaid, as it is in the keys of stored rows.
+    if options.pop("effort") != 1:
+        options["effort"] = float(effort)
     if preprocess and (exact or engine != "auto"):
         raise InputError("engine and exact are options of counting, not of preprocessing")
     if not os.fspath(folder):

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from bpe_core import _native
 from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem
 
@@ -15,8 +14,7 @@ def cube_lines(batches: Iterable[Clauses], problem: Problem, by_number: bool) ->
     words = None if by_number else _words(problem)
     for cubes in batches:
         if words is None:
-            lines = _native.print_clauses(cubes.literals, cubes.offsets)
-            yield b"v " + lines[:-1].replace(b"\n", b"\nv ") + b"\n"
+            yield cubes.text(b"v")
         else:
             rows = (" ".join(["v", *map(words.__getitem__, cube), "0\n"]) for cube in cubes)
             yield "".join(rows).encode()

@@ -5,7 +5,7 @@ import click
 from bpe.cli.session import list_option, with_options
 from counter.catalog import ENGINES
 from counter.options import ENTAILMENTS
-from preproc.options import DEFAULT_MAX_RESOLVENTS, PRESETS
+from preproc.options import DEFAULT_MAX_RESOLVENTS, MAX_EFFORT, PRESETS
 
 cluster_option = click.option(
     "--cluster", metavar="ADDRESS", help="Work on the Dask cluster whose scheduler is here."
@@ -30,6 +30,13 @@ max_resolvents_option = click.option(
     metavar="N",
     default=DEFAULT_MAX_RESOLVENTS,
     help=f"Postpone a variable with more resolvents than this [{DEFAULT_MAX_RESOLVENTS}].",
+)
+effort_option = click.option(
+    "--effort",
+    type=click.FloatRange(0, MAX_EFFORT, min_open=True),
+    metavar="N",
+    default=1,
+    help="Scale the work that preprocessing may do [1].",
 )
 _SEARCH = (
     list_option("--assume", "L,L,...", "Take these literals as true.", unset=""),

@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from bpe_core.formats.detection import FORMATS
 from counter.catalog import ENGINES
-from preproc.options import DEFAULT_MAX_RESOLVENTS, PRESETS
+from preproc.options import DEFAULT_MAX_RESOLVENTS, MAX_EFFORT, PRESETS
 
 _Limit = Annotated[float | None, Field(gt=0, allow_inf_nan=False)]
 _READING = {"show", "format", "output", "dialect", "strict"}
@@ -29,6 +29,7 @@ class Query(BaseModel):
     preset: str = _one_of(PRESETS, "default", "`paper` runs the published algorithms alone.")
     max_conflicts: int | None = Field(None, ge=0, description="Per definability check.")
     max_resolvents: int = Field(DEFAULT_MAX_RESOLVENTS, ge=0, description="Per variable.")
+    effort: float = Field(1, gt=0, le=MAX_EFFORT, description="Scales the work of preprocessing.")
     timeout: _Limit = Field(None, description="Seconds. The server's limit holds if it is lower.")
     memory: _Limit = Field(None, description="Megabytes. The server's limit holds if it is lower.")
 

@@ -4,6 +4,7 @@
 // The clock, the memory limit, Ctrl-C and the progress display all sit behind the poll callback.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstdint>
 #include <functional>
@@ -28,6 +29,9 @@ class Effort {
     limit_ = ticks > kUnlimited - spent_ ? kUnlimited : spent_ + ticks;
     stopped_ = false;
   }
+
+  // Raises the limit, and leaves a stop in force.
+  void raise_limit(std::uint64_t limit) { limit_ = std::max(limit_, limit); }
 
   bool exhausted() {
     if (spent_ >= next_look_) look_at_clock();

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from bpe_core import _native
 from bpe_core.clauses import Clauses
+from bpe_core.errors import printable
 from bpe_core.rationals import format_exact
 
 _CLAUSES_PER_CHUNK = 100_000
@@ -22,6 +23,7 @@ class Writable(Protocol):
     @property
     def task(self) -> str: ...
     def shown_weights(self) -> dict[int, Fraction]: ...
+    def literal_names(self) -> dict[str, int]: ...
 
 
 def show_line(variables: Iterable[int]) -> str:
@@ -33,6 +35,9 @@ def dimacs_chunks(problem: Writable) -> Iterator[bytes]:
     yield f"c t {problem.task}\np cnf {problem.num_variables} {len(clauses)}\n".encode()
     if problem.show is not None:
         yield show_line(problem.show).encode()
+    # A comment that starts with a number is a directive to no counter, whatever the name is.
+    names = sorted(problem.literal_names().items(), key=lambda pair: (abs(pair[1]), len(pair[0])))
+    yield "".join(f"c {literal} {printable(name)}\n" for name, literal in names).encode()
     # Both literals, always: counters disagree on what a missing one weighs.
     for literal, weight in problem.shown_weights().items():
         yield f"c p weight {literal} {format_exact(weight)} 0\n".encode()

@@ -15,12 +15,12 @@ from bpe_core import machine, vectors
 from bpe_core.arrays import Bytes, NativeFormula
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.threads import Poll, run_all
 from counter.components import _native
 from counter.decomposition import Decomposition
 from counter.engine import Engine
 from counter.graph import Graph
 from counter.tally import IntegerWeights, Tally
-from counter.threads import Poll, run_all
 
 # Of the spare memory, what the cache may fill, and what the searches past the first may.
 _CACHE_SHARE, _WORKERS_SHARE = 0.6, 0.2

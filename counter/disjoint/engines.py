@@ -3,13 +3,13 @@
 import math
 
 from bpe_core.budget import Budget
+from bpe_core.threads import Poll
 from counter.disjoint import _native
 from counter.disjoint.pair import Gates, Pair
 from counter.disjoint.preparation import prepare_pair
 from counter.disjoint.search import count_cubes, needs_dual, report, start_search
 from counter.engine import Engine, Preprocessor
 from counter.tally import IntegerWeights, Tally
-from counter.threads import Poll
 
 # The ticks for a try of `dual`: a few passes over the formula, and a cube or two per variable.
 _TRY_TICKS, _TRY_TICKS_PER_LITERAL, _TRY_TICKS_PER_VARIABLE = 200_000, 5, 100

@@ -17,13 +17,13 @@ from bpe_core.arrays import Ints
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
+from bpe_core.threads import run_all
 from counter.decomposition import Decomposition
 from counter.engine import Engine
 from counter.graph import Graph
 from counter.tables import _native
 from counter.tables.plans import MAX_WIDTH, MODULUS_BITS, Plan, cheapest, improve, plan_tables
 from counter.tally import IntegerWeights, Tally
-from counter.threads import run_all
 
 # With fewer moduli than this for each core, cores would stand idle towards the end.
 _MODULI_PER_CORE = 4

@@ -11,10 +11,10 @@ import numpy as np
 from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.threads import run_all
 from counter.decomposition import Decomposition, decompose
 from counter.graph import Graph
 from counter.tally import IntegerWeights
-from counter.threads import run_all
 
 # One table over this many variables takes 2 GB.
 MAX_WIDTH = 28

@@ -1,15 +1,16 @@
 #include "bpe_core/native/border.hpp"
+#include "preproc/native/addition.hpp"
 #include "preproc/native/blocked.hpp"
 #include "preproc/native/eliminate.hpp"
 #include "preproc/native/equivalences.hpp"
 #include "preproc/native/flips.hpp"
 #include "preproc/native/gates.hpp"
 #include "preproc/native/neighbourhood.hpp"
+#include "preproc/native/oracle/sweep.hpp"
+#include "preproc/native/oracle/tabulate.hpp"
+#include "preproc/native/oracle/tighten.hpp"
 #include "preproc/native/probe.hpp"
 #include "preproc/native/subsume.hpp"
-#include "preproc/native/sweep.hpp"
-#include "preproc/native/tabulate.hpp"
-#include "preproc/native/tighten.hpp"
 #include "preproc/native/vivify.hpp"
 
 namespace bpe::border {
@@ -47,26 +48,39 @@ void bind_simplification(nb::module_& module) {
   });
 }
 
+using SettingsIn = std::pair<In<bool>, std::uint64_t>;
+using EarningsIn = std::tuple<std::uint64_t, std::uint64_t, std::uint64_t>;
+
+OracleSettings to_settings(const SettingsIn& settings, const FormulaIn& formula) {
+  return {to_mask(settings.first, formula), settings.second};
+}
+
 void bind_oracle_passes(nb::module_& module) {
   for (const auto& [name, kernel] :
        {std::pair("shorten", &shorten), std::pair("sparsify", &sparsify)}) {
     module.def(name, [kernel](const FormulaIn& formula, const In<bool>& selected,
-                              std::uint64_t max_conflicts, Ticks ticks, const nb::callable& poll) {
-      return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
-        return kernel(clauses, per_variable<bool>(selected, clauses.size()), max_conflicts, effort);
-      }));
+                              const SettingsIn& settings, const EarningsIn& ticks,
+                              const nb::callable& poll) {
+      const Earnings earnings{std::get<0>(ticks), std::get<1>(ticks), std::get<2>(ticks)};
+      auto result =
+          run(formula, earnings.start, poll, [&](const ClauseList& clauses, Effort& effort) {
+            return kernel(clauses, per_variable<bool>(selected, clauses.size()),
+                          to_settings(settings, formula), earnings, effort);
+          });
+      return std::pair(to_array(std::move(result.gone)), from_clauses(result.shorter));
     });
   }
-  module.def("sweep", [](const FormulaIn& formula, std::uint64_t max_conflicts, Ticks ticks,
+  module.def("sweep", [](const FormulaIn& formula, const SettingsIn& settings, Ticks ticks,
                          const nb::callable& poll) {
     return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
-      return sweep(clauses, max_conflicts, effort);
+      return sweep(clauses, to_settings(settings, formula), effort);
     }));
   });
   module.def("tabulate", [](const FormulaIn& formula, const In<bool>& kept, unsigned max_forks,
-                            std::uint64_t max_conflicts, Ticks ticks, const nb::callable& poll) {
+                            const SettingsIn& settings, Ticks ticks, const nb::callable& poll) {
     return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
-      return tabulate(clauses, to_mask(kept, formula), max_forks, max_conflicts, effort);
+      return tabulate(clauses, to_mask(kept, formula), max_forks, to_settings(settings, formula),
+                      effort);
     }));
   });
 }
@@ -89,6 +103,13 @@ void bind_elimination(nb::module_& module) {
       return remove_blocked(clauses, to_mask(hidden, formula), effort);
     });
     return std::pair(from_clauses(result.clauses), from_clauses(result.witnesses));
+  });
+  module.def("add_variables", [](const FormulaIn& formula, std::int64_t least_gain, Ticks ticks,
+                                 const nb::callable& poll) {
+    const auto result = run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
+      return add_variables(clauses, least_gain, effort);
+    });
+    return std::pair(from_clauses(result.clauses), from_clauses(result.gates));
   });
 }
 

@@ -84,9 +84,14 @@ class Eliminator {
 
   void try_eliminate(Var var) {
     const std::uint64_t allowance = rules_.extended ? kGateAllowance : 1;
-    if (product(var) / allowance > rules_.max_resolvents) return;
-    gather(var);
-    if (pairs_to_resolve() > rules_.max_resolvents || !resolve(var) || !select_resolvents()) return;
+    // A gate of any width has one clause on a side. Its tautologies cost little, and do not count.
+    const Lit rarer(var, formula_.count(Lit(var, true)) < formula_.count(Lit(var, false)));
+    const bool is_wide_gate =
+        rules_.extended && formula_.count(rarer) == 1 && product(var) > rules_.max_resolvents;
+    if (!is_wide_gate && product(var) / allowance > rules_.max_resolvents) return;
+    gather(is_wide_gate ? rarer : Lit(var, false));
+    if (!is_wide_gate && pairs_to_resolve() > rules_.max_resolvents) return;
+    if (!resolve(var) || !select_resolvents()) return;
 
     for (const Literals clause : clauses_) result_.add_witness(clause, var);
     for (const ClauseRef ref : refs_) formula_.remove(ref);
@@ -99,11 +104,12 @@ class Eliminator {
     subsumer_.run(added_);
   }
 
-  // Collects the variable's clauses, positive ones first, and marks those of a gate.
-  void gather(Var var) {
-    refs_ = formula_.with(Lit(var, false));
+  // Collects the variable's clauses, those with `positive` first, and marks those of a gate.
+  void gather(Lit positive) {
+    const Var var = positive.var();
+    refs_ = formula_.with(positive);
     positives_ = refs_.size();
-    const std::vector<ClauseRef>& negative = formula_.with(Lit(var, true));
+    const std::vector<ClauseRef>& negative = formula_.with(~positive);
     refs_.insert(refs_.end(), negative.begin(), negative.end());
     clauses_.clear();
     for (const ClauseRef ref : refs_) clauses_.push_back(formula_[ref]);
@@ -122,7 +128,7 @@ class Eliminator {
     return (positives_ * (refs_.size() - positives_)) - outside;
   }
 
-  // False if the effort ran out.
+  // False if the effort ran out, or the resolvents are too many.
   bool resolve(Var var) {
     resolvents_.clear();
     for (std::size_t left = 0; left < positives_; ++left) {
@@ -132,6 +138,7 @@ class Eliminator {
         if (!in_gate_[left] && !in_gate_[right]) continue;
         effort_.spend(clauses_[right].size());
         if (!literals_.clashes_with(clauses_[right], var)) add_resolvent(left, right, var);
+        if (resolvents_.size() > rules_.max_resolvents) return false;
       }
     }
     return true;

@@ -32,12 +32,8 @@ class Layout(NamedTuple):
 
 def assemble(residual: Residual, layout: Layout) -> Reduced:
     if residual.satisfiable is False:
-        reduced = _unsatisfiable(residual.problem, layout)
-    else:
-        reduced = _Assembly(residual, layout).finish()
-    # An assumption on any other variable would not keep the count.
-    reduced.take_names(residual.problem, set(layout.protect))
-    return reduced
+        return _unsatisfiable(residual.problem, layout)
+    return _Assembly(residual, layout).finish()
 
 
 def _unsatisfiable(problem: Problem, layout: Layout) -> Reduced:
@@ -47,7 +43,8 @@ def _unsatisfiable(problem: Problem, layout: Layout) -> Reduced:
     projected = problem.show is not None or layout.emit_support
     weights: dict[int, Fraction] | None = None if problem.weights is None else {}
     reduced = Reduced(_CONTRADICTION, total, show=[1, 2] if projected else None, weights=weights)
-    reduced.variable_map = {variable: variable for variable in layout.protect}
+    reduced.variable_map = reduced._numbers = {variable: variable for variable in layout.protect}
+    reduced.take_names(problem, set(layout.protect))
     reduced._make_record = partial(
         VariableMap,
         problem.num_variables,
@@ -88,6 +85,7 @@ class _Assembly:
         self._residual, self._layout = residual, layout
         problem = residual.problem
         self._projected = problem.show is not None or layout.emit_support
+        self._is_original = residual.originals <= problem.num_variables
         self._warnings: list[str] = []
         self._extra_shown: list[Ints] = []
         self._free = np.sort(_joined(residual.free))
@@ -178,10 +176,26 @@ class _Assembly:
             multiplier=multiplier,
         )
         protected = {variable: variable for variable in self._layout.protect}
-        reduced.variable_map = _pairs(residual.originals, self._numbers) | protected
+        reduced.variable_map = self._numbers_of(self._is_original) | protected
+        reduced._numbers = self._numbers_of(~self._is_original) | reduced.variable_map
+        if residual.problem.names or residual.problem.vectors:
+            reduced.take_names(residual.problem, self._shown_numbers() | protected)
         reduced.warnings = tuple(self._warnings)
         reduced._make_record = self._record
         return reduced
+
+    def _numbers_of(self, variables: Mask) -> dict[int, int]:
+        return _pairs(self._residual.originals[variables], self._numbers[variables])
+
+    def _shown_numbers(self) -> dict[int, int]:
+        """Of the shown variables that stay. An assumption on a hidden one would change meaning."""
+        residual = self._residual
+        numbers = _pairs(residual.originals, self._numbers) | _pairs(self._free, self._free_numbers)
+        numbers |= _pairs(residual.unused(), self._all_unused_numbers())
+        if self._layout.keep_numbering:
+            numbers |= {abs(literal): abs(literal) for literal in _joined(residual.fixed).tolist()}
+        show = residual.problem.show
+        return numbers if show is None else {v: numbers[v] for v in show if v in numbers}
 
     def _record(self) -> VariableMap:
         residual, problem, support = self._residual, self._residual.problem, self._residual.support
@@ -196,7 +210,9 @@ class _Assembly:
             original_inputs=problem.num_inputs,
             reduced_variables=self._total,
             inputs=inputs,
-            others=_pairs(self._numbers[~support], residual.originals[~support]),
+            others={
+                new: old for old, new in self._numbers_of(self._is_original & ~support).items()
+            },
             free=free,
             pinned=_joined(self._units).tolist(),
             fixed=fixed,

@@ -22,6 +22,8 @@ class Reduced(Problem):
     complete: bool = True
     # The text of the proof, if one was asked for.
     proof: bytes | None = None
+    # As `variable_map`, and for the variables that preprocessing added.
+    _numbers: Mapping[int, int]
     _make_record: Callable[[], "VariableMap"]
 
     @cached_property

@@ -12,7 +12,7 @@ from bpe_core.problem import Problem
 from bpe_core.rationals import product
 from preproc.proof.form import digest
 from preproc.proof.oracle import Oracle
-from preproc.proof.rewriting import Formula, check_rewrite
+from preproc.proof.rewriting import Formula, check_extension, check_rewrite
 from preproc.proof.steps import RefutedError, Step
 
 
@@ -21,6 +21,7 @@ def check(original: Problem, reduced: Problem, steps: Iterable[Step], budget: Bu
     state = _State(original, budget)
     rules = {
         "define": state.define,
+        "extend": state.extend,
         "fix": state.fix,
         "merge": state.merge,
         "reopen": state.reopen,
@@ -35,7 +36,7 @@ def check(original: Problem, reduced: Problem, steps: Iterable[Step], budget: Bu
                 state.compare(_State(reduced, budget), dict(_pairs(step)))
             elif step.rule != "output":
                 rules[step.rule](step)
-            elif step.digest != digest(reduced):
+            elif step.digest != digest(reduced, step.version):
                 raise RefutedError("the output has the right count, but the proof is for another")
             renamed, ended = step.rule in ("rename", "output"), step.rule == "output"
         except RefutedError as error:
@@ -54,6 +55,7 @@ class _State:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._budget = budget
         self._total = problem.num_variables
+        self._last = self._total  # with the variables that steps have added
         self._shown = None if problem.show is None else set(problem.show)
         self._weights = problem.shown_weights()
         self._factors = [problem.multiplier]
@@ -63,7 +65,8 @@ class _State:
         self._defined: set[int] = set()  # not counted, and a function of the counted variables
 
     def _counted(self, variable: int) -> bool:
-        return (self._shown is None or variable in self._shown) and variable not in self._dropped
+        is_shown = variable <= self._total if self._shown is None else variable in self._shown
+        return is_shown and variable not in self._dropped
 
     def _weight(self, literal: int) -> Fraction:
         return self._weights.get(literal, Fraction(1))
@@ -85,6 +88,19 @@ class _State:
         self._formula, changed = check_rewrite(step, self._formula, self._counted, self._budget)
         self._defined -= changed
 
+    def extend(self, step: Step) -> None:
+        """The gates' clauses join the formula, and then give way to equivalent ones."""
+        formula = dict(self._formula)
+        for line, inputs in step.parts["g"]:
+            output = self._last = self._last + 1
+            if any(-literal in inputs for literal in inputs):
+                raise RefutedError("a gate has opposite inputs", line)
+            gate = [[output, *(-x for x in inputs)], *([-output, x] for x in inputs)]
+            formula |= dict.fromkeys(map(frozenset, gate))
+            if all(self._counted(abs(x)) or abs(x) in self._defined for x in inputs):
+                self._defined.add(output)
+        self._formula = check_extension(step, self._formula, formula, self._budget)
+
     def fix(self, step: Step) -> None:
         occurrences = Counter(abs(literal) for clause in self._formula for literal in clause)
         for literal in step.numbers:
@@ -96,7 +112,7 @@ class _State:
 
     def define(self, step: Step) -> None:
         """Padoa's test: a copy of the formula that shares the other counted variables agrees."""
-        outputs, shift = set(step.numbers), self._total
+        outputs, shift = set(step.numbers), self._last
         if min(outputs, default=1) < 0:
             raise RefutedError("expected variables")
 

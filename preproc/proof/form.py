@@ -2,16 +2,22 @@
 
 import hashlib
 
+from bpe_core.arrays import distinct
 from bpe_core.problem import Problem
 from bpe_core.rationals import format_fraction
 
 MAGIC = "bpe-proof"
-VERSION = 1
+VERSION = 2
 
 
-def digest(problem: Problem) -> str:
+def digest(problem: Problem, version: int) -> str:
     """Names a problem, whatever the order of its clauses and literals."""
-    clauses = sorted({tuple(sorted(set(clause))) for clause in problem.clauses})
+    clauses: object
+    if version == 1:
+        clauses = sorted({tuple(sorted(set(clause))) for clause in problem.clauses})
+    else:
+        prints = distinct(problem.clauses.normalized().fingerprints())
+        clauses = hashlib.sha256(prints.astype("<u8").tobytes()).hexdigest()
     numbers = [*problem.shown_weights().items(), (0, problem.multiplier)]
     weights = [(literal, format_fraction(weight)) for literal, weight in numbers]
     content = (problem.task, problem.num_variables, problem.show, weights, clauses)

@@ -1,31 +1,48 @@
 """Writes down every change to a residual as a step of a proof."""
 
 import copy
-from collections.abc import Iterable
 from typing import Self
 
-from bpe_core.arrays import Ints
+import numpy as np
+
+from bpe_core.arrays import Ints, is_among, mask_of
+from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem
 from bpe_core.residual import Rule
 from preproc.output.reduced import Reduced
 from preproc.proof.form import MAGIC, VERSION, digest
 
-_Clause = tuple[int, ...]
+
+class _ClauseSet:
+    """Tells clauses apart by their fingerprints. A collision would give a proof that is refused."""
+
+    def __init__(self, clauses: Clauses) -> None:
+        self.clauses = clauses
+        prints = clauses.fingerprints()
+        order = np.argsort(prints)
+        prints = prints[order]
+        starts = np.flatnonzero(np.concatenate((order[:1] >= 0, prints[1:] != prints[:-1])))
+        # Of equal clauses the first, since the sort may put them in any order.
+        self._prints, self._rows = prints[starts], np.minimum.reduceat(order, starts)
+
+    def without(self, other: "_ClauseSet") -> Clauses:
+        rows = self._rows[~is_among(self._prints, other._prints)]
+        return self.clauses.select(mask_of(rows + 1, len(self.clauses)))
 
 
-def _lines(keyword: str, rows: Iterable[Iterable[int]]) -> str:
-    return "".join(" ".join([keyword, *map(str, row), "0\n"]) for row in rows)
+def _line(keyword: str, numbers: Ints) -> bytes:
+    return Clauses(numbers, np.array([0, len(numbers)])).text(keyword.encode())
 
 
 class ProofLog:
-    def __init__(self, problem: Problem) -> None:
-        self._chunks = [f"{MAGIC} {VERSION}\n"]
-        rows = (set(clause) for clause in problem.clauses)
-        # Ordered sets, which are replaced and never changed, so that copies can share them.
-        self._clauses: dict[_Clause, None] = dict.fromkeys(
-            tuple(sorted(row)) for row in rows if row.isdisjoint(-literal for literal in row)
-        )
+    """A step is never cut short, so the log fits its residual whenever a limit ends the passes."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._chunks = [f"{MAGIC} {VERSION}\n".encode()]
+        clauses = problem.clauses.normalized()
+        budget.check()
+        self._formula = _ClauseSet(clauses)
 
     def copy(self) -> Self:
         twin = copy.copy(self)
@@ -33,22 +50,25 @@ class ProofLog:
         return twin
 
     def rewrite(self, clauses: Clauses, witnesses: Clauses, forgotten: Clauses) -> None:
-        old, new = self._clauses, dict.fromkeys(tuple(sorted(clause)) for clause in clauses)
-        added = [clause for clause in new if clause not in old]
-        removed = [clause for clause in old if clause not in new]
-        if () in new:  # Once the empty clause is there, the others no longer matter.
-            self._chunks.append("rewrite\n+ 0\n")
-        elif added or removed:
-            self._chunks += ["rewrite\n", _lines("+", added), _lines("-", removed)]
-            self._chunks += [_lines("w", witnesses), _lines("f", forgotten)]
-        self._clauses = new
+        if not clauses.sizes.all():  # Once the empty clause is there, the others no longer matter.
+            self._chunks.append(b"rewrite\n+ 0\n")
+        elif clauses != self._formula.clauses and (changes := self._changes(clauses)):
+            self._chunks += [b"rewrite\n", changes, witnesses.text(b"w"), forgotten.text(b"f")]
+
+    def extend(self, gates: Clauses, clauses: Clauses) -> None:
+        self._chunks += [b"extend\n", gates.text(b"g"), self._changes(clauses)]
+
+    def _changes(self, clauses: Clauses) -> bytes:
+        old, self._formula = self._formula, _ClauseSet(clauses)
+        return self._formula.without(old).text(b"+") + old.without(self._formula).text(b"-")
 
     def note(self, rule: Rule, literals: Ints) -> None:
-        self._chunks.append(_lines(rule, [literals.tolist()]))
+        self._chunks.append(_line(rule, literals))
         if rule == "fix":
-            self._clauses = {clause: None for clause in self._clauses if len(clause) > 1}
+            clauses = self._formula.clauses
+            self._formula = _ClauseSet(clauses.select(clauses.sizes > 1))
 
     def finish(self, reduced: Reduced) -> bytes:
-        renaming = [number for pair in reduced.variable_map.items() for number in pair]
-        end = f"{_lines('rename', [renaming])}output {digest(reduced)}\n"
-        return "".join([*self._chunks, end]).encode()
+        renaming = np.array(list(reduced._numbers.items()), dtype=np.int32).ravel()
+        output = f"output {digest(reduced, VERSION)}\n".encode()
+        return b"".join([*self._chunks, _line("rename", renaming), output])

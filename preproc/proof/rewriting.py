@@ -1,4 +1,4 @@
-"""Checks a `rewrite` step: the two formulas have the same models over the counted variables."""
+"""Checks the steps that change clauses: the models over the counted variables stay the same."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -16,18 +16,7 @@ def check_rewrite(
     step: Step, old: Formula, is_counted: Callable[[int], bool], budget: Budget
 ) -> tuple[Formula, set[int]]:
     """Returns the new formula, and the variables whose values may differ between the two."""
-    new = dict(old)
-    for line, literals in step.parts["-"]:
-        if frozenset(literals) not in new:
-            raise RefutedError("the removed clause is not in the formula", line)
-        del new[frozenset(literals)]
-    if step.parts["+"]:
-        before = Oracle(old, budget)
-        for line, literals in step.parts["+"]:
-            if not before.implies(literals):
-                raise RefutedError("the added clause does not follow from the formula", line)
-            before.add(literals)
-            new[frozenset(literals)] = None
+    new = _changed(step, old, old, budget)
     if not step.parts["-"]:
         return new, set()
 
@@ -44,6 +33,32 @@ def check_rewrite(
     for line, literals in reversed(step.parts["-"]):
         way_back.restore_implied(frozenset(literals), line)
     return new, way_back.changed
+
+
+def check_extension(step: Step, old: Formula, with_gates: Formula, budget: Budget) -> Formula:
+    """Returns the new formula, which must be equivalent to the old one with the gates."""
+    new = _changed(step, old, with_gates, budget)
+    after = Oracle(new, budget)
+    if not all(clause in new or after.implies(clause) for clause in with_gates):
+        raise RefutedError("the new formula does not imply the old one and the gates")
+    return new
+
+
+def _changed(step: Step, old: Formula, premises: Formula, budget: Budget) -> Formula:
+    """The formula less the removed clauses, and with the added ones, which the premises imply."""
+    new = dict(old)
+    for line, literals in step.parts["-"]:
+        if frozenset(literals) not in new:
+            raise RefutedError("the removed clause is not in the formula", line)
+        del new[frozenset(literals)]
+    if step.parts["+"]:
+        before = Oracle(premises, budget)
+        for line, literals in step.parts["+"]:
+            if not before.implies(literals):
+                raise RefutedError("the added clause does not follow from the formula", line)
+            before.add(literals)
+            new[frozenset(literals)] = None
+    return new
 
 
 class _WayBack:

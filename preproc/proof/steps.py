@@ -1,6 +1,7 @@
 """Reads a proof as a sequence of steps."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
@@ -9,7 +10,8 @@ from bpe_core.formats.source import whole_lines
 from preproc.proof.form import MAGIC, VERSION
 
 _RULES = ("define", "fix", "merge", "reopen", "rename")
-_PARTS = ("+", "-", "w", "f")
+# The steps that go on in further lines, and how those start.
+_PARTS = {"rewrite": ("+", "-", "w", "f"), "extend": ("g", "+", "-")}
 _VERSION = re.compile(r"[1-9][0-9]*")
 _NUMBERS = re.compile(r"(?:-?[1-9][0-9]{0,8}\s+)*+0")
 
@@ -28,10 +30,9 @@ class Step:
     line: int
     numbers: list[int] = field(default_factory=list)
     digest: str = ""
-    # Of a rewrite: its rows by their first character, each with its line.
-    parts: dict[str, list[tuple[int, list[int]]]] = field(
-        default_factory=lambda: {part: [] for part in _PARTS}
-    )
+    version: int = VERSION
+    # Its further lines by their first character, each with its line.
+    parts: dict[str, list[tuple[int, list[int]]]] = field(default_factory=lambda: defaultdict(list))
 
 
 def _numbers(text: str, line: int, num_variables: int) -> list[int]:
@@ -48,15 +49,16 @@ def read_steps(chunks: Iterable[bytes], num_variables: int) -> Iterator[Step]:
     header = next(lines, (1, b""))[1].decode(errors="replace").split()
     if len(header) != 2 or header[0] != MAGIC or not _VERSION.fullmatch(header[1]):
         raise InputError(f"not a proof: it must start with '{MAGIC} {VERSION}'", line=1)
-    if header[1] != str(VERSION):
+    if len(header[1]) > 9 or (version := int(header[1])) > VERSION:
         raise InputError(f"proof version {header[1][:20]} needs a later release of bpe", line=1)
     step = None
     for line, text in lines:
         keyword, rest = [*text.decode(errors="replace").strip().split(None, 1), "", ""][:2]
         if keyword in ("", "c"):
             continue
-        if keyword in _PARTS and step and step.rule == "rewrite":
+        if step and keyword in _PARTS.get(step.rule, ()):
             step.parts[keyword].append((line, _numbers(rest, line, num_variables)))
+            num_variables += keyword == "g"
             continue
         if step:
             yield step
@@ -64,8 +66,8 @@ def read_steps(chunks: Iterable[bytes], num_variables: int) -> Iterator[Step]:
             step = Step(
                 keyword, line, _numbers(rest, line, 10**9 if keyword == "rename" else num_variables)
             )
-        elif keyword == "output" or (keyword == "rewrite" and not rest):
-            step = Step(keyword, line, digest=rest)
+        elif keyword == "output" or (keyword in _PARTS and not rest):
+            step = Step(keyword, line, digest=rest, version=version)
         else:
             raise RefutedError("this is no step of a proof", line)
     if step:

@@ -42,10 +42,7 @@ OUTAGE_NETWORK = {
 
 
 def _text(description: str, problem: Problem) -> str:
-    names = [f"{variable} {name}" for name, variable in problem.names.items()]
-    return (
-        "".join(f"c {line}\n" for line in [*description.splitlines(), *names]) + problem.to_dimacs()
-    )
+    return "".join(f"c {line}\n" for line in description.splitlines()) + problem.to_dimacs()
 
 
 def multiplier() -> str:

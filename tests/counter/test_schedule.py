@@ -6,12 +6,14 @@ from math import prod
 import pytest
 
 import bpe
+from bpe.strategy.reduction import Reduction
 from bpe_core.residual import Residual
 from counter import catalog, schedule
 from counter.catalog import Entry, Turn, entries
 from counter.engine import Engine
 from counter.schedule import count_in_rounds
 from counter.tally import Tally
+from preproc.options import Options
 from scripts.generators import encodings
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
@@ -118,3 +120,19 @@ def test_unrelated_variable_of_the_environment_does_not_reach_the_search(monkeyp
     monkeypatch.setattr(schedule, "GLANCE", schedule.Round(0, 0))
     problem, expected = encodings.sequential_counter(20, 3)
     assert in_rounds(problem, "components")[0].value == expected
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_preprocessing_comes_back_when_the_search_gets_nowhere(monkeypatch, task):
+    for name in ("GLANCE", "SHORT"):
+        monkeypatch.setattr(schedule, name, schedule.Round(0, 0))
+    monkeypatch.setattr(schedule, "_LONG", (schedule.Round(0, math.inf, deepens=True),))
+    stages = []
+    budget = bpe.Budget(jobs=1)
+    budget.progress.stage = stages.append
+    for seed in range(40):
+        problem = random_problem(seed, task)
+        residual, reduction = Residual(problem, budget), Reduction(Options())
+        tally, _ = count_in_rounds(residual, entries("components"), budget, reduction)
+        assert tally.value == brute_force.count(problem), seed
+    assert "fix backbone" in stages

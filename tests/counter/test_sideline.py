@@ -6,8 +6,8 @@ import time
 import pytest
 
 import bpe
+from bpe_core.threads import run_all
 from counter.sideline import Sideline
-from counter.threads import run_all
 
 
 def forever(budget):

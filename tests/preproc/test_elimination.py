@@ -39,3 +39,11 @@ def test_defined_variable_with_equal_weights_goes():
     reduced = bpe.preprocess(problem)
     assert not reduced.variable_map
     assert brute_force.count(reduced) == 1
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_unused_gate_goes_however_wide_it_is(sign):
+    inputs = range(2, 20_002)
+    gate = [[-sign, *inputs], *([sign, -x] for x in inputs)]
+    reduced = bpe.preprocess(gate)
+    assert (reduced.variable_map, bpe.count(reduced).value) == ({}, 2**20_000)

@@ -7,12 +7,14 @@ import pytest
 
 from bpe import Budget, Problem
 from bpe_core.residual import Residual
+from bpe_core.sat import StrongSolver
 from preproc import (
     backbone,
     bipartition,
     elimination,
     equivalences,
     gates,
+    listing,
     padoa,
     simplification,
     tightening,
@@ -26,6 +28,15 @@ from tests.support import assert_sound
 
 def local_tests(residual, budget):
     padoa.define_locally(residual, bipartition.undecided_by_occurrence(residual), budget)
+
+
+def strong_tests(residual, budget):
+    candidates = bipartition.undecided_by_occurrence(residual)
+    padoa.define_globally(residual, candidates, budget, None, kind=StrongSolver)
+
+
+def list_all(residual, budget):
+    listing.settle_by_listing(residual, budget, ~residual.mask(()))
 
 
 def prove_satisfiable(residual, budget):
@@ -68,8 +79,9 @@ PASSES = {
         PUBLISHED_B, eliminate(literal_growth=9, clause_growth=9, simplify_occurrences=True)
     ),
     "sweep": after(prove_satisfiable, tightening.sweep),
-    "shorten": after(prove_satisfiable, tightening.shorten),
-    "sparsify": after(prove_satisfiable, tightening.sparsify),
+    "shorten and sparsify": after(prove_satisfiable, tightening.shorten_and_sparsify),
+    "listing": list_all,
+    "strong Padoa": strong_tests,
     "tabulate": after(PUBLISHED_B, elimination.tabulate),
     "reopen": after(
         after(PUBLISHED_B, bipartition.reopen), partial(gates.define_by_gates, rarest_outputs=True)
@@ -110,7 +122,7 @@ def test_passes_in_any_order_keep_the_count(task):
 def test_shortened_and_sparsified_formula_has_nothing_to_spare():
     for seed in range(60):
         residual = Residual(random_problem(seed, "mc", 9), Budget())
-        for step in (backbone.fix_backbone, tightening.shorten, tightening.sparsify):
+        for step in (backbone.fix_backbone, *[tightening.shorten_and_sparsify] * 2):
             step(residual, Budget())
         clauses, total = list(residual.clauses), residual.num_variables
         models = brute_force.models(Problem(clauses, total))

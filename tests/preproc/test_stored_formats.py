@@ -63,7 +63,7 @@ def test_damaged_map_is_told_from_a_later_one(text, cause):
         list(bpe.lift(io.StringIO(text), []))
 
 
-@pytest.mark.parametrize(("version", "cause"), [("2", "later release"), ("1.0", "not a proof")])
+@pytest.mark.parametrize(("version", "cause"), [("3", "later release"), ("1.0", "not a proof")])
 def test_damaged_proof_is_told_from_a_later_one(version, cause):
     with pytest.raises(bpe.InputError, match=cause):
         bpe.verify(parse(GATE), parse(GATE), io.StringIO(f"bpe-proof {version}\n"))

@@ -7,6 +7,7 @@ import click
 import bpe
 from bpe.cli.options import (
     cluster_option,
+    effort_option,
     max_conflicts_option,
     max_resolvents_option,
     preset_option,
@@ -23,6 +24,7 @@ from counter.catalog import ENGINES
 @cluster_option
 @click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use.")
 @click.option("--exact", is_flag=True, help="Write weighted counts as fractions.")
+@effort_option
 @preset_option
 @max_conflicts_option
 @max_resolvents_option

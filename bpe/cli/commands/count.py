@@ -9,6 +9,7 @@ import bpe
 from bpe.cli.interrupt import Interrupted
 from bpe.cli.options import (
     cluster_option,
+    effort_option,
     json_option,
     max_conflicts_option,
     max_resolvents_option,
@@ -34,6 +35,7 @@ from bpe_core.errors import LimitError, OutputError
 )
 @click.option("--counter", metavar="'CMD {}'", help="Count the reduced file with this command.")
 @cluster_option
+@effort_option
 @preset_option
 @max_conflicts_option
 @max_resolvents_option

@@ -7,6 +7,7 @@ import click
 
 import bpe
 from bpe.cli.options import (
+    effort_option,
     max_conflicts_option,
     max_resolvents_option,
     output_option,
@@ -24,6 +25,7 @@ from bpe_core.writing.output import open_output
 @click.option("--emit-support", is_flag=True, help="Write the support as the show line.")
 @click.option("--map", "map_path", metavar="FILE", help="Record the way back, for 'lift'.")
 @click.option("--proof", "proof_path", metavar="FILE", help="Log the steps, for 'verify'.")
+@effort_option
 @preset_option
 @max_conflicts_option
 @max_resolvents_option

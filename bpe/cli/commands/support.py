@@ -5,7 +5,13 @@ from typing import Any
 import click
 
 import bpe
-from bpe.cli.options import json_option, max_conflicts_option, output_option, preset_option
+from bpe.cli.options import (
+    effort_option,
+    json_option,
+    max_conflicts_option,
+    output_option,
+    preset_option,
+)
 from bpe.cli.outputs import check_output
 from bpe.cli.session import Session, with_session
 
@@ -13,6 +19,7 @@ from bpe.cli.session import Session, with_session
 @click.command()
 @output_option
 @json_option
+@effort_option
 @preset_option
 @max_conflicts_option
 @with_session

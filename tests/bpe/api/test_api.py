@@ -90,8 +90,8 @@ def test_open_file_serves_as_a_problem_and_the_proof_member_as_a_proof():
     assert bpe.verify(io.BytesIO(GATE.encode()), reduced, reduced.proof)
 
 
-def test_protected_variables_alone_keep_their_names():
+def test_protected_variables_keep_their_names_and_numbers():
     problem = parse("(a | b) & (c = a & b)")
     reduced = bpe.preprocess(problem, protect=["c"])
-    assert reduced.names == {"c": 3}
+    assert reduced.names["c"] == 3
     assert bpe.count(reduced, assume="-c").value == bpe.count(problem, assume="-c").value == 2

@@ -1,6 +1,8 @@
 import pytest
 
 import bpe
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.oracles import brute_force
 from tests.support import parse, run_bpe
 
 FEATURES = parse(
@@ -105,5 +107,29 @@ def test_cubes_go_by_number_unless_each_variable_has_a_plain_name_of_its_own(nam
 def test_protected_variables_keep_names_of_every_kind():
     problem = parse("c -1 dry\nc word 2 -3\nc other 3 4\np cnf 4 2\n1 2 0\n3 4 0\n")
     reduced = bpe.preprocess(problem, protect="dry,word")
-    assert (reduced.names, reduced.vectors) == ({"dry": -1}, {"word": (2, -3)})
+    assert (reduced.names["dry"], reduced.vectors["word"]) == (-1, (2, -3))
     assert bpe.count(reduced, assume="dry,word[1]").value == 1
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_names_in_the_output_mean_what_they_meant(task):
+    named = 0
+    for seed in range(40):
+        problem = random_problem(seed, task)
+        problem.names = {f"x {v}": v if v % 3 else -v for v in range(1, problem.num_variables + 1)}
+        reduced = parse(bpe.preprocess(problem, keep_numbering=seed % 2 == 0).to_dimacs())
+        for name in reduced.names:
+            before, after = (brute_force.count(p.assuming([name])) for p in (problem, reduced))
+            assert before == after, seed
+            named += 1
+    assert named > 40
+
+
+def test_no_name_becomes_a_directive_or_a_clause():
+    names = {"a\n-1 0": 1, "p show 1 0": 2, "MUST MULTIPLY BY 3": 3, "b\udcff": 4}
+    problem = bpe.Problem([[1, 2, 3, 4, 5, 6]], names=names, vectors={"ind": (5, 0, -6)})
+    text = bpe.preprocess(problem).to_dimacs()
+    again = parse(text, strict=True)
+    assert bpe.count(again).value == 63
+    assert again.literals(["ind[2]", "p show 1 0"]) == [-6, 2]
+    assert all(line.split()[1].lstrip("-").isdigit() for line in text.splitlines()[2:])

@@ -49,7 +49,7 @@ def test_every_proof_of_the_pipeline_is_accepted(task):
 def test_proof_of_passes_in_any_order_is_accepted(task):
     for seed in range(80):
         problem, budget = random_problem(seed, task, 13), bpe.Budget()
-        residual = Residual(problem, budget, journal=ProofLog(problem))
+        residual = Residual(problem, budget, journal=ProofLog(problem, budget))
         for name in Random(seed).choices(list(PASSES), k=5):
             PASSES[name](residual, budget)
         reduced = assemble(residual, Layout())
@@ -111,6 +111,10 @@ def test_altered_output_is_rejected(change, cause):
         (GATE, "fix 4 0\n", "not the only clause"),
         (GATE, "reopen 3 0\n", "proved defined"),
         (GATE, "define 9 0\n", "not one of the input's"),
+        (GATE, "extend\ng 1 2 0\n+ 5 -1 -2 0\n", "does not imply the old one and the gates"),
+        (GATE, "extend\ng 1 2 0\n+ 5 0\n", "does not follow"),
+        (GATE, "extend\ng 1 -1 0\n", "opposite inputs"),
+        (GATE, "extend\ng 1 5 0\n", "not one of the input's"),
         (GATE, "shrink 1 0\n", "no step"),
         (GATE, "define 3\n", "closing 0"),
         (GATE, "define 3 0\n", "ends before"),
@@ -179,7 +183,7 @@ def test_damaged_proof_never_verifies_a_wrong_output_and_never_crashes():
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [(b"\n", "not a proof"), (b"bpe-proof 2\n", "later release")]
+    ("text", "cause"), [(b"\n", "not a proof"), (b"bpe-proof 3\n", "later release")]
 )
 def test_other_file_or_version_is_bad_input(text, cause):
     with pytest.raises(bpe.InputError, match=cause):

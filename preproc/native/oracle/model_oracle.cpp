@@ -1,4 +1,4 @@
-#include "preproc/native/model_oracle.hpp"
+#include "preproc/native/oracle/model_oracle.hpp"
 
 #include "bpe_core/native/disjoint_sets.hpp"
 
@@ -18,20 +18,20 @@ ClauseList stored_clauses(const Propagator& propagator) {
 
 }  // namespace
 
-ModelOracle::ModelOracle(const ClauseList& clauses, std::uint64_t max_conflicts, Effort& effort)
+ModelOracle::ModelOracle(const ClauseList& clauses, const OracleSettings& settings, Effort& effort)
     : propagator_(clauses, effort),
       analysis_(propagator_),
       sat_(propagator_, analysis_),
       clauses_(stored_clauses(propagator_)),
       occurrences_(clauses_),
       component_of_(connected_components(clauses_)),
-      max_conflicts_(max_conflicts) {
+      max_conflicts_(settings.max_conflicts) {
   for (Var var = 0; var < clauses.num_vars(); ++var) {
     const Var root = component_of_[var];
     if (root == var) components_.emplace_back();
     component_of_[var] = root == var ? components_.size() - 1 : component_of_[root];
     components_[component_of_[var]].push_back(var);
-    model_.emplace_back(var, true);
+    model_.emplace_back(var, !settings.guess[var]);
   }
   if (propagator_.refuted()) return;
   for (const std::vector<Var>& variables : components_) {

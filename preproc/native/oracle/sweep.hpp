@@ -8,10 +8,11 @@
 
 #include "bpe_core/native/clause_list.hpp"
 #include "bpe_core/native/effort.hpp"
+#include "preproc/native/oracle/model_oracle.hpp"
 
 namespace bpe {
 
 // The formula with the two binary clauses of each equivalence, and each unit found on the way.
-ClauseList sweep(const ClauseList& clauses, std::uint64_t max_conflicts, Effort& effort);
+ClauseList sweep(const ClauseList& clauses, const OracleSettings& settings, Effort& effort);
 
 }  // namespace bpe

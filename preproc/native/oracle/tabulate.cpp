@@ -1,10 +1,8 @@
-#include "preproc/native/tabulate.hpp"
+#include "preproc/native/oracle/tabulate.hpp"
 
 #include <algorithm>
 #include <array>
 #include <set>
-
-#include "preproc/native/model_oracle.hpp"
 
 namespace bpe {
 namespace {
@@ -83,8 +81,8 @@ class Tabulator {
 }  // namespace
 
 ClauseList tabulate(const ClauseList& clauses, const std::vector<bool>& kept, unsigned max_forks,
-                    std::uint64_t max_conflicts, Effort& effort) {
-  ModelOracle oracle(clauses, max_conflicts, effort);
+                    const OracleSettings& settings, Effort& effort) {
+  ModelOracle oracle(clauses, settings, effort);
   Tabulator tabulator(oracle, max_forks);
   ClauseList result(clauses.num_vars());
   std::vector<bool> replaced(clauses.num_vars());

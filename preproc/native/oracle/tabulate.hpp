@@ -10,11 +10,12 @@
 
 #include "bpe_core/native/clause_list.hpp"
 #include "bpe_core/native/effort.hpp"
+#include "preproc/native/oracle/model_oracle.hpp"
 
 namespace bpe {
 
 // A component is left as it is once a path of the search has more than `max_forks` real choices.
 ClauseList tabulate(const ClauseList& clauses, const std::vector<bool>& kept, unsigned max_forks,
-                    std::uint64_t max_conflicts, Effort& effort);
+                    const OracleSettings& settings, Effort& effort);
 
 }  // namespace bpe

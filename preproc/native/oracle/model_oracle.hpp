@@ -16,10 +16,15 @@
 
 namespace bpe {
 
+struct OracleSettings {
+  std::vector<bool> guess;      // at a model, by variable; a wrong one only costs time
+  std::uint64_t max_conflicts;  // for each question after the first model
+};
+
 class ModelOracle {
  public:
-  // Looks for a first model. `max_conflicts` bounds each later question.
-  ModelOracle(const ClauseList& clauses, std::uint64_t max_conflicts, Effort& effort);
+  // Looks for a first model.
+  ModelOracle(const ClauseList& clauses, const OracleSettings& settings, Effort& effort);
 
   // Whether there is a model, and effort left to ask with.
   bool ready() { return has_model_ && !propagator_.effort().exhausted(); }

@@ -1,11 +1,9 @@
-#include "preproc/native/sweep.hpp"
+#include "preproc/native/oracle/sweep.hpp"
 
 #include <array>
 #include <random>
 #include <unordered_map>
 #include <vector>
-
-#include "preproc/native/model_oracle.hpp"
 
 namespace bpe {
 namespace {
@@ -89,8 +87,8 @@ class Sweeper {
 
 }  // namespace
 
-ClauseList sweep(const ClauseList& clauses, std::uint64_t max_conflicts, Effort& effort) {
-  ModelOracle oracle(clauses, max_conflicts, effort);
+ClauseList sweep(const ClauseList& clauses, const OracleSettings& settings, Effort& effort) {
+  ModelOracle oracle(clauses, settings, effort);
   Sweeper sweeper(oracle);
   const ClauseList& proven = sweeper.run();
   ClauseList result = oracle.propagator().residual();

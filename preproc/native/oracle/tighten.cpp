@@ -1,10 +1,8 @@
-#include "preproc/native/tighten.hpp"
+#include "preproc/native/oracle/tighten.hpp"
 
 #include <algorithm>
 #include <numeric>
 #include <vector>
-
-#include "preproc/native/model_oracle.hpp"
 
 namespace bpe {
 namespace {
@@ -22,8 +20,10 @@ std::vector<std::uint32_t> longest_first(const ClauseList& clauses,
 
 class Shortener {
  public:
-  explicit Shortener(ModelOracle& oracle)
+  Shortener(ModelOracle& oracle, const Earnings& earnings, Tightened& result)
       : oracle_(oracle),
+        earnings_(earnings),
+        result_(result),
         propagator_(oracle.propagator()),
         clauses_(oracle.clauses()),
         needed_(clauses_.num_literals()),
@@ -41,6 +41,7 @@ class Shortener {
       for (const Lit& lit : clauses_[index]) {
         if (!needed_[position(lit)] && oracle_.ready()) try_remove(index, lit);
       }
+      if (result_.gone[index] != 0) result_.shorter.add(shortest_);
     }
   }
 
@@ -79,31 +80,42 @@ class Shortener {
     for (const Lit other : rest_) assumptions_.push_back(~other);
     const Answer answer = oracle_.solve(assumptions_);
     if (answer == Answer::kSatisfiable) learn_from_model();
-    if (answer == Answer::kUnsatisfiable) propagator_.strengthen(ref, rest_);
+    if (answer != Answer::kUnsatisfiable) return;
+    propagator_.strengthen(ref, rest_);
+    result_.gone[index] = 1;
+    shortest_ = rest_;
+    propagator_.effort().raise_limit(earnings_.after(++removed_));
   }
 
   ModelOracle& oracle_;
+  Earnings earnings_;
+  Tightened& result_;
+  std::uint64_t removed_ = 0;
   Propagator& propagator_;
   const ClauseList& clauses_;
   std::vector<bool> needed_;  // by position among all literals
   std::vector<std::uint32_t> true_counts_;
   std::vector<Lit> rest_;
+  std::vector<Lit> shortest_;  // of the clause in hand
   std::vector<Lit> assumptions_;
 };
 
 }  // namespace
 
-ClauseList shorten(const ClauseList& clauses, const std::vector<bool>& selected,
-                   std::uint64_t max_conflicts, Effort& effort) {
-  ModelOracle oracle(clauses, max_conflicts, effort);
-  if (oracle.ready()) Shortener(oracle).run(selected);
-  return oracle.propagator().residual();
+Tightened shorten(const ClauseList& clauses, const std::vector<bool>& selected,
+                  const OracleSettings& settings, const Earnings& earnings, Effort& effort) {
+  ModelOracle oracle(clauses, settings, effort);
+  Tightened result{std::vector<std::uint8_t>(clauses.size()), ClauseList()};
+  if (oracle.ready()) Shortener(oracle, earnings, result).run(selected);
+  return result;
 }
 
-ClauseList sparsify(const ClauseList& clauses, const std::vector<bool>& selected,
-                    std::uint64_t max_conflicts, Effort& effort) {
-  ModelOracle oracle(clauses, max_conflicts, effort);
+Tightened sparsify(const ClauseList& clauses, const std::vector<bool>& selected,
+                   const OracleSettings& settings, const Earnings& earnings, Effort& effort) {
+  ModelOracle oracle(clauses, settings, effort);
+  Tightened result{std::vector<std::uint8_t>(clauses.size()), ClauseList()};
   std::vector<Lit> falsified;
+  std::uint64_t removed = 0;
   for (const std::uint32_t index : longest_first(oracle.clauses(), selected)) {
     if (!oracle.ready()) break;
     // A learnt clause may rest on the clause in question, and so prove it from itself.
@@ -111,9 +123,14 @@ ClauseList sparsify(const ClauseList& clauses, const std::vector<bool>& selected
     const ClauseRef ref = oracle.propagator().formula()[index];
     falsified.clear();
     for (const Lit lit : oracle.clauses()[index]) falsified.push_back(~lit);
-    if (oracle.solve(falsified, ref) == Answer::kUnsatisfiable) oracle.propagator().remove(ref);
+    if (oracle.solve(falsified, ref) != Answer::kUnsatisfiable) continue;
+    oracle.propagator().remove(ref);
+    result.gone[index] = 1;
+    effort.raise_limit(earnings.after(removed += falsified.size()));
   }
-  return oracle.propagator().residual();
+  // A clause may have gone because of a unit that the search learnt from it.
+  for (const Lit unit : oracle.propagator().trail()) result.shorter.add({unit});
+  return result;
 }
 
 }  // namespace bpe

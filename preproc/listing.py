@@ -1,0 +1,134 @@
+"""Hard components often have few models. CaDiCaL lists them, and the list replaces the clauses."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bpe_core.arrays import Ints, Mask, mask_of, variables_of
+from bpe_core.budget import Budget
+from bpe_core.clauses import Clauses
+from bpe_core.residual import Residual
+from bpe_core.sat import StrongSolver
+from preproc import effort
+from preproc.elimination import forget_components
+
+# Models by row and variables by column.
+_Table = Mask
+
+
+def settle_by_listing(residual: Residual, budget: Budget, doubtful: Mask) -> None:
+    """Rewrite the components of the `doubtful` variables; failing that, fix their backbone."""
+    if not doubtful.any():
+        return
+    roots = residual.components()
+    inside = mask_of(roots[doubtful], residual.num_variables)[roots - 1]
+    own = residual.clauses.holding(inside)
+    kept = inside & (residual.support | residual.protected)
+    ticks = effort.FIRST_MODEL.of(residual, budget)
+    with StrongSolver(residual.clauses.select(own), budget, ticks) as solver:
+        models, is_complete = _list_models(solver, kept, effort.LISTING.of(residual, budget))
+        if len(models) and inside.all():
+            residual.satisfiable, residual.guess = True, models[0]
+        if not is_complete:
+            # The blocking clauses also rule out other values of the hidden variables.
+            proven = _backbone(solver, models, doubtful & ~residual.hidden)
+        elif not len(models):
+            proven = Clauses.of([[]])
+        elif _rewrite(residual, budget, models, kept, own):
+            return
+        else:
+            proven = _units(models[0], _constant(models) & inside & ~residual.hidden)
+    if len(proven):
+        residual.propagate(proven + residual.clauses, budget)
+
+
+def _literals(model: Mask, variables: Mask) -> Ints:
+    numbers = variables_of(variables)
+    return np.where(model[variables], numbers, -numbers)
+
+
+def _units(model: Mask, variables: Mask) -> Clauses:
+    return Clauses.from_columns(_literals(model, variables))
+
+
+def _constant(models: _Table) -> Mask:
+    return np.logical_and.reduce(models == models[0])
+
+
+def _list_models(solver: StrongSolver, kept: Mask, ticks: int) -> tuple[_Table, bool]:
+    """Models that differ on the kept variables, and whether there is no other.
+
+    The solver's ticks are for the first, which most passes depend on, and `ticks` for the rest.
+    """
+    models: list[Mask] = []
+    answer = None
+    while (
+        len(models) <= effort.LISTED_MODELS and not solver.exhausted and (answer := solver.solve())
+    ):
+        if not models:
+            solver.ticks = solver.spent + ticks
+        models.append(solver.model(len(kept)))
+        solver.add((-_literals(models[-1], kept)).tolist())
+    return np.array(models, dtype=np.bool_).reshape(-1, len(kept)), answer is False
+
+
+def _backbone(solver: StrongSolver, models: _Table, candidates: Mask) -> Clauses:
+    """Asks for a model against any of the candidates, so that one refutation proves them all."""
+    if len(models):
+        candidates = candidates & _constant(models)
+        while not solver.exhausted and candidates.any():
+            against = (-_literals(models[0], candidates)).tolist()
+            solver.add(against)
+            solver.prefer(against)
+            if (answer := solver.solve()) is False:
+                return _units(models[0], candidates)
+            if answer:
+                candidates &= solver.model(len(candidates)) == models[0]
+    return Clauses.of([])
+
+
+def _rewrite(residual: Residual, budget: Budget, models: _Table, kept: Mask, own: Mask) -> bool:
+    """Keep just enough variables to tell the models apart. False if that is no smaller."""
+    staying = kept & (residual.uneven | residual.protected | _constant(models))
+    support = kept & residual.support
+    staying |= _distinguishing(models, staying & support, support)
+    table = Clauses.of(_table_clauses(models, variables_of(staying).tolist()))
+    if len(table.literals) > residual.clauses.sizes[own].sum():
+        return False
+    residual.define(variables_of(support & ~staying))
+    clauses = table + residual.clauses.select(~own)
+    forget_components(residual, clauses.propagated(residual.num_variables, budget))
+    return True
+
+
+def _distinguishing(models: _Table, given: Mask, candidates: Mask) -> Mask:
+    """Candidates that, with the given variables, define the others. Even splits come first."""
+    chosen = np.zeros_like(given)
+    imbalance = np.abs(2 * models.sum(axis=0) - len(models))
+    varying = imbalance < len(models)
+    others = np.flatnonzero(candidates & varying & ~given)
+    order = [
+        *np.flatnonzero(given & varying),
+        *others[np.argsort(imbalance[others], kind="stable")],
+    ]
+    classes = np.zeros(len(models), dtype=np.int64)
+    for column in order:
+        finer = np.unique(2 * classes + models[:, column], return_inverse=True)[1]
+        chosen[column], classes = finer.max() > classes.max(), finer
+    return chosen
+
+
+def _table_clauses(models: _Table, variables: list[int]) -> Iterator[list[int]]:
+    """Clauses with just these models: in a decision tree, each value that a path forces."""
+    pending: list[tuple[_Table, list[int], list[int]]] = [(models, variables, [])]
+    while pending:
+        rows, undecided, path = pending.pop()
+        constant = _constant(rows)
+        yield from ([*path, v if rows[0, v - 1] else -v] for v in undecided if constant[v - 1])
+        if varying := [v for v in undecided if not constant[v - 1]]:
+            fork, *rest = varying
+            is_true = rows[:, fork - 1]
+            pending += [
+                (rows[is_true], rest, [*path, -fork]),
+                (rows[~is_true], rest, [*path, fork]),
+            ]

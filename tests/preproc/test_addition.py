@@ -1,0 +1,51 @@
+"""Added variables keep the count, the proof and the way back."""
+
+import io
+from itertools import combinations
+from random import Random
+
+import pytest
+
+import bpe
+from bpe_core.residual import Residual
+from preproc import addition
+from preproc.output.assembly import Layout, assemble
+from preproc.proof.log import ProofLog
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.oracles import brute_force
+from tests.support import assert_sound, parse
+
+
+def dense_in_binary_clauses(seed, task):
+    rng, other = Random(seed), random_problem(seed, task, 13)
+    literals = [rng.choice((v, -v)) for v in rng.sample(range(1, 14), 13)]
+    pairs = [[x, y] for x, y in combinations(literals[:12], 2) if rng.random() < 0.95]
+    clauses = [*pairs, [-x for x in literals[8:]]]
+    return bpe.Problem(clauses, 13, show=other.show, weights=other.weights)
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_count_proof_and_lifting_hold(monkeypatch, task):
+    monkeypatch.setattr(addition, "_LEAST_GAIN", 0)
+    monkeypatch.setattr(addition, "_MOST_LEFT", 1)
+    for seed in range(25):
+        problem, budget = dense_in_binary_clauses(seed, task), bpe.Budget()
+        residual = Residual(problem, budget, journal=ProofLog(problem, budget))
+        addition.add_variables(residual, budget)
+        assert residual.num_variables > 13
+        assert_sound(residual)
+        reduced = assemble(residual, Layout())
+        assert max(reduced.variable_map) <= 13
+        assert bpe.verify(problem, parse(reduced.to_dimacs()), residual.journal.finish(reduced))
+        reduced.write_map(record := io.BytesIO())
+        lifted = bpe.lift(io.BytesIO(record.getvalue()), bpe.enumerate(reduced), expand=True)
+        models = [tuple(model) for model in lifted]
+        assert len(set(models)) == len(models) == len(brute_force.models(problem))
+
+
+def test_pairwise_at_most_one_shrinks_unless_the_numbering_is_kept():
+    problem = bpe.Problem([[-x, -y] for x, y in combinations(range(1, 101), 2)])
+    reduced = bpe.preprocess(problem)
+    assert reduced.size.literals < problem.size.literals / 5
+    assert bpe.count(reduced).value == 101
+    assert bpe.preprocess(problem, keep_numbering=True).num_variables == 100

@@ -1,0 +1,79 @@
+"""Effort, cores and the stronger solver change how far preprocessing gets, never the count."""
+
+import pytest
+
+import bpe
+from bpe_core.residual import Residual
+from preproc import backbone, effort
+from scripts.generators.gates import TseitinBuilder
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
+from scripts.oracles import brute_force
+from tests.support import GATE, assert_sound, run_bpe
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("most_models", [0, 3, 256])
+def test_what_minisat_gives_up_on_is_settled_soundly(monkeypatch, task, most_models):
+    def find_nothing(self, ticks):
+        return [], self._candidates
+
+    monkeypatch.setattr(backbone._Backbone, "find", find_nothing)
+    monkeypatch.setattr(effort, "LISTED_MODELS", most_models)
+    shrunk = 0
+    for seed in range(60):
+        problem = random_problem(seed, task)
+        residual = Residual(problem, bpe.Budget())
+        before = residual.num_variables
+        backbone.fix_backbone(residual, bpe.Budget())
+        assert_sound(residual)
+        shrunk += residual.num_variables < before
+        reduced = bpe.preprocess(problem, proof=True, protect=[1] if seed % 2 else [])
+        assert bpe.verify(problem, reduced, reduced.proof), seed
+    assert shrunk
+
+
+def test_formula_with_two_hard_models_is_left_without_a_clause(monkeypatch):
+    monkeypatch.setattr(effort, "FIRST_MODEL_CONFLICTS", 1)
+    circuit = TseitinBuilder()
+    a, b = ([circuit.variable() for _ in range(9)] for _ in "ab")
+    bits = circuit.multiply(a, b)
+    units = [[x if 383 * 499 >> place & 1 else -x] for place, x in enumerate(bits)]
+    residual = Residual(bpe.Problem([*circuit.clauses, *units]), bpe.Budget())
+    backbone.fix_backbone(residual, bpe.Budget())
+    assert (residual.num_variables, residual.outside_factor()) == (0, 2)
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("scale", [1e-9, 1e-5, 1e6])
+def test_any_effort_keeps_the_count(task, scale):
+    for seed in range(25):
+        problem = random_problem(seed, task)
+        reduced = bpe.preprocess(problem, effort=scale, proof=True)
+        assert brute_force.count(reduced) == brute_force.count(problem), seed
+        assert bpe.verify(problem, reduced, reduced.proof), seed
+
+
+def test_more_effort_leaves_less():
+    problem = uniform_cnf(120, 470, seed=2)
+    little, much = (bpe.preprocess(problem, effort=scale).size for scale in (1e-5, 1))
+    assert much.literals < little.literals
+
+
+def test_bytes_do_not_depend_on_the_cores():
+    for seed in range(12):
+        problem = random_problem(seed, TASKS[seed % 4], 150)
+        one, two = (bpe.preprocess(problem, jobs=jobs, proof=True) for jobs in (1, 2))
+        assert (one.to_dimacs(), one.proof) == (two.to_dimacs(), two.proof)
+
+
+@pytest.mark.parametrize("scale", [0, -1, float("nan"), float("inf"), "2", None])
+def test_bad_effort_is_refused(scale):
+    with pytest.raises(bpe.InputError, match="effort"):
+        bpe.preprocess([[1]], effort=scale)
+
+
+@pytest.mark.parametrize("command", ["preprocess", "count", "support"])
+def test_commands_take_an_effort(command):
+    assert run_bpe(command, "--effort", "2.5", stdin=GATE).returncode == 0
+    assert run_bpe(command, "--effort", "nan", stdin=GATE).returncode == 2
