@@ -11,13 +11,18 @@ from typing import TYPE_CHECKING
 from bpe.version import VERSION
 
 if TYPE_CHECKING:
-    from bpe.api.compile import Compiled, compile
-    from bpe.api.count import Count, count
+    from bpe.api.answer import Count
+    from bpe.api.circuits.compiled import Compiled
+    from bpe.api.compile import compile
+    from bpe.api.count import count
     from bpe.api.enumerate import enumerate
     from bpe.api.formula import Formula
     from bpe.api.lift import lift
+    from bpe.api.load import load
+    from bpe.api.marginals import marginals
     from bpe.api.preprocess import preprocess
     from bpe.api.read import read
+    from bpe.api.sample import sample
     from bpe.api.support import support
     from bpe.api.verify import Verdict, verify
     from bpe.batches.run import batch
@@ -56,8 +61,11 @@ __all__ = [
     "count",
     "enumerate",
     "lift",
+    "load",
+    "marginals",
     "preprocess",
     "read",
+    "sample",
     "support",
     "verify",
 ]
@@ -66,8 +74,8 @@ __all__ = [
 _HOMES = {
     **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
     "Budget": "bpe_core.budget",
-    "Compiled": "bpe.api.compile",
-    "Count": "bpe.api.count",
+    "Compiled": "bpe.api.circuits.compiled",
+    "Count": "bpe.api.answer",
     "Formula": "bpe.api.formula",
     "Problem": "bpe_core.problem",
     "Progress": "bpe_core.budget",
@@ -78,8 +86,11 @@ _HOMES = {
     "count": "bpe.api.count",
     "enumerate": "bpe.api.enumerate",
     "lift": "bpe.api.lift",
+    "load": "bpe.api.load",
+    "marginals": "bpe.api.marginals",
     "preprocess": "bpe.api.preprocess",
     "read": "bpe.api.read",
+    "sample": "bpe.api.sample",
     "support": "bpe.api.support",
     "verify": "bpe.api.verify",
 }

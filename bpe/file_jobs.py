@@ -1,4 +1,4 @@
-"""The two things that users ask a job to do with a file: count it, or preprocess it."""
+"""What users ask a job to do with a file."""
 
 import io
 from collections.abc import Iterator, Mapping
@@ -6,9 +6,13 @@ from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
 from bpe.api.count import count
+from bpe.api.marginals import marginals
 from bpe.api.preprocess import preprocess
+from bpe.api.printing.counts import json_fields
+from bpe.api.printing.models import sample_lines
+from bpe.api.printing.shares import share_fields
 from bpe.api.read import read
-from bpe.api.report import json_fields
+from bpe.api.sample import population_of
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.formats.source import text_chunks
@@ -68,9 +72,10 @@ class Findings:
     before: Size | None = None
     after: Size | None = None
     warnings: tuple[str, ...] = ()
-    # The object that `bpe count --json` prints.
+    # The object that the command prints with `--json`.
     answer: Mapping[str, Any] | None = None
-    dimacs: bytes | None = None
+    # A result that is no JSON: DIMACS, or samples.
+    text: bytes | None = None
 
     @classmethod
     def of(cls, problem: Problem) -> "Findings":
@@ -106,4 +111,40 @@ class Preprocessing:
         if not reduced.complete:
             warnings = ("the time limit ended preprocessing early; the count is kept", *warnings)
         dimacs = b"".join(dimacs_chunks(reduced))
-        yield replace(found, after=reduced.size, warnings=warnings, dimacs=dimacs)
+        yield replace(found, after=reduced.size, warnings=warnings, text=dimacs)
+
+
+@dataclass(frozen=True)
+class Sampling:
+    source: Input
+    total: int
+    assume: str
+    seed: int | None
+    by_number: bool
+    as_table: bool
+
+    def __call__(self, budget: Budget) -> Iterator[Findings]:
+        problem = self.source.read(budget)
+        yield (found := Findings.of(problem))
+        population = population_of(problem, self.assume, self.seed, True, budget)
+        text, limit = bytearray(), self.source.max_text_bytes
+        for lines in sample_lines(population, self.total, problem, self.by_number, self.as_table):
+            text += lines
+            if limit is not None and len(text) > limit:
+                raise TooLargeError(
+                    f"the samples are past the limit of {limit:,} bytes; ask for fewer"
+                )
+        yield replace(found, text=bytes(text))
+
+
+@dataclass(frozen=True)
+class Marginals:
+    source: Input
+    assume: str
+    as_fraction: bool
+
+    def __call__(self, budget: Budget) -> Iterator[Findings]:
+        problem = self.source.read(budget)
+        yield (found := Findings.of(problem))
+        shares = marginals(problem, assume=self.assume, budget=budget)
+        yield replace(found, answer=share_fields(shares, self.as_fraction))

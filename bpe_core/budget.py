@@ -99,6 +99,11 @@ class Budget:
         part._deadline -= seconds
         return part
 
+    def quiet(self) -> "Budget":
+        part = self._derive()
+        part.progress = Progress()
+        return part
+
     def with_effort(self, effort: float) -> "Budget":
         part = self._derive()
         part.effort = effort
@@ -125,6 +130,11 @@ class Budget:
         self.progress.advance(share)
         self._check_limits(_GRACE)
         return self.seconds_left <= 0
+
+    def raising_poll(self, share: float = 0) -> bool:
+        """The same, for kernels that have no partial result to hand back at a limit."""
+        self.check()
+        return False
 
     def wait_for(self, work: Callable[[], _Result]) -> _Result:
         """Run a library call that releases the GIL but cannot be stopped, and keep to the limits.

@@ -58,6 +58,12 @@ class Clauses:
         literals = np.column_stack(columns).ravel()
         return cls(literals, np.arange(0, len(literals) + 1, len(columns)))
 
+    @classmethod
+    def from_values(cls, rows: Mask, variables: Ints) -> "Clauses":
+        """For each row of values of the variables, the literals that are true."""
+        literals = np.where(rows, variables, -variables).ravel()
+        return cls(literals, len(variables) * np.arange(len(rows) + 1))
+
     @property
     def sizes(self) -> Offsets:
         return np.diff(self.offsets)

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from bpe_core.arrays import Ints
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.limits import MAX_VARIABLES
@@ -93,6 +94,12 @@ class Problem:
     def literals(self, selection: Selection, purpose: str = "literals") -> list[int]:
         """The literals that numbers and names stand for; a minus sign negates."""
         return Selector(self.num_inputs, self.names, self.vectors).literals(selection, purpose)
+
+    def shown_variables(self) -> Ints:
+        """Those that a model is given over, in order."""
+        if self.show is None:
+            return np.arange(1, self.num_inputs + 1, dtype=np.int32)
+        return np.array(self.show, dtype=np.int32)
 
     def shown_weights(self) -> dict[int, Fraction]:
         """Both weights of each shown variable that has one other than 1."""

@@ -2,15 +2,24 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from bpe_core.budget import Budget
 from counter.graph import Graph
+
+if TYPE_CHECKING:
+    import goatd
 
 # A graph with more edges takes longer to hand over than any round allows.
 MOST_EDGES = 2_000_000
 # goatd runs for twice the budget that it is given.
 _BUDGET_MS_PER_SECOND = 500
+# Without the clock, a try of min-fill takes about 3 microseconds for each edge, and FlowCutter so
+# many times as long. A try that takes far longer is ended by the clock after all.
+_FLOWCUTTER_COST = 20
+_MOST_TRIES = 40
+_MOST_EDGES_FOR_FILL = 200_000
+_EMERGENCY_MS = 20_000
 
 
 class Decomposition(NamedTuple):
@@ -29,6 +38,26 @@ def decompose(graph: Graph, seconds: float, budget: Budget, seed: int = 0) -> De
     own = goatd.Graph(graph.num_vertices, list(map(tuple, graph.edges.tolist())))
     milliseconds = max(1, int(_BUDGET_MS_PER_SECOND * seconds))
     tree = budget.wait_for(lambda: goatd.decompose(own, budget_ms=milliseconds, seed=seed))
+    return _rooted(tree, graph, budget)
+
+
+def decompose_repeatably(graph: Graph, work: int, budget: Budget) -> Decomposition:
+    """The same without the clock, so that runs repeat. `work` is in edges, over all tries."""
+    import goatd
+
+    own = goatd.Graph(graph.num_vertices, list(map(tuple, graph.edges.tolist())))
+    tries = min(_MOST_TRIES, work // (1 + len(graph.edges)))
+    order = "minfill" if len(graph.edges) <= _MOST_EDGES_FOR_FILL else "mindegree"
+    ways: list[dict[str, Any]] = [
+        {"order": order, "seed": seed, "budget_ms": _EMERGENCY_MS} for seed in range(max(1, tries))
+    ]
+    if _FLOWCUTTER_COST * len(graph.edges) <= work:
+        ways.append({"order": "flowcutter", "steps": 1})
+    trees = (budget.wait_for(partial(goatd.decompose, own, **way)) for way in ways)
+    return _rooted(min(trees, key=lambda tree: tree.treewidth), graph, budget)
+
+
+def _rooted(tree: "goatd.TreeDecomposition", graph: Graph, budget: Budget) -> Decomposition:
     depths = partial(_Tree(tree.bags, tree.edges, budget).depths, graph.num_vertices)
     return Decomposition(max(tree.treewidth, 1), depths(), partial(depths, from_end=True))
 

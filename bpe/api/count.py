@@ -1,15 +1,13 @@
-"""`count` and its result."""
+"""`count`."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
 
-from bpe.api.read import ProblemLike, as_problem
+from bpe.api.answer import Count
+from bpe.api.load import Subject, as_subject
 from bpe.strategy.reduction import Reduction, reduce_for_other_counter
-from bpe_core import rationals
 from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError
-from bpe_core.problem import Size, Task
+from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.selection import Selection
 from counter import schedule
@@ -17,36 +15,8 @@ from counter.options import SearchOptions
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
 
 
-@dataclass(frozen=True, repr=False)
-class Count:
-    """`value` is an `int`, or a `Fraction` when the task is weighted. `str` prints any length."""
-
-    value: int | Fraction
-    # Of the clauses: weights can make the value 0 when there are models.
-    satisfiable: bool
-    task: Task
-    engine: str
-    # False if an external counter gave an estimate, or a count that it may have rounded.
-    exact: bool = True
-    # What preprocessing left for the engine.
-    _searched: Size | None = field(default=None, compare=False)
-
-    @property
-    def log10(self) -> float:
-        """Of the absolute value; minus infinity for 0."""
-        return rationals.log10(self.value)
-
-    def __str__(self) -> str:
-        if isinstance(self.value, Fraction):
-            return rationals.format_scientific(self.value)
-        return rationals.format_integer(self.value)
-
-    def __repr__(self) -> str:
-        return f"<Count {self.task}: {self}>"
-
-
 def count(
-    problem: ProblemLike,
+    problem: Subject,
     *,
     assume: Selection = (),
     engine: str = "auto",
@@ -90,7 +60,12 @@ def count(
         external = ExternalCounter(counter)
 
     with limited(budget, timeout, memory, jobs) as budget:
-        problem = as_problem(problem, budget).assuming(assume)
+        subject = as_subject(problem, budget)
+        if not isinstance(subject, Problem):
+            if search.chosen_engine != "auto" or counter is not None or cluster is not None:
+                raise InputError("a compiled formula needs no engine, counter or cluster")
+            return subject.count(assume=assume, budget=budget)
+        problem = subject.assuming(assume)
         residual = Residual(problem, budget)
         reduction = Reduction(options) if preprocess else None
         if external:

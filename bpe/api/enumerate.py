@@ -6,6 +6,7 @@ from itertools import chain
 import numpy as np
 
 from bpe.api.read import ProblemLike, as_problem
+from bpe.strategy.expansion import expanded
 from bpe.strategy.projection import fixed_literals, projection
 from bpe.strategy.reduction import Reduction
 from bpe_core.arrays import Ints
@@ -27,6 +28,7 @@ def enumerate(
     problem: ProblemLike,
     *,
     limit: int | None = None,
+    full: bool = False,
     assume: Selection = (),
     engine: str = "auto",
     preprocess: bool = True,
@@ -43,7 +45,7 @@ def enumerate(
     """Disjoint cubes over the shown variables that cover the models, found as they are asked for.
 
     A cube is a list of literals, ordered by variable; a variable that it leaves out may take either
-    value. Weights play no part. The time limit runs from this call.
+    value. With `full`, each is one model. Weights play no part. The time limit runs from this call.
 
     >>> list(enumerate([[1, 2]]))
     [[1], [-1, 2]]
@@ -51,16 +53,22 @@ def enumerate(
     search = SearchOptions(engine, entailment, primal_only, blocking, trace=trace, shrink=shrink)
     with limited(budget, timeout, memory, jobs) as budget:
         problem = as_problem(problem, budget).assuming(assume)
-        return chain.from_iterable(cube_batches(problem, search, preprocess, limit, budget))
+        return chain.from_iterable(cube_batches(problem, search, preprocess, limit, full, budget))
 
 
 def cube_batches(
-    problem: Problem, search: SearchOptions, preprocess: bool, limit: int | None, budget: Budget
+    problem: Problem,
+    search: SearchOptions,
+    preprocess: bool,
+    limit: int | None,
+    full: bool,
+    budget: Budget,
 ) -> Iterator[Clauses]:
     search = for_listing(search, budget)
     if limit is not None and not (isinstance(limit, int) and limit >= 0):
         raise InputError(f"limit must be a whole number from 0, not {limit!r}")
-    return _first(limit, _all_batches(problem, search, preprocess, budget))
+    batches = _all_batches(problem, search, preprocess, budget)
+    return _first(limit, expanded(batches, problem.shown_variables(), budget) if full else batches)
 
 
 def _first(limit: int | None, batches: Iterator[Clauses]) -> Iterator[Clauses]:

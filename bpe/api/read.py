@@ -2,12 +2,12 @@
 
 import io
 import os
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Protocol, TypeAlias, Union, cast
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeGuard, Union, cast
 
 from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError
-from bpe_core.formats.detection import FORMATS, detect_format
+from bpe_core.formats.detection import COMPILED, FORMATS, detect_format
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.dimacs.reader import read_dimacs
 from bpe_core.formats.source import Source, source_name, text_chunks
@@ -16,6 +16,8 @@ from bpe_core.selection import Selection
 
 if TYPE_CHECKING:
     from bpe.api.formula import Formula
+
+NO_OUTPUTS = "only an AIGER circuit has outputs to pick from; to name a file, use -o"
 
 
 class PysatCnf(Protocol):
@@ -50,37 +52,63 @@ def read(
     >>> read(io.StringIO("p cnf 3 1\\n1 -2 0\\n"), show="1-2")
     <Problem pmc: 3 variables, 1 clause, 2 literals>
     """
+    with limited(budget, timeout, memory) as budget:
+        format, chunks = open_input(source, format, dialect, budget)
+        if format in COMPILED:
+            cause = "this is a compiled circuit, which only count, marginals and sample take"
+            raise InputError(cause, source_name(source))
+        diagnostics = Diagnostics(source_name(source), strict)
+        return parse(chunks, format, diagnostics, show, output, dialect, budget)
+
+
+def open_input(
+    source: Source, format: str | None, dialect: str | None, budget: Budget
+) -> tuple[str, Iterator[bytes]]:
+    """The format and the text."""
     if dialect not in (None, "dualiza"):
         raise InputError(f"dialect must be 'dualiza' or None, not {dialect!r}")
     if format not in (None, *FORMATS):
         raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
-    with limited(budget, timeout, memory) as budget:
-        budget.progress.stage("reading")
-        diagnostics = Diagnostics(source_name(source), strict)
-        chunks = text_chunks(source, budget)
-        if format is None:
-            format, chunks = detect_format(chunks)
-        if format == "aiger":
-            from bpe_core.formats.aiger_reader import read_aiger
+    budget.progress.stage("reading")
+    chunks = text_chunks(source, budget)
+    return detect_format(chunks) if format is None else (format, chunks)
 
-            return read_aiger(chunks, diagnostics, show, output, budget)
-        if format == "formula":
-            from bpe_core.formats.formula_reader import read_formula
 
-            problem = read_formula(chunks, diagnostics, show, budget)
-        else:
-            problem = read_dimacs(chunks, diagnostics, budget, show, dialect == "dualiza")
-        if output is not None:
-            cause = "only an AIGER circuit has outputs to pick from; to name a file, use -o"
-            raise diagnostics.error(None, cause)
-        return problem
+def parse(
+    chunks: Iterator[bytes],
+    format: str,
+    diagnostics: Diagnostics,
+    show: Selection | None,
+    output: int | str | None,
+    dialect: str | None,
+    budget: Budget,
+) -> Problem:
+    if format == "aiger":
+        from bpe_core.formats.aiger_reader import read_aiger
+
+        return read_aiger(chunks, diagnostics, show, output, budget)
+    if format == "formula":
+        from bpe_core.formats.formula_reader import read_formula
+
+        problem = read_formula(chunks, diagnostics, show, budget)
+    else:
+        problem = read_dimacs(chunks, diagnostics, budget, show, dialect == "dualiza")
+    if output is not None:
+        raise diagnostics.error(None, NO_OUTPUTS)
+    return problem
+
+
+def is_source(given: object) -> TypeGuard[Source]:
+    return isinstance(given, str | os.PathLike | io.IOBase)
 
 
 def as_problem(given: ProblemLike, budget: Budget) -> Problem:
     if isinstance(given, Problem):
         return given
-    if isinstance(given, str | os.PathLike | io.IOBase):
-        return read(cast(Source, given), budget=budget)
+    if is_source(given):
+        return read(given, budget=budget)
+    if hasattr(given, "marginals"):
+        raise InputError("a compiled circuit is no formula; count, marginals and sample take it")
     if hasattr(given, "to_problem"):
         encoded: Problem = given.to_problem(budget=budget)
         return encoded

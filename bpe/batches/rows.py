@@ -33,8 +33,8 @@ def record(file: str, key: str, outcome: Outcome[Findings], folder: Path) -> Row
             row |= {f"{name}_{moment}": str(total) for name, total in size._asdict().items()}
     if outcome.error is not None:
         return row
-    if found.dimacs is not None:
-        row["output"] = _write(folder, f"{_REDUCED}/{_output_stem(file)}.cnf", found.dimacs)
+    if found.text is not None:
+        row["output"] = _write(folder, f"{_REDUCED}/{_output_stem(file)}.cnf", found.text)
     if found.answer is not None:
         count, log10 = found.answer["count"], found.answer["log10"]
         row |= {"count": count_cell(count), "log10": "" if log10 is None else f"{log10:.15g}"}

@@ -7,7 +7,9 @@ from bpe.cli.commands.compile import compile_formula
 from bpe.cli.commands.count import count
 from bpe.cli.commands.enumerate import enumerate_cubes
 from bpe.cli.commands.lift import lift
+from bpe.cli.commands.marginals import marginals
 from bpe.cli.commands.preprocess import preprocess
+from bpe.cli.commands.sample import sample
 from bpe.cli.commands.serve import serve
 from bpe.cli.commands.support import support
 from bpe.cli.commands.verify import verify
@@ -19,7 +21,9 @@ _COMMANDS = (
     count,
     enumerate_cubes,
     lift,
+    marginals,
     preprocess,
+    sample,
     serve,
     support,
     verify,
@@ -35,5 +39,5 @@ def cli() -> None:
     """Shrink a CNF formula without changing its model count, or count its models exactly.
 
     IN is a DIMACS file, an AIGER circuit or a formula, plain or in gzip, bzip2 or xz; without IN,
-    standard input is read.
+    standard input is read. count, marginals and sample also take a compiled circuit.
     """

@@ -38,10 +38,23 @@ effort_option = click.option(
     default=1,
     help="Scale the work that preprocessing may do [1].",
 )
+assume_option = list_option("--assume", "L,L,...", "Take these literals as true.", unset="")
+no_preprocess_option = click.option(
+    "--no-preprocess", is_flag=True, help="Hand the input to the search as it is."
+)
+numbers_option = click.option(
+    "--numbers", is_flag=True, help="Print numbers even if the variables have names."
+)
+seed_option = click.option(
+    "--seed", type=click.IntRange(0), metavar="S", help="Make the random choices repeatable."
+)
+variables_option = click.option(
+    "--variables", type=click.IntRange(0), metavar="N", help="The total, for a .nnf file of d4."
+)
 _SEARCH = (
-    list_option("--assume", "L,L,...", "Take these literals as true.", unset=""),
+    assume_option,
     click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use."),
-    click.option("--no-preprocess", is_flag=True, help="Hand the input to the engine as it is."),
+    no_preprocess_option,
     click.option(
         "--entailment",
         type=click.Choice(ENTAILMENTS),

@@ -31,6 +31,16 @@ def check_reduced_outputs(source: str, path: str, map_path: str | None, proof: s
         check_output(name, source)
 
 
+def check_compiled_outputs(source: str, path: str | None, save: str | None) -> None:
+    names = [name for name in (path, save) if name is not None]
+    if len({os.path.realpath(name) for name in names}) < len(names) and save != os.devnull:
+        raise InputError("-o and --save each need a file of their own", save)
+    if save == "-" and sys.stdout is not None and sys.stdout.isatty():
+        raise InputError("a saved circuit is no text; give --save a file")
+    for name in names:
+        check_output(name, source)
+
+
 def _is_read_from(path: str, source: str) -> bool:
     with suppress(OSError, ValueError, AttributeError):  # Reading and writing report these.
         read = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source)

@@ -3,7 +3,7 @@
 import functools
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec
 
@@ -19,6 +19,7 @@ from bpe_core.selection import LIST_BREAK
 from bpe_core.writing.output import write_chunks
 
 if TYPE_CHECKING:
+    from bpe.api.circuits.compiled import Compiled
     from bpe_core.formats.source import Source
     from bpe_core.problem import Problem
     from bpe_core.writing.output import Target
@@ -120,14 +121,29 @@ class Session:
         names = ("show", "format", "output", "strict", "dialect")
         return {name: getattr(self, name) for name in names}
 
-    def read(self, watched: bool = True) -> "Problem":
+    def read(self) -> "Problem":
+        self.watch()
+        problem = bpe.read(self.open(self.source), budget=self.budget, **self.reading)
+        self._announce(problem)
+        return problem
+
+    def read_subject(self, variables: int | None, watched: bool = True) -> "Problem | Compiled":
+        """A formula, or a compiled one."""
+        from bpe.api.load import read_subject
+
         if watched:
             self.watch()
-        problem = bpe.read(self.open(self.source), budget=self.budget, **self.reading)
+        subject = read_subject(
+            self.open(self.source), self.budget, variables=variables, **self.reading
+        )
+        if isinstance(subject, bpe.Problem):
+            self._announce(subject)
+        return subject
+
+    def _announce(self, problem: "Problem") -> None:
         for warning in problem.warnings:
             self.display.warn(warning)
         self.display.summary(f"read {problem.task}: {problem.size}")
-        return problem
 
     def target(self, path: str = "-", streaming: bool = False) -> "Target":
         """Where a result goes. One that is ready is written whole, however slow its reader."""
@@ -140,6 +156,18 @@ class Session:
 
     def print(self, text: str, path: str = "-") -> None:
         write_chunks(self.target(path), [text.encode()])
+
+    def stream(self, chunks: Iterable[bytes], path: str = "-") -> None:
+        """Write a result as it is found, until it ends or its reader has had enough."""
+        try:
+            if path != "-":
+                write_chunks(path, chunks)
+            else:
+                for chunk in chunks:  # One by one, so that each is flushed.
+                    write_chunks(self.target(streaming=True), [chunk])
+        except OutputError as error:
+            if not isinstance(error.__cause__, BrokenPipeError):
+                raise
 
 
 def with_limits(command: Callable[Concatenate[Session, _Rest], None]) -> Callable[..., None]:

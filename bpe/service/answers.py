@@ -1,4 +1,4 @@
-"""The bodies of responses: counts, health, and refusals with their statuses."""
+"""The bodies of responses: counts, marginals, health, and refusals with their statuses."""
 
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -15,7 +15,7 @@ _REASONS = {
     "not_found": (404, "There is no such route."),
     "wrong_method": (405, "The route takes another method."),
     "slow_upload": (408, "The body did not arrive in time."),
-    "too_large": (413, "The body, or its text once unpacked, is past the limit."),
+    "too_large": (413, "The body, its text once unpacked, or the samples are past the limit."),
     "bad_input": (422, "The formula or an option is wrong."),
     "timeout": (422, "The job reached its time limit."),
     "memory": (422, "The job reached its memory limit."),
@@ -34,6 +34,10 @@ class CountAnswer(BaseModel):
     exact: bool
     engine: str
     seconds: float
+
+
+class MarginalsAnswer(BaseModel):
+    marginals: dict[str, str] = Field(description="By variable, its share of the count.")
 
 
 class Health(BaseModel):

@@ -11,10 +11,16 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from bpe.file_jobs import Counting, Findings, Preprocessing
-from bpe.service.answers import CountAnswer, Health, RefusalError, described_refusals
+from bpe.file_jobs import Counting, Findings, Marginals, Preprocessing, Sampling
+from bpe.service.answers import (
+    CountAnswer,
+    Health,
+    MarginalsAnswer,
+    RefusalError,
+    described_refusals,
+)
 from bpe.service.intake import Intake
-from bpe.service.queries import CountQuery, PreprocessQuery
+from bpe.service.queries import CountQuery, MarginalsQuery, PreprocessQuery, SampleQuery
 from bpe.version import VERSION
 from bpe_core.errors import printable
 
@@ -25,7 +31,7 @@ _BODY = {
         "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
     }
 }
-_DIMACS: dict[int | str, dict[str, Any]] = {
+_TEXT: dict[int | str, dict[str, Any]] = {
     200: {"content": {"text/plain": {"schema": {"type": "string"}}}}
 }
 # Proxies refuse headers of more than a few kilobytes.
@@ -52,7 +58,7 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
 
     @jobs.post(
         "/preprocess",
-        responses=_DIMACS,
+        responses=_TEXT,
         openapi_extra=_BODY,
         operation_id="preprocess",
         response_class=Response,
@@ -64,7 +70,40 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
         found = await intake.serve(
             request, query, lambda source: Preprocessing(source, query.options())
         )
-        return _with_warnings(PlainTextResponse(found.dimacs), found)
+        return _with_warnings(PlainTextResponse(found.text), found)
+
+    @jobs.post(
+        "/sample",
+        responses=_TEXT,
+        openapi_extra=_BODY,
+        operation_id="sample",
+        response_class=Response,
+    )
+    async def sample(request: Request, query: Annotated[SampleQuery, fastapi.Query()]) -> Response:
+        """Independent random models, in exact proportion to their weights."""
+        if query.n > (most := intake.settings.max_samples):
+            raise RefusalError("bad_input", f"n: this service gives at most {most:,} samples")
+        found = await intake.serve(
+            request,
+            query,
+            lambda source: Sampling(
+                source, query.n, query.assume, query.seed, query.numbers, query.csv
+            ),
+        )
+        kind = "text/csv" if query.csv else "text/plain"
+        return _with_warnings(Response(found.text, media_type=kind), found)
+
+    @jobs.post(
+        "/marginals", response_model=MarginalsAnswer, openapi_extra=_BODY, operation_id="marginals"
+    )
+    async def marginals(
+        request: Request, query: Annotated[MarginalsQuery, fastapi.Query()]
+    ) -> Response:
+        """Each shown variable's share of the count."""
+        found = await intake.serve(
+            request, query, lambda source: Marginals(source, query.assume, query.exact)
+        )
+        return _with_warnings(JSONResponse(found.answer), found)
 
     @app.get("/health", operation_id="health")
     async def health() -> Health:
@@ -106,6 +145,9 @@ async def _refuse(request: Request, error: Exception) -> Response:
         return RefusalError("bad_input", f"{first['loc'][-1]}: {cause}").response()
     if isinstance(error, HTTPException):
         reason = "wrong_method" if error.status_code == 405 else "not_found"
-        routes = "the routes are POST /count, POST /preprocess, GET /health and GET /openapi.json"
+        routes = (
+            "the routes are POST /count, /preprocess, /sample and /marginals, "
+            "and GET /health and /openapi.json"
+        )
         return RefusalError(reason, routes).response(error.headers)
     return error.response() if isinstance(error, RefusalError) else Response(b"", _CLIENT_GONE)

@@ -1,19 +1,20 @@
 """A request's way to a job: a place in the queue, its body, and a wait that its client can end."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from fastapi import Request
 from starlette.requests import ClientDisconnect
 
-from bpe.api.report import unknown_fields
-from bpe.file_jobs import Counting, Findings, Input, Preprocessing, TooLargeError
+from bpe.api.printing.counts import unknown_fields
+from bpe.file_jobs import Findings, Input, TooLargeError
 from bpe.jobs.job import MEGABYTE, Job, Outcome, memory_share
 from bpe.jobs.local_pool import LocalPool
 from bpe.service.answers import RefusalError
 from bpe.service.queries import Query
 from bpe.service.settings import Settings
+from bpe_core.budget import Budget
 from bpe_core.errors import InputError, LimitError
 
 
@@ -21,7 +22,7 @@ class Intake:
     """Lives on the event loop's thread, so its counters need no lock."""
 
     def __init__(self, settings: Settings, pool: LocalPool) -> None:
-        self._settings, self._pool = settings, pool
+        self.settings, self._pool = settings, pool
         self._memory = settings.memory or memory_share(pool.slots)
         self._admitted = self._submitted = 0
         self._stopping = False
@@ -39,10 +40,13 @@ class Intake:
         self._pool.cancel_all()
 
     async def serve(
-        self, request: Request, query: Query, work: Callable[[Input], Counting | Preprocessing]
+        self,
+        request: Request,
+        query: Query,
+        work: Callable[[Input], Callable[[Budget], Iterator[Findings]]],
     ) -> Findings:
         """What the request's job finds. Raises `RefusalError` in every other case."""
-        settings = self._settings
+        settings = self.settings
         if len(request.query_params) < len(request.query_params.multi_items()):
             raise RefusalError("bad_input", "a parameter is given twice; join values with commas")
         if request.headers.get("content-type", "").lower().startswith("multipart/"):
@@ -60,7 +64,7 @@ class Intake:
             self._admitted -= 1
 
     async def _body(self, request: Request) -> bytes:
-        limit, seconds = int(self._settings.max_body * MEGABYTE), self._settings.upload_seconds
+        limit, seconds = int(self.settings.max_body * MEGABYTE), self.settings.upload_seconds
         too_large = RefusalError("too_large", f"the body is past the limit of {limit:,} bytes")
         if int(request.headers.get("content-length", 0)) > limit:
             raise too_large

@@ -9,6 +9,7 @@ from counter.catalog import ENGINES
 from preproc.options import DEFAULT_MAX_RESOLVENTS, MAX_EFFORT, PRESETS
 
 _Limit = Annotated[float | None, Field(gt=0, allow_inf_nan=False)]
+_Assume = Annotated[str, Field(description="Take these literals as true, as in `1,-3`.")]
 _READING = {"show", "format", "output", "dialect", "strict"}
 
 
@@ -26,28 +27,44 @@ class Query(BaseModel):
     output: str | None = Field(None, description="Which output of an AIGER circuit.")
     dialect: Literal["dualiza"] | None = Field(None, description="Read `c 1,2` as a show set.")
     strict: bool = Field(False, description="Make every warning about the input an error.")
-    preset: str = _one_of(PRESETS, "default", "`paper` runs the published algorithms alone.")
-    max_conflicts: int | None = Field(None, ge=0, description="Per definability check.")
-    max_resolvents: int = Field(DEFAULT_MAX_RESOLVENTS, ge=0, description="Per variable.")
-    effort: float = Field(1, gt=0, le=MAX_EFFORT, description="Scales the work of preprocessing.")
     timeout: _Limit = Field(None, description="Seconds. The server's limit holds if it is lower.")
     memory: _Limit = Field(None, description="Megabytes. The server's limit holds if it is lower.")
 
     def reading(self) -> dict[str, Any]:
         return self.model_dump(include=_READING)
 
+
+class _Preprocessing(Query):
+    preset: str = _one_of(PRESETS, "default", "`paper` runs the published algorithms alone.")
+    max_conflicts: int | None = Field(None, ge=0, description="Per definability check.")
+    max_resolvents: int = Field(DEFAULT_MAX_RESOLVENTS, ge=0, description="Per variable.")
+    effort: float = Field(1, gt=0, le=MAX_EFFORT, description="Scales the work of preprocessing.")
+
     def options(self) -> dict[str, Any]:
         return self.model_dump(exclude={*_READING, "timeout", "memory", "exact"})
 
 
-class CountQuery(Query):
-    assume: str = Field("", description="Take these literals as true, as in `1,-3`.")
+class CountQuery(_Preprocessing):
+    assume: _Assume = ""
     engine: str = _one_of(ENGINES, "auto", "The search to use.")
     preprocess: bool = Field(True, description="If false, the engine gets the input as it is.")
     exact: bool = Field(False, description="Give a weighted count as a fraction.")
 
 
-class PreprocessQuery(Query):
+class PreprocessQuery(_Preprocessing):
     protect: str = Field("", description="Keep these variables, as in `1,4-7`.")
     keep_numbering: bool = Field(False, description="Pin removed variables, do not renumber.")
     emit_support: bool = Field(False, description="Write the support as the show line.")
+
+
+class SampleQuery(Query):
+    n: int = Field(1, ge=0, description="How many, up to the server's limit.")
+    assume: _Assume = ""
+    seed: int | None = Field(None, ge=0, description="The same seed gives the same samples.")
+    csv: bool = Field(False, description="Answer a table, with a column per variable.")
+    numbers: bool = Field(False, description="Give numbers even if the variables have names.")
+
+
+class MarginalsQuery(Query):
+    assume: _Assume = ""
+    exact: bool = Field(False, description="Give the shares as fractions.")

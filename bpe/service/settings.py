@@ -20,6 +20,8 @@ class Settings:
     # In megabytes: the body as it is sent, and once it is unpacked.
     max_body: float = 32
     max_text: float = 256
+    # In one request. Their text is also bound by `max_text`.
+    max_samples: int = 10_000
     # Requests that may wait for a job's slot. Each holds its body in memory.
     queue: int = 64
     # A client that sends its body slowly holds a place in the queue.

@@ -7,11 +7,19 @@ from itertools import chain
 from bpe_core.errors import InputError
 
 FORMATS = ("dimacs", "aiger", "formula")
+# What `detect_format` calls the files that hold a circuit in place of a formula.
+SAVED, NNF = COMPILED = "saved", "nnf"
+SAVED_MAGIC = b"bpe-circuit"
 
 # Past this much text without a header, what has been seen decides.
 _HEAD_BYTES = 2**16
 _AIGER = re.compile(rb"a[ai]g[ \t]+\d")
 _HEADER = re.compile(rb"(?i)(?:\A|[\r\n])[ \t]*p[ \t]+[a-z]*cnf[ \t]+-?\d")
+_SAVED = re.compile(SAVED_MAGIC + rb" \d")
+# After any comments: c2d's header, or a node of d4. QDIMACS lines are like the latter.
+_NNF = re.compile(
+    rb"(?:c(?:[ \t][^\r\n]*)?[\r\n]\s*)*+(?:nnf(?:[ \t]+\d+){3}|[oatf][ \t]+\d+[ \t]+0)\s"
+)
 # Names side by side are a formula too, so a damaged DIMACS file could pass for one. Whatever starts
 # like DIMACS is taken for it: a comment, a header, a keyword with a number, or a literal. So
 # is whatever cannot start a formula.
@@ -39,6 +47,10 @@ def detect_format(chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
         chunks = _failing(error)
     if _AIGER.match(head):
         name = "aiger"
+    elif _SAVED.match(head):
+        name = SAVED
+    elif _NNF.match(head + b"\n") and not _HEADER.search(head):
+        name = NNF
     else:
         name = "dimacs" if _LIKE_DIMACS.match(head) or _HEADER.search(head) else "formula"
     return name, chain(seen, chunks)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bpe_core import machine, vectors
-from bpe_core.arrays import Bytes, NativeFormula
+from bpe_core.arrays import Bytes, Mask, NativeFormula
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
 from bpe_core.threads import Poll, run_all
@@ -69,6 +69,17 @@ class SearchLimits(NamedTuple):
 
 def _is_useful(tree: Decomposition, total: int) -> bool:
     return tree.width <= _MOST_USEFUL_WIDTH * total
+
+
+def better_guide(
+    tree: Decomposition, present: Decomposition | None, hidden: Mask
+) -> Decomposition | None:
+    """The tree as a search is to follow it, if that is worth starting anew."""
+    if not _is_useful(tree, len(hidden)) or (present and tree.width >= present.width):
+        return None
+    if tree.depths_from_end and hidden.mean() > _HIDDEN_SHARE_FOR_SWEEP:
+        return tree._replace(depths=tree.depths_from_end())
+    return tree
 
 
 def priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
@@ -215,12 +226,8 @@ class Components(Engine):
 
     def guide(self, graph: Graph, tree: Decomposition, seconds: float, budget: Budget) -> None:
         """A narrower decomposition starts the search anew."""
-        if not _is_useful(tree, self.residual.num_variables):
-            return
-        if self._tree is None or tree.width < self._tree.width:
-            if tree.depths_from_end and self.residual.hidden.mean() > _HIDDEN_SHARE_FOR_SWEEP:
-                tree = tree._replace(depths=tree.depths_from_end())
-            self._tree, self._counter = tree, None
+        if better := better_guide(tree, self._tree, self.residual.hidden):
+            self._tree, self._counter = better, None
 
     def run(self, ticks: float, budget: Budget) -> Tally | None:
         if self._counter is None:

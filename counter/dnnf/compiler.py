@@ -1,85 +1,86 @@
 """Records the component search as a decision-DNNF."""
 
-import math
-from collections.abc import Callable
-
 import numpy as np
 
-from bpe_core.arrays import Mask
+from bpe_core.arrays import Bytes, Mask
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import MemoryLimitError
 from bpe_core.residual import Residual, Role
-from counter.components._native import ComponentSearch, SharedCount
-from counter.components.search import lone_search
-from counter.decomposition import MOST_EDGES, Decomposition, decompose
+from counter.components.search import better_guide, lone_search
+from counter.decomposition import MOST_EDGES, Decomposition, decompose_repeatably
 from counter.dnnf import _native
 from counter.graph import primal_graph
 
-# Seconds for a tree decomposition, then ticks for the search. A narrower one starts it anew.
-_ROUNDS = ((0, 1e6), (0.1, 2e8), (1, 6e9), (4, math.inf))
+# The circuit is never evicted, so its size is looked at after each step of so many ticks.
+_FIRST_STEP, _STEP = 1_000_000, 10_000_000
+# By step: the work for a tree decomposition before it. A narrower one starts the search anew.
+_DECOMPOSITIONS = {1: 10_000, 10: 200_000, 300: 2_000_000}
+# A graph is decomposed even if one try takes so many times that work.
+_MOST_OVERRUN = 20
 # Of the spare memory, what the cache may fill. The circuit needs the rest.
 _CACHE_SHARE = 0.3
-# The circuit is never evicted, so its size is looked at this often.
-_TICKS_PER_LOOK = 50_000_000
 
 
-def compile_residual(residual: Residual, shown: Mask, budget: Budget) -> _native.Dnnf:
-    """A circuit for the residual's clauses, projected on `shown`, in the residual's numbering."""
-    graph = primal_graph(residual.clauses, residual.num_variables)
-    tree: Decomposition | None = None
-    shared, search = _start(residual, shown, tree, budget)
-    for seconds, ticks in _ROUNDS:
-        if seconds and len(graph.edges) <= MOST_EDGES:
-            found = decompose(graph, seconds, budget)
-            budget.progress.note(f"tree decomposition: width {found.width}")
-            if tree is None or found.width < tree.width:
-                del shared, search  # The next ones need their memory.
-                tree = found
-                shared, search = _start(residual, shown, tree, budget)
-        if _run(shared, search, ticks, budget):
-            break
-    budget.progress.note(
-        f"compilation: {search.decisions:,} decisions, {search.conflicts:,} conflicts, "
-        f"{search.cache_hits:,} cache hits"
-    )
-    return search.take_dnnf()
+class Compilation:
+    """A circuit for a residual's clauses, projected on the support of `roles`, in their numbering.
 
+    No choice depends on the clock, so the same input gives the same circuit.
+    """
 
-def raising_poll(budget: Budget) -> Callable[[float], bool]:
-    """For the passes over a circuit, which have no partial result to hand back at a limit."""
+    def __init__(self, residual: Residual, roles: Bytes, budget: Budget) -> None:
+        self._clauses = Clauses.of([[]]) if residual.satisfiable is False else residual.clauses
+        self._roles, self._budget = roles, budget
+        self._tree: Decomposition | None = None
+        self._steps = 0
+        self._start()
 
-    def poll(share: float) -> bool:
+    def step(self) -> _native.Dnnf | None:
+        """Go on for a moment. The circuit, if that was enough."""
+        budget = self._budget
         budget.check()
-        return False
-
-    return poll
-
-
-def _start(
-    residual: Residual, shown: Mask, tree: Decomposition | None, budget: Budget
-) -> tuple[SharedCount, ComponentSearch]:
-    clauses = Clauses.of([[]]) if residual.satisfiable is False else residual.clauses
-    shared, search = lone_search(
-        clauses.native(residual.num_variables),
-        np.where(shown, Role.SUPPORT, Role.HIDDEN).astype(np.uint8),
-        tree,
-        int(_CACHE_SHARE * budget.spare_bytes()),
-        budget,
-    )
-    search.start_recording()
-    return shared, search
-
-
-def _run(shared: SharedCount, search: ComponentSearch, ticks: float, budget: Budget) -> bool:
-    """Whether the search ended within so many ticks more."""
-    last = search.ticks + ticks
-    while search.ticks < last:
-        budget.check()
+        if self._steps in _DECOMPOSITIONS:
+            self._decompose(_DECOMPOSITIONS[self._steps])
+        search = self._search
         # A growing array is held twice for a moment.
         if search.recorded_bytes > budget.spare_bytes():
             raise MemoryLimitError("no answer: the circuit has outgrown the memory limit")
-        search.run(int(min(_TICKS_PER_LOOK, last - search.ticks)))
-        if shared.answer is not None:
-            return True
-    return False
+        search.run(_STEP if self._steps else _FIRST_STEP)
+        self._steps += 1
+        work = f"{search.decisions:,} decisions, {search.conflicts:,} conflicts"
+        budget.progress.work(work)
+        if self._shared.answer is None:
+            return None
+        budget.progress.note(f"compilation: {work}, {search.cache_hits:,} cache hits")
+        return search.take_dnnf()
+
+    def _start(self) -> None:
+        self._shared, self._search = lone_search(
+            self._clauses.native(len(self._roles)),
+            self._roles,
+            self._tree,
+            int(_CACHE_SHARE * self._budget.spare_bytes()),
+            self._budget,
+        )
+        self._search.start_recording()
+
+    def _decompose(self, work: int) -> None:
+        graph = primal_graph(self._clauses, len(self._roles))
+        if len(graph.edges) <= min(MOST_EDGES, _MOST_OVERRUN * work):
+            found = decompose_repeatably(graph, work, self._budget)
+            self._budget.progress.note(f"tree decomposition: width {found.width}")
+            if better := better_guide(found, self._tree, self._roles == Role.HIDDEN):
+                del self._shared, self._search  # The next ones need their memory.
+                self._tree = better
+                self._start()
+
+
+def roles_showing(shown: Mask) -> Bytes:
+    return np.where(shown, Role.SUPPORT, Role.HIDDEN).astype(np.uint8)
+
+
+def compile_residual(residual: Residual, shown: Mask, budget: Budget) -> _native.Dnnf:
+    compilation = Compilation(residual, roles_showing(shown), budget)
+    while (dnnf := compilation.step()) is None:
+        pass
+    return dnnf

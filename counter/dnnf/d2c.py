@@ -12,7 +12,7 @@ from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from counter.components.search import Components
-from counter.dnnf.compiler import compile_residual, raising_poll
+from counter.dnnf.compiler import compile_residual
 from counter.engine import Preprocessor
 
 
@@ -30,7 +30,7 @@ def without_hidden(residual: Residual, budget: Budget) -> Residual:
     budget.progress.stage("compiling")
     dnnf = compile_residual(residual, np.ones(total, dtype=np.bool_), budget)
     budget.progress.stage("encoding the circuit")
-    clauses = Clauses(*dnnf.encode(residual.support, raising_poll(budget)))
+    clauses = Clauses(*dnnf.encode(residual.support, budget.raising_poll))
     del dnnf
     weights = {
         sign * variable: residual.weight(sign * original)

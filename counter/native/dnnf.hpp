@@ -1,8 +1,8 @@
 // A decision-DNNF, as a sum of products.
 //
-// A node is the disjunction of at most two branches, which hold opposite literals. A branch is the
-// conjunction of factors over disjoint variables: literals, free variables and earlier nodes. The
-// free variables make the circuit smooth, so that a count takes one pass. The last node is the
+// A node is the disjunction of branches that share no model, two at most in a trace. A branch is
+// the conjunction of factors over disjoint variables: literals, free variables and earlier nodes.
+// The free variables make the circuit smooth, so that a count takes one pass. The last node is the
 // root, and only the root can be without a branch, which makes it false.
 #pragma once
 
@@ -33,9 +33,14 @@ class Dnnf {
   bool is_literal(Factor factor) const { return factor < 2 * num_vars_; }
   bool is_node(Factor factor) const { return factor >= first_node(); }
 
-  std::size_t num_branches(Factor node) const { return start(node + 1) - start(node); }
+  // All branches are numbered too, in the order of their nodes.
+  std::size_t num_branches() const { return branch_starts_.size() - 1; }
+  std::size_t first_branch(Factor node) const { return node_starts_[node - first_node()]; }
+  std::size_t num_branches(Factor node) const {
+    return first_branch(node + 1) - first_branch(node);
+  }
   Factors branch(Factor node, std::size_t which) const {
-    const std::size_t index = start(node) + which;
+    const std::size_t index = first_branch(node) + which;
     return Factors(factors_).subspan(branch_starts_[index],
                                      branch_starts_[index + 1] - branch_starts_[index]);
   }
@@ -62,8 +67,6 @@ class Dnnf {
   }
 
  private:
-  std::size_t start(Factor node) const { return node_starts_[node - first_node()]; }
-
   Var num_vars_;
   std::vector<Factor> factors_;
   std::vector<std::size_t> branch_starts_{0};

@@ -1,6 +1,7 @@
 #include "bpe_core/native/border.hpp"
 #include "preproc/native/addition.hpp"
 #include "preproc/native/blocked.hpp"
+#include "preproc/native/completion.hpp"
 #include "preproc/native/eliminate.hpp"
 #include "preproc/native/equivalences.hpp"
 #include "preproc/native/flips.hpp"
@@ -144,6 +145,22 @@ void bind_definability(nb::module_& module) {
       });
 }
 
+void bind_completion(nb::module_& module) {
+  nb::class_<Completion>(module, "Completion")
+      .def("__init__",
+           [](Completion* self, const FormulaIn& formula, const In<std::int32_t>& given,
+              const In<std::int32_t>& wanted, const nb::callable& poll) {
+             const Var total = std::get<Var>(formula);
+             new (self) Completion(to_clauses(formula), to_literals(given, total),
+                                   to_literals(wanted, total), to_effort(std::nullopt, poll));
+           })
+      .def("complete", [](Completion& self, const In<std::uint8_t>& rows, std::size_t count) {
+        if (rows.size() != count * self.num_given())
+          throw std::invalid_argument("expected whole rows");
+        return to_array(without_gil([&] { return self.complete(view(rows), count); }));
+      });
+}
+
 }  // namespace
 }  // namespace bpe::border
 
@@ -152,4 +169,5 @@ NB_MODULE(_native, module) {
   bpe::border::bind_oracle_passes(module);
   bpe::border::bind_elimination(module);
   bpe::border::bind_definability(module);
+  bpe::border::bind_completion(module);
 }

@@ -5,7 +5,9 @@ Counts are checked against an expected.tsv in FOLDER or above it (columns `name`
 
 \b
 Counters:      bpe, bpe:CORES, ganak, tididi, d4 (plain counts only)
-Preprocessors: bpe+, paper:MAX_CONFLICTS+, vitri+
+Samplers:      bpe-sample, unigen (no weights), for 1,000 samples
+Compilers:     bpe-compile, d4-compile (plain formulas only)
+Preprocessors: bpe+, bpe:EFFORT+, paper:MAX_CONFLICTS+, vitri+
 Both in turn:  bpe+d4, vitri+d4, paper:100+ganak, ...
 """
 
@@ -24,7 +26,9 @@ from scripts.benchmark import records, tables
 from scripts.benchmark.runs import FileRuns
 
 _SUFFIX = re.compile(r"\.(cnf|dimacs)(\.gz|\.bz2|\.xz)?$")
-_TOOL = re.compile(r"((bpe|vitri|paper(:\d+)?)\+)?(bpe(:\d+)?|ganak|tididi|d4)?")
+_TOOL = re.compile(
+    r"((vitri|(bpe|paper)(:\d+)?)\+)?(bpe(:\d+)?|ganak|tididi|d4)?|bpe-sample|unigen|(bpe|d4)-compile"
+)
 
 
 def _expected_rows(folder: Path) -> dict[str, dict[str, str]]:
@@ -43,7 +47,7 @@ def _is_ours(tool: str) -> bool:
 
 
 def _core_sets(tools: list[str], workers: int) -> "queue.Queue[set[int]]":
-    each = max(int(cores) for cores in ["1", *re.findall(r"bpe:(\d+)", " ".join(tools))])
+    each = max(int(cores) for cores in ["1", *re.findall(r"bpe:(\d+) ", " ".join([*tools, ""]))])
     cores = sorted(os.sched_getaffinity(0))
     if workers * each > len(cores):
         raise click.UsageError(

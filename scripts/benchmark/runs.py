@@ -13,11 +13,18 @@ from pathlib import Path
 
 import bpe
 from bpe_core.rationals import format_exact, parse_number, product
+from scripts.peers import SAMPLES
 
 _BPE = (sys.executable, "-m", "bpe")
 _PEER = (sys.executable, "-m", "scripts.peers")
 _ROOT = Path(__file__).parent.parent.parent
 _PEER_START_SECONDS = 120
+_OTHER_WORK = {
+    "bpe-sample": ("sample", "-n", str(SAMPLES), "--seed=1", "-o", os.devnull),
+    "bpe-compile": ("compile", "-o", os.devnull),
+}
+# Tools that are asked about some tasks only, by the end of their names.
+_TASKS = {"d4": ("mc",), "compile": ("mc",), "unigen": ("mc", "pmc")}
 
 
 @dataclass(frozen=True)
@@ -75,7 +82,8 @@ class FileRuns:
 
     def run_all(self, tools: list[str], task: str) -> dict[str, Run]:
         with tempfile.TemporaryDirectory() as folder:
-            asked = [tool for tool in tools if task == "mc" or not tool.endswith("d4")]
+            unfit = tuple(end for end, tasks in _TASKS.items() if task not in tasks)
+            asked = [tool for tool in tools if not tool.endswith(unfit)]
             return {tool: self._run(tool, Path(folder)) for tool in asked}
 
     def _run(self, tool: str, folder: Path) -> Run:
@@ -97,6 +105,9 @@ class FileRuns:
 
     def _count(self, counter: str, path: Path, limit: float) -> Run:
         name, _, cores = counter.partition(":")
+        if name in _OTHER_WORK:
+            command = [*_BPE, *_OTHER_WORK[name], "-q", "--jobs=1", str(path)]
+            return execute(command, limit, {min(self._cores)})
         if name != "bpe":
             return execute([*_PEER, counter, str(path)], limit, self._cores)
         allowed = set(sorted(self._cores)[: int(cores or 1)])
@@ -104,13 +115,15 @@ class FileRuns:
         return execute(command, limit, allowed)
 
     def _preprocess(self, preprocessor: str, output: Path) -> Run:
-        name, _, conflicts = preprocessor.partition(":")
+        name, _, setting = preprocessor.partition(":")
         if name == "vitri":
             command = [*_PEER, name, str(self._path), str(output)]
         else:
             command = [*_BPE, "preprocess", "-q", "--jobs=1", str(self._path), "-o", str(output)]
             if name == "paper":
-                command += ["--preset=paper", f"--max-conflicts={conflicts or 0}"]
+                command += ["--preset=paper", f"--max-conflicts={setting or 0}"]
+            elif setting:
+                command += [f"--effort={setting}"]
         run = execute(command, self._limit, {min(self._cores)})
         if run.status != "ok":
             return run

@@ -1,31 +1,46 @@
 """The subcommand `compile`."""
 
+from contextlib import ExitStack
+
 import click
 
 import bpe
-from bpe.cli.options import output_option
-from bpe.cli.outputs import check_output
+from bpe.cli.options import no_preprocess_option
+from bpe.cli.outputs import check_compiled_outputs
 from bpe.cli.session import Session, list_option, with_session
+from bpe_core.writing.output import open_output
 
 
 @click.command("compile")
-@output_option
+@click.option("-o", "path", metavar="OUT", help="Write d4's text format here.")
+@click.option("--save", metavar="FILE", help="Save it for 'count', 'marginals' and 'sample'.")
 @list_option(
     "--protect",
     "V,V-V,...",
     "Run all of B+E first, and keep only the counts under assumptions on these variables.",
 )
-@click.option("--no-preprocess", is_flag=True, help="Hand the input to the compiler as it is.")
+@no_preprocess_option
 @with_session
 def compile_formula(
-    session: Session, /, path: str, protect: str | None, no_preprocess: bool
+    session: Session,
+    /,
+    path: str | None,
+    save: str | None,
+    protect: str | None,
+    no_preprocess: bool,
 ) -> None:
-    """Write a decision-DNNF over the shown variables, in d4's text format."""
-    check_output(path, session.source)
-    problem = session.read()
-    if problem.multiplier != 1:
+    """Compile the formula into a circuit that answers questions quickly (decision-DNNF)."""
+    path = "-" if path is None and save is None else path
+    check_compiled_outputs(session.source, path, save)
+    problem, budget = session.read(), session.budget
+    if path is not None and problem.multiplier != 1:
         session.display.warn("the format has no multiplier, so apply it to the circuit's counts")
-    compiled = bpe.compile(
-        problem, protect=protect, preprocess=not no_preprocess, budget=session.budget
-    )
-    compiled.write(session.target(path), budget=session.budget)
+    compiled = bpe.compile(problem, protect=protect, preprocess=not no_preprocess, budget=budget)
+    with ExitStack() as saving:  # The saved file takes its place only once the text has.
+        if save is not None:
+            target = session.target(save)
+            compiled.save(
+                target if save == "-" else saving.enter_context(open_output(save)), budget=budget
+            )
+        if path is not None:
+            compiled.write(session.target(path), budget=budget)

@@ -16,6 +16,7 @@ from bpe.cli.options import (
     output_option,
     preset_option,
     search_options,
+    variables_option,
 )
 from bpe.cli.outputs import check_output
 from bpe.cli.session import Session, with_session
@@ -35,16 +36,25 @@ from bpe_core.errors import LimitError, OutputError
 )
 @click.option("--counter", metavar="'CMD {}'", help="Count the reduced file with this command.")
 @cluster_option
+@variables_option
 @effort_option
 @preset_option
 @max_conflicts_option
 @max_resolvents_option
 @with_session
 def count(
-    session: Session, /, path: str, exact: bool, as_json: bool, no_preprocess: bool, **options: Any
+    session: Session,
+    /,
+    path: str,
+    exact: bool,
+    as_json: bool,
+    no_preprocess: bool,
+    variables: int | None,
+    **options: Any,
 ) -> None:
     """Count the models exactly."""
-    from bpe.api import report
+    from bpe.api.load import problem_of
+    from bpe.api.printing import counts as report
 
     check_output(path, session.source)
     budget, task = session.budget, None
@@ -52,9 +62,9 @@ def count(
     options["trace"] = session.display.trace if options["trace"] else None
     try:
         # A run on a cluster has remote jobs to cancel, so it must end in the ordinary way.
-        problem = session.read(watched=options["cluster"] is None)
-        task = problem.task
-        result = bpe.count(problem, preprocess=not no_preprocess, budget=budget, **options)
+        subject = session.read_subject(variables, watched=options["cluster"] is None)
+        task = problem_of(subject).task
+        result = bpe.count(subject, preprocess=not no_preprocess, budget=budget, **options)
     except (LimitError, Interrupted):
         with suppress(OutputError):  # Never to OUT, which may hold an earlier answer.
             session.print(session.farewell())

@@ -21,7 +21,7 @@ def _setting(name: str, kind: Any, metavar: str, meaning: str) -> Decorator:
 
 
 @click.command(
-    help=f"""Answer POST /count and POST /preprocess over HTTP.
+    help=f"""Answer POST /count, /preprocess, /sample and /marginals over HTTP.
 
     --timeout [{Settings.timeout}] and --memory are for each job. If {TOKEN_VARIABLE} is set,
     requests must bear that token; any address but loopback needs one.
@@ -31,6 +31,7 @@ def _setting(name: str, kind: Any, metavar: str, meaning: str) -> Decorator:
 @_setting("--port", click.IntRange(0, 65535), "N", "0 takes any free port")
 @_setting("--max-body", ABOVE_ZERO, "MB", "Largest body")
 @_setting("--max-text", ABOVE_ZERO, "MB", "Largest body once it is unpacked")
+@_setting("--max-samples", click.IntRange(0), "N", "Most samples in one request")
 @_setting("--queue", click.IntRange(0), "N", "Most requests that wait for a core")
 @with_limits
 def serve(session: Session, /, **options: Any) -> None:

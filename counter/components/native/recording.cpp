@@ -1,15 +1,9 @@
 // The steps of the component search that only a recording takes.
-#include <algorithm>
-#include <stdexcept>
-
 #include "counter/components/native/search.hpp"
 
 namespace bpe {
 
 void ComponentSearch::start_recording() {
-  if (std::ranges::count(roles_, Role::kDefined) > 0) {
-    throw std::invalid_argument("a recording takes support and hidden variables only");
-  }
   recorder_ = std::make_unique<DnnfRecorder>(num_vars());
   recorder_->open_branch();
 }

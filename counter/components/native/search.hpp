@@ -47,7 +47,8 @@ class ComponentSearch {
   void run(std::uint64_t ticks);
 
   // Before any `run`, on the only search of its count: records a circuit over the support, and the
-  // count means nothing. No variable may be a defined one, as a decision on it would be lost.
+  // count means nothing. A decision on a defined variable leaves no literal in it, so such a
+  // circuit can be counted and sampled, but is no decision-DNNF to other tools.
   void start_recording();
   // The circuit so far; null unless it is being recorded.
   Dnnf* recorded() { return recorder_ ? &recorder_->dnnf() : nullptr; }

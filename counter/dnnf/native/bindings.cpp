@@ -1,5 +1,8 @@
+#include "counter/dnnf/native/arrays.hpp"
 #include "counter/dnnf/native/encoding.hpp"
 #include "counter/dnnf/native/queries.hpp"
+#include "counter/dnnf/native/sampler.hpp"
+#include "counter/dnnf/native/smoothing.hpp"
 #include "counter/dnnf/native/text.hpp"
 #include "counter/native/border.hpp"
 
@@ -7,6 +10,9 @@ namespace bpe::border {
 
 void bind_dnnf(nb::module_& module) {
   nb::class_<Dnnf>(module, "Dnnf")
+      .def_prop_ro("num_variables", &Dnnf::num_vars)
+      .def_prop_ro("is_satisfiable",
+                   [](const Dnnf& self) { return self.num_branches(self.root()) > 0; })
       .def("count",
            [](const Dnnf& self, const std::vector<nb::int_>& weights, const nb::callable& poll) {
              const Weights table = to_weights(weights, self.num_vars());
@@ -23,6 +29,23 @@ void bind_dnnf(nb::module_& module) {
              for (const mpz_class& count : found.positive) positive.append(from_integer(count));
              return std::pair(from_integer(found.count), positive);
            })
+      .def("to_arrays",
+           [](const Dnnf& self) {
+             DnnfArrays arrays = without_gil([&] { return to_arrays(self); });
+             return std::tuple(to_array(std::move(arrays.node_sizes)),
+                               to_array(std::move(arrays.branch_sizes)),
+                               to_array(std::move(arrays.factors)));
+           })
+      .def_static("from_arrays",
+                  [](const In<std::uint32_t>& node_sizes, const In<std::uint32_t>& branch_sizes,
+                     const In<std::uint32_t>& factors, const In<std::uint64_t>& keys,
+                     const nb::callable& poll) {
+                    Effort effort = to_effort(std::nullopt, poll);
+                    return without_gil([&] {
+                      return from_arrays(view(node_sizes), view(branch_sizes), view(factors),
+                                         view(keys), effort);
+                    });
+                  })
       .def("encode", [](const Dnnf& self, const In<bool>& shown, const nb::callable& poll) {
         const auto kept = per_variable<bool>(shown, self.num_vars());
         Effort effort = to_effort(std::nullopt, poll);
@@ -48,6 +71,49 @@ void bind_dnnf(nb::module_& module) {
       .def_prop_ro("num_arcs", &DnnfText::num_arcs);
 }
 
+void bind_sampler(nb::module_& module) {
+  nb::class_<Sampler>(module, "Sampler")
+      .def(
+          "__init__",
+          [](Sampler* self, const Dnnf& dnnf, const std::vector<nb::int_>& weights, Var num_free,
+             const In<std::uint32_t>& seed, unsigned digit_bits, const nb::callable& poll) {
+            if (digit_bits == 0 || digit_bits > Sampler::kDigitBits)
+              throw std::invalid_argument("bad width of a digit");
+            const Var total = dnnf.num_vars() + num_free;
+            Weights table = to_weights(weights, total);
+            Effort effort = to_effort(std::nullopt, poll);
+            without_gil([&] {
+              new (self) Sampler(dnnf, std::move(table), total, view(seed), digit_bits, effort);
+            });
+          },
+          nb::keep_alive<1, 2>())
+      .def_prop_ro("has_weight", &Sampler::has_weight)
+      .def("draw", [](Sampler& self, std::size_t models, const nb::callable& poll) {
+        Effort effort = to_effort(std::nullopt, poll);
+        return to_array(without_gil([&] { return self.draw(models, effort); }));
+      });
+}
+
+void bind_nnf_parser(nb::module_& module) {
+  nb::class_<NnfParser>(module, "NnfParser")
+      .def(nb::init<std::int64_t>())
+      .def("read",
+           [](NnfParser& self, const nb::bytes& text) { self.read({text.c_str(), text.size()}); })
+      .def("finish",
+           [](NnfParser& self, const nb::callable& poll) {
+             Effort effort = to_effort(std::nullopt, poll);
+             NnfGraph graph = self.finish();
+             Dnnf dnnf = without_gil([&] { return smooth_circuit(graph, self.line(), effort); });
+             return std::pair(std::move(dnnf), to_array(std::move(graph.names)));
+           })
+      .def_prop_ro("line", [](NnfParser& self) { return self.line(); })
+      .def_prop_ro("declared_variables", &NnfParser::declared_variables);
+}
+
 }  // namespace bpe::border
 
-NB_MODULE(_native, module) { bpe::border::bind_dnnf(module); }
+NB_MODULE(_native, module) {
+  bpe::border::bind_dnnf(module);
+  bpe::border::bind_sampler(module);
+  bpe::border::bind_nnf_parser(module);
+}

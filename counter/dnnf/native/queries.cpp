@@ -3,8 +3,6 @@
 namespace bpe {
 namespace {
 
-using Values = std::vector<mpz_class>;  // by factor
-
 void spend_on(const mpz_class& number, Effort& effort) {
   effort.spend(4 + mpz_size(number.get_mpz_t()));
   static_cast<void>(effort.exhausted());
@@ -22,24 +20,6 @@ std::size_t multiply(mpz_class& product, Factors factors, const Values& values, 
     spend_on(product, effort);
   }
   return zeros;
-}
-
-Values evaluate(const Dnnf& dnnf, const Weights& weights, Effort& effort) {
-  Values values(dnnf.end());
-  for (Var var = 0; var < dnnf.num_vars(); ++var) {
-    for (const Lit lit : {Lit(var, false), Lit(var, true)}) {
-      weights.multiply_by_literal(values[lit.code()] = 1, lit);
-    }
-    weights.multiply_by_free(values[dnnf.free(var)] = 1, var);
-  }
-  mpz_class product;
-  for (Factor node = dnnf.first_node(); node < dnnf.end(); ++node) {
-    for (std::size_t which = 0; which < dnnf.num_branches(node); ++which) {
-      product = 1;
-      if (multiply(product, dnnf.branch(node, which), values, effort) == 0) values[node] += product;
-    }
-  }
-  return values;
 }
 
 // How the root's value changes with that of each factor.
@@ -69,6 +49,24 @@ Values differentiate(const Dnnf& dnnf, const Values& values, Effort& effort) {
 }
 
 }  // namespace
+
+Values evaluate(const Dnnf& dnnf, const Weights& weights, Effort& effort) {
+  Values values(dnnf.end());
+  for (Var var = 0; var < dnnf.num_vars(); ++var) {
+    for (const Lit lit : {Lit(var, false), Lit(var, true)}) {
+      weights.multiply_by_literal(values[lit.code()] = 1, lit);
+    }
+    weights.multiply_by_free(values[dnnf.free(var)] = 1, var);
+  }
+  mpz_class product;
+  for (Factor node = dnnf.first_node(); node < dnnf.end(); ++node) {
+    for (std::size_t which = 0; which < dnnf.num_branches(node); ++which) {
+      product = 1;
+      if (multiply(product, dnnf.branch(node, which), values, effort) == 0) values[node] += product;
+    }
+  }
+  return values;
+}
 
 mpz_class count_models(const Dnnf& dnnf, const Weights& weights, Effort& effort) {
   return evaluate(dnnf, weights, effort).back();

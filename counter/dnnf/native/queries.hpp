@@ -13,6 +13,9 @@
 
 namespace bpe {
 
+using Values = std::vector<mpz_class>;  // by factor
+
+Values evaluate(const Dnnf& dnnf, const Weights& weights, Effort& effort);
 mpz_class count_models(const Dnnf& dnnf, const Weights& weights, Effort& effort);
 
 struct Marginals {

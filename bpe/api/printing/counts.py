@@ -3,7 +3,7 @@
 import json
 from fractions import Fraction
 
-from bpe.api.count import Count
+from bpe.api.answer import Count
 from bpe_core.rationals import format_fraction
 
 

@@ -1,0 +1,236 @@
+"""A compiled formula, which answers each question in one or two passes over a circuit."""
+
+from collections.abc import Collection, Iterator, Mapping
+from fractions import Fraction
+from typing import TypeAlias
+
+import numpy as np
+
+from bpe.api.answer import Count
+from bpe.api.circuits.samples import checked_total, literal_lists
+from bpe.api.circuits.saved import Circuit, saved_chunks
+from bpe.strategy.sampling import Population, nothing_to_draw, refuse_negative
+from bpe_core.arrays import Ints, Mask
+from bpe_core.budget import Budget, limited
+from bpe_core.errors import InputError
+from bpe_core.problem import Problem, Task
+from bpe_core.rationals import Number, integer_product, product, ratio, to_fraction
+from bpe_core.seeds import Seed, as_seed
+from bpe_core.selection import Selection
+from bpe_core.writing.output import Target, write_chunks
+from counter.dnnf import _native
+from counter.dnnf.sampler import Sampler
+from counter.tally import whole_weights
+
+_Given: TypeAlias = Mapping[int, Number] | Mapping[str, Number] | None
+# By literal. One that is missing has weight 1, and one that is ruled out has weight 0.
+_Weights: TypeAlias = dict[int, Fraction | int]
+
+
+class Compiled:
+    """A decision-DNNF, from `bpe.compile` or `bpe.load`. It never changes; threads can share it.
+
+    In a question, `assume` takes literals as true, and `weights` replaces the weights of the
+    literals that it names. Both may only name `variables`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        protected: frozenset[int] | None,
+        dnnf: _native.Dnnf,
+        originals: Ints,
+        in_circuit: Mask,
+        units: Ints,
+    ) -> None:
+        self._circuit = Circuit(problem, protected, dnnf, originals, in_circuit, units)
+        self._problem, self._dnnf, self._originals, self._units = problem, dnnf, originals, units
+        self._shown: Collection[int] = (
+            range(1, problem.num_inputs + 1) if problem.show is None else frozenset(problem.show)
+        )
+        self._askable = self._shown if protected is None else protected
+        self._positions: dict[int, int] = dict(
+            zip(originals[in_circuit].tolist(), np.flatnonzero(in_circuit).tolist(), strict=True)
+        )
+        self._weights = problem.shown_weights()
+
+    @property
+    def variables(self) -> list[int]:
+        """Those that can be asked about: the shown variables, or else the protected ones."""
+        return sorted(self._askable)
+
+    def count(
+        self,
+        *,
+        assume: Selection = (),
+        weights: _Given = None,
+        timeout: float | None = None,
+        memory: float | None = None,
+        budget: Budget | None = None,
+    ) -> Count:
+        """What `bpe.count` gives for the problem with these assumptions and weights."""
+        with limited(budget, timeout, memory) as budget:
+            ruled_out = self._ruled_out(assume)
+            table = self._weights_with(weights) | ruled_out
+            value = product([self._problem.multiplier, self._evaluate(table, budget)])
+            # Weights, or a multiplier, can make the value 0 when there are models.
+            may_hide = table != ruled_out or not self._problem.multiplier
+            satisfiable = bool(value or (may_hide and self._evaluate(ruled_out, budget)))
+        if weights is None and self._problem.weights is None:
+            return Count(value.numerator, satisfiable, self._problem.task, "compiled")
+        task: Task = "wmc" if self._problem.show is None else "pwmc"
+        return Count(value, satisfiable, task, "compiled")
+
+    def marginals(
+        self,
+        *,
+        assume: Selection = (),
+        weights: _Given = None,
+        timeout: float | None = None,
+        memory: float | None = None,
+        budget: Budget | None = None,
+    ) -> dict[int, Fraction]:
+        """For each of `variables`, the share of the count in which it is true.
+
+        Raises `InputError` if the count is 0.
+        """
+        with limited(budget, timeout, memory) as budget:
+            table = self._weights_with(weights) | self._ruled_out(assume)
+            inside, factor = self._scaled(table)
+            total, positive = self._dnnf.marginals(inside, budget.raising_poll)
+            if not (total and factor and self._problem.multiplier):
+                raise InputError("there are no marginals, as the count is 0")
+            shares = {}
+            for variable in self.variables:
+                budget.check()
+                if variable in self._positions:
+                    share = positive[self._positions[variable]]
+                    shares[variable] = ratio(share if total > 0 else -share, abs(total))
+                else:
+                    weight = table.get(variable, 1)
+                    shares[variable] = Fraction(weight, weight + table.get(-variable, 1))
+            return shares
+
+    def sample(
+        self,
+        n: int = 1,
+        *,
+        assume: Selection = (),
+        weights: _Given = None,
+        seed: int | None = None,
+        timeout: float | None = None,
+        memory: float | None = None,
+        budget: Budget | None = None,
+    ) -> Iterator[list[int]]:
+        """`n` independent assignments to `variables`, in exact proportion to their weights.
+
+        Raises `InputError` if there is no model, if none has weight, or if a weight is negative.
+        """
+        total, words = checked_total(n), as_seed(seed)
+        with limited(budget, timeout, memory) as budget:
+            return literal_lists(self._population(assume, weights, words, budget), total)
+
+    def save(
+        self,
+        target: Target,
+        *,
+        timeout: float | None = None,
+        memory: float | None = None,
+        budget: Budget | None = None,
+    ) -> None:
+        """Write all that `bpe.load` needs, to a path or an open binary file."""
+        if hasattr(target, "encoding"):
+            raise InputError("a saved circuit is no text; open the file in binary mode")
+        with limited(budget, timeout, memory) as budget:
+            write_chunks(target, saved_chunks(self._circuit, budget))
+
+    def write(
+        self,
+        target: Target,
+        *,
+        timeout: float | None = None,
+        memory: float | None = None,
+        budget: Budget | None = None,
+    ) -> None:
+        """Write d4's text format to a path or an open file. A path gets all of it or nothing."""
+        with limited(budget, timeout, memory) as budget:
+            text = _native.DnnfText(self._dnnf, self._originals, self._units)
+            write_chunks(target, _pieces(text, budget))
+            budget.progress.summary(f"wrote {text.num_nodes:,} nodes, {text.num_arcs:,} arcs")
+
+    def __repr__(self) -> str:
+        return f"<Compiled {self._problem.task}: {len(self._askable):,} variables>"
+
+    def _literals(self, selection: Selection, purpose: str) -> list[int]:
+        literals = self._problem.literals(selection, purpose)
+        for variable in map(abs, literals):
+            if variable not in self._askable:
+                lack = "protected" if variable in self._shown else "shown"
+                raise InputError(f"{purpose}: variable {variable} is not {lack}")
+        return literals
+
+    def _ruled_out(self, assume: Selection) -> _Weights:
+        true = [*self._units.tolist(), *self._literals(assume, "assume")]
+        return {-literal: 0 for literal in true}
+
+    def _weights_with(self, given: _Given) -> _Weights:
+        if given is None:
+            return dict(self._weights)
+        if not isinstance(given, Mapping):
+            raise InputError("weights must map literals to numbers")
+        literals = self._literals(list(given), "weights")
+        if len(literals) != len(given):
+            raise InputError("weights: each key must be one literal")
+        return {
+            **self._weights,
+            **dict(zip(literals, map(to_fraction, given.values()), strict=True)),
+        }
+
+    def _scaled(self, table: _Weights) -> tuple[list[int], Fraction]:
+        """Whole weights for the circuit, and what its count is then to be multiplied by."""
+        inside = [1] * (2 * len(self._originals))
+        sums, denominators = [], []
+        for variable in {abs(literal) for literal in table}:
+            pair = table.get(variable, 1), table.get(-variable, 1)
+            if (position := self._positions.get(variable)) is None:
+                sums.append(pair[0] + pair[1])
+            else:
+                inside[2 * position : 2 * position + 2], denominator = whole_weights(*pair)
+                denominators.append(denominator)
+        num_free = len(self._shown) - len(self._positions) - len(sums)
+        return inside, product([*sums, 1 << num_free, ratio(1, integer_product(denominators))])
+
+    def _population(
+        self, assume: Selection, weights: _Given, seed: Seed, budget: Budget
+    ) -> Population:
+        ruled_out, table = self._ruled_out(assume), self._weights_with(weights)
+        refuse_negative(table)
+        table |= ruled_out
+        asked = self.variables
+        inside = [v if v in self._positions else 0 for v in self._originals.tolist()]
+        drawn = [*inside, *(v for v in asked if v not in self._positions)]
+        pairs = [
+            (table.get(v, 1), table.get(-v, 1)) if v in table or -v in table else None
+            for v in drawn
+        ]
+        sampler = Sampler(self._dnnf, pairs, seed, budget)
+        if not (sampler.has_weight and self._scaled(table)[1]):
+            raise nothing_to_draw(satisfiable=bool(self._evaluate(ruled_out, budget)))
+        places = {variable: place for place, variable in enumerate(drawn)}
+        columns = np.array([places[variable] for variable in asked], dtype=np.int64)
+        return Population(
+            np.array(asked, dtype=np.int32),
+            lambda count: sampler.draw(count)[:, columns],
+            len(drawn),
+        )
+
+    def _evaluate(self, table: _Weights, budget: Budget) -> Fraction:
+        inside, factor = self._scaled(table)
+        return product([factor, self._dnnf.count(inside, budget.raising_poll)])
+
+
+def _pieces(text: _native.DnnfText, budget: Budget) -> Iterator[bytes]:
+    budget.progress.stage("writing")
+    while piece := text.next():
+        budget.check()
+        yield piece

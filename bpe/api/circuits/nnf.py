@@ -1,0 +1,43 @@
+"""The .nnf files of d4 and c2d."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from bpe.api.circuits.saved import Circuit
+from bpe_core.budget import Budget
+from bpe_core.errors import InputError
+from bpe_core.formats.source import whole_lines
+from bpe_core.limits import MAX_VARIABLES
+from bpe_core.problem import Problem
+from bpe_core.selection import Selection
+from counter.dnnf._native import NnfParser
+
+
+def read_nnf(
+    chunks: Iterable[bytes], variables: int | None, show: Selection | None, budget: Budget
+) -> Circuit:
+    parser = NnfParser(MAX_VARIABLES if variables is None else Problem((), variables).num_variables)
+    try:
+        for text in whole_lines(chunks):
+            parser.read(text)
+        dnnf, originals = parser.finish(budget.raising_poll)
+    except InputError:
+        raise
+    except ValueError as error:
+        raise InputError(str(error), line=parser.line) from None
+    if parser.declared_variables >= 0:
+        if variables not in (None, parser.declared_variables):
+            raise InputError(
+                f"the header has {parser.declared_variables} variables, not {variables}"
+            )
+        variables = parser.declared_variables
+    elif variables is None and show is None:
+        raise InputError(
+            "d4's format lacks the total of variables, on which the count depends; "
+            "give it with --variables"
+        )
+    problem = Problem((), MAX_VARIABLES if variables is None else variables, show=show)
+    if problem.show is not None and len(hidden := np.setdiff1d(originals, problem.show)):
+        raise InputError(f"show: a circuit cannot be projected, and it has variable {hidden[0]}")
+    return Circuit(problem, None, dnnf, originals, originals > 0, originals[:0])

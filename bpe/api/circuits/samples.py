@@ -1,0 +1,19 @@
+"""Samples as the Python calls hand them out."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bpe.strategy.sampling import Population
+from bpe_core.errors import InputError
+
+
+def checked_total(n: int) -> int:
+    if not isinstance(n, int | np.integer) or not 0 <= n < 2**63:
+        raise InputError(f"n must be a whole number from 0, not {n!r}")
+    return int(n)
+
+
+def literal_lists(population: Population, total: int) -> Iterator[list[int]]:
+    for rows in population.batches(total):
+        yield from np.where(rows, population.variables, -population.variables).tolist()

@@ -1,0 +1,112 @@
+"""A compiled formula as a versioned file. docs/compiling.md describes the format."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bpe_core.arrays import Ints, Mask
+from bpe_core.budget import Budget
+from bpe_core.errors import InputError
+from bpe_core.formats.detection import SAVED_MAGIC
+from bpe_core.problem import Problem
+from bpe_core.rationals import format_fraction, parse_number
+from counter.dnnf._native import Dnnf
+
+_VERSION = 1
+_WORD = np.dtype("<u4")
+_WORDS_PER_CHUNK = 2**20
+_DIGEST_BYTES = 32
+
+
+class Circuit(NamedTuple):
+    """All that a `Compiled` is made of. Of the problem, the clauses play no part."""
+
+    problem: Problem
+    protected: frozenset[int] | None
+    dnnf: Dnnf
+    # By the circuit's variable: its number in the problem, and whether the circuit has it at all.
+    originals: Ints
+    in_circuit: Mask
+    units: Ints
+
+
+def saved_chunks(circuit: Circuit, budget: Budget) -> Iterator[bytes]:
+    problem, arrays = circuit.problem, circuit.dnnf.to_arrays()
+    weights = [(x, format_fraction(weight)) for x, weight in problem.shown_weights().items()]
+    fields = {
+        "variables": problem.num_variables,
+        "inputs": problem.num_inputs,
+        "show": problem.show,
+        "weights": None if problem.weights is None else weights,
+        "multiplier": format_fraction(problem.multiplier),
+        "names": problem.names,
+        "vectors": problem.vectors,
+        "protected": None if circuit.protected is None else sorted(circuit.protected),
+        "units": circuit.units.tolist(),
+        "numbers": (circuit.originals * circuit.in_circuit).tolist(),
+        "lengths": [len(array) for array in arrays],
+    }
+    head = b"%s %d\n%s\n" % (SAVED_MAGIC, _VERSION, json.dumps(fields).encode())
+    digest = hashlib.sha256(head)
+    yield head
+    for array in arrays:
+        for start in range(0, len(array), _WORDS_PER_CHUNK):
+            budget.check()
+            digest.update(chunk := array[start : start + _WORDS_PER_CHUNK].astype(_WORD).tobytes())
+            yield chunk
+    yield digest.digest()
+
+
+def read_saved(chunks: Iterable[bytes], budget: Budget) -> Circuit:
+    content = b"".join(chunks)
+    first = content[:40].partition(b"\n")[0]
+    version = first.removeprefix(SAVED_MAGIC).strip()
+    if version.isdigit() and int(version) > _VERSION:
+        raise InputError(f"saved circuit version {int(version)} needs a later release of bpe")
+    body = memoryview(content)[:-_DIGEST_BYTES]
+    if hashlib.sha256(body).digest() != content[-_DIGEST_BYTES:]:
+        raise InputError("the saved circuit is damaged or cut short; compile it again")
+    try:
+        end = content.index(b"\n", len(first) + 1)
+        if int(version) != _VERSION:
+            raise ValueError
+        return _circuit(json.loads(content[len(first) : end]), body[end + 1 :], budget)
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
+        raise InputError("the saved circuit is damaged: its parts do not fit together") from None
+
+
+def _circuit(fields: dict[str, Any], words: memoryview, budget: Budget) -> Circuit:
+    weights = fields["weights"]
+    problem = Problem(
+        (),
+        fields["variables"],
+        num_inputs=fields["inputs"],
+        show=fields["show"],
+        weights=None if weights is None else {x: parse_number(weight) for x, weight in weights},
+        multiplier=parse_number(fields["multiplier"]),
+        names=fields["names"],
+        vectors=fields["vectors"],
+    )
+    protected = None if fields["protected"] is None else problem.variables(fields["protected"])
+    units = np.array(problem.literals(fields["units"]), dtype=np.int32)
+    numbers = problem.literals([number for number in fields["numbers"] if number])
+    if len(problem.variables(numbers)) != len(numbers):
+        raise ValueError
+    named = {*numbers, *np.abs(units).tolist(), *(protected or ())}
+    if problem.show is not None and not named.issubset(problem.show):
+        raise ValueError
+    originals = np.array(fields["numbers"], dtype=np.int32)
+    nodes, branches, factors = fields["lengths"]
+    flat = np.frombuffer(words, _WORD).astype(np.uint32)
+    if min(nodes, branches, factors) < 0 or len(flat) != nodes + branches + factors:
+        raise ValueError
+    in_circuit = originals != 0
+    keys = (np.frombuffer(os.urandom(8 * len(originals)), np.uint64) | np.uint64(1)) * in_circuit
+    arrays = flat[:nodes], flat[nodes : nodes + branches], flat[nodes + branches :]
+    dnnf = Dnnf.from_arrays(*arrays, keys, budget.raising_poll)
+    askable = None if protected is None else frozenset(protected)
+    return Circuit(problem, askable, dnnf, originals, in_circuit, units)

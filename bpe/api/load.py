@@ -1,0 +1,101 @@
+"""`load`, and the input of the calls that take a formula or a compiled one."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, TypeAlias, Union, cast
+
+from bpe.api.read import NO_OUTPUTS, ProblemLike, as_problem, is_source, open_input, parse
+from bpe_core.budget import Budget, limited
+from bpe_core.errors import InputError, located
+from bpe_core.formats.detection import COMPILED, NNF
+from bpe_core.formats.diagnostics import Diagnostics
+from bpe_core.formats.source import Source, source_name
+from bpe_core.problem import Problem
+from bpe_core.selection import Selection
+
+if TYPE_CHECKING:
+    from bpe.api.circuits.compiled import Compiled
+
+Subject: TypeAlias = Union[ProblemLike, "Compiled"]
+
+
+def load(
+    source: Source,
+    *,
+    variables: int | None = None,
+    show: Selection | None = None,
+    timeout: float | None = None,
+    memory: float | None = None,
+    budget: Budget | None = None,
+) -> "Compiled":
+    """A circuit that `Compiled.save` wrote, or a .nnf file of d4 or c2d, from a path or open file.
+
+    d4's format lacks the total of `variables`, so it needs that, or else the variables to `show`.
+    Raises `InputError` if the file is damaged, of a later release, or no decision-DNNF.
+
+    >>> import io
+    >>> load(io.StringIO("o 1 0\\nt 2 0\\n1 2 1 0\\n1 2 -1 2 0\\n"), variables=3).count().value
+    6
+    """
+    with limited(budget, timeout, memory) as budget, located(source_name(source)):
+        format, chunks = open_input(source, None, None, budget)
+        if format not in COMPILED:
+            for _ in zip(range(2), chunks, strict=False):  # A file that cannot be read says so.
+                pass
+            raise InputError("not a compiled circuit; 'bpe compile --save FILE' writes one")
+        return _load(chunks, format, variables, show, budget)
+
+
+def read_subject(
+    source: Source,
+    budget: Budget,
+    *,
+    variables: int | None = None,
+    show: Selection | None = None,
+    format: str | None = None,
+    output: int | str | None = None,
+    strict: bool = False,
+    dialect: str | None = None,
+) -> "Problem | Compiled":
+    """What `read` or `load` gives, whichever the content asks for."""
+    format, chunks = open_input(source, format, dialect, budget)
+    diagnostics = Diagnostics(source_name(source), strict)
+    if format in COMPILED and output is not None:
+        raise diagnostics.error(None, NO_OUTPUTS)
+    if format in COMPILED:
+        with located(source_name(source)):
+            return _load(chunks, format, variables, show, budget)
+    problem = parse(chunks, format, diagnostics, show, output, dialect, budget)
+    if variables is not None:
+        raise diagnostics.error(None, "only a .nnf file needs to be told its variables")
+    return problem
+
+
+def _load(
+    chunks: Iterator[bytes],
+    format: str,
+    variables: int | None,
+    show: Selection | None,
+    budget: Budget,
+) -> "Compiled":
+    from bpe.api.circuits.compiled import Compiled
+    from bpe.api.circuits.nnf import read_nnf
+    from bpe.api.circuits.saved import read_saved
+
+    if format == NNF:
+        return Compiled(*read_nnf(chunks, variables, show, budget))
+    if variables is not None or show is not None:
+        raise InputError("a saved circuit has its own variables and show set; compile it anew")
+    return Compiled(*read_saved(chunks, budget))
+
+
+def as_subject(given: Subject, budget: Budget) -> "Problem | Compiled":
+    if is_source(given):
+        return read_subject(given, budget)
+    if hasattr(given, "marginals"):
+        return cast("Compiled", given)
+    return as_problem(given, budget)
+
+
+def problem_of(subject: "Problem | Compiled") -> Problem:
+    """For its task and its names."""
+    return subject if isinstance(subject, Problem) else subject._problem

@@ -1,0 +1,1 @@
+"""Results as the commands and the service print them."""

@@ -1,0 +1,45 @@
+"""What variables are called in a result."""
+
+import re
+
+from bpe_core.errors import printable
+from bpe_core.problem import Problem
+
+# A name that cannot be taken for a number, a negation or two words.
+_PLAIN_NAME = re.compile(r"[^\s\d+-]\S*")
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+# What a spreadsheet would run, unquote, or turn into a truth value, a number, a date or a time.
+_NO_TEXT = re.compile(
+    rf"""(?ix) [-=+@"'\s#].* | true | false
+    | (?=.*\d) (?: [\W\d] | e(?=[-+]?\d) | [ap]m | {_MONTH} )++"""
+)
+
+
+def _own_names(problem: Problem) -> dict[str, int]:
+    """A name without its Kconfig type is only a short way to select the variable."""
+    names = problem.names
+    short = {(name.split()[0], x) for name, x in names.items() if len(name.split()) > 1}
+    return {name: x for name, x in names.items() if x and (name, x) not in short}
+
+
+def literal_words(problem: Problem) -> dict[int, str] | None:
+    """The word for each literal, if every shown variable has a plain name of its own."""
+    words: dict[int, str] = {}
+    for name, literal in _own_names(problem).items():
+        if literal > 0 and name.isprintable() and _PLAIN_NAME.fullmatch(name):
+            words[literal], words[-literal] = name, f"-{name}"
+    shown = range(1, problem.num_inputs + 1) if problem.show is None else problem.show
+    return words if all(variable in words for variable in shown) else None
+
+
+def name_cells(problem: Problem) -> dict[int, str]:
+    """For each variable that has a name, a cell of a table in which that stays text."""
+    bits = {name: x for name, x in problem.literal_names().items() if name not in problem.names}
+    named = [*bits.items(), *_own_names(problem).items()]
+    cells = {-literal: f"not {printable(name)}" for name, literal in named if literal < 0}
+    return cells | {literal: _text_cell(name) for name, literal in named if literal > 0}
+
+
+def _text_cell(name: str) -> str:
+    escaped = printable(name)
+    return f"'{escaped}" if _NO_TEXT.fullmatch(escaped) else escaped

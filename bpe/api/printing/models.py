@@ -1,0 +1,52 @@
+"""Cubes and samples as `v` lines, and samples as a table."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from bpe.api.printing.labels import literal_words, name_cells
+from bpe_core.clauses import Clauses
+from bpe_core.problem import Problem
+
+if TYPE_CHECKING:
+    from bpe.strategy.sampling import Population
+
+
+def cube_lines(batches: Iterable[Clauses], problem: Problem, by_number: bool) -> Iterator[bytes]:
+    words = None if by_number else literal_words(problem)
+    for cubes in batches:
+        if words is None:
+            yield cubes.text(b"v")
+        else:
+            rows = (" ".join(["v", *map(words.__getitem__, cube), "0\n"]) for cube in cubes)
+            yield "".join(rows).encode()
+
+
+def sample_lines(
+    population: "Population", total: int, problem: Problem, by_number: bool, as_table: bool
+) -> Iterator[bytes]:
+    if as_table:
+        return _table(population, total, {} if by_number else name_cells(problem))
+    batches = (
+        Clauses.from_values(rows, population.variables) for rows in population.batches(total)
+    )
+    return cube_lines(batches, problem, by_number)
+
+
+def _table(population: "Population", total: int, names: dict[int, str]) -> Iterator[bytes]:
+    variables = population.variables.tolist()
+    header = io.StringIO()
+    # Some spreadsheets part cells at semicolons, unless those are in quotes.
+    has_semicolon = any(";" in name for name in names.values())
+    quoting: Literal[0, 1] = csv.QUOTE_ALL if has_semicolon else csv.QUOTE_MINIMAL
+    writer = csv.writer(header, lineterminator="\n", quoting=quoting)
+    writer.writerow(names.get(variable, variable) for variable in variables)
+    yield header.getvalue().encode()
+    for rows in population.batches(total):
+        text = np.full((len(rows), max(1, 2 * len(variables))), ord(","), dtype=np.uint8)
+        text[:, : 2 * len(variables) : 2] = ord("0") + rows.view(np.uint8)
+        text[:, -1] = ord("\n")
+        yield text.tobytes()

@@ -1,0 +1,52 @@
+"""`sample`."""
+
+from collections.abc import Iterator
+
+from bpe.api.circuits.samples import checked_total, literal_lists
+from bpe.api.load import Subject, as_subject
+from bpe.strategy.sampling import Population, population
+from bpe_core.budget import Budget, limited
+from bpe_core.problem import Problem
+from bpe_core.seeds import as_seed
+from bpe_core.selection import Selection
+from preproc.options import Options
+
+
+def sample(
+    problem: Subject,
+    n: int = 1,
+    *,
+    assume: Selection = (),
+    seed: int | None = None,
+    preprocess: bool = True,
+    timeout: float | None = None,
+    memory: float | None = None,
+    jobs: int | None = None,
+    budget: Budget | None = None,
+) -> Iterator[list[int]]:
+    """`n` independent assignments to the shown variables, in exact proportion to their weights.
+
+    Each is a list of literals, ordered by variable, that holds those of `assume`. The same `seed`
+    gives the same samples. This call compiles, and the samples are drawn as they are asked for.
+    Raises `InputError` if there is no model, if none has weight, or if a weight is negative.
+
+    >>> list(sample([[1, 2], [-1, 3]], 2, assume=[-3]))
+    [[-1, 2, -3], [-1, 2, -3]]
+    """
+    total = checked_total(n)
+    with limited(budget, timeout, memory, jobs) as budget:
+        return literal_lists(population_of(problem, assume, seed, preprocess, budget), total)
+
+
+def population_of(
+    given: Subject, assume: Selection, seed: int | None, preprocess: bool, budget: Budget
+) -> Population:
+    words, subject = as_seed(seed), as_subject(given, budget)
+    if isinstance(subject, Problem):
+        found = population(
+            subject.assuming(assume), Options() if preprocess else None, words, budget
+        )
+    else:
+        found = subject._population(assume, None, words, budget)
+    budget.progress.stage("sampling")
+    return found

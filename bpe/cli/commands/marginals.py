@@ -1,0 +1,52 @@
+"""The subcommand `marginals`."""
+
+import click
+
+import bpe
+from bpe.cli.options import (
+    assume_option,
+    json_option,
+    no_preprocess_option,
+    output_option,
+    variables_option,
+)
+from bpe.cli.outputs import check_output
+from bpe.cli.session import Session, with_session
+
+
+@click.command()
+@output_option
+@assume_option
+@click.option("--exact", is_flag=True, help="Print the shares as fractions.")
+@json_option
+@no_preprocess_option
+@variables_option
+@with_session
+def marginals(
+    session: Session,
+    /,
+    path: str,
+    assume: str,
+    exact: bool,
+    as_json: bool,
+    no_preprocess: bool,
+    variables: int | None,
+) -> None:
+    """Print each shown variable's share of the count."""
+    import json
+
+    from bpe.api.load import problem_of
+    from bpe.api.printing.shares import share_fields, share_lines
+
+    check_output(path, session.source)
+    subject = session.read_subject(variables)
+    shares = bpe.marginals(
+        subject, assume=assume, preprocess=not no_preprocess, budget=session.budget
+    )
+    if as_json:
+        session.print(json.dumps(share_fields(shares, exact)) + "\n", path)
+    else:
+        session.print(share_lines(shares, problem_of(subject), exact), path)
+    values = list(shares.values())
+    always, never = values.count(1), values.count(0)
+    session.display.summary(f"always true: {always:,}, never true: {never:,}, of {len(values):,}")

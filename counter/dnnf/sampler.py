@@ -1,0 +1,45 @@
+"""Exact samples of a circuit's models."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from bpe_core.arrays import Mask
+from bpe_core.budget import Budget
+from bpe_core.seeds import Seed
+from counter.dnnf import _native
+from counter.tally import whole_weights
+
+_DIGIT_BITS = 32
+
+
+class Sampler:
+    """Draws the circuit's variables, and free ones after them, in proportion to their weights.
+
+    `weights` has the pair of each of these variables, the positive literal's first, or `None` for
+    1 and 1. None may be negative.
+    """
+
+    def __init__(
+        self,
+        dnnf: _native.Dnnf,
+        weights: Sequence[tuple[Fraction | int, Fraction | int] | None],
+        seed: Seed,
+        budget: Budget,
+    ) -> None:
+        self._total, self._budget = len(weights), budget
+        whole = [w for pair in weights for w in (whole_weights(*pair)[0] if pair else (1, 1))]
+        self._native = _native.Sampler(
+            dnnf, whole, self._total - dnnf.num_variables, seed, _DIGIT_BITS, budget.raising_poll
+        )
+
+    @property
+    def has_weight(self) -> bool:
+        """Whether some model weighs more than 0. If not, there is nothing to draw."""
+        return self._native.has_weight
+
+    def draw(self, count: int) -> Mask:
+        """A row for each sample. The rows do not depend on how they are divided among calls."""
+        rows = self._native.draw(count, self._budget.raising_poll)
+        return rows.view(np.bool_).reshape(count, self._total)
