@@ -5,12 +5,14 @@ under the address and undefined-behaviour sanitizers.
 """
 
 import gzip
+import hashlib
 import io
 import lzma
 import traceback
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from random import Random
 
 import click
@@ -39,6 +41,7 @@ _SAMPLES = {
 _OLDER_DIMACS = (
     b"c 1 a\nc ind 1 2 0\np cnf 3 2\nw 1 0.3\n1 -2 0\n2 3 0\nc MUST MULTIPLY BY 2**3\n%\n0\n"
 )
+_C2D = b"nnf 7 6 4\nL 1\nL 3\nA 2 0 1\nL -1\nL 2\nA 2 3 4\nO 1 2 2 5\n"
 # Larger problems are valid too, but using them would take the fuzzer's time.
 _MOST_VARIABLES = 200
 
@@ -70,6 +73,15 @@ def _use_formula(data: bytes) -> None:
             assert bpe.count(reduced, timeout=5, jobs=1).value == plain.value
 
 
+def _use_circuit(data: bytes, variables: int | None = None) -> None:
+    compiled = bpe.load(io.BytesIO(data), variables=variables)
+    if compiled._problem.num_variables <= _MOST_VARIABLES and compiled.count().value:
+        compiled.marginals()
+        compiled.write(io.BytesIO())
+        with suppress(bpe.InputError):  # Weights may be negative.
+            list(compiled.sample(2))
+
+
 def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
     problem = random_problem(11, "pwmc", 12)
     reduced, record = bpe.preprocess(problem, proof=True), io.BytesIO()
@@ -80,7 +92,18 @@ def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
     def first_lifted(map_text: bytes, models: bytes) -> object:
         return next(bpe.lift(io.BytesIO(map_text), io.BytesIO(models), expand=True), None)
 
+    compiled, saved, nnf = bpe.compile(problem), io.BytesIO(), io.BytesIO()
+    compiled.save(saved)
+    compiled.write(nnf)
+
+    def use_resealed(body: bytes) -> None:
+        """With a right checksum, so that what lies behind it is reached."""
+        _use_circuit(body + hashlib.sha256(body).digest())
+
     return {
+        "saved circuit": (saved.getvalue()[:-32], use_resealed),
+        "d4's circuit": (nnf.getvalue(), partial(_use_circuit, variables=problem.num_variables)),
+        "c2d's circuit": (_C2D, _use_circuit),
         "DIMACS": (text, _use_formula),
         "older DIMACS": (_OLDER_DIMACS, _use_formula),
         "gzip": (gzip.compress(text, mtime=0), _use_formula),

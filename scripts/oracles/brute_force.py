@@ -37,3 +37,16 @@ def count(problem: Problem) -> Fraction:
     table = [(v - 1, [int(weight * scales[v]) for weight in pairs[v]]) for v in weighted]
     total = sum(prod(pair[row >> bit & 1] for bit, pair in table) for row in models(problem))
     return problem.multiplier * Fraction(total, prod(scales.values()))
+
+
+def distribution(problem: Problem) -> dict[int, Fraction]:
+    """The weight of each of `models`."""
+    weights, shown = problem.weights or {}, shown_variables(problem)
+    return {
+        row: Fraction(prod(weights.get(v if row >> (v - 1) & 1 else -v, 1) for v in shown))
+        for row in models(problem)
+    }
+
+
+def as_row(literals: Iterable[int]) -> int:
+    return sum(1 << (literal - 1) for literal in literals if literal > 0)

@@ -4,6 +4,8 @@ import sys
 import pytest
 
 import bpe
+from scripts.generators.random_problems import random_problem
+from scripts.oracles import brute_force
 from tests.support import BPE, GATE, hard_to_count, run_bpe
 
 
@@ -78,3 +80,19 @@ def test_engine_that_only_counts_leaves_the_listing_to_auto(engine):
     done = run_bpe("enumerate", "--engine", engine, stdin="a | b")
     assert done.stdout == "v a 0\nv -a b 0\n"
     assert "only counts" in done.stderr
+
+
+@pytest.mark.parametrize("task", ["mc", "pmc"])
+@pytest.mark.parametrize("batch", [40, 2**18])
+def test_full_gives_each_model_once(monkeypatch, task, batch):
+    monkeypatch.setattr("bpe.strategy.expansion._VALUES_PER_BATCH", batch)
+    for seed in range(40):
+        problem = random_problem(seed, task, 10)
+        models = list(bpe.enumerate(problem, full=True))
+        assert sorted(map(brute_force.as_row, models)) == sorted(brute_force.models(problem))
+        assert all(list(map(abs, m)) == brute_force.shown_variables(problem) for m in models)
+
+
+def test_full_command_streams_a_vast_cube_up_to_the_limit():
+    lines = run_bpe("enumerate", "--full", "--limit", 3, stdin="p cnf 500 1\n1 0\n").stdout
+    assert [len(line.split()) for line in set(lines.splitlines())] == [502] * 3

@@ -32,7 +32,7 @@ def test_refused_case_names_file_and_line(case):
         assert caught.value.line == int(line[1])
 
 
-@pytest.mark.parametrize("case", cases("reported", suffixes=(".cnf", ".aag", ".aig")))
+@pytest.mark.parametrize("case", cases("reported", suffixes=(".cnf", ".aag", ".aig", ".nnf")))
 def test_reported_file_has_its_answer(case):
     run = run_bpe("count", case["path"], "--json", "--exact", *shlex.split(case["options"]))
     if case["expected"] == "error":

@@ -248,3 +248,25 @@ def test_stalled_upload_loses_its_place():
         with pytest.raises(RefusalError) as refused:
             asyncio.run(intake.serve(request, CountQuery(), Counting))
     assert (refused.value.response().status_code, intake.waiting) == (408, 0)
+
+
+@pytest.mark.parametrize(
+    ("route", "arguments"),
+    [
+        ("/sample?n=5&seed=3&assume=4", "sample -n 5 --seed 3 --assume 4"),
+        ("/sample?n=2&seed=3&csv=true", "sample -n 2 --seed 3 --csv"),
+    ],
+)
+def test_samples_are_those_of_the_command(client, route, arguments):
+    assert client.post(route, content=GATE).text == run_bpe(*arguments.split(), stdin=GATE).stdout
+
+
+def test_samples_are_capped_in_number_and_in_size(client):
+    assert refusal(client.post("/sample?n=10001", content=GATE)) == (422, "bad_input")
+    assert refusal(client.post("/sample?n=10000", content="p cnf 99 0\n")) == (413, "too_large")
+    assert refusal(client.post("/sample", content="a & !a")) == (422, "bad_input")
+
+
+def test_marginals_are_those_of_the_command(client):
+    printed = run_bpe("marginals", "--json", "--exact", "--assume", 4, stdin=GATE).stdout
+    assert client.post("/marginals?exact=true&assume=4", content=GATE).json() == json.loads(printed)
