@@ -1,5 +1,6 @@
 """What random choices start from."""
 
+import hashlib
 import os
 from typing import TypeAlias
 
@@ -20,3 +21,9 @@ def as_seed(given: int | None) -> Seed:
     if not isinstance(given, int | np.integer) or not 0 <= given < 256**_BYTES:
         raise InputError(f"seed must be a whole number from 0 to 2**{8 * _BYTES} - 1")
     return np.frombuffer(int(given).to_bytes(_BYTES, "little"), dtype="<u4").astype(np.uint32)
+
+
+def derived_seed(seed: Seed, number: int) -> Seed:
+    """One of many seeds whose choices are independent of each other's."""
+    digest = hashlib.sha256(b"%s %d" % (seed.astype("<u4").tobytes(), number)).digest()
+    return np.frombuffer(digest[:_BYTES], dtype="<u4").astype(np.uint32)

@@ -1,6 +1,6 @@
 """The schedule of `auto`: preprocessing and engines in turn, with effort that rises.
 
-`_auto` and `_Part._round` are the steps that docs/counting.md lists. Engines are known here only by
+`_auto` and `Part._round` are the steps that docs/counting.md lists. Engines are known here only by
 their turn in the catalog and by the interface `Engine`.
 """
 
@@ -78,7 +78,7 @@ def count(
 
 
 def _auto(residual: Residual, preprocessor: Preprocessor | None, budget: Budget) -> Answer:
-    entries = [entry for entry in catalog.CATALOG if entry.in_auto]
+    entries = _auto_entries()
     tally, name = (
         _opening(residual, entries, budget)
         or _between_stages(residual, entries, preprocessor, budget)
@@ -86,6 +86,22 @@ def _auto(residual: Residual, preprocessor: Preprocessor | None, budget: Budget)
     )
     budget.progress.note(f"chose {name}: {_start(catalog.entries(name)[0], residual).reason}")
     return tally, name
+
+
+def _auto_entries() -> list[Entry]:
+    return [entry for entry in catalog.CATALOG if entry.in_auto]
+
+
+def count_if_easy(
+    residual: Residual, preprocessor: Preprocessor | None, budget: Budget
+) -> Answer | None:
+    """The steps of `auto` up to the end of preprocessing, which alone changes the residual."""
+    entries, alone = _auto_entries(), budget.share(1)
+    alone.jobs = 1
+    answer = _opening(residual, entries, budget) or _between_stages(
+        residual, entries, preprocessor, alone, goes_on=False
+    )
+    return answer or (None if residual.num_variables else (_settled(residual), entries[0].name))
 
 
 def _start(entry: Entry, residual: Residual, options: SearchOptions | None = None) -> Engine:
@@ -106,9 +122,16 @@ def _opening(residual: Residual, entries: Sequence[Entry], budget: Budget) -> An
 
 
 def _between_stages(
-    residual: Residual, entries: Sequence[Entry], preprocessor: Preprocessor | None, budget: Budget
+    residual: Residual,
+    entries: Sequence[Entry],
+    preprocessor: Preprocessor | None,
+    budget: Budget,
+    goes_on: bool = True,
 ) -> Answer | None:
-    """Preprocessing, with a short search after each stage, which may spare those that follow."""
+    """Preprocessing, with a short search after each stage, which may spare those that follow.
+
+    If the last stage gains nothing, the search that came before it `goes_on` to its end.
+    """
     if preprocessor is None:
         return None
     if not preprocessor.pauses:
@@ -120,7 +143,7 @@ def _between_stages(
     # A takeover alone may refuse an early formula, so it has to wait for the last.
     has_search = any(entry.turn == Turn.SEARCH for entry in entries)
     next(stages)
-    whole = _Part(residual.copy(), entries, preprocessor)
+    whole = Part(residual.copy(), entries, preprocessor)
     answer = whole.attempt([GLANCE], budget)
     if not answer and has_search and has_room_beside(residual, budget):
         answer = count_beside(
@@ -132,13 +155,13 @@ def _between_stages(
         )
     elif not answer:
         next(stages, None)
-        whole = whole if whole.is_like(residual) else _Part(residual.copy(), entries, preprocessor)
+        whole = whole if whole.is_like(residual) else Part(residual.copy(), entries, preprocessor)
         if not (answer := whole.attempt([SHORT], budget)):
             next(stages, None)
     budget.progress.summary(f"left to count: {residual.size}")
-    if not answer and has_search and whole.is_like(residual) and len(split(residual)) == 1:
-        return whole.attempt(_LONG, budget)
-    return answer
+    if answer or not (has_search and goes_on and whole.is_like(residual)):
+        return answer
+    return whole.attempt(_LONG, budget) if len(split(residual)) == 1 else None
 
 
 def count_in_rounds(
@@ -150,11 +173,7 @@ def count_in_rounds(
     """The count, and the engine that counted the largest part."""
     if not residual.num_variables:
         return _settled(residual), entries[0].name
-    parts = [_Part(part, entries, preprocessor) for part in split(residual)]
-    for effort in (GLANCE, SHORT):
-        run_all(
-            [partial(part.attempt_and_rest, [effort]) for part in parts if not part.answer], budget
-        )
+    parts = short_rounds(residual, preprocessor, budget, entries)
     answers = []
     for part in sorted(parts, key=lambda part: part.answer is None):
         part.attempt_and_rest(_LONG, budget)
@@ -168,20 +187,35 @@ def count_in_rounds(
     return Tally(value, True), answers[-1][1]
 
 
+def short_rounds(
+    residual: Residual,
+    preprocessor: Preprocessor | None,
+    budget: Budget,
+    entries: Sequence[Entry] = (),
+) -> list["Part"]:
+    """The residual's parts, of which the easy ones have their answers. By default as in `auto`."""
+    parts = [Part(part, entries or _auto_entries(), preprocessor) for part in split(residual)]
+    for effort in (GLANCE, SHORT):
+        run_all(
+            [partial(part.attempt_and_rest, [effort]) for part in parts if not part.answer], budget
+        )
+    return parts
+
+
 def _settled(residual: Residual) -> Tally:
     satisfiable = bool(residual.satisfiable)
     value = residual.outside_factor() if satisfiable else Fraction(0)
     return Tally(value, satisfiable)
 
 
-class _Part:
+class Part:
     """Components that are counted together, with engines that go on from round to round."""
 
     def __init__(
         self, residual: Residual, entries: Sequence[Entry], preprocessor: Preprocessor | None
     ) -> None:
         self.answer = None if residual.num_variables else (_settled(residual), entries[0].name)
-        self._residual, self._entries, self._preprocessor = residual, entries, preprocessor
+        self.residual, self._entries, self._preprocessor = residual, entries, preprocessor
         turns = (*_IN_ROUNDS, Turn.SIDE)
         self._engines = {e: _start(e, residual) for e in entries if e.turn in turns}
         self._searched = 0.0
@@ -189,7 +223,7 @@ class _Part:
 
     def is_like(self, residual: Residual) -> bool:
         """Whether preprocessing has gained too little since for the searches to start anew."""
-        old, new = ((*r.size, r.support.sum(), r.hidden.sum()) for r in (self._residual, residual))
+        old, new = ((*r.size, r.support.sum(), r.hidden.sum()) for r in (self.residual, residual))
         return all(now >= _LITTLE_GAIN * before for before, now in zip(old, new, strict=True))
 
     def attempt(self, rounds: Sequence[Round], budget: Budget) -> Answer | None:
@@ -200,11 +234,11 @@ class _Part:
 
     def attempt_and_rest(self, rounds: Sequence[Round], budget: Budget) -> None:
         self.attempt(rounds, budget)
-        self._rest()
+        self.rest()
 
     def _round(self, effort: Round, budget: Budget) -> Answer | None:
         if effort.deepens and (easier := self._deepened(budget)):
-            self._rest()
+            self.rest()
             return count_in_rounds(easier, self._entries, budget)
         if effort.seconds:
             self._decompose(effort.seconds, budget)
@@ -227,10 +261,10 @@ class _Part:
         """What preprocessing leaves with more effort, if that is worth starting anew."""
         if self._preprocessor is None or not self._preprocessor.pauses:
             return None
-        easier = self._residual.copy()
+        easier = self.residual.copy()
         self._preprocessor.deepen(easier, budget)
         budget.progress.stage("counting")
-        return easier if is_much_easier(easier, self._residual) else None
+        return easier if is_much_easier(easier, self.residual) else None
 
     def _suited(self, turn: Turn, budget: Budget) -> list[Entry]:
         return [e for e, engine in self._engines.items() if e.turn == turn and engine.suits(budget)]
@@ -242,19 +276,19 @@ class _Part:
         return None
 
     def _take_over(self, entry: Entry, budget: Budget) -> Answer | None:
-        self._rest()
+        self.rest()
         return self._run([entry], math.inf, budget)
 
-    def _rest(self) -> None:
+    def rest(self) -> None:
         for engine in self._engines.values():
             engine.rest()
 
     @cached_property
     def _graph(self) -> Graph:
-        return primal_graph(self._residual.clauses, self._residual.num_variables)
+        return primal_graph(self.residual.clauses, self.residual.num_variables)
 
     def _decompose(self, seconds: float, budget: Budget) -> None:
-        total = self._residual.num_variables
+        total = self.residual.num_variables
         if self._is_hopelessly_wide or total > _MOST_VARIABLES_PER_SECOND * seconds:
             return
         if len(self._graph.edges) > MOST_EDGES:

@@ -16,10 +16,13 @@ class Count:
     satisfiable: bool
     task: Task
     engine: str
-    # False if an external counter gave an estimate, or a count that it may have rounded.
+    # False for an estimate, and for a count that an external counter may have rounded.
     exact: bool = True
     # What preprocessing left for the engine.
     _searched: Size | None = field(default=None, compare=False)
+    # Of an estimate under `approx`: it is within a factor 1 + epsilon with probability 1 - delta.
+    epsilon: float | None = None
+    delta: float | None = None
 
     @property
     def log10(self) -> float:
@@ -32,4 +35,4 @@ class Count:
         return rationals.format_integer(self.value)
 
     def __repr__(self) -> str:
-        return f"<Count {self.task}: {self}>"
+        return f"<Count {self.task}: {'' if self.exact else 'about '}{self}>"

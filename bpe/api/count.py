@@ -9,8 +9,10 @@ from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
+from bpe_core.seeds import as_seed
 from bpe_core.selection import Selection
 from counter import schedule
+from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, asked_guarantee
 from counter.options import SearchOptions
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
 
@@ -19,6 +21,10 @@ def count(
     problem: Subject,
     *,
     assume: Selection = (),
+    approx: bool = False,
+    epsilon: float = DEFAULT_EPSILON,
+    delta: float = DEFAULT_DELTA,
+    seed: int | None = None,
     engine: str = "auto",
     preprocess: bool = True,
     entailment: str | None = None,
@@ -40,6 +46,9 @@ def count(
 ) -> Count:
     """The exact count, under the literals of `assume`. Raises `LimitError` at a limit.
 
+    With `approx`, an estimate is accepted if it comes first. Its `exact` is false, and it is within
+    a factor 1 + `epsilon` with probability at least 1 - `delta`. `seed` repeats its random choices.
+
     `counter` is a command that counts the reduced file in place of an engine; `{}` in it stands
     for the file. `entailment` is an option of the engine `chrono`; `primal_only`, `blocking` and
     `max_discount` are options of `dual`. With either, `trace` gets a line for each rule applied.
@@ -51,6 +60,10 @@ def count(
     """
     options = Options(preset, max_conflicts, max_resolvents, effort)
     search = SearchOptions(engine, entailment, primal_only, blocking, max_discount, trace, shrink)
+    guarantee, words = asked_guarantee(approx, epsilon, delta), as_seed(seed)
+    is_auto = search.chosen_engine == "auto" and counter is None and cluster is None
+    if guarantee and not is_auto:
+        raise InputError("approx cannot be combined with an engine, a counter or a cluster")
     external = None
     if counter is not None:
         from bpe.strategy.external import ExternalCounter
@@ -62,7 +75,7 @@ def count(
     with limited(budget, timeout, memory, jobs) as budget:
         subject = as_subject(problem, budget)
         if not isinstance(subject, Problem):
-            if search.chosen_engine != "auto" or counter is not None or cluster is not None:
+            if not is_auto:
                 raise InputError("a compiled formula needs no engine, counter or cluster")
             return subject.count(assume=assume, budget=budget)
         problem = subject.assuming(assume)
@@ -77,8 +90,13 @@ def count(
 
             tally = count_on_cluster(cluster, residual, search, reduction, budget)
             engine, exact = "cluster", True
+        elif guarantee:
+            from bpe.strategy.estimation import estimate
+
+            tally, engine, exact = estimate(residual, reduction, guarantee, words, budget)
         else:
             tally, engine = schedule.count(residual, search, reduction, budget)
             exact = True
     value = tally.value.numerator if problem.weights is None else tally.value
-    return Count(value, tally.satisfiable, problem.task, engine, exact, residual.size)
+    promise = vars(guarantee) if guarantee and not exact else {}
+    return Count(value, tally.satisfiable, problem.task, engine, exact, residual.size, **promise)

@@ -5,8 +5,9 @@ import os
 import re
 from pathlib import Path
 
+from bpe.api.printing.counts import promise_text
 from bpe.batches.cells import MAX_CELL, count_cell, message_cell, name_cell
-from bpe.batches.table import Row, writing
+from bpe.batches.table import FORMAT, FORMAT_OF_ESTIMATE, Row, writing
 from bpe.file_jobs import Findings
 from bpe.jobs.job import MEGABYTE, Outcome
 from bpe_core.errors import printable
@@ -19,6 +20,9 @@ def record(file: str, key: str, outcome: Outcome[Findings], folder: Path) -> Row
     """The row, once any file that it names is written."""
     found = outcome.result or Findings()
     notes = found.warnings if outcome.error is None else [str(outcome.error)]
+    is_estimate = outcome.error is None and "epsilon" in (answer := found.answer or {})
+    if is_estimate:
+        notes = [promise_text(answer["epsilon"], answer["delta"]), *notes]
     message = "; ".join(note.removeprefix(f"{printable(file)}: ") for note in notes)
     row = {
         "file": name_cell(file),
@@ -27,6 +31,7 @@ def record(file: str, key: str, outcome: Outcome[Findings], folder: Path) -> Row
         "peak_mb": f"{outcome.peak_bytes / MEGABYTE:.1f}",
         "message": message_cell(message),
         "key": key,
+        "format": FORMAT_OF_ESTIMATE if is_estimate else FORMAT,
     }
     for moment, size in (("before", found.before), ("after", found.after)):
         if size is not None:

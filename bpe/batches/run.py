@@ -16,13 +16,15 @@ from typing import Any
 from bpe.batches.cells import is_intact_count, name_cell
 from bpe.batches.inputs import find_files, respell
 from bpe.batches.rows import OUTPUT_FOLDERS, record
-from bpe.batches.table import STATUSES, Row, Table, open_table
+from bpe.batches.table import FORMAT_OF_ESTIMATE, STATUSES, Row, Table, open_table
 from bpe.file_jobs import Counting, Findings, Input, Preprocessing
 from bpe.jobs.job import CrashError, Job, Outcome, Pool
 from bpe.jobs.local_pool import LocalPool
 from bpe_core.budget import Budget, Progress
 from bpe_core.errors import InputError, needing
+from bpe_core.seeds import as_seed
 from bpe_core.selection import Selection
+from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, asked_guarantee
 from counter.options import SearchOptions
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
 
@@ -40,6 +42,10 @@ def batch(
     cluster: str | None = None,
     engine: str = "auto",
     exact: bool = False,
+    approx: bool = False,
+    epsilon: float = DEFAULT_EPSILON,
+    delta: float = DEFAULT_DELTA,
+    seed: int | None = None,
     preset: str = "default",
     max_conflicts: int | None = None,
     max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
@@ -65,8 +71,13 @@ def batch(
     # The default is left unsaid, as it is in the keys of stored rows.
     if options.pop("effort") != 1:
         options["effort"] = float(effort)
-    if preprocess and (exact or engine != "auto"):
-        raise InputError("engine and exact are options of counting, not of preprocessing")
+    if guarantee := asked_guarantee(approx, epsilon, delta):
+        as_seed(seed)
+        options |= {"approx": True, "seed": seed, **vars(guarantee)}
+    if approx and engine != "auto":
+        raise InputError("approx cannot be combined with an engine")
+    if preprocess and (exact or approx or engine != "auto"):
+        raise InputError("engine, exact and approx are options of counting, not of preprocessing")
     if not os.fspath(folder):
         raise InputError("the output folder needs a name")
     if plot:
@@ -103,7 +114,11 @@ def batch(
         rows = [table.rows[name_cell(file)] for file in files]
         if plot:
             write_cactus(rows, folder / "cactus.png")
-    if doubtful := sum(row["status"] == "ok" and bool(row["message"]) for row in rows):
+    if estimates := sum(row["format"] == FORMAT_OF_ESTIMATE for row in rows):
+        budget.progress.summary(
+            f"estimates, marked 'approx' in the column 'message': {estimates:,}"
+        )
+    if doubtful := sum(map(_has_warning, rows)):
         budget.progress.warn(f"files with a warning in the column 'message': {doubtful:,}")
     totals = Counter(row["status"] for row in rows)
     tally = ", ".join(f"{totals[status]:,} {status}" for status in STATUSES)
@@ -201,6 +216,11 @@ def _outcomes(
                 running[pool.submit(job)] = file, key
         for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
             yield *running.pop(future), future.result()
+
+
+def _has_warning(row: Row) -> bool:
+    is_estimate = row["format"] == FORMAT_OF_ESTIMATE
+    return row["status"] == "ok" and bool("; " in row["message"] if is_estimate else row["message"])
 
 
 def _announce(row: Row, progress: Progress) -> None:

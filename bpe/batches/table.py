@@ -1,7 +1,7 @@
 """results.tsv, which is both the result of a batch and all that a later run needs to resume it.
 
 A row is appended whole and synced, so a kill can leave at most a last line without its line feed.
-Every row names its format. A release that changes the columns or their meaning raises `FORMAT`,
+Every row names its format. A release that changes the columns or their meaning adds a format,
 and must go on reading the earlier ones.
 """
 
@@ -21,7 +21,8 @@ from bpe_core.writing.output import write_chunks
 
 Row: TypeAlias = dict[str, str]
 
-FORMAT = "1"
+# In format 2 the count is an estimate, so a release that knows none refuses the row.
+FORMATS = FORMAT, FORMAT_OF_ESTIMATE = "1", "2"
 STATUSES = ("ok", "timeout", "memory", "error")
 COLUMNS = (
     "file",
@@ -100,7 +101,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def _filled(cells: Row) -> Row:
-    return dict.fromkeys(COLUMNS, "") | cells | {"format": FORMAT}
+    return dict.fromkeys(COLUMNS, "") | {"format": FORMAT} | cells
 
 
 def _line(row: Row) -> bytes:
@@ -147,8 +148,8 @@ def _parse(cells: list[str], path: Path, number: int) -> Row:
     row = dict(zip(COLUMNS, cells, strict=False))
     if len(cells) != len(COLUMNS):
         fault = f"{len(COLUMNS)} cells are needed, not {len(cells)}"
-    elif row["format"] != FORMAT:
-        raise _foreign(path, number, f"this release reads format {FORMAT}, not {row['format']!r}")
+    elif row["format"] not in FORMATS:
+        raise _foreign(path, number, f"this release reads formats 1 and 2, not {row['format']!r}")
     elif row["status"] not in STATUSES:
         fault = f"{row['status']!r} is no status"
     else:

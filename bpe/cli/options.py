@@ -4,6 +4,7 @@ import click
 
 from bpe.cli.session import list_option, with_options
 from counter.catalog import ENGINES
+from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON
 from counter.options import ENTAILMENTS
 from preproc.options import DEFAULT_MAX_RESOLVENTS, MAX_EFFORT, PRESETS
 
@@ -51,6 +52,25 @@ seed_option = click.option(
 variables_option = click.option(
     "--variables", type=click.IntRange(0), metavar="N", help="The total, for a .nnf file of d4."
 )
+_ESTIMATE = (
+    click.option("--approx", is_flag=True, help="Accept an estimate if it comes before the count."),
+    click.option(
+        "--epsilon",
+        type=float,
+        metavar="E",
+        default=DEFAULT_EPSILON,
+        help=f"The estimate is within a factor 1 + E [{DEFAULT_EPSILON}]...",
+    ),
+    click.option(
+        "--delta",
+        type=float,
+        metavar="D",
+        default=DEFAULT_DELTA,
+        help=f"...with probability at least 1 - D [{DEFAULT_DELTA}].",
+    ),
+    seed_option,
+)
+estimate_options = with_options(_ESTIMATE)
 _SEARCH = (
     assume_option,
     click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use."),

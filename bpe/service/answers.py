@@ -31,7 +31,9 @@ class CountAnswer(BaseModel):
     task: Task
     count: str = Field(description="An integer of any length, a decimal or a fraction.")
     log10: float | None = Field(description="Of the absolute value; null for 0.")
-    exact: bool
+    exact: bool = Field(description="False for an estimate.")
+    epsilon: float | None = Field(None, description="Only an estimate has this.")
+    delta: float | None = Field(None, description="Only an estimate has this.")
     engine: str
     seconds: float
 

@@ -50,7 +50,7 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
 
     @jobs.post("/count", response_model=CountAnswer, openapi_extra=_BODY, operation_id="count")
     async def count(request: Request, query: Annotated[CountQuery, fastapi.Query()]) -> Response:
-        """Count the models exactly."""
+        """Count the models: exactly, unless `approx` allows an estimate."""
         found = await intake.serve(
             request, query, lambda source: Counting(source, query.options(), query.exact)
         )

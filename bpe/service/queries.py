@@ -6,6 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from bpe_core.formats.detection import FORMATS
 from counter.catalog import ENGINES
+from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON
 from preproc.options import DEFAULT_MAX_RESOLVENTS, MAX_EFFORT, PRESETS
 
 _Limit = Annotated[float | None, Field(gt=0, allow_inf_nan=False)]
@@ -49,6 +50,10 @@ class CountQuery(_Preprocessing):
     engine: str = _one_of(ENGINES, "auto", "The search to use.")
     preprocess: bool = Field(True, description="If false, the engine gets the input as it is.")
     exact: bool = Field(False, description="Give a weighted count as a fraction.")
+    approx: bool = Field(False, description="Accept an estimate if it comes before the count.")
+    epsilon: float = Field(DEFAULT_EPSILON, description="An estimate is within 1 + epsilon.")
+    delta: float = Field(DEFAULT_DELTA, description="The most probability that it is not.")
+    seed: int | None = Field(None, ge=0, description="Makes the random choices repeatable.")
 
 
 class PreprocessQuery(_Preprocessing):

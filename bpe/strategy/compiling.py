@@ -23,13 +23,13 @@ def compiling_steps(
         if next(stages, False) is False:
             break
         budget.progress.stage("compiling")
-        compilation = Compilation(residual, roles(residual), budget)
+        compilation = Compilation.of(residual, roles(residual), budget)
         for _ in range(steps):
             yield compilation.step()
     for _ in stages:
         yield None
     budget.progress.summary(f"left to compile: {residual.size}")
     budget.progress.stage("compiling")
-    compilation = Compilation(residual, roles(residual), budget)
+    compilation = Compilation.of(residual, roles(residual), budget)
     while True:
         yield compilation.step()

@@ -10,6 +10,8 @@ _Words: TypeAlias = NDArray[np.uint32]
 _Poll: TypeAlias = Callable[[float], bool]
 
 class Dnnf:
+    @staticmethod
+    def true() -> Dnnf: ...
     @property
     def is_satisfiable(self) -> bool: ...
     @property

@@ -23,17 +23,21 @@ _CACHE_SHARE = 0.3
 
 
 class Compilation:
-    """A circuit for a residual's clauses, projected on the support of `roles`, in their numbering.
+    """A circuit for the clauses, projected on the support of `roles`.
 
     No choice depends on the clock, so the same input gives the same circuit.
     """
 
-    def __init__(self, residual: Residual, roles: Bytes, budget: Budget) -> None:
-        self._clauses = Clauses.of([[]]) if residual.satisfiable is False else residual.clauses
-        self._roles, self._budget = roles, budget
+    def __init__(self, clauses: Clauses, roles: Bytes, budget: Budget) -> None:
+        self._clauses, self._roles, self._budget = clauses, roles, budget
         self._tree: Decomposition | None = None
         self._steps = 0
         self._start()
+
+    @classmethod
+    def of(cls, residual: Residual, roles: Bytes, budget: Budget) -> "Compilation":
+        clauses = Clauses.of([[]]) if residual.satisfiable is False else residual.clauses
+        return cls(clauses, roles, budget)
 
     def step(self) -> _native.Dnnf | None:
         """Go on for a moment. The circuit, if that was enough."""
@@ -80,7 +84,7 @@ def roles_showing(shown: Mask) -> Bytes:
 
 
 def compile_residual(residual: Residual, shown: Mask, budget: Budget) -> _native.Dnnf:
-    compilation = Compilation(residual, roles_showing(shown), budget)
+    compilation = Compilation.of(residual, roles_showing(shown), budget)
     while (dnnf := compilation.step()) is None:
         pass
     return dnnf

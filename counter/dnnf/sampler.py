@@ -2,16 +2,27 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 
-from bpe_core.arrays import Mask
+from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget
+from bpe_core.residual import Residual
 from bpe_core.seeds import Seed
 from counter.dnnf import _native
 from counter.tally import whole_weights
 
 _DIGIT_BITS = 32
+
+_Pair: TypeAlias = tuple[Fraction | int, Fraction | int] | None
+
+
+def weight_pairs(residual: Residual, originals: Ints) -> list[_Pair]:
+    return [
+        (residual.weight(v), residual.weight(-v)) if v in residual.weights else None
+        for v in originals.tolist()
+    ]
 
 
 class Sampler:
@@ -24,7 +35,7 @@ class Sampler:
     def __init__(
         self,
         dnnf: _native.Dnnf,
-        weights: Sequence[tuple[Fraction | int, Fraction | int] | None],
+        weights: Sequence[_Pair],
         seed: Seed,
         budget: Budget,
     ) -> None:

@@ -5,6 +5,7 @@ Counts are checked against an expected.tsv in FOLDER or above it (columns `name`
 
 \b
 Counters:      bpe, bpe:CORES, ganak, tididi, d4 (plain counts only)
+Estimators:    bpe-approx, approxmc (no weights); wrong means outside the factor 1.8
 Samplers:      bpe-sample, unigen (no weights), for 1,000 samples
 Compilers:     bpe-compile, d4-compile (plain formulas only)
 Preprocessors: bpe+, bpe:EFFORT+, paper:MAX_CONFLICTS+, vitri+
@@ -27,7 +28,8 @@ from scripts.benchmark.runs import FileRuns
 
 _SUFFIX = re.compile(r"\.(cnf|dimacs)(\.gz|\.bz2|\.xz)?$")
 _TOOL = re.compile(
-    r"((vitri|(bpe|paper)(:\d+)?)\+)?(bpe(:\d+)?|ganak|tididi|d4)?|bpe-sample|unigen|(bpe|d4)-compile"
+    r"((vitri|(bpe|paper)(:\d+)?)\+)?(bpe(:\d+)?|ganak|tididi|d4)?"
+    r"|bpe-sample|unigen|(bpe|d4)-compile|bpe-approx|approxmc"
 )
 
 

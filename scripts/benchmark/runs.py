@@ -22,9 +22,10 @@ _PEER_START_SECONDS = 120
 _OTHER_WORK = {
     "bpe-sample": ("sample", "-n", str(SAMPLES), "--seed=1", "-o", os.devnull),
     "bpe-compile": ("compile", "-o", os.devnull),
+    "bpe-approx": ("count", "--approx", "--seed=1"),
 }
 # Tools that are asked about some tasks only, by the end of their names.
-_TASKS = {"d4": ("mc",), "compile": ("mc",), "unigen": ("mc", "pmc")}
+_TASKS = {"d4": ("mc",), "compile": ("mc",), "unigen": ("mc", "pmc"), "approxmc": ("mc", "pmc")}
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Run:
     value: str | None = None
     variables: int | None = None
     literals: int | None = None
+    is_estimate: bool = False
 
 
 def execute(command: list[str], limit: float, cores: set[int]) -> Run:
@@ -68,9 +70,14 @@ def execute(command: list[str], limit: float, cores: set[int]) -> Run:
             child.kill()
     text = output.decode(errors="replace")
     timed = re.search(r"^c o seconds (\S+)", text, re.MULTILINE)
-    value = re.search(r"^(?:c s exact arb \w+|c o factor) (\S+)", text, re.MULTILINE)
+    value = re.search(r"^(?:c s (?:exact|approx) arb \w+|c o factor) (\S+)", text, re.MULTILINE)
     seconds = float(timed[1]) if timed else time.monotonic() - started
-    return Run("crash" if status else "ok", seconds, value[1] if value else None)
+    return Run(
+        "crash" if status else "ok",
+        seconds,
+        value[1] if value else None,
+        is_estimate="c s approx" in text,
+    )
 
 
 class FileRuns:

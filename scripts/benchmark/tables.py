@@ -1,11 +1,13 @@
 """Checks the counts and prints the tables."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from statistics import geometric_mean
 
 from bpe_core.rationals import log10, parse_number
+from counter.estimates.guarantee import DEFAULT_EPSILON
 from scripts.benchmark.runs import Run
 
 _TASKS = ("mc", "pmc", "wmc", "pwmc")
@@ -29,6 +31,9 @@ class Result:
         """Against the expected count; where there is none, against the first tool's."""
         counts = {name: run.value for name, run in self.runs.items() if not name.endswith("+")}
         found = counts.get(tool)
+        if found is not None and self.runs[tool].is_estimate:
+            return self._is_far(found)
+        counts = {name: count for name, count in counts.items() if not self.runs[name].is_estimate}
         if found is not None and self.expected_log10 and not self.expected:
             own, wanted = log10(parse_number(found)), float(self.expected_log10)
             return own != wanted and abs(own - wanted) > _LOG10_TOLERANCE
@@ -37,6 +42,16 @@ class Result:
             return False
         slack = _TOLERANCE * abs(parse_number(reference)) if "w" in self.task else 0
         return abs(parse_number(found) - parse_number(reference)) > slack
+
+    def _is_far(self, estimate: str) -> bool:
+        exact = (r.value for name, r in self.runs.items() if "+" not in name and not r.is_estimate)
+        if reference := self.expected or next(filter(None, exact), None):
+            wanted = log10(parse_number(reference))
+        elif self.expected_log10:
+            wanted = float(self.expected_log10)
+        else:
+            return False
+        return abs(log10(parse_number(estimate)) - wanted) > math.log10(1 + DEFAULT_EPSILON)
 
     def solved(self, tool: str) -> bool:
         return tool in self.runs and self.runs[tool].status == "ok" and not self.is_wrong(tool)

@@ -17,9 +17,16 @@ def _number(result: Count, as_fraction: bool) -> tuple[str, str]:
     return ("frac", format_fraction(result.value)) if as_fraction else ("float", str(result))
 
 
+def promise_text(epsilon: float, delta: float | None) -> str:
+    return f"approx: within a factor 1 + {epsilon:g} with probability at least 1 - {delta:g}"
+
+
 def competition_lines(result: Count, as_fraction: bool) -> str:
     kind, number = _number(result, as_fraction)
-    return (
+    promise = (
+        "" if result.epsilon is None else f"c o {promise_text(result.epsilon, result.delta)}\n"
+    )
+    return promise + (
         f"s {_status(result)}\n"
         f"c s type {result.task}\n"
         f"c s {'neg' if result.value < 0 else ''}log10-estimate {result.log10:.15g}\n"
@@ -34,6 +41,7 @@ def json_fields(result: Count, as_fraction: bool, seconds: float) -> dict[str, o
         "count": _number(result, as_fraction)[1],
         "log10": result.log10 if result.value else None,
         "exact": result.exact,
+        **({} if result.epsilon is None else {"epsilon": result.epsilon, "delta": result.delta}),
         "engine": result.engine,
         "seconds": round(seconds, 3),
     }

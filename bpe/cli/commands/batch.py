@@ -8,6 +8,7 @@ import bpe
 from bpe.cli.options import (
     cluster_option,
     effort_option,
+    estimate_options,
     max_conflicts_option,
     max_resolvents_option,
     preset_option,
@@ -24,6 +25,7 @@ from counter.catalog import ENGINES
 @cluster_option
 @click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use.")
 @click.option("--exact", is_flag=True, help="Write weighted counts as fractions.")
+@estimate_options
 @effort_option
 @preset_option
 @max_conflicts_option

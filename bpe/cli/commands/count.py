@@ -10,6 +10,7 @@ from bpe.cli.interrupt import Interrupted
 from bpe.cli.options import (
     cluster_option,
     effort_option,
+    estimate_options,
     json_option,
     max_conflicts_option,
     max_resolvents_option,
@@ -20,13 +21,14 @@ from bpe.cli.options import (
 )
 from bpe.cli.outputs import check_output
 from bpe.cli.session import Session, with_session
-from bpe_core.errors import LimitError, OutputError
+from bpe_core.errors import LimitError, OutputError, TimeLimitError
 
 
 @click.command()
 @output_option
 @click.option("--exact", is_flag=True, help="Print a weighted count as a fraction.")
 @json_option
+@estimate_options
 @search_options
 @click.option(
     "--max-discount",
@@ -52,7 +54,7 @@ def count(
     variables: int | None,
     **options: Any,
 ) -> None:
-    """Count the models exactly."""
+    """Count the models: exactly, unless --approx allows an estimate."""
     from bpe.api.load import problem_of
     from bpe.api.printing import counts as report
 
@@ -65,9 +67,11 @@ def count(
         subject = session.read_subject(variables, watched=options["cluster"] is None)
         task = problem_of(subject).task
         result = bpe.count(subject, preprocess=not no_preprocess, budget=budget, **options)
-    except (LimitError, Interrupted):
+    except (LimitError, Interrupted) as error:
         with suppress(OutputError):  # Never to OUT, which may hold an earlier answer.
             session.print(session.farewell())
+        if isinstance(error, TimeLimitError) and task and not options["approx"]:
+            raise TimeLimitError(f"{error}; --approx may give an estimate") from None
         raise
     if exact and result.engine == "external" and "w" in result.task:
         session.display.warn("the fraction is only as exact as the digits that the counter gave")

@@ -13,6 +13,13 @@ void bind_dnnf(nb::module_& module) {
       .def_prop_ro("num_variables", &Dnnf::num_vars)
       .def_prop_ro("is_satisfiable",
                    [](const Dnnf& self) { return self.num_branches(self.root()) > 0; })
+      .def_static("true",
+                  [] {
+                    Dnnf dnnf(0);
+                    dnnf.add_branch({});
+                    dnnf.close_node();
+                    return dnnf;
+                  })
       .def("count",
            [](const Dnnf& self, const std::vector<nb::int_>& weights, const nb::callable& poll) {
              const Weights table = to_weights(weights, self.num_vars());

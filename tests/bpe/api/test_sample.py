@@ -173,3 +173,18 @@ def test_command_writes_a_table_whose_names_stay_text():
     ]
     assert '"x;=y"' in run.stdout
     assert [(row[:2], len(row)) for row in rows] == [(["1", "0"], 13)] * 3
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_draws_of_a_relaxation_that_pass_follow_the_weights(monkeypatch, task):
+    monkeypatch.setattr(sampling, "_STEPS_BEFORE_FALLBACK", 0)
+    monkeypatch.setattr(sampling, "_STEPS_FOR_EACH_FALLBACK_STEP", 0)
+    monkeypatch.setattr("counter.estimates.relaxation._WIDTHS", (2,))
+    for seed, problem in enumerate(problems(task, 12)):
+        assert fits(bpe.sample(problem, 1000, seed=seed), problem), seed
+
+
+def test_formula_that_does_not_compile_is_sampled_if_most_draws_pass():
+    problem = uniform_cnf(200, 300, size=10)
+    for model in map(set, bpe.sample(problem, 20, seed=1, preprocess=False)):
+        assert all(model.intersection(clause) for clause in problem.clauses)

@@ -191,7 +191,7 @@ def test_earlier_path_that_leads_nowhere_now_is_not_taken():
     ("text", "cause"),
     [
         ("my\town\tnotes", "line 1: these are not the columns"),
-        (FORMAT_1.replace("\t1\n", "\t2\n"), "line 2: this release reads format 1, not '2'"),
+        (FORMAT_1.replace("\t1\n", "\t3\n"), "line 2: this release reads formats 1 and 2, not '3'"),
         (FORMAT_1.replace("\tok\t", "\t"), "line 2: the row is damaged: 16 cells are needed"),
         (FORMAT_1.replace("\tok\t", "\tOK\t"), "line 2: the row is damaged: 'OK' is no status"),
         (FORMAT_1.replace("1234.000", "1234,5"), "'1234,5' is no number of seconds"),

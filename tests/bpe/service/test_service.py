@@ -23,6 +23,7 @@ from bpe.service.server import serve
 from bpe.service.settings import Settings
 from scripts.generators.pigeonhole import pigeonhole
 from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.loopback import alive, descendants, eventually, jobs_under, service
 from scripts.oracles import brute_force
 from tests.support import GATE, hard_to_count, parse, run_bpe
@@ -270,3 +271,9 @@ def test_samples_are_capped_in_number_and_in_size(client):
 def test_marginals_are_those_of_the_command(client):
     printed = run_bpe("marginals", "--json", "--exact", "--assume", 4, stdin=GATE).stdout
     assert client.post("/marginals?exact=true&assume=4", content=GATE).json() == json.loads(printed)
+
+
+def test_estimate_is_marked(client):
+    text = uniform_cnf(200, 300, size=10).to_dimacs()
+    answer = client.post("/count?approx=true&delta=0.1&preprocess=false", content=text).json()
+    assert (answer["exact"], answer["epsilon"], answer["delta"]) == (False, 0.8, 0.1)

@@ -12,7 +12,7 @@ from bpe_core.residual import Residual
 from counter.catalog import entries
 from counter.disjoint.engines import Cubes
 from counter.options import SearchOptions
-from counter.schedule import Round, _Part
+from counter.schedule import Part, Round
 from scripts.generators import dual_families
 from scripts.generators.projected_families import generate
 from tests.support import parse
@@ -80,7 +80,7 @@ def test_cubes_get_a_turn_only_under_projection():
     def attempt(problem):
         budget = bpe.Budget()
         effort = Round(0, 1000, side_ticks=10**8)
-        return _Part(Residual(problem, budget), entries("components", "cubes")).attempt(
+        return Part(Residual(problem, budget), entries("components", "cubes")).attempt(
             [effort], budget
         )
 

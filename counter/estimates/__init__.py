@@ -1,0 +1,1 @@
+"""Estimates with a guarantee, which race the exact count."""

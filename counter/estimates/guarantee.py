@@ -1,0 +1,37 @@
+"""What an estimate promises, and how that is divided."""
+
+import math
+from dataclasses import dataclass
+
+from bpe_core.errors import InputError
+
+DEFAULT_EPSILON, DEFAULT_DELTA = 0.8, 0.2
+_LEAST_EPSILON, _MOST_EPSILON, _LEAST_DELTA = 1e-6, 1e6, 1e-100
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """Within a factor 1 + epsilon of the count, with probability at least 1 - delta."""
+
+    epsilon: float
+    delta: float
+
+    def for_factors(self, total: int) -> "Guarantee":
+        """What each of so many estimates must promise, for their product to promise this."""
+        return Guarantee(math.expm1(math.log1p(self.epsilon) / total), self.delta / total)
+
+    def with_share_of_risk(self, share: float) -> "Guarantee":
+        """For one of several rivals. If the shares add up to 1, any of them may be believed."""
+        return Guarantee(self.epsilon, self.delta * share)
+
+
+def asked_guarantee(approx: bool, epsilon: float, delta: float) -> Guarantee | None:
+    if not isinstance(epsilon, int | float) or not _LEAST_EPSILON <= epsilon <= _MOST_EPSILON:
+        raise InputError(
+            f"epsilon must be from {_LEAST_EPSILON} to {_MOST_EPSILON}, not {epsilon!r}"
+        )
+    if not isinstance(delta, int | float) or not _LEAST_DELTA <= delta < 1:
+        raise InputError(f"delta must be from {_LEAST_DELTA} and below 1, not {delta!r}")
+    if not approx and (epsilon, delta) != (DEFAULT_EPSILON, DEFAULT_DELTA):
+        raise InputError("epsilon and delta are options of approx")
+    return Guarantee(float(epsilon), float(delta)) if approx else None

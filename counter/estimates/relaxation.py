@@ -1,0 +1,119 @@
+"""A formula with clauses left out until it compiles. Its models include all the formula's own.
+
+So a draw from it that passes the other clauses is an exact sample of the formula, and the share of
+draws that pass is the ratio of the two counts.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from bpe_core.arrays import Mask, variables_of
+from bpe_core.budget import Budget
+from bpe_core.clauses import Clauses
+from bpe_core.errors import MemoryLimitError
+from bpe_core.residual import Residual
+from bpe_core.sat import SatSolver
+from bpe_core.seeds import Seed
+from counter.dnnf._native import Dnnf
+from counter.dnnf.compiler import Compilation, roles_showing
+from counter.dnnf.sampler import Sampler, weight_pairs
+from counter.estimates.narrowing import narrow_clauses
+from counter.tally import IntegerWeights
+
+_WIDTHS = (6, 10, 13, 16, 19, 22, 25)
+# Choosing among more clauses would take longer than a turn should.
+_MOST_CLAUSES = 100_000
+# The size of one batch of draws: values and tested literals, or else SAT calls.
+_VALUES_PER_BATCH, _CALLS_PER_BATCH = 2**20, 500
+_CONFLICTS_PER_STEP = 2000
+
+
+class Relaxation:
+    """Draws the `counted` variables of a residual. They include its support, and no hidden one."""
+
+    def __init__(
+        self, residual: Residual, counted: Mask, kept: Mask, dnnf: Dnnf, budget: Budget
+    ) -> None:
+        self._residual, self._counted, self._dnnf, self._budget = residual, counted, dnnf, budget
+        weights = IntegerWeights(residual)
+        # What the residual's count is at most.
+        self.count: Fraction = weights.tally(
+            dnnf.count(weights.weights, budget.raising_poll), True
+        ).value
+        self.is_whole = bool(kept.all())
+        self.needs_solver = not counted.all()
+        self._tests = residual.clauses.select(~kept & ~residual.clauses.holding(~counted))
+
+    def trials(self, seed: Seed) -> Iterator[tuple[Mask, Mask]]:
+        """Endless batches of draws, some of them empty: the rows, and which are models.
+
+        The count must be above 0.
+        """
+        residual, budget = self._residual, self._budget
+        sampler = Sampler(self._dnnf, weight_pairs(residual, residual.originals), seed, budget)
+        size = 1 + _VALUES_PER_BATCH // (
+            1 + residual.num_variables + len(self._tests.literals) // 8
+        )
+        if not self.needs_solver:
+            while True:
+                yield (rows := sampler.draw(size)), _satisfying(rows, self._tests)
+        with SatSolver(residual.clauses, budget) as solver:
+            while True:
+                rows = sampler.draw(min(size, _CALLS_PER_BATCH))
+                passed = _satisfying(rows, self._tests)
+                cubes = Clauses.from_values(
+                    rows[passed][:, self._counted], variables_of(self._counted)
+                )
+                for index, cube in zip(np.flatnonzero(passed).tolist(), cubes, strict=True):
+                    while (answer := solver.solve(cube, _CONFLICTS_PER_STEP)) is None:
+                        yield rows[:0], passed[:0]
+                    passed[index] = answer
+                yield rows, passed
+
+
+def _satisfying(rows: Mask, clauses: Clauses) -> Mask:
+    """Which rows satisfy the clauses. Each operation tests 64 of them."""
+    if not len(clauses):
+        return np.ones(len(rows), dtype=np.bool_)
+    padded = np.pad(rows, ((0, -len(rows) % 64), (0, 0)))
+    true = np.ascontiguousarray(np.packbits(padded, axis=0).T).view(np.uint64)
+    # A negative literal indexes the table from its end.
+    by_literal = np.concatenate((true[:1], true, ~true[::-1]))
+    satisfied = np.bitwise_or.reduceat(by_literal[clauses.literals], clauses.offsets[:-1])
+    passing = np.bitwise_and.reduce(satisfied).view(np.uint8)
+    return np.unpackbits(passing, count=len(rows)).view(np.bool_)
+
+
+def relaxations(residual: Residual, budget: Budget) -> Iterator[Relaxation | None]:
+    """Ever tighter ones, each with at most half the count of the last; `None` after other steps.
+
+    Defined variables may be drawn too, which brings more clauses within reach, or be left to the
+    SAT solver, which cannot draw them wrong. The smaller count tells which is better.
+    """
+    clauses, total = residual.clauses, residual.num_variables
+    if len(clauses) > _MOST_CLAUSES or not total:
+        return
+    ways = [~residual.hidden]
+    if (ways[0] != residual.support).any():
+        ways.append(residual.support)
+    chosen = [np.zeros(len(clauses), dtype=np.bool_) for _ in ways]
+    least: Fraction | None = None
+    with suppress(MemoryLimitError):
+        for width in _WIDTHS:
+            for way, counted in enumerate(ways):
+                eligible = ~clauses.holding(~counted)
+                kept = narrow_clauses(clauses, total, chosen[way], eligible, width, budget)
+                if width > _WIDTHS[0] and (kept == chosen[way]).all():
+                    continue
+                chosen[way] = kept
+                compilation = Compilation(clauses.select(kept), roles_showing(counted), budget)
+                while (dnnf := compilation.step()) is None:
+                    yield None
+                del compilation
+                found = Relaxation(residual, counted, kept, dnnf, budget)
+                if least is None or 2 * found.count <= least or found.is_whole:
+                    least = found.count
+                    yield found

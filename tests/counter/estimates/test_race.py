@@ -1,0 +1,130 @@
+"""`approx` as users meet it."""
+
+import json
+import math
+import subprocess
+from fractions import Fraction
+
+import psutil
+import pytest
+
+import bpe
+from counter import schedule
+from counter.estimates import hashing, race, relaxation
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
+from scripts.loopback import alive, eventually
+from scripts.oracles import brute_force
+from tests.counter.test_schedule import side_by_side
+from tests.support import BPE, GATE, hard_to_count, run_bpe
+
+# Out of the exact engines' reach. Each clause rules out 1 in 2**10 assignments.
+WIDE = uniform_cnf(200, 300, size=10)
+WIDE_LOG10 = 200 * math.log10(2) + 300 * math.log10(1 - 2**-10)
+
+
+@pytest.fixture
+def no_short_search(monkeypatch):
+    for name in ("_opening", "_between_stages"):
+        monkeypatch.setattr(schedule, name, lambda *_, **__: None)
+    for name in ("GLANCE", "SHORT"):
+        monkeypatch.setattr(schedule, name, schedule.Round(0, 0))
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("races", [False, True])
+def test_exact_answer_wins(request, task, races):
+    if races:
+        request.getfixturevalue("no_short_search")
+    for seed in range(20):
+        problem = random_problem(seed, task, positive_weights=True)
+        result = bpe.count(problem, approx=True, jobs=1)
+        assert (result.value, result.exact, result.epsilon) == (
+            brute_force.count(problem),
+            True,
+            None,
+        )
+        assert result.satisfiable == bool(brute_force.models(problem))
+
+
+@pytest.mark.usefixtures("no_short_search")
+def test_parts_share_the_guarantee(monkeypatch):
+    asked, by_draws = [], race.estimate_by_draws
+    monkeypatch.setattr(race, "_exact", lambda *_: (None for _ in ()))
+    monkeypatch.setattr(relaxation, "_WIDTHS", (6,))
+    monkeypatch.setattr(
+        race, "estimate_by_draws", lambda r, g, *rest: asked.append(g) or by_draws(r, g, *rest)
+    )
+    parts = [uniform_cnf(32, 30, seed, size=5) for seed in (1, 2)]
+    problem = side_by_side(parts)
+    problem.weights = {v: Fraction(1, 3) for v in range(1, 65)}
+    result = bpe.count(problem, approx=True, epsilon=0.21, delta=0.02, seed=1, jobs=1)
+    assert [(round(g.epsilon, 9), g.delta) for g in asked] == [(0.1, 0.01)] * 2
+    assert (result.exact, result.epsilon, result.delta) == (False, 0.21, 0.02)
+    monkeypatch.undo()
+    assert 1 / 1.21 <= result.value / bpe.count(problem).value <= 1.21
+
+
+def test_estimate_needs_no_extra_and_repeats_with_its_seed(monkeypatch):
+    monkeypatch.setattr(hashing, "is_installed", lambda: False)
+    first, again = (bpe.count(WIDE, approx=True, seed=5, preprocess=False) for _ in "12")
+    assert (first, first.exact, type(first.value)) == (again, False, int)
+    assert first.log10 == pytest.approx(WIDE_LOG10, abs=math.log10(1.8))
+
+
+def test_command_marks_an_estimate():
+    lines = run_bpe("count", "--approx", "--no-preprocess", stdin=WIDE.to_dimacs()).stdout
+    assert lines.splitlines()[-1].startswith("c s approx arb int ")
+    assert "exact" not in lines
+    options = ("--approx", "--json", "--epsilon", 0.5, "--delta", 0.1, "--no-preprocess")
+    answer = json.loads(run_bpe("count", *options, stdin=WIDE.to_dimacs()).stdout)
+    assert (answer["exact"], answer["epsilon"], answer["delta"]) == (False, 0.5, 0.1)
+
+
+def test_batch_marks_an_estimate_and_resumes(tmp_path):
+    WIDE.write(tmp_path / "a.cnf")
+    (tmp_path / "b.cnf").write_text(GATE)
+    first, again = (bpe.batch(tmp_path, tmp_path / "out", approx=True) for _ in "12")
+    assert [(row["message"][:6], row["format"]) for row in first] == [("approx", "2"), ("", "1")]
+    assert first == again
+
+
+def test_time_limit_mentions_approx_unless_it_is_on():
+    text = hard_to_count().to_dimacs()
+    plain, approx = (run_bpe("count", "--timeout", 1.5, *x, stdin=text) for x in ((), ["--approx"]))
+    assert (plain.returncode, approx.returncode) == (3, 3)
+    assert "--approx" in plain.stderr
+    assert "--approx" not in approx.stderr
+
+
+def test_killed_command_leaves_no_child(tmp_path):
+    hard_to_count().write(tmp_path / "in")
+    command = [*BPE, "count", "-q", "--approx", "--no-preprocess", "--jobs=1", tmp_path / "in"]
+    with subprocess.Popen(command) as run:
+        try:
+            assert eventually(psutil.Process(run.pid).children)
+            children = psutil.Process(run.pid).children()
+        finally:
+            run.kill()
+    assert eventually(lambda: not alive(children))
+
+
+def test_negative_weights_are_refused_unless_the_exact_count_ends():
+    assert bpe.count(bpe.Problem([[1, 2]], weights={1: -3}), approx=True).value == -5
+    with pytest.raises(bpe.InputError, match="negative weights"):
+        bpe.count(bpe.Problem(WIDE.clauses, weights={1: -3}), approx=True, timeout=0.5)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"epsilon": 0.5},
+        *({"approx": True, "epsilon": x} for x in (0, math.nan, math.inf, "1")),
+        *({"approx": True, "delta": x} for x in (0, 1, math.nan)),
+        {"approx": True, "engine": "tables"},
+        {"approx": True, "seed": -1},
+    ],
+)
+def test_bad_option_is_refused(options):
+    with pytest.raises(bpe.InputError):
+        bpe.count([[1]], **options)
