@@ -22,6 +22,9 @@ _ALARM_SECONDS = 5
 _FEW_CONFLICTS = 1000
 # CaDiCaL's slices are in conflicts. Before it has met any, each is taken to assign all variables.
 _SLICE_CONFLICTS = (20, 4000)
+# No budget ends a round of its variable elimination, which on many long clauses takes minutes. So
+# that is switched off once the squares of their sizes add up to this much.
+_LONG_CLAUSE, _MOST_LONG_WORK = 100, 5_000_000
 
 
 class Solver(ABC):
@@ -162,7 +165,21 @@ class StrongSolver(Solver):
         from pysat.solvers import Cadical195
 
         self._thread = ThreadPoolExecutor(1)
+        # Ctrl-C while a thread starts keeps it from being joined, so it starts with nothing to do.
+        self._thread.submit(int).result()
+        self._long_work = 0
         super().__init__(Cadical195(), clauses, budget, ticks)
+        self._note_sizes(clauses.sizes[clauses.sizes > _LONG_CLAUSE].tolist())
+
+    def add(self, clause: Sequence[int]) -> None:
+        super().add(clause)
+        if len(clause) > _LONG_CLAUSE:
+            self._note_sizes([len(clause)])
+
+    def _note_sizes(self, sizes: list[int]) -> None:
+        self._long_work += sum(size * size for size in sizes)
+        if self._long_work > _MOST_LONG_WORK:
+            self._solver.configure({"elim": 0})
 
     def _run_slice(self, assumptions: Sequence[int], conflicts: float) -> bool | None:
         per_conflict = (self._propagations + self._solver.nof_vars() + 1) / (self._conflicts + 1)

@@ -8,21 +8,22 @@ from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
 from preproc import _native, effort
-from preproc.listing import settle_by_listing
+from preproc.listing import Listing
 
 
-def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) -> None:
+def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) -> Listing | None:
     """Fix and propagate the backbone; if `bounded`, as much of it as the effort allows.
 
-    The literals of one model are the candidates, and each further model strikes some off. What
-    Minisat finds too hard goes to CaDiCaL, which lists models.
+    The literals of one model are the candidates, and each further model strikes some off. If
+    Minisat finds some too hard, the result is their hand-over to CaDiCaL.
     """
     if not residual.num_variables:
-        return
+        return None
     ticks = effort.UNBOUNDED
     if bounded:
         ticks = effort.Earnings.of(effort.BACKBONE.of(residual, budget), residual.num_variables)
-    units, doubtful = [], residual.originals
+    units: list[int] = []
+    doubtful = residual.originals
     with SatSolver(residual.clauses, budget, ticks.start) as solver:
         if residual.satisfiable:
             solver.prefer_values(residual.guess)
@@ -36,7 +37,8 @@ def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) ->
     proven = Clauses.of([[]] if satisfiable is False else [[unit] for unit in units])
     if len(proven):
         residual.propagate(proven + residual.clauses, budget)
-    settle_by_listing(residual, budget, np.isin(residual.originals, doubtful))
+    is_doubtful = np.isin(residual.originals, doubtful)
+    return Listing(residual, is_doubtful, budget) if is_doubtful.any() else None
 
 
 class _Backbone:
@@ -53,7 +55,8 @@ class _Backbone:
         """Literals of the backbone, and the candidates that were too hard to decide."""
         solver, residual = self._solver, self._residual
         self._strike_off(self._first)
-        backbone, failures = [], 0
+        backbone: list[int] = []
+        failures = 0
         for variable in variables_of(self._candidates).tolist():
             if solver.exhausted or failures >= effort.BACKBONE_FAILURES + len(backbone):
                 break

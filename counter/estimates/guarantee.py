@@ -1,12 +1,24 @@
-"""What an estimate promises, and how that is divided."""
+"""An estimate, what it promises, and how that is divided."""
 
 import math
+from collections.abc import Generator
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple, TypeAlias
 
 from bpe_core.errors import InputError
 
 DEFAULT_EPSILON, DEFAULT_DELTA = 0.8, 0.2
 _LEAST_EPSILON, _MOST_EPSILON, _LEAST_DELTA = 1e-6, 1e6, 1e-100
+
+
+class Estimate(NamedTuple):
+    value: Fraction
+    is_exact: bool = False
+
+
+# A method at work: `None` after each step, and at last its estimate.
+Steps: TypeAlias = Generator[Estimate | None, None, None]
 
 
 @dataclass(frozen=True)

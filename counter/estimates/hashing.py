@@ -4,28 +4,18 @@ Chakraborty, Meel and Vardi, IJCAI 2016. The library can be neither paused nor s
 in a child process, which signals pause between its turns.
 """
 
-import json
-import os
-import re
-import signal
-import subprocess
-import sys
-import tempfile
-from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
-from pathlib import Path
-
-import psutil
 
 from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
+from bpe_core.child import Child
+from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
 from bpe_core.seeds import Seed
-from counter.estimates.guarantee import Guarantee
-from counter.estimates.stopping_rule import Estimate, Steps
+from counter.estimates.guarantee import Estimate, Guarantee, Steps
 
 _STEP_SECONDS = 0.05
-_ANSWER = re.compile(rb"^estimate (\d+) (\d+)$", re.MULTILINE)
 
 
 def is_installed() -> bool:
@@ -35,51 +25,30 @@ def is_installed() -> bool:
 def estimate_by_hashing(
     residual: Residual, guarantee: Guarantee, seed: Seed, has_own_core: bool, budget: Budget
 ) -> Steps:
-    """`None` after each step, and at last the estimate. It ends early if the child fails.
-
-    With a core of its own the child never pauses, and a step only looks at it.
-    """
-    job = {
-        "parent": os.getpid(),
-        "clauses": list(residual.clauses),
-        "support": variables_of(residual.support).tolist(),
-        "seed": int(seed[0]) >> 1,
-        **vars(guarantee),
-    }
-    command = [sys.executable, "-P", str(Path(__file__).with_name("hashing_child.py"))]
-    with tempfile.TemporaryFile() as given, tempfile.TemporaryFile() as printed:
-        given.write(json.dumps(job).encode())
-        given.seek(0)
-        del job
-        child = subprocess.Popen(
-            command, stdin=given, stdout=printed, stderr=subprocess.DEVNULL, process_group=0
-        )
-        try:
-            while _is_running(child, has_own_core) and _has_room(child, budget):
-                yield None
-        finally:
-            child.kill()
-            child.wait()
-        printed.seek(0)
-        answer = _ANSWER.search(printed.read())
-    if answer is None:
+    """It ends early if the child fails. With a core of its own, the child never pauses."""
+    support = variables_of(residual.support).tolist()
+    with Child(
+        partial(_approxmc, residual.clauses, support, guarantee, int(seed[0]) >> 1)
+    ) as child:
+        while not child.ends_within(0 if has_own_core else _STEP_SECONDS):
+            if child.resident_bytes() > budget.spare_bytes():
+                break
+            if not has_own_core:
+                child.pause()
+            yield None
+            child.resume()
+        models = child.result()
+    if models is None:
         budget.progress.warn("hashing failed or ran out of memory; the other methods go on")
     else:
-        models = int(answer[1]) << int(answer[2])
         yield Estimate(residual.outside_factor() * models, is_exact=not models)
 
 
-def _is_running(child: "subprocess.Popen[bytes]", has_own_core: bool) -> bool:
-    if not has_own_core:
-        child.send_signal(signal.SIGCONT)
-        with suppress(subprocess.TimeoutExpired):
-            child.wait(_STEP_SECONDS)
-        child.send_signal(signal.SIGSTOP)
-    return child.poll() is None
+def _approxmc(clauses: Clauses, support: list[int], guarantee: Guarantee, seed: int) -> int:
+    import pyapproxmc
 
-
-def _has_room(child: "subprocess.Popen[bytes]", budget: Budget) -> bool:
-    budget.check()
-    with suppress(psutil.Error):
-        return bool(psutil.Process(child.pid).memory_info().rss < budget.spare_bytes())
-    return True
+    counter = pyapproxmc.Counter(seed=seed, epsilon=guarantee.epsilon, delta=guarantee.delta)
+    for batch in clauses.batches():
+        counter.add_clauses(batch)
+    models, halvings = counter.count(support)
+    return int(models) << int(halvings)

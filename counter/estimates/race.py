@@ -14,8 +14,8 @@ from bpe_core.seeds import Seed, derived_seed
 from counter import schedule
 from counter.engine import Preprocessor
 from counter.estimates import hashing
-from counter.estimates.guarantee import Guarantee
-from counter.estimates.stopping_rule import Estimate, Steps, estimate_by_draws
+from counter.estimates.guarantee import Estimate, Guarantee, Steps
+from counter.estimates.stopping_rule import estimate_by_draws
 from counter.schedule import Part, Round
 from counter.tally import Tally
 

@@ -5,25 +5,15 @@ Computing 29(5), 2000: the stopping rule theorem.
 """
 
 import math
-from collections.abc import Generator
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
 from bpe_core.seeds import Seed, derived_seed
-from counter.estimates.guarantee import Guarantee
+from counter.estimates.guarantee import Estimate, Guarantee, Steps
 from counter.estimates.relaxation import Relaxation, relaxations
-
-
-class Estimate(NamedTuple):
-    value: Fraction
-    is_exact: bool = False
-
-
-Steps: TypeAlias = Generator[Estimate | None, None, None]
 
 
 def successes_needed(error: float, delta: float) -> int:
@@ -34,7 +24,7 @@ def successes_needed(error: float, delta: float) -> int:
 def estimate_by_draws(
     residual: Residual, guarantee: Guarantee, seed: Seed, budget: Budget
 ) -> Steps:
-    """`None` after each step, and at last the estimate. It ends early if it has no way on.
+    """It ends early if no relaxation can be built.
 
     Steps take turns between drawing and building a tighter relaxation. The n-th of those starts
     the rule anew, with the share 1 / (n (n + 1)) of the risk.

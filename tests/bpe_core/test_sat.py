@@ -43,3 +43,13 @@ def test_strong_solver_keeps_to_limits_and_leaves_signals_and_threads_alone(requ
     press.join()
     assert signal.getsignal(signal.SIGINT) == handler
     assert set(threading.enumerate()) <= threads
+
+
+def test_strong_solver_stops_eliminating_among_many_long_clauses(monkeypatch):
+    settings = []
+    monkeypatch.setattr("pysat.solvers.Cadical195.configure", lambda _, x: settings.append(x))
+    with StrongSolver(pigeonhole(3).clauses, bpe.Budget()) as solver:
+        solver.add(range(1, 200))
+        assert not settings
+        solver.add(range(1, 3000))
+    assert settings == [{"elim": 0}]

@@ -36,7 +36,8 @@ def strong_tests(residual, budget):
 
 
 def list_all(residual, budget):
-    listing.settle_by_listing(residual, budget, ~residual.mask(()))
+    if residual.num_variables:
+        listing.Listing(residual, ~residual.mask(()), budget).run()
 
 
 def prove_satisfiable(residual, budget):

@@ -47,6 +47,5 @@ def marginals(
         session.print(json.dumps(share_fields(shares, exact)) + "\n", path)
     else:
         session.print(share_lines(shares, problem_of(subject), exact), path)
-    values = list(shares.values())
-    always, never = values.count(1), values.count(0)
-    session.display.summary(f"always true: {always:,}, never true: {never:,}, of {len(values):,}")
+    always, never = (sum(share == end for share in shares.values()) for end in (1, 0))
+    session.display.summary(f"always true: {always:,}, never true: {never:,}, of {len(shares):,}")
