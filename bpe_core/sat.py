@@ -31,6 +31,7 @@ class Solver(ABC):
     """`ticks` bounds all calls together, and may be raised between them."""
 
     _TICKS_PER_CONFLICT = 0
+    _BINARY_DISCOUNT = 0.0
 
     def __init__(self, solver: Any, clauses: Clauses, budget: Budget, ticks: float) -> None:
         self.ticks = ticks
@@ -40,7 +41,8 @@ class Solver(ABC):
         self._propagations = 0
         # They count only propagations, whose cost grows with the occurrences per variable.
         literals = clauses.literals
-        self._ticks_each = 10 + len(literals) // int(
+        occurrences = len(literals) - int(2 * self._BINARY_DISCOUNT * (clauses.sizes == 2).sum())
+        self._ticks_each = 10 + occurrences // int(
             max(literals.max(initial=1), -literals.min(initial=0))
         )
         self._slice = _TICKS_PER_SLICE // self._ticks_each
@@ -158,6 +160,8 @@ class StrongSolver(Solver):
 
     # For what it does to learnt clauses between propagations.
     _TICKS_PER_CONFLICT = 600
+    # It propagates a binary clause without looking at it.
+    _BINARY_DISCOUNT = 0.8
 
     def __init__(self, clauses: Clauses, budget: Budget, ticks: float = math.inf) -> None:
         from concurrent.futures import ThreadPoolExecutor

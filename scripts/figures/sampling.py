@@ -33,7 +33,7 @@ def _ddnnife(problem: bpe.Problem, timeout: float) -> str:
         except bpe.LimitError:
             return "-"
         circuit = Ddnnf.from_file(str(path), problem.num_variables).as_mut()
-    return f"{SAMPLES / _seconds(partial(circuit.random, SAMPLES, [], 1)):,.0f}"
+    return f"{SAMPLES / _seconds(partial(circuit.random, [], SAMPLES, 1)):,.0f}"
 
 
 @click.command(help=__doc__)
@@ -42,9 +42,7 @@ def _ddnnife(problem: bpe.Problem, timeout: float) -> str:
 )
 @click.option("--timeout", default=20.0, show_default=True, help="Seconds per file and tool.")
 def main(folder: Path, timeout: float) -> None:
-    click.echo(
-        "| File | Variables | `bpe`, in all | pyunigen, in all | `bpe`, drawing | ddnnife, drawing |"
-    )
+    click.echo("| File | Variables | `bpe` | pyunigen | `bpe`, drawing | ddnnife, drawing |")
     click.echo("|---" * 6 + "|")
     for path in sorted(folder.iterdir()):
         problem = bpe.read(path)
