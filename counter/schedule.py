@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
+from bpe_core.parallel.threads import run_all
 from bpe_core.rationals import product
 from bpe_core.residual import Residual
-from bpe_core.threads import run_all
 from counter import catalog
 from counter.catalog import Entry, Turn
 from counter.decomposition import MOST_EDGES, decompose

@@ -74,7 +74,7 @@ class Listing:
 
     def _search_beside(self, work: Callable[[Budget], None]) -> _Findings | None:
         """`None` if no process could do it."""
-        from bpe_core.child import Child
+        from bpe_core.parallel.child import Child
 
         budget = self._budget
         with suppress(OSError), Child(self._search) as child:

@@ -39,11 +39,8 @@ class Pipeline:
     """Shrinks one residual, in stages of rising cost. It may be stopped at any point."""
 
     def __init__(self, residual: Residual, options: Options, budget: Budget) -> None:
-        self._residual, self._options, self._budget = (
-            residual,
-            options,
-            budget.with_effort(options.effort),
-        )
+        self._residual, self._options = residual, options
+        self._budget = budget.with_effort(options.effort)
         self._trial_literals = effort.scaled(effort.TRIAL_LITERALS, self._budget)
         self._bipartition = partial(bipartition, options=options)
 

@@ -8,8 +8,8 @@ import numpy as np
 from bpe_core.arrays import Mask, is_among
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses, Fingerprints
+from bpe_core.parallel.threads import run_all
 from bpe_core.residual import Residual
-from bpe_core.threads import run_all
 from preproc import _native, effort
 
 

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from bpe_core import machine, vectors
 from bpe_core.arrays import Bytes, Mask, NativeFormula
 from bpe_core.budget import Budget
+from bpe_core.parallel.threads import Poll, run_all
 from bpe_core.residual import Residual
-from bpe_core.threads import Poll, run_all
 from counter.components import _native
 from counter.decomposition import Decomposition
 from counter.engine import Engine

@@ -3,7 +3,7 @@
 import math
 
 from bpe_core.budget import Budget
-from bpe_core.threads import Poll
+from bpe_core.parallel.threads import Poll
 from counter.disjoint import _native
 from counter.disjoint.pair import Gates, Pair
 from counter.disjoint.preparation import prepare_pair

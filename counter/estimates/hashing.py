@@ -9,8 +9,8 @@ from importlib.util import find_spec
 
 from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
-from bpe_core.child import Child
 from bpe_core.clauses import Clauses
+from bpe_core.parallel.child import Child
 from bpe_core.residual import Residual
 from bpe_core.seeds import Seed
 from counter.estimates.guarantee import Estimate, Guarantee, Steps

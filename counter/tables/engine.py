@@ -16,8 +16,8 @@ import numpy as np
 from bpe_core.arrays import Ints
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.parallel.threads import run_all
 from bpe_core.residual import Residual
-from bpe_core.threads import run_all
 from counter.decomposition import Decomposition
 from counter.engine import Engine
 from counter.graph import Graph

@@ -10,8 +10,8 @@ import numpy as np
 
 from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
+from bpe_core.parallel.threads import run_all
 from bpe_core.residual import Residual
-from bpe_core.threads import run_all
 from counter.decomposition import Decomposition, decompose
 from counter.graph import Graph
 from counter.tally import IntegerWeights

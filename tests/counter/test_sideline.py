@@ -6,7 +6,7 @@ import time
 import pytest
 
 import bpe
-from bpe_core.threads import run_all
+from bpe_core.parallel.threads import run_all
 from counter.sideline import Sideline
 
 

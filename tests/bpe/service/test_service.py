@@ -180,7 +180,7 @@ def test_crash_costs_one_request_and_workers_stay_warm(server, client):
 
 def test_description_covers_routes_bodies_and_refusals(client):
     paths = client.get("/openapi.json").json()["paths"]
-    assert set(paths) == {"/count", "/preprocess", "/health"}
+    assert set(paths) == {"/count", "/preprocess", "/sample", "/marginals", "/health"}
     for route, media in (("/count", "application/json"), ("/preprocess", "text/plain")):
         operation = paths[route]["post"]
         assert "requestBody" in operation

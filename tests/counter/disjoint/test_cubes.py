@@ -80,7 +80,7 @@ def test_cubes_get_a_turn_only_under_projection():
     def attempt(problem):
         budget = bpe.Budget()
         effort = Round(0, 1000, side_ticks=10**8)
-        return Part(Residual(problem, budget), entries("components", "cubes")).attempt(
+        return Part(Residual(problem, budget), entries("components", "cubes"), None).attempt(
             [effort], budget
         )
 

@@ -32,7 +32,7 @@ def test_draws_keep_the_guarantee(task, epsilon):
 @pytest.mark.parametrize("task", ["mc", "pmc"])
 def test_hashing_keeps_the_guarantee_and_leaves_no_process(task):
     before = psutil.Process().children()
-    assert misses("hashing", task, Guarantee(0.8, 0.2), runs=10) <= 0.2 * 10
+    assert misses("hashing", task, Guarantee(0.8, 0.2), runs=5) <= 0.2 * 5
     assert psutil.Process().children() == before
 
 

@@ -15,7 +15,7 @@ _Result = TypeVar("_Result")
 # The child finds its modules as the parent does, and not in the folder that it is started in.
 _START = (
     "import pickle, sys; sys.path[:] = pickle.load(sys.stdin.buffer); "
-    "import bpe_core.child; bpe_core.child.serve()"
+    "import bpe_core.parallel.child; bpe_core.parallel.child.serve()"
 )
 _SET_PARENT_DEATH_SIGNAL = 1
 

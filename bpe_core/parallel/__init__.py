@@ -1,0 +1,1 @@
+"""Work on other cores: in threads, and in a child process."""
