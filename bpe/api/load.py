@@ -1,6 +1,7 @@
 """`load`, and the input of the calls that take a formula or a compiled one."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import TYPE_CHECKING, TypeAlias, Union, cast
 
 from bpe.api.read import NO_OUTPUTS, ProblemLike, as_problem, is_source, open_input, parse
@@ -39,8 +40,7 @@ def load(
     with limited(budget, timeout, memory) as budget, located(source_name(source)):
         format, chunks = open_input(source, None, None, budget)
         if format not in COMPILED:
-            for _ in zip(range(2), chunks, strict=False):  # A file that cannot be read says so.
-                pass
+            list(islice(chunks, 2))  # A file that cannot be read says so here.
             raise InputError("not a compiled circuit; 'bpe compile --save FILE' writes one")
         return _load(chunks, format, variables, show, budget)
 

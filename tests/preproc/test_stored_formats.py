@@ -28,6 +28,29 @@ rename 1 1 2 2 4 3 0
 output e9aef09d4147cb6fc3b952b6788b9cf54e09ddfb17733c3b0bc5300d0a10cb92
 """
 
+PROOF_2 = """bpe-proof 2
+extend
+g 4 5 6 0
++ -4 -5 -6 7 0
++ 1 7 0
++ 2 7 0
++ 3 7 0
++ 4 -7 0
++ 5 -7 0
++ 6 -7 0
+- 1 4 0
+- 1 5 0
+- 1 6 0
+- 2 4 0
+- 2 5 0
+- 2 6 0
+- 3 4 0
+- 3 5 0
+- 3 6 0
+rename 7 7 1 1 2 2 3 3 4 4 5 5 6 6 0
+output 9b5945e38799549847ae2f67d43e28e15bbb3592c1a4f876cfac8f0c4e74a658
+"""
+
 
 def test_map_of_version_1_lifts():
     assert list(bpe.lift(io.StringIO(MAP_1), [[1, 2, -3, 4]])) == [[1, 2, 3, -4, 5, 6]]
@@ -35,6 +58,12 @@ def test_map_of_version_1_lifts():
 
 def test_proof_of_version_1_verifies():
     assert bpe.verify(parse(GATE), parse("p cnf 3 2\n1 3 0\n2 3 0\n"), io.StringIO(PROOF_1))
+
+
+def test_proof_of_version_2_verifies():
+    original = [[a, b] for a in (1, 2, 3) for b in (4, 5, 6)]
+    reduced = [[-4, -5, -6, 7], [1, 7], [2, 7], [3, 7], [4, -7], [5, -7], [6, -7]]
+    assert bpe.verify(original, reduced, io.StringIO(PROOF_2))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
