@@ -71,7 +71,6 @@ class Budget:
         # The budgets that this one is derived from. They do not know it, so it is not kept alive.
         self._ancestors: tuple[Budget, ...] = ()
         self._cancelled = False
-        self._is_over: Callable[[], bool] = bool
 
     @property
     def elapsed(self) -> float:
@@ -80,7 +79,7 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         for budget in (self, *self._ancestors):
-            if budget._cancelled or budget._is_over():
+            if budget._cancelled:
                 return -math.inf
         return self._deadline - time.monotonic()
 
@@ -98,12 +97,6 @@ class Budget:
     def ending_early(self, seconds: float) -> "Budget":
         part = self._derive()
         part._deadline -= seconds
-        return part
-
-    def until(self, is_over: Callable[[], bool]) -> "Budget":
-        """This budget, ending as soon as the test is true. It is asked often, on any thread."""
-        part = self._derive()
-        part._is_over = is_over
         return part
 
     def quiet(self) -> "Budget":

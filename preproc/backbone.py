@@ -8,17 +8,17 @@ from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
 from preproc import _native, effort
-from preproc.listing import Listing
+from preproc.listing import settle_by_listing
 
 
-def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) -> Listing | None:
+def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) -> None:
     """Fix and propagate the backbone; if `bounded`, as much of it as the effort allows.
 
-    The literals of one model are the candidates, and each further model strikes some off. If
-    Minisat finds some too hard, the result is their hand-over to CaDiCaL.
+    The literals of one model are the candidates, and each further model strikes some off. What
+    Minisat finds too hard goes to CaDiCaL, which lists models.
     """
     if not residual.num_variables:
-        return None
+        return
     ticks = effort.UNBOUNDED
     if bounded:
         ticks = effort.Earnings.of(effort.BACKBONE.of(residual, budget), residual.num_variables)
@@ -37,8 +37,7 @@ def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) ->
     proven = Clauses.of([[]] if satisfiable is False else [[unit] for unit in units])
     if len(proven):
         residual.propagate(proven + residual.clauses, budget)
-    is_doubtful = np.isin(residual.originals, doubtful)
-    return Listing(residual, is_doubtful, budget) if is_doubtful.any() else None
+    settle_by_listing(residual, budget, np.isin(residual.originals, doubtful))
 
 
 class _Backbone:

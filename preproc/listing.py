@@ -1,16 +1,13 @@
 """Hard components often have few models. CaDiCaL lists them, and the list replaces the clauses."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import cache, partial
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterator
+from typing import TypeAlias
 
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask, mask_of, variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.errors import TimeLimitError
 from bpe_core.residual import Residual
 from bpe_core.sat import StrongSolver
 from preproc import effort
@@ -19,117 +16,32 @@ from preproc.elimination import forget_components
 # Models by row and variables by column.
 _Table: TypeAlias = Mask
 
-_WAIT_SECONDS = 0.02
-# The memory that must be spare for a second process, and for a copy of the formula in each.
-_BYTES_BESIDE, _BYTES_PER_LITERAL_BESIDE = 300_000_000, 1000
 
-
-class _Findings(NamedTuple):
-    models: _Table
-    # Whether there is no other model.
-    is_complete: bool
-    units: Clauses
-
-
-class Listing:
-    """Rewrites the components of the `doubtful` variables; failing that, fixes their backbone."""
-
-    def __init__(self, residual: Residual, doubtful: Mask, budget: Budget) -> None:
-        self._residual, self._budget = residual, budget
-        roots = residual.components()
-        self._inside = mask_of(roots[doubtful], residual.num_variables)[roots - 1]
-        self._own = residual.clauses.holding(self._inside)
-        self._kept = self._inside & (residual.support | residual.protected)
-        ticks = effort.FIRST_MODEL.of(residual, budget), effort.LISTING.of(residual, budget)
-        # The blocking clauses also rule out other values of the hidden variables.
-        candidates = doubtful & ~residual.hidden
-        self._search = partial(
-            _search, residual.clauses.select(self._own), self._kept, candidates, ticks
-        )
-
-    def run(self) -> None:
-        self._apply(self._search(self._budget))
-
-    def run_then(self, following: Callable[[Residual, Budget], None]) -> None:
-        """As `run` and then `following`, with the same result, but on two cores if there are.
-
-        The search mostly gains nothing. So what follows starts at once on a copy, which is dropped
-        if the search does gain. CaDiCaL holds the GIL, so it gets a process and not a thread.
-        """
-        residual, budget = self._residual, self._budget
-        needed = _BYTES_BESIDE + _BYTES_PER_LITERAL_BESIDE * residual.size.literals
-        findings = None
-        if budget.jobs > 1 and budget.spare_bytes() > needed:
-            ahead = residual.copy()
-            try:
-                findings = self._search_beside(partial(following, ahead))
-            except TimeLimitError:
-                residual.become(ahead)
-                raise
-            if findings is not None and not self._gains(findings):
-                residual.become(ahead)
-                return
-        self._apply(findings or self._search(budget))
-        following(residual, budget)
-
-    def _search_beside(self, work: Callable[[Budget], None]) -> _Findings | None:
-        """`None` if no process could do it."""
-        from bpe_core.parallel.child import Child
-
-        budget = self._budget
-        with suppress(OSError), Child(self._search) as child:
-            findings = cache(child.result)
-
-            def is_overtaken() -> bool:
-                return (
-                    child.ends_within(0)
-                    and (found := findings()) is not None
-                    and self._gains(found)
-                )
-
-            with suppress(TimeLimitError):
-                work(budget.until(is_overtaken))
-            budget.check()
-            while not child.ends_within(_WAIT_SECONDS):
-                budget.check()
-            return findings()
-        return None
-
-    def _finds_first_model(self, models: _Table) -> bool:
-        return bool(len(models) and self._inside.all() and not self._residual.satisfiable)
-
-    def _gains(self, findings: _Findings) -> bool:
-        return (
-            findings.is_complete
-            or bool(len(findings.units))
-            or self._finds_first_model(findings.models)
-        )
-
-    def _apply(self, findings: _Findings) -> None:
-        residual, (models, is_complete, proven) = self._residual, findings
-        if self._finds_first_model(models):
+def settle_by_listing(residual: Residual, budget: Budget, doubtful: Mask) -> None:
+    """Rewrite the components of the `doubtful` variables; failing that, fix their backbone."""
+    if not doubtful.any():
+        return
+    budget.progress.stage("list models")
+    roots = residual.components()
+    inside = mask_of(roots[doubtful], residual.num_variables)[roots - 1]
+    own = residual.clauses.holding(inside)
+    kept = inside & (residual.support | residual.protected)
+    ticks = effort.FIRST_MODEL.of(residual, budget)
+    with StrongSolver(residual.clauses.select(own), budget, ticks) as solver:
+        models, is_complete = _list_models(solver, kept, effort.LISTING.of(residual, budget))
+        if len(models) and inside.all() and not residual.satisfiable:
             residual.satisfiable, residual.guess = True, models[0]
-        if is_complete and not len(models):
+        if not is_complete:
+            # The blocking clauses also rule out other values of the hidden variables.
+            proven = _backbone(solver, models, doubtful & ~residual.hidden)
+        elif not len(models):
             proven = Clauses.of([[]])
-        elif is_complete:
-            if _rewrite(residual, self._budget, models, self._kept, self._own):
-                return
-            proven = _units(models[0], _constant(models) & self._inside & ~residual.hidden)
-        if len(proven):
-            residual.propagate(proven + residual.clauses, self._budget)
-
-
-def _search(
-    clauses: Clauses,
-    kept: Mask,
-    candidates: Mask,
-    ticks: tuple[int, int],
-    budget: Budget | None = None,
-) -> _Findings:
-    with StrongSolver(clauses, budget or Budget(), ticks[0]) as solver:
-        models, is_complete = _list_models(solver, kept, ticks[1])
-        units = Clauses.of([]) if is_complete else _backbone(solver, models, candidates)
-    return _Findings(models, is_complete, units)
+        elif _rewrite(residual, budget, models, kept, own):
+            return
+        else:
+            proven = _units(models[0], _constant(models) & inside & ~residual.hidden)
+    if len(proven):
+        residual.propagate(proven + residual.clauses, budget)
 
 
 def _literals(model: Mask, variables: Mask) -> Ints:

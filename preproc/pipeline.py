@@ -19,7 +19,6 @@ from preproc.elimination import (
 )
 from preproc.equivalences import merge_equivalences
 from preproc.gates import define_by_gates
-from preproc.listing import Listing
 from preproc.options import Options
 from preproc.padoa import define_hidden
 from preproc.simplification import probe, subsume, vivify
@@ -47,18 +46,7 @@ class Pipeline:
     def reduce(self) -> None:
         """Algorithm 1, B then E, and by default further rounds."""
         self.simplify()
-        if self._options.preset == "paper":
-            self.find_support()
-            self.eliminate_outputs()
-        elif listing := self._fix_backbone():
-            listing.run_then(
-                lambda residual, budget: Pipeline(residual, self._options, budget)._finish()
-            )
-        else:
-            self._finish()
-
-    def _finish(self) -> None:
-        self._find_outputs()
+        self.find_support()
         self.eliminate_outputs()
         self.tighten()
 
@@ -92,21 +80,7 @@ class Pipeline:
         if self._options.preset == "paper":
             self._run(partial(published_bipartition, options=self._options))
             return
-        if listing := self._fix_backbone():
-            listing.run()
-        self._find_outputs()
-
-    def _fix_backbone(self) -> Listing | None:
-        progress = self._budget.progress
-        progress.stage("fix backbone")
-        listing = fix_backbone(self._residual, self._budget)
-        progress.note(f"fix backbone: {self._residual.size}")
-        if listing:
-            progress.stage("list models")
-        return listing
-
-    def _find_outputs(self) -> None:
-        self._run(drop_hidden_components, probe, sweep, merge_equivalences)
+        self._run(fix_backbone, drop_hidden_components, probe, sweep, merge_equivalences)
         self._run(partial(vivify, prefer_shortening=True), self._bipartition)
 
     def eliminate_outputs(self) -> None:

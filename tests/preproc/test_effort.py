@@ -1,8 +1,5 @@
 """Effort, cores and the stronger solver change how far preprocessing gets, never the count."""
 
-import sys
-
-import psutil
 import pytest
 
 import bpe
@@ -29,8 +26,7 @@ def test_what_minisat_gives_up_on_is_settled_soundly(monkeypatch, task, most_mod
         problem = random_problem(seed, task)
         residual = Residual(problem, bpe.Budget())
         before = residual.num_variables
-        if listing := backbone.fix_backbone(residual, bpe.Budget()):
-            listing.run()
+        backbone.fix_backbone(residual, bpe.Budget())
         assert_sound(residual)
         shrunk += residual.num_variables < before
         reduced = bpe.preprocess(problem, proof=True, protect=[1] if seed % 2 else [], jobs=1)
@@ -45,7 +41,7 @@ def test_formula_with_two_hard_models_is_left_without_a_clause(monkeypatch):
     bits = circuit.multiply(a, b)
     units = [[x if 383 * 499 >> place & 1 else -x] for place, x in enumerate(bits)]
     residual = Residual(bpe.Problem([*circuit.clauses, *units]), bpe.Budget())
-    backbone.fix_backbone(residual, bpe.Budget()).run()
+    backbone.fix_backbone(residual, bpe.Budget())
     assert (residual.num_variables, residual.outside_factor()) == (0, 2)
 
 
@@ -72,22 +68,10 @@ def test_bytes_do_not_depend_on_the_cores():
         assert (one.to_dimacs(), one.proof) == (two.to_dimacs(), two.proof)
 
 
-@pytest.mark.parametrize("scale", [1e-4, 1])
-@pytest.mark.parametrize("python", [sys.executable, "/no/such/python", "false"])
-def test_listing_beside_the_passes_gives_the_same_bytes(monkeypatch, scale, python):
-    """With little effort the listing gains nothing, and with more it does."""
-    monkeypatch.setattr(effort, "FIRST_MODEL_CONFLICTS", 1)
-    monkeypatch.setattr(sys, "executable", python)
-    problem = uniform_cnf(120, 490, seed=2)
-    one, two = (bpe.preprocess(problem, effort=scale, jobs=jobs, proof=True) for jobs in (1, 2))
-    assert (one.to_dimacs(), one.proof) == (two.to_dimacs(), two.proof)
-
-
-def test_time_limit_ends_the_listing_beside_the_passes():
-    problem, before = pigeonhole(13), psutil.Process().children()
+def test_time_limit_ends_the_listing_with_a_sound_result():
+    problem = pigeonhole(13)
     reduced = bpe.preprocess(problem, effort=1000, jobs=2, timeout=1.5, proof=True)
     assert not reduced.complete
-    assert psutil.Process().children() == before
     assert bpe.verify(problem, reduced, reduced.proof)
 
 

@@ -36,8 +36,7 @@ def strong_tests(residual, budget):
 
 
 def list_all(residual, budget):
-    if residual.num_variables:
-        listing.Listing(residual, ~residual.mask(()), budget).run()
+    listing.settle_by_listing(residual, budget, ~residual.mask(()))
 
 
 def prove_satisfiable(residual, budget):
