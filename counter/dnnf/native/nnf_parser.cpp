@@ -84,7 +84,8 @@ void NnfParser::read_c2d(std::string_view keyword) {
   expect(numbers_.size() >= first && std::cmp_equal(numbers_[first - 1], numbers_.size() - first),
          "the node has another number of children than it says");
   for (const std::int64_t child : std::span(numbers_).subspan(first)) {
-    expect(child >= 0 && child < node - 1, "a child must be a node of an earlier line");
+    expect(child >= 0 && std::cmp_less(child, node - 1),
+           "a child must be a node of an earlier line");
     add_arc(node, static_cast<std::uint32_t>(child + 1), {});
   }
 }
