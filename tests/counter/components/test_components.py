@@ -152,7 +152,7 @@ def test_no_formula_can_aim_at_the_keys_of_a_later_count(monkeypatch):
 def test_search_repeats_although_its_keys_differ():
     runs = [Notes(), Notes()]
     for notes in runs:
-        search(uniform_cnf(60, 100), progress=notes)
+        search(uniform_cnf(42, 70), progress=notes)
     assert runs[0].lines == runs[1].lines != []
 
 
