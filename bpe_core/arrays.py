@@ -37,6 +37,12 @@ def distinct(values: NDArray[_Integer]) -> NDArray[_Integer]:
     return ordered[first]
 
 
+def renumbered(literals: Ints, variables: Ints) -> Ints:
+    """The literals, with each variable's place from 1 in a sorted array of variables."""
+    positions = np.searchsorted(variables, np.abs(literals)) + 1
+    return np.where(literals > 0, positions, -positions).astype(np.int32)
+
+
 def is_among(values: NDArray[_Integer], ordered: NDArray[_Integer]) -> Mask:
     """Which values are in a sorted array. It is quickest if they are sorted too."""
     if not len(ordered):

@@ -8,7 +8,16 @@ from typing import Literal, Protocol, Self
 import numpy as np
 
 from bpe_core import _native
-from bpe_core.arrays import Bytes, Ints, Mask, NativeFormula, distinct, mask_of, variables_of
+from bpe_core.arrays import (
+    Bytes,
+    Ints,
+    Mask,
+    NativeFormula,
+    distinct,
+    mask_of,
+    renumbered,
+    variables_of,
+)
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem, Size
@@ -134,6 +143,14 @@ class Residual:
         if not self.num_unused:
             return self._used[:0]
         return variables_of(~mask_of(self._used, self.problem.num_variables))
+
+    def fixed_shown(self) -> Ints:
+        """The shown literals that were found to hold in every model.
+
+        A pass may also fix a hidden variable, which the problem itself need not.
+        """
+        fixed, show = np.concatenate([self.originals[:0], *self.fixed]), self.problem.show
+        return fixed if show is None else fixed[np.isin(np.abs(fixed), show)]
 
     def outside_factor(self) -> Fraction:
         """What the count of the clauses is to be multiplied by."""
@@ -280,5 +297,4 @@ def _renumber(problem: Problem, named: Ints) -> tuple[Ints, Clauses]:
         return variables_of(used), clauses if used.all() else clauses.substitute(np.cumsum(used))
     # No array may grow with a total that only the header claims.
     originals = distinct(mentioned)
-    positions = np.searchsorted(originals, np.abs(clauses.literals)) + 1
-    return originals, Clauses(np.sign(clauses.literals) * positions, clauses.offsets)
+    return originals, Clauses(renumbered(clauses.literals, originals), clauses.offsets)

@@ -35,7 +35,7 @@ def decompose(graph: Graph, seconds: float, budget: Budget, seed: int = 0) -> De
     """The narrowest decomposition that about so many seconds find."""
     import goatd
 
-    own = goatd.Graph(graph.num_vertices, list(map(tuple, graph.edges.tolist())))
+    own = _for_goatd(graph)
     milliseconds = max(1, int(_BUDGET_MS_PER_SECOND * seconds))
     tree = budget.wait_for(lambda: goatd.decompose(own, budget_ms=milliseconds, seed=seed))
     return _rooted(tree, graph, budget)
@@ -45,7 +45,7 @@ def decompose_repeatably(graph: Graph, work: int, budget: Budget) -> Decompositi
     """The same without the clock, so that runs repeat. `work` is in edges, over all tries."""
     import goatd
 
-    own = goatd.Graph(graph.num_vertices, list(map(tuple, graph.edges.tolist())))
+    own = _for_goatd(graph)
     tries = min(_MOST_TRIES, work // (1 + len(graph.edges)))
     order = "minfill" if len(graph.edges) <= _MOST_EDGES_FOR_FILL else "mindegree"
     ways: list[dict[str, Any]] = [
@@ -55,6 +55,12 @@ def decompose_repeatably(graph: Graph, work: int, budget: Budget) -> Decompositi
         ways.append({"order": "flowcutter", "steps": 1})
     trees = (budget.wait_for(partial(goatd.decompose, own, **way)) for way in ways)
     return _rooted(min(trees, key=lambda tree: tree.treewidth), graph, budget)
+
+
+def _for_goatd(graph: Graph) -> "goatd.Graph":
+    import goatd
+
+    return goatd.Graph(graph.num_vertices, list(map(tuple, graph.edges.tolist())))
 
 
 def _rooted(tree: "goatd.TreeDecomposition", graph: Graph, budget: Budget) -> Decomposition:

@@ -7,7 +7,7 @@ import numpy as np
 from bpe.api.circuits.compiled import Compiled
 from bpe.api.read import ProblemLike, as_problem
 from bpe.strategy.compiling import compiling_steps
-from bpe.strategy.projection import fixed_literals, projection, shown_variables
+from bpe.strategy.projection import projection
 from bpe.strategy.reduction import Reduction
 from bpe_core.arrays import Bytes, Ints
 from bpe_core.budget import Budget, limited
@@ -53,7 +53,7 @@ def compiled_in_steps(
 
     def roles(residual: Residual) -> Bytes:
         """Outputs that B+E left in the clauses are shown too, so that decisions leave a trace."""
-        return roles_showing(np.isin(residual.originals, shown_variables(residual)))
+        return roles_showing(np.isin(residual.originals, residual.problem.shown_variables()))
 
     own = budget.share(PREPROCESSING_SHARE)
     stages = Reduction(Options()).stages(residual, own) if preprocess else iter(())
@@ -75,7 +75,7 @@ def protected_variables(problem: Problem, protect: Selection) -> frozenset[int]:
 
 def _units(residual: Residual) -> Ints:
     """The fixed literals, and one for each eliminated output, which must count once, not twice."""
-    fixed, shown = fixed_literals(residual), shown_variables(residual)
+    fixed, shown = residual.fixed_shown(), residual.problem.shown_variables()
     staying = np.concatenate((residual.originals, np.abs(fixed), *residual.free))
     units = np.concatenate((fixed, -shown[~np.isin(shown, staying)]))
     return units[np.argsort(np.abs(units))]

@@ -7,7 +7,7 @@ import numpy as np
 
 from bpe.api.read import ProblemLike, as_problem
 from bpe.strategy.expansion import expanded
-from bpe.strategy.projection import fixed_literals, projection
+from bpe.strategy.projection import projection
 from bpe.strategy.reduction import Reduction
 from bpe_core.arrays import Ints
 from bpe_core.budget import Budget, limited
@@ -87,7 +87,7 @@ def _all_batches(
         residual = projection(problem, budget)
         reduction = Reduction(Options()) if preprocess else None
         pair = prepare_pair(residual, search, reduction, budget)
-        fixed = fixed_literals(residual)
+        fixed = residual.fixed_shown()
         budget.progress.stage("enumerating")
         step = max(1, _LITERALS_PER_BATCH // (1 + len(fixed)))
         for cubes in list_cubes(pair, search, budget):

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from bpe_core.arrays import Ints, distinct
+from bpe_core.arrays import distinct
 from bpe_core.budget import Budget
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
@@ -25,15 +25,3 @@ def projection(problem: Problem, budget: Budget, keep: Collection[int] | None = 
         problem.clauses, problem.num_variables, show=shown.tolist(), num_inputs=problem.num_inputs
     )
     return Residual(unweighted, budget, tuple(protect.tolist()))
-
-
-def shown_variables(residual: Residual) -> Ints:
-    """All that a projection began with."""
-    return np.array(residual.problem.show, dtype=np.int32)
-
-
-def fixed_literals(residual: Residual) -> Ints:
-    """The shown literals that were found to hold in every model of a projection."""
-    shown = shown_variables(residual)
-    fixed = np.concatenate([shown[:0], *residual.fixed])
-    return fixed[np.isin(np.abs(fixed), shown)]

@@ -108,5 +108,7 @@ def _exact(part: Part, budget: Budget) -> Steps:
 
 
 def _has_model(residual: Residual, budget: Budget) -> bool:
+    if residual.satisfiable:
+        return True
     with SatSolver(residual.clauses, budget) as solver:
-        return bool(residual.satisfiable or solver.solve())
+        return bool(solver.solve())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bpe_core.arrays import Ints, Mask, distinct
+from bpe_core.arrays import Ints, Mask, distinct, renumbered
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
@@ -13,19 +13,13 @@ class Completion:
     """Takes rows over `given`, which are a residual's support and its problem's free variables."""
 
     def __init__(self, residual: Residual, given: Ints, wanted: Ints, budget: Budget) -> None:
-        problem = residual.problem
-        fixed = np.concatenate([given[:0], *residual.fixed])
-        if problem.show is not None:  # A pass may fix a hidden variable that the problem does not.
-            fixed = fixed[np.isin(np.abs(fixed), problem.show)]
-        clauses = Clauses.from_columns(fixed) + problem.clauses
+        clauses = Clauses.from_columns(residual.fixed_shown()) + residual.problem.clauses
         variables = distinct(np.concatenate((np.abs(clauses.literals), given, wanted)))
-
-        def dense(literals: Ints) -> Ints:
-            positions = np.searchsorted(variables, np.abs(literals)) + 1
-            return np.where(literals > 0, positions, -positions).astype(np.int32)
-
-        formula = Clauses(dense(clauses.literals), clauses.offsets).native(len(variables))
-        self._native = _native.Completion(formula, dense(given), dense(wanted), budget.raising_poll)
+        literals, inputs, outputs = (
+            renumbered(x, variables) for x in (clauses.literals, given, wanted)
+        )
+        formula = Clauses(literals, clauses.offsets).native(len(variables))
+        self._native = _native.Completion(formula, inputs, outputs, budget.raising_poll)
         self._width = len(wanted)
 
     def complete(self, rows: Mask) -> Mask:

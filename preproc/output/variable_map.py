@@ -12,7 +12,7 @@ from operator import index
 
 import numpy as np
 
-from bpe_core.arrays import Ints, distinct
+from bpe_core.arrays import Ints, distinct, renumbered
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
@@ -56,8 +56,7 @@ class Lifter:
         )
 
     def _dense(self, literals: Ints) -> Ints:
-        positions = np.searchsorted(self._variables, np.abs(literals)) + 1
-        return np.where(literals > 0, positions, -positions).astype(np.int32)
+        return renumbered(literals, self._variables)
 
     def lift(self, literals: Iterable[int], expand: bool = False) -> Iterator[list[int]]:
         """The original's model, over its shown variables; with `expand`, all those of a cube."""
