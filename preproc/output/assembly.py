@@ -6,6 +6,7 @@ weights, and there is never an empty show set, an empty clause, or no clause at 
 
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -191,10 +192,14 @@ class _Assembly:
         """Of the shown variables that stay. An assumption on a hidden one would change meaning."""
         residual = self._residual
         numbers = _pairs(residual.originals, self._numbers) | _pairs(self._free, self._free_numbers)
-        numbers |= _pairs(residual.unused(), self._all_unused_numbers())
+        # The header may claim very many variables, of which only the named ones matter here.
+        problem, unused = residual.problem, residual.unused()
+        named = np.array([*problem.names.values(), *chain(*problem.vectors.values())], np.int32)
+        is_named = _among(unused, np.abs(named))
+        numbers |= _pairs(unused[is_named], self._all_unused_numbers()[is_named])
         if self._layout.keep_numbering:
             numbers |= {abs(literal): abs(literal) for literal in _joined(residual.fixed).tolist()}
-        show = residual.problem.show
+        show = problem.show
         return numbers if show is None else {v: numbers[v] for v in show if v in numbers}
 
     def _record(self) -> VariableMap:
