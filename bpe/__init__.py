@@ -5,9 +5,11 @@
 4
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from bpe import installation
 from bpe.version import VERSION
 
 if TYPE_CHECKING:
@@ -94,12 +96,23 @@ _HOMES = {
     "support": "bpe.api.support",
     "verify": "bpe.api.verify",
 }
+# The packages beside `bpe_core` that a name's home imports, if not both of them.
+_NEEDS = {
+    **{name: () for name, home in _HOMES.items() if home.startswith("bpe_core")},
+    **dict.fromkeys(("Count", "Formula", "read"), ()),
+    **dict.fromkeys(("Reduced", "Verdict", "lift", "support", "verify"), ("preproc",)),
+}
 
 if not TYPE_CHECKING:
+    installation.prefer_built_copy(__path__)
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module 'bpe' has no attribute {name!r}")
+        if _HOMES[name] not in sys.modules and (
+            advice := installation.namesake_among(_NEEDS.get(name, ("counter", "preproc")))
+        ):
+            raise ImportError(advice)
         return getattr(import_module(_HOMES[name]), name)
 
     def __dir__() -> list[str]:

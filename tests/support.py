@@ -1,12 +1,16 @@
 """What several test modules need."""
 
 import io
+import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import bpe
 from bpe_core.arrays import variables_of
 from bpe_core.residual import Role
+from scripts.generators.examples import DATA
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
 
@@ -22,6 +26,23 @@ def run_bpe(*arguments, stdin="", **options):
     command = [*BPE, *map(str, arguments)]
     return subprocess.run(
         command, input=stdin, capture_output=True, text=True, timeout=120, **options
+    )
+
+
+def run_shell(script, folder):
+    """As typed in a clone with its environment activated. Both streams come as `stdout`."""
+    if not (folder / "data").exists():
+        shutil.copytree(DATA, folder / "data")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    return subprocess.run(
+        ["bash", "-c", script],
+        cwd=folder,
+        env=os.environ | {"PATH": path, "PYTHONPATH": str(DATA.parent)},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        timeout=120,
     )
 
 

@@ -8,6 +8,7 @@ from contextlib import suppress
 from typing import NoReturn
 
 from bpe.cli.interrupt import Interrupted, raise_on_signals
+from bpe.installation import namesake_among
 from bpe_core.errors import BpeError, InputError, LimitError, OutputError, printable
 
 _FAULT, _BAD_INPUT, _LIMIT, _INTERRUPTED = 1, 2, 3, 130
@@ -21,6 +22,9 @@ def _fail(status: int, message: str) -> int:
 
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit status."""
+    if advice := namesake_among(("counter", "preproc")):
+        return _fail(_BAD_INPUT, f"error: {printable(advice)}")
+
     import click
 
     from bpe.cli.group import cli

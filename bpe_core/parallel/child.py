@@ -8,6 +8,7 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from types import TracebackType
 from typing import Generic, Self, TypeVar
 
@@ -20,13 +21,20 @@ _START = (
 _SET_PARENT_DEATH_SIGNAL = 1
 
 
+def _search_path() -> list[str]:
+    """Without a folder that holds another copy of this package, as an unbuilt clone does."""
+    own = Path(__file__).parents[1]
+    copies = {folder: Path(folder, own.name) for folder in sys.path}
+    return [folder for folder, copy in copies.items() if not copy.is_dir() or copy.samefile(own)]
+
+
 class Child(Generic[_Result]):
     """The call starts at once, and ends with the `with` block at the latest. It must pickle."""
 
     def __init__(self, call: Callable[[], _Result]) -> None:
         self._answer = tempfile.TemporaryFile()  # noqa: SIM115
         with tempfile.TemporaryFile() as request:
-            for part in (sys.path, os.getpid(), call):
+            for part in (_search_path(), os.getpid(), call):
                 pickle.dump(part, request)
             request.seek(0)
             # In a group of its own, Ctrl-C does not reach it.
