@@ -1,6 +1,5 @@
 """What random choices start from."""
 
-import hashlib
 import os
 from typing import TypeAlias
 
@@ -25,5 +24,7 @@ def as_seed(given: int | None) -> Seed:
 
 def derived_seed(seed: Seed, number: int) -> Seed:
     """One of many seeds whose choices are independent of each other's."""
+    import hashlib  # It loads OpenSSL, which most runs do not need.
+
     digest = hashlib.sha256(b"%s %d" % (seed.astype("<u4").tobytes(), number)).digest()
     return np.frombuffer(digest[:_BYTES], dtype="<u4").astype(np.uint32)

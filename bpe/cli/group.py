@@ -1,42 +1,53 @@
 """The command `bpe`, with its subcommands."""
 
+import pkgutil
+
 import click
 
-from bpe.cli.commands.batch import batch
-from bpe.cli.commands.compile import compile_formula
-from bpe.cli.commands.count import count
-from bpe.cli.commands.enumerate import enumerate_cubes
-from bpe.cli.commands.lift import lift
-from bpe.cli.commands.marginals import marginals
-from bpe.cli.commands.preprocess import preprocess
-from bpe.cli.commands.sample import sample
-from bpe.cli.commands.serve import serve
-from bpe.cli.commands.support import support
-from bpe.cli.commands.verify import verify
 from bpe.version import VERSION
 
-_COMMANDS = (
-    batch,
-    compile_formula,
-    count,
-    enumerate_cubes,
-    lift,
-    marginals,
-    preprocess,
-    sample,
-    serve,
-    support,
-    verify,
-)
+# Each with the function in its file. The help lists them in this order, everyday ones first.
+_FUNCTIONS = {
+    "count": "count",
+    "preprocess": "preprocess",
+    "sample": "sample",
+    "marginals": "marginals",
+    "enumerate": "enumerate_cubes",
+    "compile": "compile_formula",
+    "support": "support",
+    "lift": "lift",
+    "verify": "verify",
+    "batch": "batch",
+    "serve": "serve",
+}
+
+
+class _Group(click.Group):
+    """Imports only the subcommand that is asked for."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_FUNCTIONS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        # After a wrong name all are loaded, for click to suggest the nearest.
+        for name in [cmd_name] if cmd_name in _FUNCTIONS else _FUNCTIONS:
+            self.add_command(pkgutil.resolve_name(f"bpe.cli.commands.{name}:{_FUNCTIONS[name]}"))
+        return self.commands.get(cmd_name)
 
 
 @click.group(
-    commands=_COMMANDS,
+    cls=_Group,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="""'bpe COMMAND --help' has the options of a command, and examples.
+
+    \b
+    To have the tab key complete commands and options in bash (for zsh, zsh_source):
+      eval "$(_BPE_COMPLETE=bash_source bpe)"
+    """,
 )
 @click.version_option(VERSION, message="bpe %(version)s")
 def cli() -> None:
-    """Shrink a CNF formula without changing its model count, or count its models exactly.
+    """Count the models of a formula exactly, or shrink it without changing their number.
 
     IN is a DIMACS file, an AIGER circuit or a formula, plain or in gzip, bzip2 or xz; without IN,
     standard input is read. count, marginals and sample also take a compiled circuit.

@@ -2,7 +2,7 @@
 
 import click
 
-from bpe.cli.session import list_option, with_options
+from bpe.cli.session import PATH, list_option, with_options
 from counter.catalog import ENGINES
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON
 from counter.options import ENTAILMENTS
@@ -11,11 +11,14 @@ from preproc.options import DEFAULT_MAX_RESOLVENTS, MAX_EFFORT, PRESETS
 cluster_option = click.option(
     "--cluster", metavar="ADDRESS", help="Work on the Dask cluster whose scheduler is here."
 )
-output_option = click.option("-o", "path", metavar="OUT", default="-", help="Write here.")
+output_option = click.option(
+    "-o", "path", type=PATH, metavar="OUT", default="-", help="Write the result to this file."
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 preset_option = click.option(
     "--preset",
     type=click.Choice(PRESETS),
+    metavar="NAME",
     default="default",
     help="'paper' runs the published B+E algorithms and nothing else.",
 )
@@ -39,7 +42,12 @@ effort_option = click.option(
     default=1,
     help="Scale the work that preprocessing may do [1].",
 )
-assume_option = list_option("--assume", "L,L,...", "Take these literals as true.", unset="")
+assume_option = list_option(
+    "--assume",
+    "L,L,...",
+    "Take these literals as true: numbers or names, with - for not.",
+    unset="",
+)
 no_preprocess_option = click.option(
     "--no-preprocess", is_flag=True, help="Hand the input to the search as it is."
 )
@@ -50,7 +58,17 @@ seed_option = click.option(
     "--seed", type=click.IntRange(0), metavar="S", help="Make the random choices repeatable."
 )
 variables_option = click.option(
-    "--variables", type=click.IntRange(0), metavar="N", help="The total, for a .nnf file of d4."
+    "--variables",
+    type=click.IntRange(0),
+    metavar="N",
+    help="How many there are, if IN is a .nnf file of d4.",
+)
+engine_option = click.option(
+    "--engine",
+    type=click.Choice(ENGINES),
+    metavar="NAME",
+    default="auto",
+    help=f"The search to use: {', '.join(ENGINES)} [auto].",
 )
 _ESTIMATE = (
     click.option("--approx", is_flag=True, help="Accept an estimate if it comes before the count."),
@@ -59,26 +77,27 @@ _ESTIMATE = (
         type=float,
         metavar="E",
         default=DEFAULT_EPSILON,
-        help=f"The estimate is within a factor 1 + E [{DEFAULT_EPSILON}]...",
+        help=f"It is within a factor 1 + E of the count [{DEFAULT_EPSILON}].",
     ),
     click.option(
         "--delta",
         type=float,
         metavar="D",
         default=DEFAULT_DELTA,
-        help=f"...with probability at least 1 - D [{DEFAULT_DELTA}].",
+        help=f"It misses that factor with probability at most D [{DEFAULT_DELTA}].",
     ),
     seed_option,
 )
 estimate_options = with_options(_ESTIMATE)
 _SEARCH = (
     assume_option,
-    click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use."),
+    engine_option,
     no_preprocess_option,
     click.option(
         "--entailment",
         type=click.Choice(ENTAILMENTS),
-        help="chrono: the test that closes a cube early [polynomial].",
+        metavar="TEST",
+        help=f"chrono: what closes a cube early: {', '.join(ENTAILMENTS)} [polynomial].",
     ),
     click.option("--primal-only", is_flag=True, help="dual: do not search the negation."),
     click.option("--blocking", is_flag=True, help="dual: blocking clauses; implies primal-only."),

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 _Rest = ParamSpec("_Rest")
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
+# Has the shell complete file names. It checks nothing: readers and writers give better errors.
+PATH = click.Path(readable=False, allow_dash=True)
 ABOVE_ZERO = click.FloatRange(min=0, min_open=True)
 
 
@@ -47,8 +49,13 @@ def _only_one(
 
 
 _READING = (
-    list_option("--show", "V,V-V,...", "Project on these numbers or names."),
-    click.option("--format", type=click.Choice(FORMATS), help="Where content leaves a doubt."),
+    list_option("--show", "V,V-V,...", "Tell models apart by these variables only (projection)."),
+    click.option(
+        "--format",
+        type=click.Choice(FORMATS),
+        metavar="NAME",
+        help=f"If the content leaves a doubt: {', '.join(FORMATS)}.",
+    ),
     click.option(
         "--output",
         metavar="N|NAME",
@@ -60,7 +67,7 @@ _READING = (
     click.option("--strict", is_flag=True, help="Make every warning about the input an error."),
 )
 _LIMITS = (
-    click.option("--timeout", type=ABOVE_ZERO, metavar="SECONDS", help="Wall-clock limit."),
+    click.option("--timeout", type=ABOVE_ZERO, metavar="SECONDS", help="Limit on wall-clock time."),
     click.option("--memory", type=ABOVE_ZERO, metavar="MB", help="Limit on resident memory."),
     click.option("--jobs", type=click.IntRange(1), metavar="N", help="Most cores to use [all]."),
     click.option("-q", "--quiet", is_flag=True, help="Print errors only on standard error."),
@@ -193,7 +200,7 @@ def with_reading(command: Callable[Concatenate[Session, _Rest], None]) -> Callab
 
 def with_session(command: Callable[Concatenate[Session, _Rest], None]) -> Callable[..., None]:
     """As `with_reading`, and the argument IN."""
-    return click.argument("source", metavar="[IN]", default="-")(with_reading(command))
+    return click.argument("source", type=PATH, metavar="[IN]", default="-")(with_reading(command))
 
 
 def with_options(options: Sequence[Decorator]) -> Decorator:

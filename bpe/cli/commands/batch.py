@@ -5,25 +5,28 @@ from typing import Any
 import click
 
 import bpe
+from bpe.cli.help import Command
 from bpe.cli.options import (
     cluster_option,
     effort_option,
+    engine_option,
     estimate_options,
     max_conflicts_option,
     max_resolvents_option,
     preset_option,
 )
-from bpe.cli.session import Session, with_reading
-from counter.catalog import ENGINES
+from bpe.cli.session import PATH, Session, with_reading
 
 
-@click.command()
-@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
-@click.option("-o", "folder", metavar="DIR", required=True, help="Write results.tsv here.")
+@click.command(cls=Command, examples=["bpe batch data -o run --timeout 2"])
+@click.argument("paths", type=PATH, metavar="PATH...", nargs=-1, required=True)
+@click.option(
+    "-o", "folder", type=PATH, metavar="DIR", required=True, help="Write results.tsv here."
+)
 @click.option("--preprocess", is_flag=True, help="Write reduced files in place of counts.")
 @click.option("--plot", is_flag=True, help="Also draw the times, as cactus.png.")
 @cluster_option
-@click.option("--engine", type=click.Choice(ENGINES), default="auto", help="The search to use.")
+@engine_option
 @click.option("--exact", is_flag=True, help="Write weighted counts as fractions.")
 @estimate_options
 @effort_option
@@ -34,7 +37,8 @@ from counter.catalog import ENGINES
 def batch(session: Session, /, paths: tuple[str, ...], folder: str, **options: Any) -> None:
     """Count many files and folders, each file under its own limits.
 
-    Run again, it skips the files whose content and options are unchanged.
+    The limits are for each file, and --jobs files run at a time. A second run skips the files whose
+    content and options are unchanged.
     """
     bpe.batch(
         paths,

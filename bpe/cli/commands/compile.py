@@ -5,19 +5,29 @@ from contextlib import ExitStack
 import click
 
 import bpe
+from bpe.cli.help import Command
 from bpe.cli.options import no_preprocess_option
 from bpe.cli.outputs import check_compiled_outputs
-from bpe.cli.session import Session, list_option, with_session
+from bpe.cli.session import PATH, Session, list_option, with_session
 from bpe_core.writing.output import open_output
 
 
-@click.command("compile")
-@click.option("-o", "path", metavar="OUT", help="Write d4's text format here.")
-@click.option("--save", metavar="FILE", help="Save it for 'count', 'marginals' and 'sample'.")
+@click.command(
+    "compile",
+    cls=Command,
+    examples=[
+        "bpe compile data/bike.cnf --save bike.circuit",
+        "bpe count bike.circuit --assume motor",
+    ],
+)
+@click.option("-o", "path", type=PATH, metavar="OUT", help="Write d4's text format here.")
+@click.option(
+    "--save", type=PATH, metavar="FILE", help="Save it for 'count', 'marginals' and 'sample'."
+)
 @list_option(
     "--protect",
     "V,V-V,...",
-    "Run all of B+E first, and keep only the counts under assumptions on these variables.",
+    "Answer questions on these variables only, which can be far quicker.",
 )
 @no_preprocess_option
 @with_session
@@ -29,7 +39,10 @@ def compile_formula(
     protect: str | None,
     no_preprocess: bool,
 ) -> None:
-    """Compile the formula into a circuit that answers questions quickly (decision-DNNF)."""
+    """Make a circuit that answers many questions quickly.
+
+    It is a decision-DNNF over the shown variables.
+    """
     path = "-" if path is None and save is None else path
     check_compiled_outputs(session.source, path, save)
     problem, budget = session.read(), session.budget

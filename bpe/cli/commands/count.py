@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import bpe
+from bpe.cli.help import Command
 from bpe.cli.interrupt import Interrupted
 from bpe.cli.options import (
     cluster_option,
@@ -24,7 +25,13 @@ from bpe.cli.session import Session, with_session
 from bpe_core.errors import LimitError, OutputError, TimeLimitError
 
 
-@click.command()
+@click.command(
+    cls=Command,
+    examples=[
+        "bpe count data/bike.cnf --assume motor,-rack",
+        "bpe count data/outage.cnf --exact --timeout 60",
+    ],
+)
 @output_option
 @click.option("--exact", is_flag=True, help="Print a weighted count as a fraction.")
 @json_option
@@ -54,7 +61,10 @@ def count(
     variables: int | None,
     **options: Any,
 ) -> None:
-    """Count the models: exactly, unless --approx allows an estimate."""
+    """Count the models: exactly, unless --approx allows an estimate.
+
+    With weights in IN, the count is the sum of the models' weights, such as a probability.
+    """
     from bpe.api.load import problem_of
     from bpe.api.printing import counts as report
 

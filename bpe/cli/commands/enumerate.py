@@ -4,12 +4,17 @@ from typing import Any
 
 import click
 
+from bpe.cli.help import Command
 from bpe.cli.options import numbers_option, output_option, search_options
 from bpe.cli.outputs import check_output
 from bpe.cli.session import Session, with_session
 
 
-@click.command("enumerate")
+@click.command(
+    "enumerate",
+    cls=Command,
+    examples=["bpe enumerate data/bike.cnf --show motor,dynamo,lights --full"],
+)
 @output_option
 @click.option("--limit", type=click.IntRange(0), metavar="N", help="Stop after this many lines.")
 @click.option("--full", is_flag=True, help="Print each model on a line of its own.")
@@ -28,7 +33,11 @@ def enumerate_cubes(
     trace: bool,
     **options: Any,
 ) -> None:
-    """Print disjoint cubes that cover the models, as they are found."""
+    """List the models, as they are found.
+
+    Each line is a cube: a variable that it leaves out may take either value. No two lines share a
+    model.
+    """
     from bpe.api.enumerate import cube_batches
     from bpe.api.printing.models import cube_lines
     from counter.options import SearchOptions

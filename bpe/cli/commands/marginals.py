@@ -3,6 +3,7 @@
 import click
 
 import bpe
+from bpe.cli.help import Command
 from bpe.cli.options import (
     assume_option,
     json_option,
@@ -14,7 +15,7 @@ from bpe.cli.outputs import check_output
 from bpe.cli.session import Session, with_session
 
 
-@click.command()
+@click.command(cls=Command, examples=["bpe marginals data/outage.cnf --assume storm"])
 @output_option
 @assume_option
 @click.option("--exact", is_flag=True, help="Print the shares as fractions.")
@@ -32,7 +33,10 @@ def marginals(
     no_preprocess: bool,
     variables: int | None,
 ) -> None:
-    """Print each shown variable's share of the count."""
+    """Print how often each variable is true.
+
+    That is its share of the count, or under weights its probability.
+    """
     import json
 
     from bpe.api.load import problem_of

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 import bpe
+from bpe.cli.help import Command
 from bpe.cli.options import (
     effort_option,
     max_conflicts_option,
@@ -14,17 +15,27 @@ from bpe.cli.options import (
     preset_option,
 )
 from bpe.cli.outputs import check_reduced_outputs
-from bpe.cli.session import Session, list_option, with_session
+from bpe.cli.session import PATH, Session, list_option, with_session
 from bpe_core.writing.output import open_output
 
 
-@click.command()
+@click.command(cls=Command, examples=["bpe preprocess data/multiplier.cnf -o out.cnf"])
 @output_option
-@list_option("--protect", "V,V-V,...", "Keep these variables.", unset="")
-@click.option("--keep-numbering", is_flag=True, help="Pin removed variables, do not renumber.")
-@click.option("--emit-support", is_flag=True, help="Write the support as the show line.")
-@click.option("--map", "map_path", metavar="FILE", help="Record the way back, for 'lift'.")
-@click.option("--proof", "proof_path", metavar="FILE", help="Log the steps, for 'verify'.")
+@list_option("--protect", "V,V-V,...", "Keep these variables, under their own numbers.", unset="")
+@click.option(
+    "--keep-numbering", is_flag=True, help="Do not renumber; fix removed variables by unit clauses."
+)
+@click.option(
+    "--emit-support",
+    is_flag=True,
+    help="Show only variables that define the rest, as ApproxMC needs.",
+)
+@click.option(
+    "--map", "map_path", type=PATH, metavar="FILE", help="Record the way back, for 'lift'."
+)
+@click.option(
+    "--proof", "proof_path", type=PATH, metavar="FILE", help="Log the steps, for 'verify'."
+)
 @effort_option
 @preset_option
 @max_conflicts_option

@@ -2,6 +2,7 @@
 
 import click
 
+from bpe.cli.help import Command
 from bpe.cli.options import (
     assume_option,
     no_preprocess_option,
@@ -14,7 +15,7 @@ from bpe.cli.outputs import check_output
 from bpe.cli.session import Session, with_session
 
 
-@click.command()
+@click.command(cls=Command, examples=["bpe sample data/bike.cnf -n 10 --seed 1 --csv -o bikes.csv"])
 @output_option
 @click.option("-n", "total", type=click.IntRange(0), metavar="N", default=1, help="How many [1].")
 @assume_option

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from bpe.cli.help import Command
 from bpe.cli.session import (
     ABOVE_ZERO,
     Decorator,
@@ -21,11 +22,14 @@ def _setting(name: str, kind: Any, metavar: str, meaning: str) -> Decorator:
 
 
 @click.command(
-    help=f"""Answer POST /count, /preprocess, /sample and /marginals over HTTP.
+    cls=Command,
+    examples=["bpe serve --port 8000 --timeout 30"],
+    help=f"""Answer requests over HTTP.
 
-    --timeout [{Settings.timeout}] and --memory are for each job. If {TOKEN_VARIABLE} is set,
-    requests must bear that token; any address but loopback needs one.
-    """
+    The routes are POST /count, /preprocess, /sample and /marginals. --timeout [{Settings.timeout}]
+    and --memory are for each job. If {TOKEN_VARIABLE} is set, requests must bear that token; any
+    address but loopback needs one.
+    """,
 )
 @_setting("--host", str, "ADDRESS", "Listen here")
 @_setting("--port", click.IntRange(0, 65535), "N", "0 takes any free port")

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 import bpe
+from bpe.cli.help import Command
 from bpe.cli.options import (
     effort_option,
     json_option,
@@ -16,7 +17,7 @@ from bpe.cli.outputs import check_output
 from bpe.cli.session import Session, with_session
 
 
-@click.command()
+@click.command(cls=Command, examples=["bpe support data/multiplier.cnf"])
 @output_option
 @json_option
 @effort_option
@@ -24,7 +25,10 @@ from bpe.cli.session import Session, with_session
 @max_conflicts_option
 @with_session
 def support(session: Session, /, path: str, as_json: bool, **options: Any) -> None:
-    """Print variables that define all the shown ones."""
+    """Print variables whose values fix all the others.
+
+    Such a set is called an independent support.
+    """
     import json
 
     from bpe_core.writing.dimacs_text import show_line

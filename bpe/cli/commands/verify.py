@@ -3,16 +3,25 @@
 import click
 
 import bpe
-from bpe.cli.session import Session, with_reading
+from bpe.cli.help import Command
+from bpe.cli.session import PATH, Session, with_reading
 from bpe_core.errors import InputError
 
 _REFUTED = 1
 
 
-@click.command()
-@click.option("--proof", metavar="FILE", required=True, help="What 'preprocess --proof' wrote.")
-@click.argument("source", metavar="IN")
-@click.argument("reduced_path", metavar="OUT")
+@click.command(
+    cls=Command,
+    examples=[
+        "bpe preprocess data/multiplier.cnf -o out.cnf --proof out.proof",
+        "bpe verify data/multiplier.cnf out.cnf --proof out.proof",
+    ],
+)
+@click.option(
+    "--proof", type=PATH, metavar="FILE", required=True, help="What 'preprocess --proof' wrote."
+)
+@click.argument("source", type=PATH, metavar="IN")
+@click.argument("reduced_path", type=PATH, metavar="OUT")
 @with_reading
 def verify(session: Session, /, reduced_path: str, proof: str) -> None:
     """Check that OUT has the count of IN. Give IN the options that 'preprocess' had."""
