@@ -25,26 +25,36 @@ class Progress:
     """Receives news of a run. Override what you want to hear; these do nothing."""
 
     def stage(self, name: str) -> None:
-        """A stage has begun."""
+        """The stage `name` has begun."""
 
     def advance(self, share: float) -> None:
-        """The stage is still running, and about this share of it is done (0 if unknown)."""
+        """The stage is still running, and about this `share` of it is done (0 if unknown)."""
 
     def work(self, text: str) -> None:
-        """What the stage has done so far, in a few words that replace the last ones."""
+        """`text` says what the stage has done so far, in a few words that replace the last ones."""
 
     def summary(self, text: str) -> None:
-        """A line on what a stage achieved."""
+        """`text` is a line on what a stage achieved."""
 
     def note(self, text: str) -> None:
-        """A line of statistics."""
+        """`text` is a line of statistics."""
 
     def warn(self, text: str) -> None:
-        """Something that may not be what the user meant."""
+        """`text` tells of something that may not be what the user meant."""
 
 
 class Budget:
-    """Wall-clock seconds from now, resident megabytes and cores. `None` is no limit."""
+    """Limits that several calls can share, and who hears of their progress.
+
+    Args:
+        timeout: Seconds of wall clock from now; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        jobs: The most cores to use; by default all.
+        progress: A `Progress` that hears of the run.
+
+    Raises:
+        InputError: A limit is no number above 0.
+    """
 
     def __init__(
         self,
@@ -74,10 +84,12 @@ class Budget:
 
     @property
     def elapsed(self) -> float:
+        """The seconds since it was made."""
         return time.monotonic() - self._started
 
     @property
     def seconds_left(self) -> float:
+        """Until its time limit; infinite without one, and negative after it."""
         for budget in (self, *self._ancestors):
             if budget._cancelled:
                 return -math.inf
@@ -89,28 +101,31 @@ class Budget:
         return max(0, limit - machine.resident_bytes()) // self._sharers
 
     def share(self, fraction: float) -> "Budget":
-        """This budget, ending after a fraction of the time that is left."""
+        """This budget, ending after a `fraction` of the time that is left."""
         part = self._derive()
         part._deadline = time.monotonic() + fraction * self.seconds_left
         return part
 
     def ending_early(self, seconds: float) -> "Budget":
+        """This budget, ending so many `seconds` sooner."""
         part = self._derive()
         part._deadline -= seconds
         return part
 
     def quiet(self) -> "Budget":
+        """This budget, with no one to hear of progress."""
         part = self._derive()
         part.progress = Progress()
         return part
 
     def with_effort(self, effort: float) -> "Budget":
+        """This budget, with `effort` times the usual work for each pass of the preprocessor."""
         part = self._derive()
         part.effort = effort
         return part
 
     def for_workers(self, threads: int) -> "Budget":
-        """This budget for threads: a core and a share of memory each, and ended by `cancel`."""
+        """This budget for one of so many `threads`: a core and a share of the memory."""
         workers = self._derive()
         workers.jobs, workers.progress = 1, Progress()
         workers._sharers *= threads
@@ -121,25 +136,29 @@ class Budget:
         self._cancelled = True
 
     def check(self) -> None:
-        """Raise if a limit is reached."""
+        """Raise `LimitError` if a limit is reached."""
         self.progress.advance(0)
         self._check_limits(grace=0)
 
     def poll(self, share: float = 0) -> bool:
-        """What kernels call: report progress, and learn whether to stop."""
+        """For kernels: report the `share` done, and return whether to stop.
+
+        Raises `LimitError` at the memory limit, and a little after the time limit.
+        """
         self.progress.advance(share)
         self._check_limits(_GRACE)
         return self.seconds_left <= 0
 
     def raising_poll(self, share: float = 0) -> bool:
-        """The same, for kernels that have no partial result to hand back at a limit."""
+        """As `poll` with a `share`, but it raises at once: for kernels with no partial result."""
         self.check()
         return False
 
     def wait_for(self, work: Callable[[], _Result]) -> _Result:
-        """Run a library call that releases the GIL but cannot be stopped, and keep to the limits.
+        """Call `work`, which releases the GIL but cannot be stopped, and return its result.
 
-        At a limit the call is left to end in the background, so it must have a bound of its own.
+        At a limit `LimitError` is raised and the call is left to end in the background, so it must
+        have a bound of its own.
         """
         from concurrent.futures import ThreadPoolExecutor, wait
 

@@ -9,7 +9,7 @@ class BpeError(Exception):
 
 
 class InputError(BpeError, ValueError):
-    """A formula, a file or an argument is wrong. `source` and `line` say where, if known."""
+    """A formula, a file or an argument is wrong: `cause` says how, `source` and `line` where."""
 
     def __init__(self, cause: str, source: str | None = None, line: int | None = None) -> None:
         super().__init__(cause, source, line)
@@ -69,5 +69,5 @@ def needing(extra: str, purpose: str) -> Iterator[None]:
     except ImportError as error:
         raise InputError(
             f"{purpose} needs the extra '{extra}' ({error}); "
-            f"in the source folder, run: pip install '.[{extra}]'"
+            f"run pip install '.[{extra}]' in the source folder, or pip install 'WHEEL[{extra}]'"
         ) from None

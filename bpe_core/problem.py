@@ -33,14 +33,22 @@ class Size(NamedTuple):
 class Problem:
     """Clauses over the variables 1 to `num_variables`, and what to count over them.
 
-    The count is `multiplier` times the sum, over the assignments to the shown variables that
-    extend to a model, of the product of their literals' weights. With `show=None` every variable
-    is shown. A weight not given is 1. `num_variables` defaults to the largest variable in a clause.
+    The count is `multiplier` times the sum, over the assignments to the shown variables that extend
+    to a model, of the product of their literals' weights. Each argument is also an attribute.
 
-    `names` gives the literal of each name, and `vectors` the literals of each name of several bits.
+    Args:
+        clauses: Lists of literals. A literal is a variable's number, negative for its negation.
+        num_variables: By default the largest variable in a clause.
+        show: The variables that tell models apart; by default all.
+        weights: By literal or name; one not given is 1. A float counts as the decimal it prints as.
+        multiplier: A factor of the count.
+        names: The literal of each name.
+        vectors: The literals of each name of several bits.
+        num_inputs: The variables above this belong to an encoding, as a circuit's gates do. The
+            inputs must define them. They cannot be selected, and cubes leave them out.
 
-    The variables above `num_inputs` belong to an encoding, as a circuit's gates do. The inputs must
-    define them. They cannot be selected, and cubes leave them out.
+    Raises:
+        InputError: An argument is wrong, or names no variable.
 
     >>> Problem([[1, 2], [-1, 3]], show=[1, 2], weights={1: 0.3, -1: 0.7}).task
     'pwmc'
@@ -79,24 +87,48 @@ class Problem:
 
     @property
     def task(self) -> Task:
+        """`mc`, `pmc` (with a show set), `wmc` (with weights) or `pwmc` (with both)."""
         if self.weights is None:
             return "mc" if self.show is None else "pmc"
         return "wmc" if self.show is None else "pwmc"
 
     @property
     def size(self) -> Size:
+        """The numbers of `variables`, `clauses` and `literals`."""
         return Size(self.num_variables, len(self.clauses), len(self.clauses.literals))
 
     def variables(self, selection: Selection, purpose: str = "variables") -> tuple[int, ...]:
-        """The variables that numbers, ranges and names stand for."""
+        """Look up variables.
+
+        Args:
+            selection: Numbers and names, or text such as "1-8,motor".
+            purpose: What an error calls the selection.
+
+        Returns:
+            Their numbers.
+
+        Raises:
+            InputError: A number or name stands for no variable, or for several.
+        """
         return Selector(self.num_inputs, self.names, self.vectors).variables(selection, purpose)
 
     def literals(self, selection: Selection, purpose: str = "literals") -> list[int]:
-        """The literals that numbers and names stand for; a minus sign negates."""
+        """Look up literals.
+
+        Args:
+            selection: Numbers and names, or text such as "3,-motor"; a minus sign negates.
+            purpose: What an error calls the selection.
+
+        Returns:
+            Their numbers, negative where negated.
+
+        Raises:
+            InputError: A number or name stands for no variable, or for several.
+        """
         return Selector(self.num_inputs, self.names, self.vectors).literals(selection, purpose)
 
     def shown_variables(self) -> Ints:
-        """Those that a model is given over, in order."""
+        """The variables that a model is given over, in order, as a NumPy array."""
         if self.show is None:
             return np.arange(1, self.num_inputs + 1, dtype=np.int32)
         return np.array(self.show, dtype=np.int32)
@@ -111,12 +143,30 @@ class Problem:
         return {literal: given.get(literal, one) for v in sorted(weighted) for literal in (v, -v)}
 
     def assuming(self, literals: Selection) -> "Problem":
-        """The problem with a unit clause for each literal."""
+        """Take literals as true.
+
+        Args:
+            literals: Numbers or names, with a minus sign for not.
+
+        Returns:
+            A new problem, with a unit clause for each.
+
+        Raises:
+            InputError: A number or name stands for no variable, or for several.
+        """
         units = np.array(self.literals(literals, "assume"), dtype=np.int32)
         return self.with_clauses(Clauses.from_columns(units))
 
     def with_clauses(self, clauses: Clauses, num_variables: int = 0) -> "Problem":
-        """The problem with more clauses, which must define any variables that they add."""
+        """Add clauses, which must define any variables that they bring.
+
+        Args:
+            clauses: The `clauses` of another problem.
+            num_variables: The new total, if it has grown.
+
+        Returns:
+            A new problem.
+        """
         result = Problem.__new__(Problem)
         vars(result).update(vars(self))
         result.clauses = self.clauses + clauses
@@ -124,7 +174,7 @@ class Problem:
         return result
 
     def take_names(self, other: "Problem", variables: Collection[int]) -> None:
-        """Go by the other problem's names for some variables; a mapping renumbers them."""
+        """Go by the names that `other` has for `variables`; a mapping renumbers them."""
         numbers = variables if isinstance(variables, Mapping) else {v: v for v in variables}
         images = {sign * old: sign * new for old, new in numbers.items() for sign in (1, -1)}
         self.vectors = {
@@ -159,10 +209,18 @@ class Problem:
         return result
 
     def to_dimacs(self) -> str:
+        """The problem as DIMACS text."""
         return b"".join(dimacs_chunks(self)).decode()
 
     def write(self, target: Target) -> None:
-        """Write DIMACS to a path or an open file. A path gets the whole text or stays as it was."""
+        """Write the problem as DIMACS.
+
+        Args:
+            target: A path or an open file. A path gets all of it or stays as it was.
+
+        Raises:
+            OutputError: The file cannot be written.
+        """
         write_chunks(target, dimacs_chunks(self))
 
     def __repr__(self) -> str:

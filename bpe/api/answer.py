@@ -9,18 +9,25 @@ from bpe_core.problem import Size, Task
 
 @dataclass(frozen=True, repr=False)
 class Count:
-    """`value` is an `int`, or a `Fraction` when the task is weighted. `str` prints any length."""
+    """The result of a count. `str` prints it at any length.
+
+    Attributes:
+        value: An `int`, or a `Fraction` when the task is weighted.
+        satisfiable: Whether the clauses have a model. Weights can make the value 0 when they do.
+        task: "mc", "pmc" (with a show set), "wmc" (with weights) or "pwmc" (with both).
+        engine: What found the answer.
+        exact: False for an estimate, and for a count that another counter may have rounded.
+        epsilon: An estimate is within a factor 1 + `epsilon` of the count; otherwise `None`.
+        delta: It misses that factor with probability at most `delta`; otherwise `None`.
+    """
 
     value: int | Fraction
-    # Of the clauses: weights can make the value 0 when there are models.
     satisfiable: bool
     task: Task
     engine: str
-    # False for an estimate, and for a count that an external counter may have rounded.
     exact: bool = True
     # What preprocessing left for the engine.
     _searched: Size | None = field(default=None, compare=False)
-    # Of an estimate under `approx`: it is within a factor 1 + epsilon with probability 1 - delta.
     epsilon: float | None = None
     delta: float | None = None
 

@@ -32,8 +32,23 @@ def compile(
 ) -> Compiled:
     """A circuit that is equivalent to the formula projected on its shown variables.
 
-    With `protect`, all of B+E runs first. The circuit then has the formula's count under any
-    assumption on those variables, and cannot be asked about the others.
+    Args:
+        problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, or a python-sat
+            formula.
+        protect: The only variables that questions will name. Preprocessing may then remove the
+            others, and the circuit has the formula's count under any assumption on these.
+        preprocess: False hands the input to the search as it is.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        jobs: The most cores to use. The compiler itself takes one.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
+
+    Returns:
+        A `Compiled`, which counts, samples and gives marginals quickly.
+
+    Raises:
+        InputError: The input or an argument is wrong.
+        LimitError: The time or memory limit was reached.
 
     >>> circuit = compile([[1, 2], [-1, 3]])
     >>> circuit.count().value, circuit.count(assume=[-3]).value, circuit.marginals()[3]

@@ -44,16 +44,46 @@ def count(
     jobs: int | None = None,
     budget: Budget | None = None,
 ) -> Count:
-    """The exact count, under the literals of `assume`. Raises `LimitError` at a limit.
+    """The number of models, or with weights the sum of their weights.
 
-    With `approx`, an estimate is accepted if it comes first. Its `exact` is false, and it is within
-    a factor 1 + `epsilon` with probability at least 1 - `delta`. `seed` repeats its random choices.
+    Args:
+        problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
+            formula, or a `Compiled`.
+        assume: Literals to take as true: numbers or names, with a minus sign for not.
+        approx: Accept an estimate if it comes before the count.
+        epsilon: An estimate is within a factor 1 + `epsilon` of the count.
+        delta: It misses that factor with probability at most `delta`.
+        seed: A whole number that repeats the random choices of an estimate.
+        engine: "auto", "components", "tables", "dual", "chrono", "cubes" or "d2c".
+        preprocess: False hands the input to the search as it is.
+        entailment: For the engine `chrono`, the test that closes a cube early: "syntactic",
+            "polynomial", "sat" or "forall-exists".
+        primal_only: For the engine `dual`: do not search the negation.
+        blocking: For the engine `dual`: block each model by a clause. Implies `primal_only`.
+        max_discount: For the engine `dual`: the most counted cubes that one backjump may take back.
+        trace: For `dual` and `chrono`: is called with a line for each rule applied.
+        shrink: For the engine `cubes`: whether to shrink each model to a cube.
+        counter: A command that counts the reduced file in place of an engine; `{}` in it stands for
+            the file.
+        cluster: The address of a Dask scheduler, whose workers then do the counting.
+        preset: "paper" runs the published B+E algorithms and nothing else.
+        max_conflicts: The most clauses learnt in one check of whether a variable is defined; 0 is
+            no bound.
+        max_resolvents: A variable with more pairs of clauses to resolve is postponed.
+        effort: Scales the work that preprocessing may do.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        jobs: The most cores to use; by default all.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
 
-    `counter` is a command that counts the reduced file in place of an engine; `{}` in it stands
-    for the file. `entailment` is an option of the engine `chrono`; `primal_only`, `blocking` and
-    `max_discount` are options of `dual`. With either, `trace` gets a line for each rule applied.
-    `shrink` is an option of `cubes`.
-    `cluster` is the address of a Dask scheduler, whose workers then do the counting.
+    Returns:
+        A `Count`. Its `value` is exact, unless its `exact` is false.
+
+    Raises:
+        InputError: The input or an argument is wrong.
+        LimitError: The time or memory limit was reached.
+        CounterError: The command of `counter` failed or gave no count.
+        BpeError: The cluster failed.
 
     >>> count([[1, 2], [-1, 3]], assume=[-3]).value
     1

@@ -44,8 +44,34 @@ def enumerate(
 ) -> Iterator[list[int]]:
     """Disjoint cubes over the shown variables that cover the models, found as they are asked for.
 
-    A cube is a list of literals, ordered by variable; a variable that it leaves out may take either
-    value. With `full`, each is one model. Weights play no part. The time limit runs from this call.
+    Weights play no part. The time limit runs from this call.
+
+    Args:
+        problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, or a python-sat
+            formula.
+        limit: The most cubes to give; by default all.
+        full: Make each cube one model.
+        assume: Literals to take as true: numbers or names, with a minus sign for not.
+        engine: "dual" (which "auto" means here), "chrono" or "cubes".
+        preprocess: False hands the input to the search as it is.
+        entailment: For the engine `chrono`, the test that closes a cube early: "syntactic",
+            "polynomial", "sat" or "forall-exists".
+        primal_only: For the engine `dual`: do not search the negation.
+        blocking: For the engine `dual`: block each model by a clause. Implies `primal_only`.
+        trace: For `dual` and `chrono`: is called with a line for each rule applied.
+        shrink: For the engine `cubes`: whether to shrink each model to a cube.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        jobs: The most cores to use; by default all.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
+
+    Returns:
+        An iterator of cubes. Each is a list of literals, ordered by variable; a variable that it
+        leaves out may take either value.
+
+    Raises:
+        InputError: The input or an argument is wrong.
+        LimitError: A limit was reached, here or while iterating.
 
     >>> list(enumerate([[1, 2]]))
     [[1], [-1, 2]]

@@ -17,7 +17,13 @@ class Formula:
     """An immutable formula over named variables. `Formula(name)` is a variable.
 
     Combine formulas, `True` and `False` with `~`, `&`, `|`, `^` and the methods here. Whatever
-    takes a problem takes a formula.
+    takes a problem takes a formula. An operand of another type raises `InputError`.
+
+    Args:
+        name: Variables of one name are the same variable.
+
+    Raises:
+        InputError: The name is empty, or no string.
 
     >>> import bpe
     >>> a, b, c = map(Formula, "abc")
@@ -36,10 +42,12 @@ class Formula:
 
     @staticmethod
     def all(operands: Iterable["Formula | bool"]) -> "Formula":
+        """The formula that is true where all of `operands` are, and so also if there are none."""
         return _apply("&", *operands)
 
     @staticmethod
     def any(operands: Iterable["Formula | bool"]) -> "Formula":
+        """The formula that is true where at least one of `operands` is."""
         return _apply("|", *operands)
 
     def __invert__(self) -> "Formula":
@@ -57,13 +65,15 @@ class Formula:
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
 
     def implies(self, other: "Formula | bool") -> "Formula":
+        """The formula that is false only where this one is true and `other` is false."""
         return ~self | other
 
     def iff(self, other: "Formula | bool") -> "Formula":
+        """The formula that is true where this one and `other` agree."""
         return ~self ^ other
 
     def ite(self, then: "Formula | bool", otherwise: "Formula | bool") -> "Formula":
-        """`then` where this formula is true, and `otherwise` elsewhere."""
+        """The formula that is `then` where this one is true, and `otherwise` elsewhere."""
         return _apply("?", self, then, otherwise)
 
     def __bool__(self) -> NoReturn:
@@ -81,7 +91,17 @@ class Formula:
     ) -> Problem:
         """The formula as clauses. Variables are numbered as they first occur, from the left.
 
-        `weights` goes by name, with a minus sign for the negative literal.
+        Args:
+            show: The variables that tell models apart; by default all.
+            weights: By name, with a minus sign for the negative literal.
+            budget: Limits on the work.
+
+        Returns:
+            A `Problem` with the formula's count and names.
+
+        Raises:
+            InputError: A name is unknown, or a weight is no number.
+            LimitError: The budget has run out.
         """
         budget = budget or Budget()
         circuit, pulse = Circuit(), pulse_of(budget)

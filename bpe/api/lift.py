@@ -49,11 +49,24 @@ def lift(
     memory: float | None = None,
     budget: Budget | None = None,
 ) -> Iterator[list[int]]:
-    """For each model of a reduced formula, its one model of the original, over the shown variables.
+    """For each model of a reduced formula, its one model of the original.
 
-    `map_file` is what `Reduced.write_map` wrote. `models` are lists of literals, or a path or an
-    open file with `v` lines. With `expand`, a model may leave variables out, and stands for all its
-    completions. The work is done as the result is iterated.
+    The work is done, and errors are raised, as the result is iterated.
+
+    Args:
+        map_file: A path or an open file with what `Reduced.write_map` wrote.
+        models: Lists of literals, or a path or an open file with `v` lines.
+        expand: Let a model leave variables out, and stand for all its completions.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
+
+    Returns:
+        An iterator of lists of literals, over the original's shown variables.
+
+    Raises:
+        InputError: The map is damaged, or an assignment is no model of the reduced formula.
+        LimitError: The time or memory limit was reached.
     """
     with limited(budget, timeout, memory) as budget:
         with located(source_name(map_file)):

@@ -28,10 +28,22 @@ def load(
     memory: float | None = None,
     budget: Budget | None = None,
 ) -> "Compiled":
-    """A circuit that `Compiled.save` wrote, or a .nnf file of d4 or c2d, from a path or open file.
+    """Read a circuit that `Compiled.save` wrote, or a .nnf file of d4 or c2d.
 
-    d4's format lacks the total of `variables`, so it needs that, or else the variables to `show`.
-    Raises `InputError` if the file is damaged, of a later release, or no decision-DNNF.
+    Args:
+        source: A path or an open file.
+        variables: How many there are, which d4's format does not say. It needs this or `show`.
+        show: For a .nnf file, the variables to count over.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
+
+    Returns:
+        A `Compiled`.
+
+    Raises:
+        InputError: The file is damaged, of a later release, or no decision-DNNF.
+        LimitError: The time or memory limit was reached.
 
     >>> import io
     >>> load(io.StringIO("o 1 0\\nt 2 0\\n1 2 1 0\\n1 2 -1 2 0\\n"), variables=3).count().value

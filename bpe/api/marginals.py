@@ -34,7 +34,22 @@ def marginals(
 ) -> dict[int, Fraction]:
     """For each shown variable, the exact share of the count in which it is true.
 
-    The count is that under the literals of `assume`. Raises `InputError` if it is 0.
+    Args:
+        problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
+            formula, or a `Compiled`.
+        assume: Literals to take as true: numbers or names, with a minus sign for not.
+        preprocess: False hands the input to the search as it is.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        jobs: The most cores to use; by default all.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
+
+    Returns:
+        A `Fraction` by variable number. Under weights it is the variable's probability.
+
+    Raises:
+        InputError: The count is 0, or the input or an argument is wrong.
+        LimitError: The time or memory limit was reached.
 
     >>> marginals([[1, 2], [-1, 3]])
     {1: Fraction(1, 2), 2: Fraction(3, 4), 3: Fraction(3, 4)}

@@ -34,9 +34,30 @@ def preprocess(
 ) -> Reduced:
     """A smaller problem with the same count.
 
-    Variables in `protect` stay, under their own numbers, so the count under any assumption on them
-    is kept too. At the time limit the result is the best so far, with `complete` false.
-    `proof` logs the steps for `verify`.
+    Args:
+        problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, or a python-sat
+            formula.
+        protect: Variables that stay, under their own numbers, so that the count under any
+            assumption on them is kept too.
+        keep_numbering: Renumber no variable, and fix the removed ones by unit clauses.
+        emit_support: Show only variables that define the rest, as approximate counters need.
+        proof: Log the steps for `verify`, in the result's `proof`.
+        preset: "paper" runs the published B+E algorithms and nothing else.
+        max_conflicts: The most clauses learnt in one check of whether a variable is defined; 0 is
+            no bound.
+        max_resolvents: A variable with more pairs of clauses to resolve is postponed.
+        effort: Scales the work that preprocessing may do.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        jobs: The most cores to use; by default all.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
+
+    Returns:
+        A `Reduced`. At the time limit it is the best so far, with `complete` false.
+
+    Raises:
+        InputError: The input or an argument is wrong.
+        LimitError: The memory limit was reached, or the time did not suffice to load the input.
 
     >>> preprocess([[-3, 1], [-3, 2], [3, -1, -2], [1, 2]]).clauses
     Clauses.of([[1, 2]])

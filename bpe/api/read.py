@@ -41,12 +41,26 @@ def read(
     memory: float | None = None,
     budget: Budget | None = None,
 ) -> Problem:
-    """Read a formula from a path or an open file, plain or in gzip, bzip2 or xz.
+    """Read DIMACS, an AIGER circuit or a formula, plain or in gzip, bzip2 or xz.
 
-    The content tells DIMACS, AIGER and formulas apart, unless `format` does. `output` picks one of
-    an AIGER circuit's outputs, by name or by position from 0. `show` replaces the file's show set.
-    Doubts about the input are listed in the result's `warnings`, or raise `InputError` if `strict`
-    is set.
+    Args:
+        source: A path or an open file.
+        show: The variables that tell models apart, in place of the file's: numbers, names, or text
+            such as "1-8,motor".
+        format: "dimacs", "aiger" or "formula"; by default the content tells.
+        output: Which output of an AIGER circuit, by name or by position from 0.
+        strict: Make every doubt about the input an error.
+        dialect: "dualiza" reads a comment such as `c 1,2,5` as the show set.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
+
+    Returns:
+        A `Problem`, whose `warnings` list the doubts about the input.
+
+    Raises:
+        InputError: The file cannot be read or is malformed, or an argument is wrong.
+        LimitError: The time or memory limit was reached.
 
     >>> import io
     >>> read(io.StringIO("p cnf 3 1\\n1 -2 0\\n"), show="1-2")

@@ -24,11 +24,29 @@ def sample(
     jobs: int | None = None,
     budget: Budget | None = None,
 ) -> Iterator[list[int]]:
-    """`n` independent assignments to the shown variables, in exact proportion to their weights.
+    """Independent assignments to the shown variables, in exact proportion to their weights.
 
-    Each is a list of literals, ordered by variable, that holds those of `assume`. The same `seed`
-    gives the same samples. This call compiles, and the samples are drawn as they are asked for.
-    Raises `InputError` if there is no model, if none has weight, or if a weight is negative.
+    This call compiles, and the samples are drawn as they are asked for.
+
+    Args:
+        problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
+            formula, or a `Compiled`.
+        n: How many samples.
+        assume: Literals to take as true: numbers or names, with a minus sign for not.
+        seed: A whole number that repeats the random choices; by default they differ.
+        preprocess: False hands the input to the search as it is.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        jobs: The most cores to use; by default all.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
+
+    Returns:
+        An iterator of `n` lists of literals, each ordered by variable.
+
+    Raises:
+        InputError: There is no model, none has weight, a weight is negative, or an argument is
+            wrong.
+        LimitError: The time or memory limit was reached.
 
     >>> list(sample([[1, 2], [-1, 3]], 2, assume=[-3]))
     [[-1, 2, -3], [-1, 2, -3]]

@@ -24,7 +24,26 @@ def support(
 ) -> list[int]:
     """Shown variables whose values in a model fix those of all the shown variables.
 
-    Weights play no part. At the time limit the result is the smallest such set so far.
+    Weights play no part.
+
+    Args:
+        problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, or a python-sat
+            formula.
+        preset: "paper" runs the published B+E algorithms and nothing else.
+        max_conflicts: The most clauses learnt in one check of whether a variable is defined; 0 is
+            no bound.
+        effort: Scales the work that preprocessing may do.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        jobs: The most cores to use; by default all.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
+
+    Returns:
+        Their numbers, in order. At the time limit it is the smallest such set so far.
+
+    Raises:
+        InputError: The input or an argument is wrong.
+        LimitError: The memory limit was reached, or the time did not suffice to load the input.
 
     >>> support([[-3, 1], [-3, 2], [3, -1, -2]])
     [1, 2]

@@ -13,7 +13,12 @@ from preproc.proof.steps import RefutedError, read_steps
 
 @dataclass(frozen=True)
 class Verdict:
-    """True if the proof holds. Otherwise `reason` names the first step that fails."""
+    """The result of `verify`, which is true if the proof holds.
+
+    Attributes:
+        verified: Whether it holds.
+        reason: The first step that fails, or `None`.
+    """
 
     verified: bool
     reason: str | None = None
@@ -31,7 +36,23 @@ def verify(
     memory: float | None = None,
     budget: Budget | None = None,
 ) -> Verdict:
-    """Whether `proof` (a path, an open file or its bytes) shows that the two counts are equal."""
+    """Check a proof that preprocessing kept the count.
+
+    Args:
+        original: What `preprocess` was given, read with the same options.
+        reduced: What it returned or wrote.
+        proof: A path, an open file, or the bytes of the proof.
+        timeout: Seconds of wall clock; `None` is no limit.
+        memory: Megabytes resident in the whole process; `None` is no limit.
+        budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
+
+    Returns:
+        A `Verdict`, which is true if the two counts are shown to be equal.
+
+    Raises:
+        InputError: A file cannot be read, or is no formula or no proof.
+        LimitError: The time or memory limit was reached.
+    """
     if isinstance(proof, bytes):
         proof = io.BytesIO(proof)
     with limited(budget, timeout, memory) as budget:

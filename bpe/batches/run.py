@@ -60,11 +60,46 @@ def batch(
     jobs: int | None = None,
     progress: Progress | None = None,
 ) -> list[dict[str, str]]:
-    """Count files and folders of files into `folder`/results.tsv, or with `preprocess` shrink them.
+    """Count many files, each in a process of its own, into `folder`/results.tsv.
 
-    `timeout` and `memory` are for each file, and `jobs` files run at a time. A file that the table
-    has with the same content and options is skipped. Returns the files' rows, by column name, with
-    no apostrophe before a count.
+    A file that the table has with the same content and options is skipped. A file that fails or
+    reaches a limit gets a row that says so, and raises nothing.
+
+    Args:
+        paths: Files, and folders to search for formulas.
+        folder: Where the results go. It is made if need be.
+        preprocess: Write reduced files in place of counts.
+        plot: Also draw the times, as cactus.png.
+        cluster: The address of a Dask scheduler, whose workers then run the jobs.
+        engine: As for `count`.
+        exact: Write weighted counts as fractions.
+        approx: Accept an estimate if it comes before the count.
+        epsilon: An estimate is within a factor 1 + `epsilon` of the count.
+        delta: It misses that factor with probability at most `delta`.
+        seed: A whole number that repeats the random choices of an estimate.
+        preset: "paper" runs the published B+E algorithms and nothing else.
+        max_conflicts: The most clauses learnt in one check of whether a variable is defined; 0 is
+            no bound.
+        max_resolvents: A variable with more pairs of clauses to resolve is postponed.
+        effort: Scales the work that preprocessing may do.
+        show: The variables that tell models apart, in place of the file's: numbers, names, or text
+            such as "1-8,motor".
+        format: "dimacs", "aiger" or "formula"; by default the content tells.
+        output: Which output of an AIGER circuit, by name or by position from 0.
+        strict: Make every doubt about the input an error.
+        dialect: "dualiza" reads a comment such as `c 1,2,5` as the show set.
+        timeout: Seconds for each file; `None` is no limit.
+        memory: Megabytes for each file; by default an equal share of the machine's.
+        jobs: Files at a time; by default one for each core.
+        progress: A `Progress` that hears of the run.
+
+    Returns:
+        The files' rows, by column name, with no apostrophe before a count.
+
+    Raises:
+        InputError: A path does not exist, an argument is wrong, a needed extra is missing, or
+            another batch is using the folder.
+        OutputError: The folder cannot be written.
     """
     budget = Budget(timeout, memory, jobs, progress)
     options = dict(vars(Options(preset, max_conflicts, max_resolvents, effort)))

@@ -14,13 +14,16 @@ if TYPE_CHECKING:
 
 
 class Reduced(Problem):
-    """A problem with the same count as the one it was made from, and the way back."""
+    """A problem with the same count as the one it was made from, and the way back.
 
-    # The new number of each variable that is still in a clause or protected.
+    Attributes:
+        variable_map: The new number of each variable that is still in a clause or protected.
+        complete: False if the time limit ended preprocessing early. The count is right either way.
+        proof: The text of the proof, if one was asked for.
+    """
+
     variable_map: Mapping[int, int]
-    # False if the time limit ended preprocessing early. The count is the same all the same.
     complete: bool = True
-    # The text of the proof, if one was asked for.
     proof: bytes | None = None
     # As `variable_map`, and for the variables that preprocessing added.
     _numbers: Mapping[int, int]
@@ -31,9 +34,17 @@ class Reduced(Problem):
         return self._make_record()
 
     def lift(self, models: Iterable[Iterable[int]], *, expand: bool = False) -> Iterator[list[int]]:
-        """For each model of this problem, its one model of the original, over the shown variables.
+        """For each model of this problem, its one model of the original.
 
-        With `expand`, a model may leave variables out, and stands for all its completions.
+        Args:
+            models: Lists of literals.
+            expand: Let a model leave variables out, and stand for all its completions.
+
+        Returns:
+            An iterator of lists of literals, over the original's shown variables.
+
+        Raises:
+            InputError: While iterating, if an assignment is no model of this problem.
         """
         from preproc.output.variable_map import Lifter
 
@@ -41,13 +52,28 @@ class Reduced(Problem):
         return (lifted for model in models for lifted in lifter.lift(model, expand))
 
     def write_map(self, target: Target) -> None:
-        """Write the record that `bpe.lift` reads."""
+        """Write the record that `bpe.lift` reads.
+
+        Args:
+            target: A path or an open file. A path gets all of it or stays as it was.
+
+        Raises:
+            OutputError: The file cannot be written.
+        """
         from preproc.output.map_file import map_text
 
         write_chunks(target, [map_text(self._record)])
 
     def write_proof(self, target: Target) -> None:
-        """Write the proof that `bpe.verify` reads."""
+        """Write the proof that `bpe.verify` reads.
+
+        Args:
+            target: A path or an open file. A path gets all of it or stays as it was.
+
+        Raises:
+            InputError: No proof was asked for.
+            OutputError: The file cannot be written.
+        """
         if self.proof is None:
             raise InputError("there is no proof; ask for one with preprocess(..., proof=True)")
         write_chunks(target, [self.proof])

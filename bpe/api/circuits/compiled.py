@@ -68,7 +68,23 @@ class Compiled:
         memory: float | None = None,
         budget: Budget | None = None,
     ) -> Count:
-        """What `bpe.count` gives for the problem with these assumptions and weights."""
+        """What `bpe.count` gives for the problem with these assumptions and weights.
+
+        Args:
+            assume: Literals to take as true: numbers or names, with a minus sign for not.
+            weights: New weights for this question, by literal or name. The others stay.
+            timeout: Seconds of wall clock; `None` is no limit.
+            memory: Megabytes resident in the whole process; `None` is no limit.
+            budget: A `Budget` in place of the limits, to share them among calls or hear of
+                progress.
+
+        Returns:
+            A `Count`.
+
+        Raises:
+            InputError: An argument is wrong, or names a variable outside `variables`.
+            LimitError: The time or memory limit was reached.
+        """
         with limited(budget, timeout, memory) as budget:
             ruled_out = self._ruled_out(assume)
             table = self._weights_with(weights) | ruled_out
@@ -92,7 +108,20 @@ class Compiled:
     ) -> dict[int, Fraction]:
         """For each of `variables`, the share of the count in which it is true.
 
-        Raises `InputError` if the count is 0.
+        Args:
+            assume: Literals to take as true: numbers or names, with a minus sign for not.
+            weights: New weights for this question, by literal or name. The others stay.
+            timeout: Seconds of wall clock; `None` is no limit.
+            memory: Megabytes resident in the whole process; `None` is no limit.
+            budget: A `Budget` in place of the limits, to share them among calls or hear of
+                progress.
+
+        Returns:
+            A `Fraction` by variable number.
+
+        Raises:
+            InputError: The count is 0, or an argument is wrong.
+            LimitError: The time or memory limit was reached.
         """
         with limited(budget, timeout, memory) as budget:
             table = self._weights_with(weights) | self._ruled_out(assume)
@@ -122,9 +151,25 @@ class Compiled:
         memory: float | None = None,
         budget: Budget | None = None,
     ) -> Iterator[list[int]]:
-        """`n` independent assignments to `variables`, in exact proportion to their weights.
+        """Independent assignments to `variables`, in exact proportion to their weights.
 
-        Raises `InputError` if there is no model, if none has weight, or if a weight is negative.
+        Args:
+            n: How many samples.
+            assume: Literals to take as true: numbers or names, with a minus sign for not.
+            weights: New weights for this question, by literal or name. The others stay.
+            seed: A whole number that repeats the random choices; by default they differ.
+            timeout: Seconds of wall clock; `None` is no limit.
+            memory: Megabytes resident in the whole process; `None` is no limit.
+            budget: A `Budget` in place of the limits, to share them among calls or hear of
+                progress.
+
+        Returns:
+            An iterator of `n` lists of literals, each ordered by variable.
+
+        Raises:
+            InputError: There is no model, none has weight, a weight is negative, or an argument is
+                wrong.
+            LimitError: The time or memory limit was reached.
         """
         total, words = checked_total(n), as_seed(seed)
         with limited(budget, timeout, memory) as budget:
@@ -138,7 +183,20 @@ class Compiled:
         memory: float | None = None,
         budget: Budget | None = None,
     ) -> None:
-        """Write all that `bpe.load` needs, to a path or an open binary file."""
+        """Write all that `bpe.load` needs.
+
+        Args:
+            target: A path or an open binary file. A path gets all of it or stays as it was.
+            timeout: Seconds of wall clock; `None` is no limit.
+            memory: Megabytes resident in the whole process; `None` is no limit.
+            budget: A `Budget` in place of the limits, to share them among calls or hear of
+                progress.
+
+        Raises:
+            InputError: The file is open for text.
+            OutputError: The file cannot be written.
+            LimitError: The time or memory limit was reached.
+        """
         if hasattr(target, "encoding"):
             raise InputError("a saved circuit is no text; open the file in binary mode")
         with limited(budget, timeout, memory) as budget:
@@ -152,7 +210,19 @@ class Compiled:
         memory: float | None = None,
         budget: Budget | None = None,
     ) -> None:
-        """Write d4's text format to a path or an open file. A path gets all of it or nothing."""
+        """Write the circuit in d4's text format, which has no weights or names.
+
+        Args:
+            target: A path or an open file. A path gets all of it or stays as it was.
+            timeout: Seconds of wall clock; `None` is no limit.
+            memory: Megabytes resident in the whole process; `None` is no limit.
+            budget: A `Budget` in place of the limits, to share them among calls or hear of
+                progress.
+
+        Raises:
+            OutputError: The file cannot be written.
+            LimitError: The time or memory limit was reached.
+        """
         with limited(budget, timeout, memory) as budget:
             text = _native.DnnfText(self._dnnf, self._originals, self._units)
             write_chunks(target, _pieces(text, budget))
