@@ -70,6 +70,9 @@ def _core_sets(tools: list[str], workers: int) -> "queue.Queue[set[int]]":
 @click.option("--workers", default=1, show_default=True, help="Files at a time.")
 @click.option("--match", default="", help="Only files whose name holds this regular expression.")
 @click.option(
+    "--every", default=1, type=click.IntRange(1), help="Only the first of so many files in turn."
+)
+@click.option(
     "--save", type=click.File("w", lazy=True), help="Write every run here, as JSON lines."
 )
 @click.option(
@@ -83,6 +86,7 @@ def main(
     timeout: float,
     workers: int,
     match: str,
+    every: int,
     save: TextIO | None,
     reuse: Path | None,
 ) -> None:
@@ -105,9 +109,10 @@ def main(
         return tables.Result(name, task, row.get("count") or None, runs, row.get("log10") or None)
 
     paths = [path for path in sorted(folder.rglob("*")) if _SUFFIX.search(path.name)]
+    paths = [path for path in paths if re.search(match, str(path))][::every]
     results = []
     with ThreadPoolExecutor(workers) as pool:
-        for result in pool.map(measure, [path for path in paths if re.search(match, str(path))]):
+        for result in pool.map(measure, paths):
             results.append(result)
             cells = (
                 f"{tool} {f'{run.seconds:.2f}' if run.status == 'ok' else run.status}"

@@ -8,7 +8,12 @@ from matplotlib.figure import Figure
 from scripts.benchmark import records
 from scripts.benchmark.tables import Result
 
-_LABELS = {"ganak": "Ganak", "bpe+": "bpe preprocess", "vitri+": "Vitri with Arjun"}
+_LABELS = {
+    "ganak": "Ganak",
+    "tididi": "TiDiDi",
+    "bpe+": "bpe preprocess",
+    "vitri+": "Vitri with Arjun",
+}
 
 
 def cactus(results: list[Result], tools: list[str]) -> Figure:
