@@ -1,7 +1,8 @@
-"""The Python examples of the manual and of the docstrings run, and give what they say."""
+"""The examples of the manual and of the docstrings run, and give what they say."""
 
 import ast
 import doctest
+import inspect
 import re
 import shutil
 from fractions import Fraction
@@ -11,12 +12,16 @@ from pathlib import Path
 import pytest
 
 import bpe
+from tests.support import run_shell
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# An indented command, and the lines that it prints.
+COMMAND = re.compile(r"^    \$ (.*)\n((?:    (?!\$ ).*\n)*)", re.MULTILINE)
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 PAGES = [
     page
-    for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    for page in MANUAL
     if BLOCK.search(page.read_text("utf-8")) and page.name != "clusters.md"  # It needs SLURM.
 ]
 MODULES = [
@@ -29,7 +34,7 @@ MODULES = [
 PRINTED = {
     "api.md": "now: reading\n",
     "batch.md": "benchmarks/bike.cnf ok 1470\n",
-    "engines.md": "[1, 3]\n",
+    "enumeration.md": "[1, 3]\n",
 }
 
 
@@ -70,3 +75,54 @@ def test_examples_in_docstrings_hold(module):
     failed, attempted = doctest.testmod(import_module(module), verbose=False)
     assert attempted
     assert not failed
+
+
+def without_times(text):
+    return re.sub(r"\([\d.]+ s\)", "", text)
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in MANUAL if COMMAND.search(page.read_text("utf-8"))],
+    ids=lambda page: page.name,
+)
+def test_commands_of_a_page_print_what_it_shows(page, tmp_path):
+    for command, shown in COMMAND.findall(page.read_text("utf-8")):
+        printed = run_shell(command, tmp_path).stdout
+        assert without_times(printed) == without_times(re.sub(r"(?m)^    ", "", shown)), command
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)
+def test_links_lead_to_a_page_and_a_heading(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", linked.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def public_calls():
+    for name in bpe.__all__:
+        exported = getattr(bpe, name)
+        yield name, exported
+        members = vars(exported) if inspect.isclass(exported) else {}
+        for member in members:
+            if not member.startswith("_") and inspect.isfunction(call := getattr(exported, member)):
+                yield f"{name}.{member}", call
+
+
+@pytest.mark.parametrize(("name", "call"), dict(public_calls()).items(), ids=dict(public_calls()))
+def test_public_call_documents_its_parameters(name, call):
+    assert call.__doc__
+    if inspect.isfunction(call) and "." not in name:
+        assert "Returns:" in call.__doc__
+        assert "Raises:" in call.__doc__
+    # Users get these from calls, and do not make them.
+    if name not in ("Compiled", "Reduced") and (
+        inspect.isfunction(call) or "__init__" in vars(call)
+    ):
+        for parameter in inspect.signature(call).parameters.keys() - {"self", "_searched"}:
+            assert re.search(rf"^ +{parameter}: |`{parameter}`", call.__doc__, re.MULTILINE), (
+                parameter
+            )

@@ -1,4 +1,4 @@
-"""The figures of docs/clusters.md: the times of pieces, and the speed-up that follows from them.
+"""The times of a cluster's pieces, and the speed-up that follows from them.
 
 python -m scripts.figures.cluster [FILE...]
 """

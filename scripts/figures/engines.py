@@ -1,4 +1,4 @@
-"""Prints the small tables of docs/engines.md. Usage: python -m scripts.figures.engines
+"""Prints the small tables on the engines. Usage: python -m scripts.figures.engines
 
 Each figure is one run of the command line, start-up included, with its count checked.
 """

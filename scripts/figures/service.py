@@ -1,4 +1,4 @@
-"""The figures of docs/service.md: latency, then a bounded load test. Exits 1 on any wrong answer.
+"""The service's latency, then a bounded load test. Exits 1 on any wrong answer.
 
 python -m scripts.figures.service [REQUESTS]
 """

@@ -3,6 +3,7 @@
 from fractions import Fraction
 from itertools import combinations, product
 from pathlib import Path
+from random import Random
 
 from bpe import Problem
 from scripts.generators.gates import TseitinBuilder
@@ -39,6 +40,8 @@ OUTAGE_NETWORK = {
     "site_down": (("power_cut", "bug"), ("0.002", "0.6", "0.9", "0.99")),
     "alert": (("site_down",), ("0.01", "0.95")),
 }
+
+SENSORS, ZONES, SENSORS_PER_ZONE, RELIABILITY = 200, 500, 3, Fraction("0.85")
 
 
 def _text(description: str, problem: Problem) -> str:
@@ -87,7 +90,19 @@ def outage() -> str:
     )
 
 
-EXAMPLES = {"multiplier.cnf": multiplier, "bike.cnf": bike, "outage.cnf": outage}
+def sensors() -> str:
+    """Zones draw their sensors at random, so that the formula is too wide for an exact count."""
+    rng, variables = Random(1), range(1, SENSORS + 1)
+    zones = [sorted(rng.sample(variables, SENSORS_PER_ZONE)) for _ in range(ZONES)]
+    weights = dict.fromkeys(variables, RELIABILITY) | {-v: 1 - RELIABILITY for v in variables}
+    return _text(
+        "A made-up sensor network: the count is the probability that every zone is watched.\n"
+        "A variable says that a sensor works, and a clause lists the sensors of one zone.",
+        Problem(zones, SENSORS, weights=weights),
+    )
+
+
+EXAMPLES = {f"{make.__name__}.cnf": make for make in (multiplier, bike, outage, sensors)}
 DATA = Path(__file__).parents[2] / "data"
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
+import re
 from fractions import Fraction
 from itertools import product
 from math import prod
 
+import numpy as np
 import pytest
 
 import bpe
@@ -36,3 +38,12 @@ def test_outage_gives_the_probability_of_an_alert():
         prod(chance(name, world) for name in world) for world in worlds if world["alert"]
     )
     assert bpe.count(DATA / "outage.cnf").value == expected
+
+
+def test_estimate_for_the_sensors_agrees_with_a_simulation():
+    problem = bpe.read(DATA / "sensors.cnf")
+    works = np.random.default_rng(1).random((40_000, problem.num_variables)) < 0.85
+    watched = works[:, np.array(list(problem.clauses)) - 1].any(axis=2).all(axis=1)
+    guide = (DATA.parent / "docs/guide.md").read_text("utf-8")
+    (shown,) = re.findall(r"c s approx arb float (\S+)", guide)
+    assert float(shown) == pytest.approx(watched.mean(), rel=0.05)
