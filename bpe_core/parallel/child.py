@@ -22,10 +22,15 @@ _SET_PARENT_DEATH_SIGNAL = 1
 
 
 def _search_path() -> list[str]:
-    """Without a folder that holds another copy of this package, as an unbuilt clone does."""
+    """With those folders last that hold another copy of this package, as an unbuilt clone does."""
     own = Path(__file__).parents[1]
-    copies = {folder: Path(folder, own.name) for folder in sys.path}
-    return [folder for folder, copy in copies.items() if not copy.is_dir() or copy.samefile(own)]
+
+    def has_other_copy(folder: str) -> bool:
+        return Path(folder, own.name, "__init__.py").exists() and not own.samefile(
+            Path(folder, own.name)
+        )
+
+    return sorted(sys.path, key=has_other_copy)
 
 
 class Child(Generic[_Result]):
