@@ -77,8 +77,9 @@ def test_examples_in_docstrings_hold(module):
     assert not failed
 
 
-def without_times(text):
-    return re.sub(r"\([\d.]+ s\)", "", text)
+def lasting(text):
+    """Without times, and without an estimate's digits, which follow NumPy's random numbers."""
+    return re.sub(r"\([\d.]+ s\)|\S+\nc s approx arb \w+ \S+", "", text)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +90,7 @@ def without_times(text):
 def test_commands_of_a_page_print_what_it_shows(page, tmp_path):
     for command, shown in COMMAND.findall(page.read_text("utf-8")):
         printed = run_shell(command, tmp_path).stdout
-        assert without_times(printed) == without_times(re.sub(r"(?m)^    ", "", shown)), command
+        assert lasting(printed) == lasting(re.sub(r"(?m)^    ", "", shown)), command
 
 
 @pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)

@@ -15,8 +15,8 @@ from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.seeds import Seed, derived_seed
 from counter.dnnf._native import Dnnf
+from counter.dnnf.relaxation import Relaxation, relaxations
 from counter.dnnf.sampler import Sampler, weight_pairs
-from counter.estimates.relaxation import Relaxation, relaxations
 from preproc.options import Options
 from preproc.output.completion import Completion
 from preproc.pipeline import Pipeline

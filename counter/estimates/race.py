@@ -25,6 +25,8 @@ _FIRST_TURNS = (_TURN._replace(seconds=0.4), *[_TURN] * 250, _TURN._replace(seco
 # The seconds that the exact count gets first, and then each method's part of the time.
 _HEAD_START = 1
 _PARTS_OF_TIME = {"exact": 4, "hashing": 4, "sampling": 1.5}
+# Hashing gets the most of delta, since a smaller one costs it whole further runs.
+_RISK_OF_HASHING = 0.75
 # What a step is charged at least, so that one that only looks at a child process is rare.
 _LEAST_STEP = 0.01
 
@@ -68,15 +70,18 @@ def _race(part: Part, guarantee: Guarantee, seed: Seed, budget: Budget) -> Outco
     can_hash = not residual.weights and residual.support.any() and hashing.is_installed()
     if not residual.weights and not hashing.is_installed():
         budget.progress.summary("the extra 'approx' would add a second way to estimate")
-    each = guarantee.with_share_of_risk(0.5 if can_hash else 1)
+    hashing_risk = _RISK_OF_HASHING if can_hash else 0
+    for_hashing, for_draws = map(guarantee.with_share_of_risk, (hashing_risk, 1 - hashing_risk))
     searching = budget.share(1)
     ways = {
         "exact": _exact(part, searching),
-        "sampling": estimate_by_draws(residual, each, seed, quiet),
+        "sampling": estimate_by_draws(residual, for_draws, seed, quiet),
     }
     if can_hash:
         searching.jobs = max(1, budget.jobs - 1)
-        ways["hashing"] = hashing.estimate_by_hashing(residual, each, seed, budget.jobs > 1, budget)
+        ways["hashing"] = hashing.estimate_by_hashing(
+            residual, for_hashing, seed, budget.jobs > 1, budget
+        )
     with ExitStack() as stack:
         for way in ways.values():
             stack.enter_context(closing(way))

@@ -1,60 +1,99 @@
-"""Estimates a count from draws of a relaxation, and stops when the guarantee holds.
+"""Estimates a count from draws under an upper bound, and stops when the guarantee holds.
 
-Dagum, Karp, Luby and Ross, "An Optimal Algorithm for Monte Carlo Estimation", SIAM Journal on
-Computing 29(5), 2000: the stopping rule theorem.
+Under a bound U, let draws arrive at the rate U. Those that pass then arrive at the rate Z, the
+count, whichever bound is in use. So Z times the time of the k-th pass has the distribution
+Gamma(k), whatever Z is (Mark Huber, Random Structures and Algorithms 50(2), 2017).
 """
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
-from bpe_core.seeds import Seed, derived_seed
+from bpe_core.sat import SatSolver
+from bpe_core.seeds import Seed
+from counter.estimates.bounds import Bound, Work, bounds
+from counter.estimates.draws import passes
 from counter.estimates.guarantee import Estimate, Guarantee, Steps
-from counter.estimates.relaxation import Relaxation, relaxations
+
+# The shares of log(1 + epsilon) that go to chance, to rounding the result, and to its last digit.
+# What is left covers the floating-point error of the tables.
+_FOR_CHANCE, _FOR_WHOLE_NUMBER, _FOR_DIGITS = 0.94, 0.04, 0.01
+_WORK_PER_STEP = 20_000_000
+# The time so far grows by a factor between these with each batch of draws.
+_LEAST_GROWTH, _MOST_GROWTH = 1.2, 4
+_LOG_MOST_DRAWS = 600
 
 
-def successes_needed(error: float, delta: float) -> int:
-    """This over the draws that it took is within a relative `error` of the chance of a success."""
-    return math.ceil(1 + (1 + error) * 4 * (math.e - 2) * math.log(2 / delta) / error**2)
+def passes_needed(log_factor: float, delta: float) -> int:
+    """The k for which Chernoff's bounds put Gamma(k) / k outside the factor with at most delta."""
+    return math.ceil(math.log(2 / delta) / (log_factor + math.expm1(-log_factor)))
 
 
 def estimate_by_draws(
     residual: Residual, guarantee: Guarantee, seed: Seed, budget: Budget
 ) -> Steps:
-    """It ends early if no relaxation can be built.
+    """Half of the work lowers the bound. It gives up without one, or on very few models."""
+    best: list[Bound] = []
+    ways = [_improving(best, residual, budget), _drawing(best, residual, guarantee, seed, budget)]
+    done, due = [0.0, 0.0], _WORK_PER_STEP
+    while best or done[0] < math.inf:
+        way = int(bool(best) and done[1] <= done[0])
+        match next(ways[way], None):
+            case None if way:
+                return
+            case None:
+                done[way] = math.inf
+            case Estimate() as estimate:
+                yield estimate
+                return
+            case int(work):
+                done[way] += work
+                if (due := due - work) < 0:
+                    due = _WORK_PER_STEP
+                    yield None
 
-    Steps take turns between drawing and building a tighter relaxation. The n-th of those starts
-    the rule anew, with the share 1 / (n (n + 1)) of the risk.
-    """
-    tighter = relaxations(residual, budget)
-    drawing: Steps | None = None
-    attempts = 0
-    while (relaxation := next(tighter, False)) is not False or drawing:
-        if isinstance(relaxation, Relaxation):
-            attempts += 1
-            own = guarantee.with_share_of_risk(1 / (attempts * (attempts + 1)))
-            drawing = _draws(relaxation, own, not residual.weights, derived_seed(seed, attempts))
-        yield next(drawing) if drawing else None
+
+def _improving(best: list[Bound], residual: Residual, budget: Budget) -> Iterator[Work | Estimate]:
+    for found in bounds(residual, budget):
+        if not isinstance(found, Bound):
+            yield found
+        elif found.log == -math.inf:
+            yield Estimate(Fraction(0), is_exact=True)
+        elif not best or found.log < best[0].log:
+            best[:] = [found]
 
 
-def _draws(
-    relaxation: Relaxation, guarantee: Guarantee, is_whole_number: bool, seed: Seed
-) -> Steps:
-    if relaxation.is_whole or not relaxation.count:
-        yield Estimate(relaxation.count, is_exact=True)
-    error = guarantee.epsilon / (1 + guarantee.epsilon)
-    # Rounding to the nearest whole number at most doubles the distance from a whole number.
-    needed = successes_needed(error / 2 if is_whole_number else error, guarantee.delta)
-    draws = successes = 0
-    for _, passed in relaxation.trials(seed):
-        places = np.flatnonzero(passed)
-        if successes + len(places) >= needed:
-            draws += int(places[needed - successes - 1]) + 1
-            value = relaxation.count * Fraction(needed, draws)
-            yield Estimate(Fraction(round(value)) if is_whole_number else value)
-            return
-        draws, successes = draws + len(passed), successes + len(places)
-        yield None
+def _drawing(
+    best: list[Bound], residual: Residual, guarantee: Guarantee, seed: Seed, budget: Budget
+) -> Iterator[Work | Estimate]:
+    log_factor, rng = math.log1p(guarantee.epsilon), np.random.default_rng(seed)
+    needed = passes_needed(_FOR_CHANCE * log_factor, guarantee.delta)
+    log_time, passed = -math.inf, 0
+    with SatSolver(residual.clauses, budget) as solver:
+        while passed < needed:
+            bound, started, missing = best[0], log_time, needed - passed
+            growth = min(_MOST_GROWTH, _LEAST_GROWTH * needed / (passed + 1))
+            log_draws = max(started + math.log(growth - 1) + bound.log, math.log(missing))
+            log_draws = min(log_draws, _LOG_MOST_DRAWS)
+            found = yield from passes(bound, math.exp(log_draws), residual.clauses, solver, rng)
+            # A batch's passes are spread evenly over its time, and the last one needed ends it.
+            share = rng.beta(missing, found - missing + 1) if found >= missing else 1
+            log_time = float(np.logaddexp(started, log_draws - bound.log + math.log(share)))
+            passed += found
+            yield 0
+    value = _from_log(math.log(needed) - log_time, _FOR_DIGITS * log_factor)
+    if residual.weights:
+        yield Estimate(residual.outside_factor() * value)
+    elif round(value) and abs(math.log(round(value) / value)) <= _FOR_WHOLE_NUMBER * log_factor:
+        yield Estimate(residual.outside_factor() * round(value))
+
+
+def _from_log(log: float, error: float) -> Fraction:
+    """With the fewest decimal digits that keep the relative error."""
+    log10 = log / math.log(10)
+    exponent = math.floor(log10) + math.floor(math.log10(error))
+    return round(10 ** (log10 - exponent)) * Fraction(10) ** exponent

@@ -18,8 +18,8 @@ from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
 
 _VARIABLES, _SHOWN, _CLAUSES, _PROBLEMS = 16, 12, 20, 10
-# So narrow that clauses are left out even of these formulas.
-_WIDTHS = (3,)
+# So narrow that the bound is well above the count even of these formulas.
+_WIDTHS = (4,)
 
 
 @cache
@@ -46,7 +46,7 @@ def misses(method: str, task: str, guarantee: Guarantee, runs: int) -> int:
             steps = estimate_by_hashing(residual, guarantee, as_seed(seed), False, budget)
         else:
             steps = estimate_by_draws(residual, guarantee, as_seed(seed), budget)
-        with patch("counter.estimates.relaxation._WIDTHS", _WIDTHS):
+        with patch("counter.estimates.bounds._WIDTHS", _WIDTHS):
             estimate = next(filter(None, steps))
         steps.close()
         assert not estimate.is_exact

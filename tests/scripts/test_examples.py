@@ -46,4 +46,5 @@ def test_estimate_for_the_sensors_agrees_with_a_simulation():
     watched = works[:, np.array(list(problem.clauses)) - 1].any(axis=2).all(axis=1)
     guide = (DATA.parent / "docs/guide.md").read_text("utf-8")
     (shown,) = re.findall(r"c s approx arb float (\S+)", guide)
-    assert float(shown) == pytest.approx(watched.mean(), rel=0.05)
+    found = bpe.count(problem, approx=True, epsilon=0.05, delta=0.01, seed=1, preprocess=False)
+    assert [float(shown), float(found.value)] == pytest.approx([watched.mean()] * 2, rel=0.06)

@@ -179,7 +179,7 @@ def test_command_writes_a_table_whose_names_stay_text():
 def test_draws_of_a_relaxation_that_pass_follow_the_weights(monkeypatch, task):
     monkeypatch.setattr(sampling, "_STEPS_BEFORE_FALLBACK", 0)
     monkeypatch.setattr(sampling, "_STEPS_FOR_EACH_FALLBACK_STEP", 0)
-    monkeypatch.setattr("counter.estimates.relaxation._WIDTHS", (2,))
+    monkeypatch.setattr("counter.dnnf.relaxation._WIDTHS", (2,))
     for seed, problem in enumerate(problems(task, 12)):
         assert fits(bpe.sample(problem, 1000, seed=seed), problem), seed
 

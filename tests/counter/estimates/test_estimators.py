@@ -10,13 +10,11 @@ import pytest
 import bpe
 from bpe_core.residual import Residual
 from bpe_core.seeds import as_seed
-from counter.estimates import relaxation
 from counter.estimates.guarantee import Guarantee
 from counter.estimates.hashing import estimate_by_hashing
-from counter.estimates.narrowing import narrow_clauses
-from counter.estimates.stopping_rule import estimate_by_draws, successes_needed
+from counter.estimates.stopping_rule import estimate_by_draws, passes_needed
 from scripts.checks.estimates import misses
-from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.random_problems import TASKS
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.loopback import eventually
 from scripts.oracles import brute_force
@@ -37,40 +35,47 @@ def test_hashing_keeps_the_guarantee_and_leaves_no_process(task):
 
 
 def test_the_check_finds_an_estimator_that_stops_too_soon(monkeypatch):
-    monkeypatch.setattr("counter.estimates.stopping_rule.successes_needed", lambda *_: 2)
+    monkeypatch.setattr("counter.estimates.stopping_rule.passes_needed", lambda *_: 2)
     assert misses("sampling", "wmc", Guarantee(0.1, 0.2), runs=30) > 0.2 * 30
 
 
-def test_rule_is_the_published_one():
-    assert successes_needed(0.1, 0.05) == math.ceil(1 + 1.1 * 2.873127 * math.log(40) / 0.01)
+@pytest.mark.parametrize(("epsilon", "delta"), [(0.8, 0.2), (0.1, 0.01), (20, 0.5), (1e-6, 0.2)])
+def test_time_of_the_last_pass_keeps_the_factor(epsilon, delta):
+    needed = passes_needed(math.log1p(epsilon), delta)
+    ratios = needed / np.random.default_rng(1).gamma(needed, size=100_000)
+    assert delta / 100 < np.mean(np.abs(np.log(ratios)) > math.log1p(epsilon)) < delta
 
 
-@pytest.mark.parametrize("task", TASKS)
-def test_relaxations_bound_the_count_ever_closer(monkeypatch, task):
-    monkeypatch.setattr(relaxation, "_WIDTHS", (1, 2, 3, 20))
-    for seed in range(25):
-        problem, budget = random_problem(seed, task, positive_weights=True), bpe.Budget()
-        residual = Residual(problem, budget)
-        counts = [found.count for found in relaxation.relaxations(residual, budget) if found]
-        assert counts == sorted(counts, reverse=True)
-        assert all(count >= brute_force.count(problem) for count in counts)
-        if counts and not task.startswith("p"):
-            assert counts[-1] == brute_force.count(problem)
+def by_draws(problem, epsilon=0.8, seed=0):
+    residual = Residual(problem, budget := bpe.Budget())
+    steps = estimate_by_draws(residual, Guarantee(epsilon, 0.01), as_seed(seed), budget)
+    return next(filter(None, steps), None)
 
 
-def test_relaxation_with_every_clause_is_exact():
-    residual = Residual(bpe.Problem([[1, 2], [-1, 3]]), bpe.Budget())
-    steps = estimate_by_draws(residual, Guarantee(0.8, 0.2), as_seed(0), bpe.Budget())
-    assert next(filter(None, steps)) == (Fraction(4), True)
+@pytest.mark.parametrize("show", [None, [3]])
+def test_bound_of_zero_is_exact(show):
+    assert by_draws(bpe.Problem([[1, 2], [1, -2], [-1, 2], [-1, -2]], 3, show=show)) == (0, True)
 
 
-def test_narrowing_keeps_more_clauses_with_more_width():
-    clauses, totals = uniform_cnf(60, 200).clauses, []
-    chosen = np.zeros(200, dtype=bool)
-    for width in (4, 12, 60):
-        chosen = narrow_clauses(clauses, 60, chosen, ~np.zeros_like(chosen), width, bpe.Budget())
-        totals.append(chosen.sum())
-    assert 0 < totals[0] < totals[1] < totals[2] == 200
+def test_models_without_weight_give_an_exact_zero():
+    assert by_draws(bpe.Problem([[1, 2], [1, -2]], weights={1: 0})) == (0, True)
+
+
+@pytest.mark.parametrize("weight", ["1e-5000", "1e5000", "0"])
+def test_weights_may_be_of_any_size(weight):
+    problem = bpe.Problem(uniform_cnf(14, 20).clauses, weights={1: weight, 2: weight, -3: weight})
+    assert Fraction(10, 11) < by_draws(problem, 0.1).value / brute_force.count(problem) < 1.1
+
+
+def test_few_models_are_not_rounded_out_of_the_factor():
+    estimates = [by_draws(bpe.Problem([[1, 2], [-1, -2]]), seed=seed) for seed in range(40)]
+    assert {2, None} <= {estimate and estimate.value for estimate in estimates} <= {2, 3, None}
+
+
+def test_without_room_for_tables_draws_give_way():
+    residual = Residual(hard_to_count(), budget := bpe.Budget())
+    budget.spare_bytes = lambda: 1000
+    assert not any(estimate_by_draws(residual, Guarantee(0.8, 0.2), as_seed(0), budget))
 
 
 def test_hashing_is_paused_between_its_turns_and_ended_with_them():

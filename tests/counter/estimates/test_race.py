@@ -10,7 +10,7 @@ import pytest
 
 import bpe
 from counter import schedule
-from counter.estimates import hashing, race, relaxation
+from counter.estimates import hashing, race
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.loopback import alive, eventually
@@ -18,9 +18,9 @@ from scripts.oracles import brute_force
 from tests.counter.test_schedule import side_by_side
 from tests.support import BPE, GATE, hard_to_count, run_bpe
 
-# Out of the exact engines' reach. Each clause rules out 1 in 2**10 assignments.
-WIDE = uniform_cnf(200, 300, size=10)
-WIDE_LOG10 = 200 * math.log10(2) + 300 * math.log10(1 - 2**-10)
+# Out of the exact engines' reach. Each clause rules out 1 in 2**12 assignments.
+WIDE = uniform_cnf(200, 300, size=12)
+WIDE_LOG10 = 200 * math.log10(2) + 300 * math.log10(1 - 2**-12)
 
 
 @pytest.fixture
@@ -51,7 +51,6 @@ def test_exact_answer_wins(request, task, races):
 def test_parts_share_the_guarantee(monkeypatch):
     asked, by_draws = [], race.estimate_by_draws
     monkeypatch.setattr(race, "_exact", lambda *_: (None for _ in ()))
-    monkeypatch.setattr(relaxation, "_WIDTHS", (6,))
     monkeypatch.setattr(
         race, "estimate_by_draws", lambda r, g, *rest: asked.append(g) or by_draws(r, g, *rest)
     )

@@ -1,7 +1,6 @@
 """A formula with clauses left out until it compiles. Its models include all the formula's own.
 
-So a draw from it that passes the other clauses is an exact sample of the formula, and the share of
-draws that pass is the ratio of the two counts.
+So a draw from it that passes the other clauses is an exact sample of the formula.
 """
 
 from collections.abc import Iterator
@@ -19,8 +18,8 @@ from bpe_core.sat import SatSolver
 from bpe_core.seeds import Seed
 from counter.dnnf._native import Dnnf
 from counter.dnnf.compiler import Compilation, roles_showing
+from counter.dnnf.narrowing import narrow_clauses
 from counter.dnnf.sampler import Sampler, weight_pairs
-from counter.estimates.narrowing import narrow_clauses
 from counter.tally import IntegerWeights
 
 _WIDTHS = (6, 10, 13, 16, 19, 22, 25)
