@@ -24,7 +24,7 @@ _TURN = Round(0, 30_000_000, 3_000_000)
 _FIRST_TURNS = (_TURN._replace(seconds=0.4), *[_TURN] * 250, _TURN._replace(seconds=4))
 # The seconds that the exact count gets first, and then each method's part of the time.
 _HEAD_START = 1
-_PARTS_OF_TIME = {"exact": 4, "hashing": 4, "sampling": 1.5}
+_PARTS_OF_TIME = {"exact": 4, "sampling": 2.5, "hashing": 1.5}
 # Hashing gets the most of delta, since a smaller one costs it whole further runs.
 _RISK_OF_HASHING = 0.75
 # What a step is charged at least, so that one that only looks at a child process is rare.
