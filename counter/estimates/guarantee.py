@@ -45,5 +45,5 @@ def asked_guarantee(approx: bool, epsilon: float, delta: float) -> Guarantee | N
     if not isinstance(delta, int | float) or not _LEAST_DELTA <= delta < 1:
         raise InputError(f"delta must be from {_LEAST_DELTA} and below 1, not {delta!r}")
     if not approx and (epsilon, delta) != (DEFAULT_EPSILON, DEFAULT_DELTA):
-        raise InputError("epsilon and delta are options of approx")
+        raise InputError("epsilon and delta need approx, which allows an estimate")
     return Guarantee(float(epsilon), float(delta)) if approx else None

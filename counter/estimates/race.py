@@ -82,12 +82,14 @@ def _race(part: Part, guarantee: Guarantee, seed: Seed, budget: Budget) -> Outco
         ways["hashing"] = hashing.estimate_by_hashing(
             residual, for_hashing, seed, budget.jobs > 1, budget
         )
+    budget.progress.note(f"in turn on {residual.size}: {', '.join(ways)}")
     with ExitStack() as stack:
         for way in ways.values():
             stack.enter_context(closing(way))
         name, estimate = _first_estimate(ways, budget)
     if part.answer:
         return Outcome(*part.answer, is_exact=True)
+    budget.progress.note(f"answered by {name}")
     is_satisfiable = bool(estimate.value) or _has_model(residual, budget)
     return Outcome(Tally(estimate.value, is_satisfiable), name, estimate.is_exact)
 

@@ -36,4 +36,6 @@ def verify(session: Session, /, reduced_path: str, proof: str) -> None:
             session.display.summary(
                 "only OUT has a show set; if 'preprocess' had --show, give it too"
             )
+        else:
+            session.display.summary("check that the proof was written for these two files")
         click.get_current_context().exit(_REFUTED)

@@ -72,7 +72,9 @@ def test_estimate_needs_no_extra_and_repeats_with_its_seed(monkeypatch):
 
 
 def test_command_marks_an_estimate():
-    lines = run_bpe("count", "--approx", "--no-preprocess", stdin=WIDE.to_dimacs()).stdout
+    done = run_bpe("count", "-v", "--approx", "--no-preprocess", stdin=WIDE.to_dimacs())
+    assert "answered by sampling" in done.stderr
+    lines = done.stdout
     assert lines.splitlines()[-1].startswith("c s approx arb int ")
     assert "exact" not in lines
     options = ("--approx", "--json", "--epsilon", 0.5, "--delta", 0.1, "--no-preprocess")
