@@ -53,5 +53,5 @@ def _file_of(name: str) -> str | None:
         file: str | None = getattr(sys.modules[name], "__file__", None)
     else:
         spec = find_spec(name)
-        file = spec and spec.origin
+        file = spec.origin if spec else None
     return file and os.path.abspath(file)

@@ -75,7 +75,7 @@ class _Table:
         self.result, self.shares = np.zeros(1), np.zeros((2, 1))
         # The logarithm of what the later tables make of each column.
         self._outside = np.zeros(1)
-        self.belief = np.ones(1)
+        self.belief: Floats = np.ones(1)
         self.work = _WORK_PER_TABLE + _WORK_PER_ENTRY * forbidden.size
 
     def gathered(self) -> Floats:
@@ -103,7 +103,7 @@ class _Table:
         self._outside = np.where(self.belief > 0, known, _ZERO)
         joint = (np.exp(self.shares / self.exponent) * self.belief).ravel()
         for child, columns in zip(self.children, self._columns, strict=True):
-            child.belief = np.bincount(columns, joint)
+            child.belief = np.bincount(columns, joint).astype(np.float64, copy=False)
 
 
 def _subset_sums(numbers: list[int]) -> NDArray[np.intp]:

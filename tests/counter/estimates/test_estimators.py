@@ -67,6 +67,11 @@ def test_weights_may_be_of_any_size(weight):
     assert Fraction(10, 11) < by_draws(problem, 0.1).value / brute_force.count(problem) < 1.1
 
 
+def test_tautologies_and_repeated_literals_rule_nothing_out():
+    problem = bpe.Problem([[1, -1, 2], [3, 3, 4], [2, 3, -2]], weights={1: 2})
+    assert 1 / 1.1 < by_draws(problem, 0.1).value / brute_force.count(problem) < 1.1
+
+
 def test_few_models_are_not_rounded_out_of_the_factor():
     estimates = [by_draws(bpe.Problem([[1, 2], [-1, -2]]), seed=seed) for seed in range(40)]
     assert {2, None} <= {estimate and estimate.value for estimate in estimates} <= {2, 3, None}
