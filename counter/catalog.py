@@ -26,6 +26,7 @@ class Entry(NamedTuple):
 CATALOG = (
     Entry("components", "counter.components.search:Components", Turn.SEARCH),
     Entry("tables", "counter.tables.engine:Tables", Turn.TAKEOVER),
+    Entry("diagrams", "counter.diagrams.engine:Diagrams", Turn.SIDE),
     Entry("dual", "counter.disjoint.engines:Dual", Turn.OPENING, lists=True, traces=True),
     Entry(
         "chrono", "counter.disjoint.engines:Disjoint", Turn.ALONE, False, lists=True, traces=True

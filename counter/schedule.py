@@ -22,7 +22,7 @@ from counter.decomposition import MOST_EDGES, decompose
 from counter.engine import PREPROCESSING_SHARE, Engine, Preprocessor
 from counter.graph import Graph, primal_graph
 from counter.options import SearchOptions
-from counter.parts import split
+from counter.parts import split, without_copies
 from counter.sideline import count_beside, either, has_room_beside, is_much_easier
 from counter.tally import Tally
 
@@ -173,18 +173,22 @@ def count_in_rounds(
     """The count, and the engine that counted the largest part."""
     if not residual.num_variables:
         return _settled(residual), entries[0].name
-    parts = short_rounds(residual, preprocessor, budget, entries)
-    answers = []
-    for part in sorted(parts, key=lambda part: part.answer is None):
+    powers = {
+        part: power
+        for distinct, power in without_copies(residual)
+        for part in short_rounds(distinct, preprocessor, budget, entries)
+    }
+    values = [residual.outside_factor()]
+    for part in sorted(powers, key=lambda part: part.answer is None):
         part.attempt_and_rest(_LONG, budget)
         if part.answer is None:
             needs = _start(entries[0], residual).needs
             raise InputError(f"the engine {entries[0].name} needs {needs}")
-        if not part.answer[0].satisfiable:
+        tally, name = part.answer
+        if not tally.satisfiable:
             return part.answer
-        answers.append(part.answer)
-    value = product([residual.outside_factor(), *(tally.value for tally, _ in answers)])
-    return Tally(value, True), answers[-1][1]
+        values.append(tally.value ** powers[part])
+    return Tally(product(values), True), name
 
 
 def short_rounds(

@@ -77,3 +77,14 @@ def assert_sound(residual):
     assert residual.satisfiable in (None, satisfiable)
     if residual.problem.show is None:
         assert not (residual.roles == Role.HIDDEN).any()
+
+
+def side_by_side(problems):
+    clauses, weights, show, total = [], {}, [], 0
+    for problem in problems:
+        shift = {x: x + (total if x > 0 else -total) for x in range(-99, 100)}
+        clauses += [[shift[x] for x in clause] for clause in problem.clauses]
+        weights |= {shift[x]: weight for x, weight in (problem.weights or {}).items()}
+        show += [shift[v] for v in brute_force.shown_variables(problem)]
+        total += problem.num_variables
+    return bpe.Problem(clauses, total, show=show, weights=weights)

@@ -17,23 +17,12 @@ from preproc.options import Options
 from scripts.generators import encodings
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
-from tests.support import clauses_problem, hard_to_count
+from tests.support import clauses_problem, hard_to_count, side_by_side
 
 
 def in_rounds(problem, *engines, jobs=1):
     budget = bpe.Budget(timeout=30, jobs=jobs)
     return count_in_rounds(Residual(problem, budget), entries(*engines), budget)
-
-
-def side_by_side(problems):
-    clauses, weights, show, total = [], {}, [], 0
-    for problem in problems:
-        shift = {x: x + (total if x > 0 else -total) for x in range(-99, 100)}
-        clauses += [[shift[x] for x in clause] for clause in problem.clauses]
-        weights |= {shift[x]: weight for x, weight in (problem.weights or {}).items()}
-        show += [shift[v] for v in brute_force.shown_variables(problem)]
-        total += problem.num_variables
-    return bpe.Problem(clauses, total, show=show, weights=weights)
 
 
 def test_narrow_formula_that_prunes_little_goes_to_tables():

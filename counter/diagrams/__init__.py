@@ -1,0 +1,1 @@
+"""Engine `diagrams`: elimination on decision diagrams."""

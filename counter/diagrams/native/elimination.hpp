@@ -1,0 +1,66 @@
+// Bucket elimination on decision diagrams (Dudek, Phan and Vardi, AAAI 2020), a step at a time.
+//
+// A step multiplies two diagrams, or takes a variable out of the only one that holds it. The next
+// variable is the one whose diagrams together have the fewest variables beyond the widest of them.
+// Hidden variables are forgotten before any support variable is summed, as the two do not commute.
+// A defined variable may go either way, and so at any time.
+#pragma once
+
+#include <gmpxx.h>
+
+#include <cstdint>
+#include <optional>
+#include <set>
+#include <tuple>
+#include <vector>
+
+#include "counter/diagrams/native/diagram.hpp"
+
+namespace bpe {
+
+class DiagramElimination {
+ public:
+  // Variables lie in the diagrams in the order of their numbers. No clause is empty.
+  DiagramElimination(const ClauseList& clauses, std::vector<Role> roles, Weights weights,
+                     Effort effort);
+
+  // Takes steps until `ticks` have passed. False if one gave up, which it does after `step_ticks`
+  // or if all diagrams would need over `bytes`; a later call tries that step again.
+  bool run(std::uint64_t ticks, std::uint64_t step_ticks, std::size_t bytes);
+
+  std::uint64_t ticks() const { return effort_.spent(); }
+  // At most so many.
+  std::size_t steps_left() const { return num_diagrams_ + queue_.size() + (next_ ? 1 : 0); }
+  // Once no step is left.
+  const mpz_class& count() const { return count_; }
+
+ private:
+  using Rank = std::tuple<bool, std::size_t, std::size_t, Var>;
+
+  bool step(Allowance allowance);
+  void finish_variable();
+  void add(Diagram diagram);
+  void remove(std::size_t index);
+  void rank_anew(Var var);
+
+  std::vector<Role> roles_;
+  Weights weights_;
+  Effort effort_;
+  std::size_t num_hidden_;
+  mpz_class count_ = 1;
+
+  std::vector<Diagram> diagrams_;  // Removed ones are empty.
+  std::size_t num_diagrams_ = 0;
+  std::size_t bytes_ = 0;
+  // By variable: the diagrams that hold it, smallest first, as their sizes and places.
+  std::vector<std::set<std::pair<std::size_t, std::size_t>>> holders_;
+
+  std::optional<Var> next_;  // being eliminated, and no longer in the queue
+  std::set<Rank> queue_;
+  std::vector<Rank> ranks_;
+  std::set<Var> stale_;  // whose ranks are out of date
+  std::vector<std::uint64_t> stamps_;
+  std::uint64_t stamp_ = 0;
+};
+
+}  // namespace bpe

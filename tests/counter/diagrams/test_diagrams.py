@@ -1,0 +1,101 @@
+from fractions import Fraction
+
+import pytest
+
+import bpe
+from bpe_core.residual import Residual
+from counter import schedule
+from counter.catalog import entries
+from counter.diagrams import engine
+from counter.diagrams.engine import Diagrams
+from counter.options import SearchOptions
+from preproc.gates import define_by_gates
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
+from scripts.oracles import brute_force
+from tests.support import hard_to_count
+
+
+def start(problem, budget):
+    return Diagrams(Residual(problem, budget), SearchOptions("diagrams"))
+
+
+def comparison(bits):
+    """Some hidden number lies strictly between two shown ones. Each is numbered as one block."""
+    low, high, between = ([block * bits + bit for bit in range(1, bits + 1)] for block in range(3))
+    clauses, total = [], 3 * bits
+    for one, other in ((low, between), (between, high)):
+        # A hidden variable for each bit says that `one` is less from that bit down.
+        clauses.append([total + 1])
+        for bit, (a, b) in enumerate(zip(one, other, strict=True), 1):
+            less, rest = total + bit, [total + bit + 1] if bit < bits else []
+            clauses += [[-less, -a, b], [-less, -a, *rest], [-less, b, *rest]]
+        total += bits
+    return bpe.Problem(clauses, show=low + high), (2**bits - 1) * (2**bits - 2) // 2
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_diagrams_match_brute_force(task):
+    for seed in range(150):
+        problem = random_problem(seed, task, 14)
+        result = bpe.count(problem, engine="diagrams", preprocess=seed % 5 == 0, jobs=1)
+        expected = brute_force.count(problem), bool(brute_force.models(problem)), "diagrams"
+        assert (result.value, result.satisfiable, result.engine) == expected, seed
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_steps_that_give_up_are_taken_again_in_a_later_turn(task, monkeypatch):
+    monkeypatch.setattr(engine, "_SLICE_TICKS", 1)
+    monkeypatch.setattr(engine, "_STEP_SHARES", 0.2)
+    pauses = 0
+    for seed in range(80):
+        problem, budget = random_problem(seed, task, 14), bpe.Budget(timeout=30, jobs=1)
+        diagrams = start(problem, budget)
+        define_by_gates(diagrams.residual, budget)
+        while not (tally := diagrams.run(500, budget)):
+            pauses += 1
+        assert tally == (brute_force.count(problem), bool(brute_force.models(problem))), seed
+    assert pauses > 80
+
+
+def test_weights_that_cancel_leave_the_formula_satisfiable():
+    problem = bpe.Problem([[1, 2], [-1, -2]], weights={1: Fraction(-1), -1: Fraction(1)})
+    result = bpe.count(problem, engine="diagrams", preprocess=False)
+    assert (result.value, result.satisfiable) == (0, True)
+
+
+def test_auto_gives_diagrams_what_hidden_variables_keep_from_splitting(monkeypatch):
+    for name in ("GLANCE", "SHORT"):
+        monkeypatch.setattr(schedule, name, schedule.Round(0, 0))
+    monkeypatch.setattr(schedule, "_LONG", [schedule.Round(0, 100_000, 30_000_000)])
+    problem, expected = comparison(60)
+    budget = bpe.Budget(timeout=60, jobs=1)
+    answer = schedule.count_in_rounds(
+        Residual(problem, budget), entries("components", "tables", "diagrams"), budget
+    )
+    assert answer == ((expected, True), "diagrams")
+
+
+def test_turn_ends_early_once_the_pace_is_hopeless():
+    budget = bpe.Budget(jobs=1)
+    diagrams = start(uniform_cnf(400, 1200), budget)
+    assert diagrams.run(30_000_000, budget) is None
+    spent = diagrams._kernel.ticks
+    assert diagrams.run(1000, budget) is None
+    assert diagrams._kernel.ticks == spent < 100_000_000
+
+
+def test_diagrams_keep_to_the_time_limit():
+    with pytest.raises(bpe.TimeLimitError):
+        bpe.count(hard_to_count(), engine="diagrams", preprocess=False, timeout=0.2)
+
+
+def test_diagrams_give_up_without_room(monkeypatch):
+    monkeypatch.setattr(bpe.Budget, "spare_bytes", lambda _: 2_000_000)
+    with pytest.raises(bpe.InputError, match="memory"):
+        bpe.count(hard_to_count(), engine="diagrams", preprocess=False, timeout=30)
+
+
+def test_diagrams_refuse_a_clause_too_long_for_their_recursion():
+    with pytest.raises(bpe.InputError, match="2,000 variables"):
+        bpe.count([range(1, 3000)], engine="diagrams", preprocess=False)
