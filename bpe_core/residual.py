@@ -135,6 +135,16 @@ class Residual:
         }
         return part
 
+    def without_even_weights(self) -> "Residual":
+        """The same count, with the weight of a variable that has only one among the factors."""
+        weighted = (v for v in self.originals.tolist() if v in self.weights)
+        even = [v for v in weighted if self.weights[v] == self.weights[-v]] if self.weights else []
+        if not even:
+            return self
+        twin = self.copy()
+        twin._take_weights(np.array(even))
+        return twin
+
     def native(self) -> NativeFormula:
         return self.clauses.native(self.num_variables)
 

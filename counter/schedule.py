@@ -54,6 +54,8 @@ _HOPELESS_WIDTH, _HOPELESS_SHARE = 40, 0.45
 # Given more variables than the first number for each second, goatd may find a width that is far too
 # large. With more than the second it surely does, and the round goes without.
 _VARIABLES_PER_SECOND, _MOST_VARIABLES_PER_SECOND = 25_000, 300_000
+# With more variables, decomposing and searching are so slow that the side turns come first.
+_LARGE = 10_000
 # Searches go on across a stage of preprocessing that leaves this share of everything.
 _LITTLE_GAIN = 0.99
 _IN_ROUNDS = (Turn.SEARCH, Turn.TAKEOVER)
@@ -173,6 +175,7 @@ def count_in_rounds(
     """The count, and the engine that counted the largest part."""
     if not residual.num_variables:
         return _settled(residual), entries[0].name
+    residual = residual.without_even_weights()
     powers = {
         part: power
         for distinct, power in without_copies(residual)
@@ -244,6 +247,10 @@ class Part:
         if effort.deepens and (easier := self._deepened(budget)):
             self.rest()
             return count_in_rounds(easier, self._entries, budget)
+        if effort.seconds and effort.side_ticks and self.residual.num_variables > _LARGE:
+            if answer := self._run(self._suited(Turn.SIDE, budget), effort.side_ticks, budget):
+                return answer
+            effort = effort._replace(side_ticks=0)
         if effort.seconds:
             self._decompose(effort.seconds, budget)
         costs = {e: self._engines[e].cost(budget) for e in self._suited(Turn.TAKEOVER, budget)}

@@ -27,8 +27,8 @@ _NO_LIMIT = 2**62
 _MEMORY_SHARE_BESIDE, _MEMORY_SHARE_ALONE = 0.15, 0.7
 # What a formula takes before the first step.
 _BYTES_PER_LITERAL = 200
-# With more, loading alone would take longer than a first turn.
-_MOST_LITERALS = 300_000
+# What a formula that stays narrow may take beside its turns, and the most literals that are tried.
+_TICKS_PER_LITERAL, _MOST_LITERALS = 2000, 1_000_000
 
 
 class Diagrams(Engine):
@@ -53,6 +53,7 @@ class Diagrams(Engine):
         if self._kernel is None:
             self._poll, self._weights = Poll(budget), IntegerWeights(self.residual)
             self._kernel = self._load(self.residual.roles, self._weights.weights)
+            self._last_tick = _TICKS_PER_LITERAL * self.residual.size.literals
         self._poll.budget = budget
         self._last_tick += _HORIZON * ticks
         self._turn(self._kernel, budget)
@@ -69,8 +70,7 @@ class Diagrams(Engine):
         return self._weights.tally(0 if self._is_zero else count, count != 0)
 
     def rest(self) -> None:
-        self._kernel, self._is_zero = None, False
-        self._promise = self._last_tick = 0.0
+        self._kernel, self._promise, self._is_zero = None, 0.0, False
 
     def _load(self, roles: Bytes, weights: list[int]) -> _native.DiagramElimination:
         order = _native.order_by_ties(self.residual.native())

@@ -21,6 +21,7 @@ _RUNS = (
     ("count", "random", "--engine=dual"),
     ("count", "random", "--engine=chrono"),
     ("count", "random", "--engine=cubes"),
+    ("count", "random", "--engine=diagrams"),
     ("count", "random", "--approx"),
     ("compile", "random"),
     ("sample", "random"),

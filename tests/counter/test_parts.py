@@ -50,3 +50,13 @@ def test_copies_match_brute_force(task, monkeypatch):
         residual = Residual(side_by_side(problems), budget)
         tally, _ = count_in_rounds(residual, entries("components"), budget)
         assert tally.value == prod(brute_force.count(p) / p.multiplier for p in problems), seed
+
+
+def test_even_weights_leave_the_search_and_keep_the_count():
+    third, budget = Fraction(1, 3), bpe.Budget(jobs=1)
+    problem = bpe.Problem(CHAIN[:9], weights={2: third, -2: third, 5: third, -5: Fraction(2)})
+    residual = Residual(problem, budget)
+    assert set(residual.without_even_weights().weights) == {5, -5}
+    tally, _ = count_in_rounds(residual, entries("components"), budget)
+    assert tally.value == brute_force.count(problem)
+    assert set(residual.weights) == {2, -2, 5, -5}

@@ -15,13 +15,20 @@ constexpr std::size_t kMostPairs = kNoId / 4;
 constexpr std::uint64_t kTicksPerOperation = 300;
 constexpr std::uint64_t kTicksPerPair = 30;
 constexpr std::uint64_t kTicksPerLeaf = 50;
+constexpr std::uint64_t kLimbsPerTick = 8;
 // A pair has a slot and perhaps a node, in tables that are a quarter full just after they grow.
 constexpr std::size_t kBytesPerPair = 120;
 constexpr std::size_t kBytesPerValue = 48;
+// Of a longer value only a sample is hashed.
+constexpr std::size_t kHashedLimbs = 16;
 
 std::uint64_t mix(std::uint64_t hash, std::uint64_t word) {
   hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
   return hash ^ (hash >> 32U);
+}
+
+std::uint64_t product_ticks(const mpz_class& one, const mpz_class& other) {
+  return (1 + mpz_size(one.get_mpz_t())) * (1 + mpz_size(other.get_mpz_t())) / kLimbsPerTick;
 }
 
 // Finds things that are kept elsewhere, by their numbers.
@@ -67,8 +74,9 @@ class Builder {
   Id leaf(const mpz_class& value) {
     std::uint64_t hash = mix(0, static_cast<std::uint64_t>(sgn(value)));
     const std::size_t limbs = mpz_size(value.get_mpz_t());
-    for (const mp_limb_t limb : std::span(mpz_limbs_read(value.get_mpz_t()), limbs))
-      hash = mix(hash, limb);
+    const mp_limb_t* const digits = mpz_limbs_read(value.get_mpz_t());
+    for (std::size_t at = 0; at < limbs; at += 1 + (limbs / kHashedLimbs))
+      hash = mix(hash, digits[limbs - 1 - at] ^ digits[at / 2]);
     const Id id = leaves_.find_or_add(hash, next(), [&](Id other) {
       return diagram_.values[diagram_.nodes[other].low] == value;
     });
@@ -114,9 +122,9 @@ class Builder {
   std::size_t value_bytes_ = 0;
 };
 
-// Walks two diagrams in step, and builds that of `combine` of their values. At the variable `cut`,
-// the first goes low and the second high. A leaf that is `absorbing` is the result whatever it
-// meets.
+// Walks two diagrams in step, and builds that of `combine` of their values, which returns its
+// ticks. At the variable `cut`, the first goes low and the second high. A leaf that is `absorbing`
+// is the result whatever it meets.
 template <class Combine>
 class Walk {
  public:
@@ -174,9 +182,8 @@ class Walk {
     const Diagram::Node right = other_.nodes[other];
     const Var var = std::min(left.var, right.var);
     if (var == Diagram::kLeaf) {
-      combine_(value_, one_.values[left.low], other_.values[right.low]);
-      const std::uint64_t limbs = mpz_size(value_.get_mpz_t());
-      allowance_.effort->spend(kTicksPerLeaf + (2 * limbs) + (limbs * limbs / 64));
+      allowance_.effort->spend(kTicksPerLeaf +
+                               combine_(value_, one_.values[left.low], other_.values[right.low]));
       return builder_.leaf(value_);
     }
     const Id left_low = left.var == var ? left.low : one;
@@ -226,6 +233,7 @@ std::size_t Diagram::bytes() const {
 std::optional<Diagram> multiply(const Diagram& one, const Diagram& other, Allowance allowance) {
   const auto times = [](mpz_class& result, const mpz_class& a, const mpz_class& b) {
     result = a * b;
+    return product_ticks(a, b);
   };
   return Walk(one, other, Diagram::kLeaf, 0, allowance, times).run();
 }
@@ -233,17 +241,22 @@ std::optional<Diagram> multiply(const Diagram& one, const Diagram& other, Allowa
 std::optional<Diagram> forget(const Diagram& diagram, Var var, Allowance allowance) {
   const auto either = [](mpz_class& result, const mpz_class& a, const mpz_class& b) {
     result = a | b;
+    return std::uint64_t{0};
   };
   return Walk(diagram, diagram, var, 1, allowance, either).run();
 }
 
 std::optional<Diagram> sum_out(const Diagram& diagram, Var var, const Weights& weights,
                                Allowance allowance) {
-  mpz_class high;
   const auto sum = [&](mpz_class& result, const mpz_class& a, const mpz_class& b) {
-    weights.multiply_by_literal(result = a, Lit(var, true));
-    weights.multiply_by_literal(high = b, Lit(var, false));
-    result += high;
+    if (weights.plain(var)) {
+      result = a + b;
+      return mpz_size(result.get_mpz_t()) / kLimbsPerTick;
+    }
+    const mpz_class& weight = weights.of(Lit(var, false));
+    result = a * weights.of(Lit(var, true));
+    mpz_addmul(result.get_mpz_t(), b.get_mpz_t(), weight.get_mpz_t());
+    return 2 * product_ticks(result, weight);
   };
   return Walk(diagram, diagram, var, std::nullopt, allowance, sum).run();
 }

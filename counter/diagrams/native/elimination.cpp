@@ -20,13 +20,14 @@ DiagramElimination::DiagramElimination(const ClauseList& clauses, std::vector<Ro
       num_hidden_(std::ranges::count(roles_, Role::kHidden)),
       holders_(clauses.num_vars()),
       stamps_(clauses.num_vars()) {
-  for (Var var = 0; var < clauses.num_vars(); ++var) {
-    queue_.insert(ranks_.emplace_back(false, 0, 0, var));
-    stale_.insert(var);
-  }
+  // Half a formula is of no use, so only a poll that throws ends the loading.
   for (std::size_t index = 0; index < clauses.size(); ++index) {
     add(Diagram::of(clauses[index]));
-    // Half a formula is of no use, so only a poll that throws ends the loading.
+    static_cast<void>(effort_.exhausted());
+  }
+  for (Var var = 0; var < clauses.num_vars(); ++var) {
+    ranks_.emplace_back(false, 0, 0, var);
+    rank_anew(var);
     static_cast<void>(effort_.exhausted());
   }
 }
@@ -75,7 +76,7 @@ bool DiagramElimination::step(Allowance allowance) {
 void DiagramElimination::finish_variable() {
   const Var var = *std::exchange(next_, std::nullopt);
   stale_.erase(var);
-  effort_.spend(mpz_size(count_.get_mpz_t()));
+  effort_.spend(mpz_size(count_.get_mpz_t()) / 4);
   if (roles_[var] == Role::kHidden && --num_hidden_ == 0) {
     for (const Rank& rank : queue_) stale_.insert(std::get<Var>(rank));
   }

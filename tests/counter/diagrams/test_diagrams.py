@@ -10,6 +10,7 @@ from counter.diagrams import engine
 from counter.diagrams.engine import Diagrams
 from counter.options import SearchOptions
 from preproc.gates import define_by_gates
+from scripts.generators.encodings import band
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
@@ -47,6 +48,7 @@ def test_diagrams_match_brute_force(task):
 def test_steps_that_give_up_are_taken_again_in_a_later_turn(task, monkeypatch):
     monkeypatch.setattr(engine, "_SLICE_TICKS", 1)
     monkeypatch.setattr(engine, "_STEP_SHARES", 0.2)
+    monkeypatch.setattr(engine, "_TICKS_PER_LITERAL", 0)
     pauses = 0
     for seed in range(80):
         problem, budget = random_problem(seed, task, 14), bpe.Budget(timeout=30, jobs=1)
@@ -74,6 +76,15 @@ def test_auto_gives_diagrams_what_hidden_variables_keep_from_splitting(monkeypat
         Residual(problem, budget), entries("components", "tables", "diagrams"), budget
     )
     assert answer == ((expected, True), "diagrams")
+
+
+def test_large_narrow_part_is_counted_before_it_is_decomposed(monkeypatch):
+    monkeypatch.setattr(schedule, "_LARGE", 1000)
+    monkeypatch.setattr(schedule, "decompose", None)
+    problem, expected = band(2000)
+    budget = bpe.Budget(timeout=60, jobs=1)
+    part = schedule.Part(Residual(problem, budget), entries("components", "diagrams"), None)
+    assert part.attempt([schedule.Round(1, 0, 1)], budget) == ((expected, True), "diagrams")
 
 
 def test_turn_ends_early_once_the_pace_is_hopeless():
