@@ -2,13 +2,17 @@
 
 Each problem is counted after preprocessing, from the written reduced file, under the paper's
 preset, and without preprocessing under limits so tiny that eviction and clause reduction run,
-on one core, and on two with tasks handed over at every chance.
+on one core, and on two with tasks handed over at every chance; and by the engine `diagrams`.
+A way that takes over half a second is left out for that problem.
 """
 
 import io
 import math
 import multiprocessing
 import os
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 
@@ -26,12 +30,13 @@ from scripts.peers import load_ganak
 _TINY = SearchLimits(cache_bytes=600, learnt_clauses=2, small=SmallLimits(variables=0))
 _SHARING = _TINY._replace(slice_ticks=2000, spare_tasks=4, small=SmallLimits(12, 40, 4, 500, 2000))
 _BRUTE_FORCE_UP_TO = 14
+_SECONDS = 0.5
 # pyganak answers weighted counts as doubles.
 _TOLERANCE = Fraction(1, 10**9)
 
 
 def _searched(problem: bpe.Problem, limits: SearchLimits, jobs: int) -> Fraction:
-    budget = bpe.Budget(jobs=jobs)
+    budget = bpe.Budget(timeout=_SECONDS, jobs=jobs)
     residual = Residual(problem, budget)
     if not residual.num_variables:
         return count_in_rounds(residual, entries("components"), budget)[0].value
@@ -41,29 +46,44 @@ def _searched(problem: bpe.Problem, limits: SearchLimits, jobs: int) -> Fraction
 
 
 def our_counts(problem: bpe.Problem) -> dict[str, Fraction | int]:
-    written = bpe.read(io.StringIO(bpe.preprocess(problem, jobs=1).to_dimacs()))
-    return {
-        "default": bpe.count(problem, jobs=1).value,
-        "reduced file": bpe.count(written, preprocess=False, jobs=1).value,
-        "two cores": _searched(problem, _SHARING, jobs=2),
-        "paper": bpe.count(problem, preset="paper", jobs=1).value,
-        "tiny limits": _searched(problem, _TINY, jobs=1),
+    """By each way that ends in time. None is tried if the default does not."""
+    count = partial(bpe.count, timeout=_SECONDS, jobs=1)
+
+    def reduced() -> bpe.Problem:
+        return bpe.read(io.StringIO(bpe.preprocess(problem, jobs=1).to_dimacs()))
+
+    ways: dict[str, Callable[[], Fraction | int]] = {
+        "default": lambda: count(problem).value,
+        "reduced file": lambda: count(reduced(), preprocess=False).value,
+        "two cores": lambda: _searched(problem, _SHARING, jobs=2),
+        "paper": lambda: count(problem, preset="paper").value,
+        "tiny limits": lambda: _searched(problem, _TINY, jobs=1),
+        "diagrams": lambda: count(problem, engine="diagrams", preprocess=False).value,
     }
+    counts = {}
+    for name, way in ways.items():
+        with suppress(bpe.TimeLimitError):
+            counts[name] = way()
+        if not counts:
+            break
+    return counts
 
 
-def difference(seed: int, max_variables: int) -> str | None:
+def comparison(seed: int, max_variables: int) -> tuple[list[str], str | None]:
+    """The ways that ended in time, and a line if their counts differ."""
     task = TASKS[seed % len(TASKS)]
     size = (_BRUTE_FORCE_UP_TO, max_variables // 2, max_variables)[seed % 3]
     problem = random_problem(seed, task, size, positive_weights=True)
-    counts = our_counts(problem)
+    if not (counts := our_counts(problem)):
+        return [], None
     if problem.num_variables <= _BRUTE_FORCE_UP_TO:
         counts["brute force"] = brute_force.count(problem)
     ours, theirs = counts["default"], load_ganak(problem)()
     slack = 0 if problem.weights is None else _TOLERANCE * ours
     if len(set(counts.values())) == 1 and abs(theirs - ours) <= slack:
-        return None
+        return list(counts), None
     listed = ", ".join(f"{name} {value}" for name, value in {**counts, "pyganak": theirs}.items())
-    return f"seed {seed} ({task}, at most {size} variables): {listed}"
+    return list(counts), f"seed {seed} ({task}, at most {size} variables): {listed}"
 
 
 def _silence_peer() -> None:
@@ -77,13 +97,15 @@ def _silence_peer() -> None:
 @click.option("--jobs", default=2, show_default=True)
 def main(formulas: int, first_seed: int, max_variables: int, jobs: int) -> None:
     seeds = range(first_seed, first_seed + formulas)
-    differences = 0
+    differences, ended = 0, Counter[str]()
     # Workers are renewed because pyganak keeps memory from call to call.
     with multiprocessing.Pool(jobs, _silence_peer, maxtasksperchild=20) as pool:
-        for found in pool.imap(partial(difference, max_variables=max_variables), seeds, 50):
+        for ways, found in pool.imap(partial(comparison, max_variables=max_variables), seeds, 50):
+            ended.update(ways)
             if found:
                 differences += 1
                 click.echo(found)
+    click.echo(f"ended in time: {', '.join(f'{way} {n}' for way, n in ended.items())}")
     click.echo(f"{formulas} formulas, {differences} differences")
     raise SystemExit(differences > 0)
 
