@@ -160,7 +160,7 @@ class Walk {
   // NOLINTBEGIN(misc-no-recursion): bounded by kMostVariables.
   Id visit(Id one, Id other) {
     if (absorbs(one_, one_.nodes[one]) || absorbs(other_, other_.nodes[other])) {
-      return absorbed_ = absorbed_ == kNoId ? builder_.leaf(*absorbing_) : absorbed_;
+      return absorbed_ = absorbed_ == kNoId ? builder_.leaf(absorbing_.value_or(0)) : absorbed_;
     }
     const auto fresh = static_cast<Id>(pairs_.size());
     const Id place = index_.find_or_add(
@@ -215,9 +215,9 @@ Diagram Diagram::of(Literals clause) {
   std::vector<Lit> sorted(clause.begin(), clause.end());
   std::ranges::sort(sorted);
   Diagram diagram{{{kLeaf, 0, 0}, {kLeaf, 1, 0}}, {1, 0}, {}};
-  for (auto lit = sorted.rbegin(); lit != sorted.rend(); ++lit) {
+  for (const Lit lit : std::vector(sorted.rbegin(), sorted.rend())) {
     const auto rest = static_cast<Id>(diagram.nodes.size() - 1);
-    diagram.nodes.push_back({lit->var(), lit->negative() ? 0 : rest, lit->negative() ? rest : 0});
+    diagram.nodes.push_back({lit.var(), lit.negative() ? 0 : rest, lit.negative() ? rest : 0});
   }
   for (const Lit lit : sorted) diagram.scope.push_back(lit.var());
   return diagram;

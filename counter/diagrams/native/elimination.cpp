@@ -51,7 +51,7 @@ bool DiagramElimination::step(Allowance allowance) {
   const auto& holders = holders_[var];
   if (holders.empty()) {
     if (num_hidden_ == 0) weights_.multiply_by_free(count_, var);
-    finish_variable();
+    finish_variable(var);
     return true;
   }
   const std::size_t one = holders.begin()->second;
@@ -69,12 +69,12 @@ bool DiagramElimination::step(Allowance allowance) {
   if (!rest) return false;
   remove(one);
   add(std::move(*rest));
-  finish_variable();
+  finish_variable(var);
   return true;
 }
 
-void DiagramElimination::finish_variable() {
-  const Var var = *std::exchange(next_, std::nullopt);
+void DiagramElimination::finish_variable(Var var) {
+  next_.reset();
   stale_.erase(var);
   effort_.spend(mpz_size(count_.get_mpz_t()) / 4);
   if (roles_[var] == Role::kHidden && --num_hidden_ == 0) {

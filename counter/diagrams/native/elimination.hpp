@@ -38,7 +38,7 @@ class DiagramElimination {
   using Rank = std::tuple<bool, std::size_t, std::size_t, Var>;
 
   bool step(Allowance allowance);
-  void finish_variable();
+  void finish_variable(Var var);
   void add(Diagram diagram);
   void remove(std::size_t index);
   void rank_anew(Var var);
