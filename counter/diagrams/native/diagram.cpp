@@ -19,8 +19,8 @@ constexpr std::uint64_t kLimbsPerTick = 8;
 // A pair has a slot and perhaps a node, in tables that are a quarter full just after they grow.
 constexpr std::size_t kBytesPerPair = 120;
 constexpr std::size_t kBytesPerValue = 48;
-// Of a longer value only a sample is hashed.
-constexpr std::size_t kHashedLimbs = 16;
+// A value is hashed by its remainder modulo this prime. GMP is quickest with one below 2^62.
+constexpr mp_limb_t kHashModulus = 0x278DDE6E5FD29F2BU;
 
 std::uint64_t mix(std::uint64_t hash, std::uint64_t word) {
   hash = (hash ^ word) * 0x9E3779B97F4A7C15U;
@@ -72,18 +72,14 @@ class Index {
 class Builder {
  public:
   Id leaf(const mpz_class& value) {
-    std::uint64_t hash = mix(0, static_cast<std::uint64_t>(sgn(value)));
-    const std::size_t limbs = mpz_size(value.get_mpz_t());
-    const mp_limb_t* const digits = mpz_limbs_read(value.get_mpz_t());
-    for (std::size_t at = 0; at < limbs; at += 1 + (limbs / kHashedLimbs))
-      hash = mix(hash, digits[limbs - 1 - at] ^ digits[at / 2]);
+    const std::uint64_t hash = mix(0, mpz_fdiv_ui(value.get_mpz_t(), kHashModulus));
     const Id id = leaves_.find_or_add(hash, next(), [&](Id other) {
       return diagram_.values[diagram_.nodes[other].low] == value;
     });
     if (id == next()) {
       diagram_.nodes.push_back({Diagram::kLeaf, static_cast<Id>(diagram_.values.size()), 0});
       diagram_.values.push_back(value);
-      value_bytes_ += kBytesPerValue + (limbs * sizeof(mp_limb_t));
+      value_bytes_ += kBytesPerValue + (mpz_size(value.get_mpz_t()) * sizeof(mp_limb_t));
     }
     return id;
   }

@@ -14,7 +14,7 @@ from scripts.generators.encodings import band
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
-from tests.support import hard_to_count
+from tests.support import hard_to_count, side_by_side
 
 
 def start(problem, budget):
@@ -94,6 +94,13 @@ def test_turn_ends_early_once_the_pace_is_hopeless():
     spent = diagrams._kernel.ticks
     assert diagrams.run(1000, budget) is None
     assert diagrams._kernel.ticks == spent < 100_000_000
+
+
+def test_many_distinct_short_values_are_told_apart_without_comparing_all_pairs():
+    weights = {s * v: 1 + (s > 0) * (1 + v % 2) for v in range(1, 45) for s in (1, -1)}
+    one = bpe.Problem(uniform_cnf(44, 62).clauses, 44, weights=weights)
+    result = bpe.count(side_by_side([one] * 20), engine="diagrams", preprocess=False, timeout=30)
+    assert result.value == bpe.count(one, engine="components").value ** 20
 
 
 def test_diagrams_keep_to_the_time_limit():
