@@ -63,7 +63,7 @@ def load_approxmc(problem: bpe.Problem) -> Callable[[], Fraction]:
 
     if problem.weights is not None:
         raise SystemExit("ApproxMC takes no weights")
-    # pyapproxmc leaves out the factor of a shown variable that is in no clause.
+    # pyapproxmc knows only the variables that are in a clause.
     used = {abs(literal) for clause in problem.clauses for literal in clause}
     free = [variable for variable in shown_variables(problem) if variable not in used]
     shown = [variable for variable in shown_variables(problem) if variable in used]

@@ -5,7 +5,6 @@ in a child process, which signals pause between its turns.
 """
 
 from functools import partial
-from importlib.util import find_spec
 
 from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
@@ -16,10 +15,19 @@ from bpe_core.seeds import Seed
 from counter.estimates.guarantee import Estimate, Guarantee, Steps
 
 _STEP_SECONDS = 0.05
+# 4.3.0 to 4.4.0 lose the factor 2 of each variable that their own simplifying sets free, which a
+# caller cannot put back: they find one model of (a | b) & (a | -b).
+_TRUSTED_RELEASE = "4.1.24"
 
 
 def is_installed() -> bool:
-    return find_spec("pyapproxmc") is not None
+    """Whether pyapproxmc is there, in the release that the extra `approx` names."""
+    from importlib import metadata
+
+    try:
+        return metadata.version("pyapproxmc") == _TRUSTED_RELEASE
+    except metadata.PackageNotFoundError:
+        return False
 
 
 def estimate_by_hashing(

@@ -10,6 +10,7 @@ import pytest
 import bpe
 from bpe_core.residual import Residual
 from bpe_core.seeds import as_seed
+from counter.estimates import hashing
 from counter.estimates.guarantee import Guarantee
 from counter.estimates.hashing import estimate_by_hashing
 from counter.estimates.stopping_rule import estimate_by_draws, passes_needed
@@ -32,6 +33,28 @@ def test_hashing_keeps_the_guarantee_and_leaves_no_process(task):
     before = psutil.Process().children()
     assert misses("hashing", task, Guarantee(0.8, 0.2), runs=5) <= 0.2 * 5
     assert psutil.Process().children() == before
+
+
+@pytest.mark.parametrize(
+    ("clauses", "show"),
+    [
+        ([[1, 2], [1, -2]], None),
+        ([[1, -2], [-1, 2]], None),
+        ([[1, -3, 2], [1, -3, -2]], [2]),
+        ([[1, 2], [3, -4], [-3, 4], [5, -6], [-5, 6]], [1, 2, 3, 5]),
+    ],
+)
+def test_hashing_counts_variables_that_simplifying_sets_free(clauses, show):
+    problem = bpe.Problem(clauses, show=show)
+    residual = Residual(problem, budget := bpe.Budget())
+    steps = estimate_by_hashing(residual, Guarantee(0.8, 0.2), as_seed(0), False, budget)
+    assert next(filter(None, steps)).value == brute_force.count(problem)
+
+
+def test_hashing_takes_only_the_release_of_its_extra(monkeypatch):
+    assert hashing.is_installed()
+    monkeypatch.setattr("importlib.metadata.version", lambda _: "4.4.0")
+    assert not hashing.is_installed()
 
 
 def test_the_check_finds_an_estimator_that_stops_too_soon(monkeypatch):
