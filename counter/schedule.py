@@ -175,13 +175,8 @@ def count_in_rounds(
     """The count, and the engine that counted the largest part."""
     if not residual.num_variables:
         return _settled(residual), entries[0].name
-    residual = residual.without_even_weights()
-    powers = {
-        part: power
-        for distinct, power in without_copies(residual)
-        for part in short_rounds(distinct, preprocessor, budget, entries)
-    }
-    values = [residual.outside_factor()]
+    factor, powers = short_rounds(residual, preprocessor, budget, entries)
+    values = [factor]
     for part in sorted(powers, key=lambda part: part.answer is None):
         part.attempt_and_rest(_LONG, budget)
         if part.answer is None:
@@ -199,14 +194,22 @@ def short_rounds(
     preprocessor: Preprocessor | None,
     budget: Budget,
     entries: Sequence[Entry] = (),
-) -> list["Part"]:
-    """The residual's parts, of which the easy ones have their answers. By default as in `auto`."""
-    parts = [Part(part, entries or _auto_entries(), preprocessor) for part in split(residual)]
+) -> tuple[Fraction, dict["Part", int]]:
+    """The count as a factor times powers of the counts of parts. By default as in `auto`.
+
+    The easy parts have their answers.
+    """
+    residual = residual.without_even_weights()
+    powers = {
+        Part(part, entries or _auto_entries(), preprocessor): power
+        for distinct, power in without_copies(residual)
+        for part in split(distinct)
+    }
     for effort in (GLANCE, SHORT):
         run_all(
-            [partial(part.attempt_and_rest, [effort]) for part in parts if not part.answer], budget
+            [partial(part.attempt_and_rest, [effort]) for part in powers if not part.answer], budget
         )
-    return parts
+    return residual.outside_factor(), powers
 
 
 def _settled(residual: Residual) -> Tally:

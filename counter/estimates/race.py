@@ -47,17 +47,18 @@ def count_or_estimate(
     """No weight may be negative."""
     if answer := schedule.count_if_easy(residual, preprocessor, budget):
         return Outcome(*answer, is_exact=True)
-    parts = schedule.short_rounds(residual, preprocessor, budget)
-    outcomes = [Outcome(*part.answer, is_exact=True) for part in parts if part.answer]
-    open_parts = [part for part in parts if not part.answer]
-    for index, part in enumerate(open_parts):
-        if all(outcome.tally.satisfiable for outcome in outcomes):
-            own = guarantee.for_factors(len(open_parts))
-            outcomes.append(_race(part, own, derived_seed(seed, index), budget))
+    factor, powers = schedule.short_rounds(residual, preprocessor, budget)
+    found = {part: Outcome(*part.answer, is_exact=True) for part in powers if part.answer}
+    open_powers = {part: power for part, power in powers.items() if not part.answer}
+    for index, part in enumerate(open_powers):
+        if all(outcome.tally.satisfiable for outcome in found.values()):
+            own = guarantee.for_factors(sum(open_powers.values()))
+            found[part] = _race(part, own, derived_seed(seed, index), budget)
             part.rest()
+    outcomes = list(found.values())
     if unsatisfiable := [outcome for outcome in outcomes if not outcome.tally.satisfiable]:
         return unsatisfiable[0]
-    value = product([residual.outside_factor(), *(outcome.tally.value for outcome in outcomes)])
+    value = product([factor, *(found[part].tally.value ** powers[part] for part in found)])
     # An estimate is never 0, so a 0 comes from an exact factor.
     estimates = [outcome for outcome in outcomes if not outcome.is_exact]
     return Outcome(

@@ -48,17 +48,20 @@ def test_exact_answer_wins(request, task, races):
 
 
 @pytest.mark.usefixtures("no_short_search")
-def test_parts_share_the_guarantee(monkeypatch):
+@pytest.mark.parametrize("seeds", [(1, 2), (1, 1)])
+@pytest.mark.parametrize("is_even", [False, True])
+def test_parts_share_the_guarantee_and_equal_ones_an_estimate(monkeypatch, seeds, is_even):
     asked, by_draws = [], race.estimate_by_draws
     monkeypatch.setattr(race, "_exact", lambda *_: (None for _ in ()))
+    monkeypatch.setattr(hashing, "is_installed", lambda: False)
     monkeypatch.setattr(
         race, "estimate_by_draws", lambda r, g, *rest: asked.append(g) or by_draws(r, g, *rest)
     )
-    parts = [uniform_cnf(32, 30, seed, size=5) for seed in (1, 2)]
+    parts = [uniform_cnf(32, 30, seed, size=5) for seed in seeds]
     problem = side_by_side(parts)
-    problem.weights = {v: Fraction(1, 3) for v in range(1, 65)}
+    problem.weights = {x: Fraction(1, 3) for x in range(-64 if is_even else 1, 65) if x}
     result = bpe.count(problem, approx=True, epsilon=0.21, delta=0.02, seed=1, jobs=1)
-    assert [(round(g.epsilon, 9), g.delta) for g in asked] == [(0.1, 0.01)] * 2
+    assert [(round(g.epsilon, 9), g.delta) for g in asked] == [(0.1, 0.01)] * len(set(seeds))
     assert (result.exact, result.epsilon, result.delta) == (False, 0.21, 0.02)
     monkeypatch.undo()
     assert 1 / 1.21 <= result.value / bpe.count(problem).value <= 1.21
