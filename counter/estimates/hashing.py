@@ -11,13 +11,16 @@ from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.parallel.child import Child
 from bpe_core.residual import Residual
-from bpe_core.seeds import Seed
+from bpe_core.sat import SatSolver
+from bpe_core.seeds import Seed, derived_seed
 from counter.estimates.guarantee import Estimate, Guarantee, Steps
 
 _STEP_SECONDS = 0.05
 # 4.3.0 to 4.4.0 lose the factor 2 of each variable that their own simplifying sets free, which a
 # caller cannot put back: they find one model of (a | b) & (a | -b).
 _TRUSTED_RELEASE = "4.1.24"
+# It lists about 10 / epsilon**2 models of a cell, and keeps that number in 32 bits.
+_LEAST_EPSILON = 1e-4
 
 
 def is_installed() -> bool:
@@ -34,10 +37,11 @@ def estimate_by_hashing(
     residual: Residual, guarantee: Guarantee, seed: Seed, has_own_core: bool, budget: Budget
 ) -> Steps:
     """It ends early if the child fails. With a core of its own, the child never pauses."""
+    if guarantee.epsilon < _LEAST_EPSILON:
+        budget.progress.warn("hashing cannot meet so small an epsilon; the other methods go on")
+        return
     support = variables_of(residual.support).tolist()
-    with Child(
-        partial(_approxmc, residual.clauses, support, guarantee, int(seed[0]) >> 1)
-    ) as child:
+    with Child(partial(_models, residual.clauses, support, guarantee, seed)) as child:
         while not child.ends_within(0 if has_own_core else _STEP_SECONDS):
             if child.resident_bytes() > budget.spare_bytes():
                 break
@@ -52,10 +56,26 @@ def estimate_by_hashing(
         yield Estimate(residual.outside_factor() * models, is_exact=not models)
 
 
-def _approxmc(clauses: Clauses, support: list[int], guarantee: Guarantee, seed: int) -> int:
+def _models(clauses: Clauses, support: list[int], guarantee: Guarantee, seed: Seed) -> int:
+    """0 only if there is no model.
+
+    ApproxMC also answers 0 when its cells happen to be empty. That is one of the misses that delta
+    allows, so trying again only makes a miss less likely.
+    """
+    while not (models := _approxmc(clauses, support, guarantee, seed)):
+        with SatSolver(clauses, Budget()) as solver:
+            if not solver.solve():
+                break
+        seed = derived_seed(seed, 0)
+    return models
+
+
+def _approxmc(clauses: Clauses, support: list[int], guarantee: Guarantee, seed: Seed) -> int:
     import pyapproxmc
 
-    counter = pyapproxmc.Counter(seed=seed, epsilon=guarantee.epsilon, delta=guarantee.delta)
+    counter = pyapproxmc.Counter(
+        seed=int(seed[0]) >> 1, epsilon=guarantee.epsilon, delta=guarantee.delta
+    )
     for batch in clauses.batches():
         counter.add_clauses(batch)
     models, halvings = counter.count(support)

@@ -67,7 +67,7 @@ def count_or_estimate(
 
 
 def _race(part: Part, guarantee: Guarantee, seed: Seed, budget: Budget) -> Outcome:
-    residual, quiet = part.residual, budget.quiet()
+    residual = part.residual
     can_hash = not residual.weights and residual.support.any() and hashing.is_installed()
     if not residual.weights and not hashing.is_installed():
         budget.progress.summary("the extra 'approx' would add a second way to estimate")
@@ -76,7 +76,7 @@ def _race(part: Part, guarantee: Guarantee, seed: Seed, budget: Budget) -> Outco
     searching = budget.share(1)
     ways = {
         "exact": _exact(part, searching),
-        "sampling": estimate_by_draws(residual, for_draws, seed, quiet),
+        "sampling": estimate_by_draws(residual, for_draws, seed, budget),
     }
     if can_hash:
         searching.jobs = max(1, budget.jobs - 1)

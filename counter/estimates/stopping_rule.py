@@ -26,19 +26,31 @@ _WORK_PER_STEP = 20_000_000
 # The time so far grows by a factor between these with each batch of draws.
 _LEAST_GROWTH, _MOST_GROWTH = 1.2, 4
 _LOG_MOST_DRAWS = 600
+# Passes are drawn and added up as doubles, which count in ones only a little further than this.
+_MOST_PASSES = 10**15
 
 
 def passes_needed(log_factor: float, delta: float) -> int:
     """The k for which Chernoff's bounds put Gamma(k) / k outside the factor with at most delta."""
-    return math.ceil(math.log(2 / delta) / (log_factor + math.expm1(-log_factor)))
+    # For a tiny factor the difference rounds to 0.
+    rate = max(log_factor + math.expm1(-log_factor), _MOST_PASSES**-2)
+    return math.ceil(math.log(2 / delta) / rate)
 
 
 def estimate_by_draws(
     residual: Residual, guarantee: Guarantee, seed: Seed, budget: Budget
 ) -> Steps:
     """Half of the work lowers the bound. It gives up without one, or on very few models."""
+    log_factor = math.log1p(guarantee.epsilon)
+    needed = passes_needed(_FOR_CHANCE * log_factor, guarantee.delta)
+    if needed > _MOST_PASSES:
+        budget.progress.warn("sampling cannot meet so small an epsilon; the exact count goes on")
+        return
     best: list[Bound] = []
-    ways = [_improving(best, residual, budget), _drawing(best, residual, guarantee, seed, budget)]
+    ways = [
+        _improving(best, residual, budget),
+        _drawing(best, residual, log_factor, needed, seed, budget.quiet()),
+    ]
     done, due = [0.0, 0.0], _WORK_PER_STEP
     while best or done[0] < math.inf:
         way = int(bool(best) and done[1] <= done[0])
@@ -68,10 +80,14 @@ def _improving(best: list[Bound], residual: Residual, budget: Budget) -> Iterato
 
 
 def _drawing(
-    best: list[Bound], residual: Residual, guarantee: Guarantee, seed: Seed, budget: Budget
+    best: list[Bound],
+    residual: Residual,
+    log_factor: float,
+    needed: int,
+    seed: Seed,
+    budget: Budget,
 ) -> Iterator[Work | Estimate]:
-    log_factor, rng = math.log1p(guarantee.epsilon), np.random.default_rng(seed)
-    needed = passes_needed(_FOR_CHANCE * log_factor, guarantee.delta)
+    rng = np.random.default_rng(seed)
     log_time, passed = -math.inf, 0
     with SatSolver(residual.clauses, budget) as solver:
         while passed < needed:

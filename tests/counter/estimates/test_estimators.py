@@ -116,3 +116,34 @@ def test_hashing_is_paused_between_its_turns_and_ended_with_them():
     assert eventually(lambda: child.status() == psutil.STATUS_STOPPED)
     steps.close()
     assert not child.is_running()
+
+
+def test_empty_cell_of_the_hash_is_not_taken_for_a_count(monkeypatch):
+    answers, seeds = iter([0, 0, 3]), set()
+    monkeypatch.setattr(hashing, "_approxmc", lambda *a: seeds.add(a[3][0]) or next(answers))
+    clauses = bpe.Problem([[1, 2]]).clauses
+    assert hashing._models(clauses, [1, 2], Guarantee(10, 0.5), as_seed(9)) == 3
+    assert len(seeds) == 3
+
+
+def test_hashing_calls_zero_exact_where_there_is_no_model():
+    residual = Residual(bpe.Problem([[1, 2], [1, -2], [-1, 2], [-1, -2]]), budget := bpe.Budget())
+    steps = estimate_by_hashing(residual, Guarantee(10, 0.5), as_seed(0), False, budget)
+    assert next(filter(None, steps)) == (0, True)
+
+
+@pytest.mark.parametrize("factors", [200, 10**12])
+def test_estimators_give_way_with_a_warning_if_they_cannot_meet_the_guarantee(factors):
+    residual, warnings = Residual(uniform_cnf(14, 20), budget := bpe.Budget()), []
+    budget.progress.warn = warnings.append
+    guarantee = Guarantee(1e-6, 1e-100).for_factors(factors)
+    assert not list(estimate_by_draws(residual, guarantee, as_seed(0), budget))
+    assert not list(estimate_by_hashing(residual, guarantee, as_seed(0), False, budget))
+    assert ["cannot meet" in warning for warning in warnings] == [True, True]
+
+
+def test_draws_meet_the_tightest_guarantee_on_one_component():
+    problem = bpe.Problem(uniform_cnf(14, 20).clauses, weights={1: 2, -1: 3})
+    residual = Residual(problem, budget := bpe.Budget())
+    steps = estimate_by_draws(residual, Guarantee(1e-6, 1e-100), as_seed(0), budget)
+    assert abs(next(filter(None, steps)).value / brute_force.count(problem) - 1) < 1e-6
