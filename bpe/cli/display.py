@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING
 from bpe_core.budget import Progress
 
 if TYPE_CHECKING:
-    import rich.progress
+    from bpe.cli.bar import Bar
 
 # A quicker run shows no bar, and does not pay for loading one.
 _BAR_AFTER_SECONDS = 0.5
-# Below this share the bar only pulses: a hard count would show 0% for as long as it runs.
-_LEAST_SHARE = 0.01
 
 
 class Display(Progress):
@@ -24,23 +22,19 @@ class Display(Progress):
         self._wants_bar = verbosity >= 0 and sys.stderr is not None and sys.stderr.isatty()
         self._started = time.monotonic()
         self._stage = self._work = ""
-        self._bar: rich.progress.Progress | None = None
+        self._bar: Bar | None = None
 
     def stage(self, name: str) -> None:
         self._stage, self._work = name, ""
         if self._bar is not None:
-            self._bar.remove_task(self._bar.task_ids[0])
-            self._bar.add_task(name, total=None)
+            self._bar.begin(name)
 
     def advance(self, share: float) -> None:
         if self._wants_bar and time.monotonic() > self._started + _BAR_AFTER_SECONDS:
             self._wants_bar = False
             self._open_bar()
         if self._bar is not None:
-            task = self._bar.task_ids[0]
-            self._bar.update(task, description=", ".join(filter(None, (self._stage, self._work))))
-            if share >= _LEAST_SHARE:
-                self._bar.update(task, total=1, completed=min(share, 1 - _LEAST_SHARE))
+            self._bar.show(", ".join(filter(None, (self._stage, self._work))), share)
 
     def work(self, text: str) -> None:
         self._work = text
@@ -72,18 +66,7 @@ class Display(Progress):
                 print(f"bpe: {text}", file=sys.stderr)
 
     def _open_bar(self) -> None:
-        from rich import console, progress
+        from bpe.cli.bar import Bar
 
-        self._bar = progress.Progress(
-            progress.SpinnerColumn(),
-            "{task.description}",
-            progress.BarColumn(),
-            progress.TaskProgressColumn(),
-            progress.TimeElapsedColumn(),
-            console=console.Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-            refresh_per_second=5,
-        )
-        self._bar.add_task(self._stage, total=None)
+        self._bar = Bar(self._stage, self._started)
         self._bar.start()

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -103,10 +104,12 @@ def test_closed_pipe_is_reported_as_such():
     )
 
 
-def test_terminal_gets_a_progress_bar_and_its_cursor_back():
+@pytest.fixture(scope="module")
+def shown():
+    """What a terminal of 60 columns gets from a count in which methods take turns."""
     screen, terminal = pty.openpty()
-    environment = os.environ | {"TERM": "xterm"}
-    command = [*BPE, "count", "--timeout=3"]
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "60"}
+    command = [*BPE, "count", "--approx", "--no-preprocess", "--timeout=4"]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=terminal, env=environment
     ) as child:
@@ -118,6 +121,25 @@ def test_terminal_gets_a_progress_bar_and_its_cursor_back():
             while chunk := os.read(screen, 4096):
                 shown += chunk
     os.close(screen)
+    return shown
+
+
+def frames_of(shown):
+    lines = re.split(r"[\r\n]", re.sub(r"\x1b\[[\d;?]*[a-zA-Z]", "", shown.decode()))
+    return [line for line in lines if re.search(r"\d:\d\d:\d\d$", line)]
+
+
+def test_clock_of_the_bar_runs_through_all_turns(shown):
+    clocks = [frame[-7:] for frame in frames_of(shown)]
+    assert clocks == sorted(clocks)
+    assert clocks[-1] >= "0:00:03"
+
+
+def test_bar_leaves_room_on_its_line_for_the_echo_of_ctrl_c(shown):
+    assert max(map(len, frames_of(shown))) + len("^C") < 60
+
+
+def test_terminal_gets_a_progress_bar_and_its_cursor_back(shown):
     assert b"counting" in shown
     assert shown.rindex(b"\x1b[?25h") > shown.rindex(b"\x1b[?25l")
 

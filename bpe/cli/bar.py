@@ -1,0 +1,46 @@
+"""The progress bar of a terminal: one line, which leaves no trace."""
+
+import time
+from collections.abc import Iterable
+
+from rich import progress
+from rich.console import Console, RenderableType
+from rich.constrain import Constrain
+
+# Below this share the bar only pulses: a hard count would show 0% for as long as it runs.
+_LEAST_SHARE = 0.01
+# The terminal echoes Ctrl-C after the bar. On a full line that wraps, and the wrong line is erased.
+_FREE_COLUMNS = 6
+
+
+class Bar(progress.Progress):
+    """Its clock is that of the whole run, as stages that take turns begin again and again."""
+
+    def __init__(self, stage: str, started: float) -> None:
+        self._screen = Console(stderr=True)
+        super().__init__(
+            progress.SpinnerColumn(),
+            "{task.description}",
+            progress.BarColumn(),
+            progress.TaskProgressColumn(),
+            progress.TimeElapsedColumn(),
+            console=self._screen,
+            transient=True,
+            redirect_stdout=False,
+            refresh_per_second=5,
+            get_time=time.monotonic,
+        )
+        self.add_task(stage, total=None)
+        self._task = self.tasks[0]
+        self._task.start_time = started
+
+    def begin(self, stage: str) -> None:
+        self._task.description, self._task.total = stage, None
+
+    def show(self, text: str, share: float) -> None:
+        self._task.description = text
+        if share >= _LEAST_SHARE:
+            self._task.total, self._task.completed = 1, min(share, 1 - _LEAST_SHARE)
+
+    def get_renderables(self) -> Iterable[RenderableType]:
+        yield Constrain(self.make_tasks_table(self.tasks), self._screen.width - _FREE_COLUMNS)
