@@ -14,9 +14,10 @@ from pathlib import Path
 from bpe.strategy.external_answers import Answer, read_answer
 from bpe_core.budget import Budget
 from bpe_core.errors import CounterError, InputError, printable
-from bpe_core.rationals import product
+from bpe_core.rationals import integer_product, product
 from bpe_core.residual import Residual
-from counter.tally import Tally
+from bpe_core.sat import SatSolver
+from counter.tally import Tally, whole_weights
 from preproc.output.assembly import Layout, assemble
 from preproc.output.double_range import fits
 from preproc.output.reduced import Reduced
@@ -45,7 +46,7 @@ class ExternalCounter:
         with tempfile.TemporaryDirectory(prefix="bpe-") as folder:
             reduced.write(Path(folder, "reduced.cnf"))
             output = self._run(Path(folder), budget)
-        answer = read_answer(output, self._words, whole=reduced.weights is None)
+        answer = read_answer(output, self._words, _denominator(reduced))
         if answer is None:
             raise self._failure("gave no count", output)
         if answer.tasks and not _same_count(answer, reduced, residual):
@@ -56,6 +57,11 @@ class ExternalCounter:
         value, weights = answer.value, reduced.shown_weights().values()
         if reduced.weights is None and (value.denominator != 1 or value < 0):
             raise self._failure("gave a count that is no whole number", output)
+        if value == 0 and not answer.exact:  # An estimator's cells can be empty by chance.
+            with SatSolver(reduced.clauses, budget) as solver:
+                if solver.solve():
+                    raise self._failure("estimated 0 for a formula with models; try another seed")
+            return Tally(value, False), True
         # Some counters say SATISFIABLE before they know, so that is heard only if it matters.
         says_satisfiable = bool(weights) and answer.status == "SATISFIABLE"
         satisfiable = value != 0 or says_satisfiable or bool(residual.satisfiable)
@@ -113,6 +119,15 @@ def _file_and_multiplier(residual: Residual) -> tuple[Reduced, Fraction]:
     # Most counters ignore a multiplier line.
     multiplier, reduced.multiplier = reduced.multiplier, Fraction(1)
     return reduced, multiplier
+
+
+def _denominator(reduced: Reduced) -> int | None:
+    """One that the weights of all its models have; `None` if it has no weights."""
+    if reduced.weights is None:
+        return None
+    weights = reduced.shown_weights()
+    pairs = ((weights.get(v, 1), weights.get(-v, 1)) for v in set(map(abs, weights)))
+    return integer_product([whole_weights(*pair)[1] for pair in pairs])
 
 
 def _same_count(answer: Answer, reduced: Reduced, residual: Residual) -> bool:

@@ -24,8 +24,8 @@ _FORMS = (
 _LONE_NUMBER = rf"^{_NUMBER}\s*\Z"
 # Up to here a double holds every whole number.
 _WHOLE_DOUBLES = 2**53
-# d4 prints 50 decimal places, which leaves a very small count fewer than 15 digits.
-_CUT_SHORT = r"-?0\.0{36}\d{14}"
+# A weighted count needs so many digits. By default C prints six, less the zeros at their end.
+_NEEDED_DIGITS, _DEFAULT_DIGITS = 15, 6
 
 
 class Answer(NamedTuple):
@@ -61,16 +61,31 @@ class _Line(NamedTuple):
         reaches_units = len(mantissa.partition(".")[2]) >= float(exponent or 0)
         return self.in_full or (reaches_units and self.value < _WHOLE_DOUBLES)
 
+    def is_unrounded_weight(self, denominator: int) -> bool:
+        """A decimal is, with enough digits or if they single out one multiple of 1/denominator."""
+        digits = len(re.sub(r"\D", "", self.text.lower().partition("e")[0]).lstrip("0"))
+        is_wide = bool({"arb", "quadruple"}.intersection(self.words))
+        is_short = digits < _DEFAULT_DIGITS
+        if "/" in self.text or digits >= _NEEDED_DIGITS or (is_wide and (is_short or self.in_full)):
+            return True
+        units = abs(self.value) * denominator
+        return units.denominator == 1 and units.numerator < 10 ** max(digits, _DEFAULT_DIGITS)
 
-def read_answer(output: str, command: Sequence[str], whole: bool) -> Answer | None:
-    """The best count in the output, if there is one. `whole` says that it is a number of models."""
+
+def read_answer(output: str, command: Sequence[str], denominator: int | None) -> Answer | None:
+    """The best count in the output, if there is one.
+
+    It is a number of models, or with a `denominator` a sum of weights that all have that one.
+    """
+    whole = denominator is None
     output = output.replace("\t", " ")
     status = _last(r"^s +((?:UN)?SATISFIABLE|UNKNOWN)", output)
     if status == "UNKNOWN":
         return None
     lines = [line for form in _FORMS for line in _lines(form, output)]
     if not (lines := lines or list(_lines(_LONE_NUMBER, output))):
-        return Answer(Fraction(0), True, (), status) if status == "UNSATISFIABLE" else None
+        is_proof = not _is_approxmc(output, command)
+        return Answer(Fraction(0), is_proof, (), status) if status == "UNSATISFIABLE" else None
     # Of lines that are as good, the first is taken: in the most trusted form, and printed last.
     line = max(lines, key=lambda line: (line.kind in ("exact", ""), line.in_full))
     # Ganak holds ApproxMC and names it in any run, but says on its own line if it estimated.
@@ -78,7 +93,9 @@ def read_answer(output: str, command: Sequence[str], whole: bool) -> Answer | No
     tasks = ("mc", "pmc") if by_approxmc else _tasks(output, line)
     if by_approxmc or _is_estimate(output, line):
         return Answer(Fraction(round(line.value)) if whole else line.value, False, tasks, status)
-    exact = line.is_unrounded_whole if whole else not re.fullmatch(_CUT_SHORT, line.text)
+    exact = (
+        line.is_unrounded_whole if denominator is None else line.is_unrounded_weight(denominator)
+    )
     return Answer(line.value, exact, tasks, status)
 
 

@@ -70,7 +70,8 @@ ADDMC = "c ADDMC: Algebraic Decision Diagram Model Counter (help: 'addmc -h')\nc
         ("mc", competition("mc", f"c s exact arb int {LONG}", "c s exact double float 1e38"), LONG),
         ("mc", competition("mc", "c s exact double prec-sci 7"), 7),
         ("mc", competition("wmc", "c s exact quadruple float 1.20000000e+01"), 12),
-        ("pwmc", competition("pmc", "c s exact double prec-sci 0.550265"), "0.550265"),
+        ("wmc", competition("wmc", "c s exact double float 0.916666666666667"), ".916666666666667"),
+        ("wmc", competition("wmc", "c s exact double prec-sci 3"), 3),
         ("pwmc", "c weightedCounting   1\n" + competition("pmc", "c s exact arb frac 2"), 2),
         ("pmc", d4_competition("c s exact arb int 4"), 4),
         ("pwmc", d4_competition("c s exact quadruple int 0.25"), "1/4"),
@@ -100,11 +101,28 @@ def test_exact_answer(task, output, value):
         ("mc", ADDMC + "s mc 1e+06", 10**6),
         ("mc", "Number of solutions\t\t\t1.26765e+30", 126765 * 10**25),
         ("wmc", "s 0." + "123".rjust(50, "0"), "123e-50"),
+        ("pwmc", competition("pmc", "c s exact double prec-sci 0.550265"), "0.550265"),
+        ("wmc", competition("wmc", "c s exact quadruple float 3.33333333e-01"), "0.333333333"),
     ],
 )
 def test_estimate_or_rounded_count_is_not_called_exact(task, output, value):
     result = count(task, output)
     assert (result.value, result.exact) == (Fraction(value), False)
+
+
+def test_probability_that_was_rounded_to_one_is_not_called_exact():
+    problem = bpe.Problem([[1, 2]], weights={1: 0.9999, -1: 0.0001, 2: 0.9999, -2: 0.0001})
+    output = competition("wmc", "c s exact double prec-sci 1")
+    assert not bpe.count(problem, counter=printing(output), preprocess=False).exact
+
+
+@pytest.mark.parametrize("ending", ["", "s mc 0"])
+def test_estimate_of_zero_is_believed_only_if_there_is_no_model(ending):
+    counter = printing(f"c [appmc] Number of solutions is: 0*2**9\ns UNSATISFIABLE\n{ending}")
+    with pytest.raises(bpe.CounterError, match="estimated 0 for a formula with models"):
+        bpe.count(CLAUSES, counter=counter, preprocess=False)
+    result = bpe.count([[1, 2], [1, -2], [-1, 2], [-1, -2]], counter=counter, preprocess=False)
+    assert (result.value, result.satisfiable, result.exact) == (0, False, True)
 
 
 def test_approxmc_is_known_by_name_when_its_comments_are_filtered_out(tmp_path):
