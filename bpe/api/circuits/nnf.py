@@ -1,4 +1,4 @@
-"""The .nnf files of d4 and c2d."""
+"""The .nnf files of d4, Ganak and c2d."""
 
 from collections.abc import Iterable
 
@@ -25,7 +25,9 @@ def read_nnf(
     except InputError:
         raise
     except ValueError as error:
-        raise InputError(str(error), line=parser.line) from None
+        # Ganak's learnt clauses can put a literal into a component that it is no part of.
+        hint = "; if Ganak wrote it, run its ddnnf-cleanup" if "decomposable" in str(error) else ""
+        raise InputError(f"{error}{hint}", line=parser.line) from None
     if parser.declared_variables >= 0:
         if variables not in (None, parser.declared_variables):
             raise InputError(

@@ -74,6 +74,8 @@ void NnfParser::read_header() {
 // The nodes are numbered by their lines from 0, and the last is the root.
 void NnfParser::read_c2d(std::string_view keyword) {
   expect(keyword == "L" || keyword == "A" || keyword == "O", "a node of c2d starts with L, A or O");
+  expect(std::cmp_less_equal(graph_.nodes.size(), declared_nodes_),
+         "the file has more nodes than its header declares");
   const std::uint32_t node = graph_.root = add_node(keyword == "O");
   if (keyword == "L") {
     expect(numbers_.size() == 1, "'L' takes one literal");
@@ -102,7 +104,7 @@ void NnfParser::read_d4(std::string_view keyword) {
   }
   const bool is_leaf = keyword == "t" || keyword == "f";
   expect(is_leaf || keyword == "o" || keyword == "a", "a node of d4 starts with o, a, t or f");
-  expect(numbers_.size() == 1 && numbers_[0] > 0, "a node takes its number and a closing 0");
+  expect(numbers_.size() == 1 && numbers_[0] >= 0, "a node takes its number and a closing 0");
   const std::uint32_t node = add_node(keyword == "o" || keyword == "f");
   expect(d4_nodes_.emplace(numbers_[0], node).second, "the node is declared twice");
   d4_leaves_.push_back(is_leaf);
@@ -135,18 +137,27 @@ void NnfParser::add_arc(std::uint32_t source, std::uint32_t target,
 }
 
 // d4's format has no totals, so what gives away a file that is cut short is a loose node.
+// Ganak, known by its node 0, declares the root first and leaves nodes that nothing reaches. But it
+// writes all nodes before all arcs, so a cut leaves a node without any.
 void NnfParser::find_d4_root() {
   std::vector<bool> has_parent(graph_.nodes.size());
   for (const NnfGraph::Node& node : graph_.nodes) {
     for (const NnfGraph::Arc arc : node.arcs) has_parent[arc.target] = true;
   }
-  const auto first = d4_nodes_.find(1);
-  expect(first != d4_nodes_.end(), "there is no node 1, which is the root");
-  graph_.root = first->second;
+  const bool is_ganak = d4_nodes_.contains(0);
+  expect(is_ganak || d4_nodes_.contains(1),
+         "there is no node 1, which is the root; is the file cut short?");
+  graph_.root = is_ganak ? NnfGraph::kTrue + 1 : d4_nodes_.at(1);
+  if (is_ganak && has_parent[graph_.root]) {
+    const NnfGraph::Node& root = graph_.nodes[graph_.root];
+    line_ = root.line;
+    expect(d4_leaves_.front() && !root.is_disjunction,
+           "with a node 0 the first node is the root, but an arc leads to it");
+  }
   for (std::uint32_t node = 1; node < graph_.nodes.size(); ++node) {
     if (d4_leaves_[node - 1]) continue;
     line_ = graph_.nodes[node].line;
-    expect(has_parent[node] || node == graph_.root,
+    expect(is_ganak || has_parent[node] || node == graph_.root,
            "no arc leads to the node; is the file cut short?");
     expect(!graph_.nodes[node].arcs.empty(), "the node has no arc; is the file cut short?");
   }
@@ -156,8 +167,9 @@ NnfGraph NnfParser::finish() {
   if (declared_variables_ < 0) {
     find_d4_root();
   } else {
-    expect(declared_nodes_ > 0 && std::cmp_equal(declared_nodes_, graph_.nodes.size() - 1),
-           "the header has another total of nodes; is the file cut short?");
+    expect(declared_nodes_ > 0, "the header declares no node");
+    expect(std::cmp_equal(declared_nodes_, graph_.nodes.size() - 1),
+           "the file has fewer nodes than its header declares; is it cut short?");
   }
   return std::move(graph_);
 }

@@ -1,4 +1,4 @@
-// Reads the text formats of d4 and c2d into a graph, and checks their syntax.
+// Reads the text formats of d4, Ganak and c2d into a graph, and checks their syntax.
 #pragma once
 
 #include <cstdint>

@@ -14,6 +14,8 @@ C2D = (
     "c note\nnnf 11 9 4\nL 1\nL 3\nA 2 0 1\nL -1\nL 2\nA 0\nA 3 3 4 5\n"
     "O 0 0\nO 1 3 2 6 7\nA 1 8\nO 0 1 9\n"
 )
+# Not 4, and 1 or 2. Nothing reaches node 2.
+GANAK = "a 4 0\nf 0 0\nt 1 0\no 2 0\no 3 0\n2 1 3 0\n3 1 1 0\n3 1 -1 2 0\n4 3 -4 0\n"
 
 
 def load(text, **options):
@@ -40,13 +42,34 @@ def test_c2d_format(end):
         assert_answers(loaded, problem, Random(seed))
 
 
+def test_ganak_format():
+    loaded, problem = load(GANAK, variables=5), bpe.Problem([[-4], [1, 2]], 5)
+    for seed in range(20):
+        assert_answers(loaded, problem, Random(seed))
+
+
+def test_ganak_file_that_is_cut_anywhere_is_refused():
+    for size in range(len(GANAK) - 1):
+        with pytest.raises(bpe.InputError):
+            load(GANAK[:size], variables=5)
+
+
 def test_disjunction_of_three_is_sampled_evenly():
     loaded = load("o 1 0\nt 2 0\n1 2 1 0\n1 2 -1 2 0\n1 2 -1 -2 3 0\n", variables=3)
     rows = map(brute_force.as_row, loaded.sample(3000, seed=1))
     assert chi_square.fits(rows, dict.fromkeys(range(1, 8), Fraction(1)))
 
 
-@pytest.mark.parametrize(("text", "count"), [("t 1 0", 4), ("f 1 0", 0), ("nnf 1 0 2\nA 0", 4)])
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("t 1 0", 4),
+        ("f 1 0", 0),
+        ("nnf 1 0 2\nA 0", 4),
+        ("t 1 0\nf 0 0", 4),
+        ("f 0 0\nt 1 0\no 2 0\n2 1 1 0", 0),
+    ],
+)
 def test_constant_circuits(text, count):
     assert load(text, variables=2).count().value == count
 
@@ -74,6 +97,9 @@ def test_deep_circuit_needs_no_deep_stack():
         ("o 1 0\nt 2 0\n1 2 x 0\n", 3, "whole numbers"),
         ("t 2 0\n", 1, "no node 1"),
         ("nnf 2 1 3\nL 1\n", 2, "cut short"),
+        ("nnf 1 0 3\nL 1\nL 2\nA 2 0 1\n", 3, "more nodes than its header"),
+        ("f 0 0\nt 1 0\no 2 0\n2 1 1 0\n2 0 -1 0\n", 1, "the first node is the root"),
+        ("a 2 0\nf 0 0\nt 1 0\n2 1 1 0\n2 1 1 2 0\n", 1, "ddnnf-cleanup"),
         ("nnf 2 1 3\nL 1\nA 1 1\n", 3, "earlier line"),
         ("nnf 2 1 3\nL 1\nA 2 0\n", 3, "number of children"),
         ("nnf 2 2 3\nL 1\nA 2 0 0\n", 3, "not decomposable"),
