@@ -1,4 +1,4 @@
-"""Variables and literals as users list them: numbers, ranges and names.
+"""Variables and literals as users list them: numbers, ranges, names, buses and patterns.
 
 Commas and blanks part the items of a list, but names hold them too. So a whole name wins over its
 pieces, and text that can still be read in two ways is refused.
@@ -7,7 +7,9 @@ pieces, and text that can still be read in two ways is refused.
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fnmatch import translate
 from functools import cached_property
+from itertools import islice
 from operator import index
 from typing import TypeAlias
 
@@ -22,6 +24,8 @@ _WORD = re.compile(r"[^,\s]+")
 _NUMBER = re.compile(r"[+-]?\d{1,18}", re.ASCII)
 _RANGE = re.compile(r"\+?(\d{1,18})-(\d{1,18})", re.ASCII)
 _BIT = re.compile(r"(.+)\[(\d{1,9})\]", re.ASCII)
+# The bits of a bus need not start at 0, nor follow each other.
+_BUS_BIT = re.compile(r"(.+)\[(-?\d{1,9})\]", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -60,19 +64,22 @@ class Selector:
     def _lengths(self) -> dict[str, set[int]]:
         """For the first word of each name of several words, how many words such names have."""
         lengths: dict[str, set[int]] = {}
-        for words in map(_WORD.findall, (*self.names, *self.vectors)):
+        for words in map(_WORD.findall, (*self.names, *self.vectors, *self._buses)):
             if len(words) > 1:
                 lengths.setdefault(words[0].lstrip("-"), set()).add(len(words))
         return lengths
 
     def _split(self, text: str) -> Iterator[str]:
         words = list(_WORD.finditer(text))
-        item, taken = "", 0
+        item, taken, has_star = "", 0, "*" in text
         for first, word in enumerate(words):
             name, end = self._longest_name(text, words, first)
-            if first >= taken:
+            if first >= taken and has_star and (found := self._pattern(text, words, first, end)):
+                item, taken = found
+                yield item
+            elif first >= taken:
                 item, taken = name, end
-                is_known = self._readings(item) or _numbers(item) is not None
+                is_known = self._readings(item) or _numbers(item) is not None or "*" in item
                 if end == first + 1 and self._is_near_miss(text, words[first : first + 2]):
                     raise InputError(self._unknown(_around(text, word)))
                 yield item if is_known else _around(text, word)
@@ -101,6 +108,79 @@ class Selector:
                     return name, first + length
         return words[first][0], first + 1
 
+    def _pattern(
+        self, text: str, words: list[re.Match[str]], first: int, name_end: int
+    ) -> tuple[str, int] | None:
+        """The pattern that starts at a word and goes past any name there, and where it ends.
+
+        It holds whole brackets, and goes on over a blank if that lets it match.
+        """
+        ends = list(islice(_ends_outside_brackets(text, words, first), self._most_words))
+        for end in reversed(ends):
+            item = text[words[first].start() : words[end - 1].end()]
+            if "*" not in item or end < name_end or self._readings(item):
+                break
+            if end == ends[0]:
+                return item, end
+            if self._matches(item.removeprefix("-")):
+                if all("*" in piece for piece in item.split()):
+                    raise InputError(
+                        f"{item!r} reads as one pattern and as several; part them by commas, or "
+                        "put '*' for the blank"
+                    )
+                return item, end
+        return None
+
+    @cached_property
+    def _most_words(self) -> int:
+        return max(map(max, self._lengths.values()), default=1)
+
+    @cached_property
+    def _buses(self) -> dict[str, list[str]]:
+        """For `code`, the names `code[0]`, `code[1]` and so on, lowest first."""
+        members: dict[str, list[tuple[list[int], str]]] = {}
+        for name in self.names:
+            bus, places = name, list[int]()
+            while bus.endswith("]") and (bit := _BUS_BIT.fullmatch(bus)):
+                bus, places = bit[1], [int(bit[2]), *places]
+                members.setdefault(bus, []).append((places, name))
+        return {
+            bus: [name for _, name in sorted(bits)]
+            for bus, bits in members.items()
+            if bus not in self.names and bus not in self.vectors and _numbers(bus) is None
+        }
+
+    @cached_property
+    def _members(self) -> dict[str, list[str]]:
+        """All that a pattern may match, and the names of single literals that each stands for."""
+        vectors = {
+            name: [f"{name}[{place}]" for place in range(len(bits))]
+            for name, bits in self.vectors.items()
+        }
+        singles = [*(bit for bits in vectors.values() for bit in bits), *self.names]
+        return self._buses | vectors | {name: [name] for name in singles}
+
+    def _matches(self, pattern: str) -> list[str]:
+        """Only the star is special, as names hold brackets and question marks."""
+        fits = re.compile(translate(re.sub(r"[\[?]", r"[\g<0>]", pattern))).match
+        return [bit for name, bits in self._members.items() if fits(name) for bit in bits]
+
+    def _matched(self, item: str, signed: bool) -> Sequence[int]:
+        """The literals of a pattern, each once and by variable."""
+        plain = self._matches(item)
+        negated = self._matches(item[1:]) if item.startswith("-") else []
+        if plain and negated:
+            raise InputError(f"{item!r} is a pattern, and the negation of another; use numbers")
+        if not plain and not negated:
+            lack = "" if self._members else "; the variables have no names"
+            raise InputError(f"the pattern {item!r} matches no name{lack}")
+        literals = {
+            literal
+            for name in plain or negated
+            for literal in self._named(name, 1 if plain else -1, self._bits(name) or (), signed)
+        }
+        return self._checked(sorted(literals, key=abs), signed)
+
     def _bits(self, name: str) -> Sequence[int] | None:
         if name in self.names:
             return (self.names[name],)
@@ -108,7 +188,7 @@ class Selector:
             return self.vectors[name]
         if (bit := _BIT.fullmatch(name)) and int(bit[2]) < len(self.vectors.get(bit[1], ())):
             return (self.vectors[bit[1]][int(bit[2])],)
-        return None
+        return [self.names[x] for x in self._buses[name]] if name in self._buses else None
 
     def _readings(self, item: str) -> list[tuple[str, int, Sequence[int]]]:
         """The item as a name, and as a negated one: name, sign and literals."""
@@ -121,6 +201,8 @@ class Selector:
             return self._checked(range(item, item + 1), signed)
         readings = [self._named(*reading, signed) for reading in self._readings(item)]
         if not readings:
+            if "*" in item:
+                return self._matched(item, signed)
             if (span := _numbers(item)) is None:
                 raise InputError(self._unknown(item))
             if not span:
@@ -136,12 +218,14 @@ class Selector:
         return self._checked(readings[0], signed) if readings[0] else []
 
     def _named(self, name: str, sign: int, bits: Sequence[int], signed: bool) -> list[int]:
-        if self.names.get(name) == 0:
-            raise InputError(f"several variables are named {name!r}; use the number")
+        members = self._buses.get(name, [name])
+        if shared := [member for member in members if self.names.get(member) == 0]:
+            raise InputError(f"several variables are named {shared[0]!r}; use the number")
         if not signed:
             return [sign * abs(literal) for literal in bits if literal]
         if len(bits) != 1:
-            raise InputError(f"{name!r} has {len(bits)} bits; name one, as in {name + '[0]'!r}")
+            lowest = members[0] if name in self._buses else f"{name}[0]"
+            raise InputError(f"{name!r} has {len(bits)} bits; name one, as in {lowest!r}")
         if not bits[0]:
             raise InputError(f"{name!r} has no variable: it is constant, or not used")
         return [sign * bits[0]]
@@ -169,7 +253,7 @@ class Selector:
     def _unknown(self, item: str) -> str:
         if (bit := _BIT.fullmatch(item.removeprefix("-"))) and bit[1] in self.vectors:
             return f"{bit[1]!r} has the bits 0 to {len(self.vectors[bit[1]]) - 1}"
-        hint = suggestion(item.removeprefix("-"), [*self.names, *self.vectors])
+        hint = suggestion(item.removeprefix("-"), [*self.names, *self.vectors, *self._buses])
         if item.startswith(("!", "~", "\\+")):
             hint = "; write negation as '-'"
         return f"{item!r} is neither a number, a range nor the name of a variable{hint}"
@@ -192,12 +276,29 @@ def _numbers(word: str) -> range | None:
     return range(int(match[1]), int(match[2]) + 1) if match else None
 
 
+def _depth(text: str) -> int:
+    """How many more brackets it opens than it closes."""
+    return sum(map(text.count, "([{")) - sum(map(text.count, ")]}"))
+
+
+def _ends_outside_brackets(text: str, words: list[re.Match[str]], first: int) -> Iterator[int]:
+    """Where an item that starts at a word may end, up to the next comma outside brackets."""
+    depth = 0
+    for end in range(first + 1, len(words) + 1):
+        depth += _depth(words[end - 1][0])
+        if depth <= 0:
+            yield end
+        gap = text[words[end - 1].end() : words[end].start()] if end < len(words) else ""
+        if LIST_BREAK in gap or ("," in gap and depth <= 0):
+            return
+
+
 def _around(text: str, word: re.Match[str]) -> str:
     """For a message: what was meant as one name, up to the commas outside brackets."""
     start = max(text.rfind(mark, 0, word.start()) for mark in (",", LIST_BREAK)) + 1
     depth = 0
     for end in range(start, len(text)):
-        depth += (text[end] in "([{") - (text[end] in ")]}")
+        depth += _depth(text[end])
         if text[end] == LIST_BREAK or (text[end] == "," and depth <= 0):
             return text[start:end].strip()
     return text[start:].strip()

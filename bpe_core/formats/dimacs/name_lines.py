@@ -3,7 +3,8 @@
 import re
 
 # Feature models and ProbLog: a literal and its name. Kconfig's tools mark made-up variables by "$".
-_NAME = re.compile(rb"[cC]\s+(-?\d{1,9})\$?\s+([^\s,].*)")
+# CNFgen puts "varname" first.
+_NAME = re.compile(rb"[cC]\s+(?i:varname\s+)?(-?\d{1,9})\$?\s+([^\s,].*)")
 # CBMC: a name and its bits, each a literal, a constant, or unused.
 _VECTOR = re.compile(rb"[cC]\s+([^\s\d+-]\S*)((?:\s+(?:-?[1-9]\d{0,8}|TRUE|FALSE|\?))++)")
 _ONLY_NUMBERS = re.compile(r"[+-]?\d+(?:[\s,+-]+\d+)*+", re.ASCII)

@@ -20,6 +20,16 @@ CBMC = parse(
     "c guard#1 -6\nc zero#1 FALSE FALSE\nc seed 1234\n",
     strict=True,
 )
+CNFGEN = parse(
+    "c varname 1 p_{1,1}\nc varname 2 p_{1,2}\nc varname 3 p_{2,1}\nc varname 4 f(1,2,3)\n"
+    "p cnf 4 0\n",
+    strict=True,
+)
+BUS_NAMES = ["d[4]", "d[7]", "d[-1]", "d_ok", "m[0][0]", "m[0][1]", "m[1][0]", "one[2]", "d*", "q?"]
+BUSES = parse(
+    "aig 10 10 0 1 0\n1\n" + "".join(f"i{place} {name}\n" for place, name in enumerate(BUS_NAMES))
+)
+TWICE = parse("c 1 a[0]\nc 2 a[1]\nc 3 a[1]\np cnf 3 0\n")
 
 
 @pytest.mark.parametrize(
@@ -41,6 +51,12 @@ CBMC = parse(
         (KCONFIG, "CONFIG_A,-CONFIG_B,_X3", [1, -2, 3]),
         (KCONFIG, "CONFIG_A choice_bool,Size,Size int", [1, 5, 4]),
         (CBMC, "guard#1,main::out!0@1#2[1],-main::in!0@1#1[2]", [-6, -5, -3]),
+        (CNFGEN, "-p_{1,2},f(1,2,3)", [-2, 4]),
+        (CNFGEN, "-p_{1,*},f*", [-1, -2, 4]),
+        (BUSES, "-one,d[7]", [-8, 2]),
+        (BUSES, "-m*", [-5, -6, -7]),
+        (KCONFIG, "CONFIG_*", [1, 2]),
+        (PROBLOG, "d*", [-2]),
     ],
 )
 def test_name_selects_its_literal(problem, selection, literals):
@@ -53,6 +69,23 @@ def test_name_selects_its_literal(problem, selection, literals):
         (PROBLOG, "dry", (2,)),
         (CBMC, "main::out!0@1#2", (4, 5)),
         (CBMC, "main::in!0@1#1 guard#1 zero#1", (1, 2, 3, 6)),
+        (BUSES, "d", (1, 2, 3)),
+        (BUSES, "m[0],one", (5, 6, 8)),
+        (BUSES, ["m"], (5, 6, 7)),
+        (BUSES, "d[*]", (1, 2, 3)),
+        (BUSES, "d*", (9,)),
+        (BUSES, "*?", (10,)),
+        (BUSES, "*ne d_ok*", (4, 8)),
+        (parse("c 1 x\nc 2 x[0]\nc 3 2[0]\np cnf 3 0\n"), "x,2", (1, 2)),
+        (CBMC, "*out*", (4, 5)),
+        (CBMC, "main::in*[1]", (2,)),
+        (CNFGEN, "p_{*,1},4", (1, 3, 4)),
+        (CNFGEN, ["p_{2,*}", "f*"], (3, 4)),
+        (FEATURES, "8 *", (4,)),
+        (FEATURES, "1,* GB,Case *", (1, 4, 12)),
+        (FEATURES, "SSD*", (1, 5)),
+        (KCONFIG, "CONFIG_A* _X*", (1, 3)),
+        (PROBLOG, "*", (1, 2, 3)),
     ],
 )
 def test_name_selects_its_variables(problem, selection, variables):
@@ -76,6 +109,15 @@ def test_name_selects_its_variables(problem, selection, variables):
         (KCONFIG, "config_b", "did you mean 'CONFIG_B'"),
         (CBMC, "main::in!0@1#1", "has 3 bits"),
         (CBMC, "zero#1[0]", "has no variable"),
+        (BUSES, "d", r"has 3 bits; name one, as in 'd\[-1\]'"),
+        (BUSES, "d[5]", "is neither"),
+        (BUSES, "d_ok,D*", r"the pattern 'D\*' matches no name"),
+        (BUSES, "*_o", "matches no name"),
+        (CNFGEN, "f(*,1,*)", "matches no name"),
+        (FEATURES, "C* 2*", "as one pattern and as several"),
+        (TWICE, "a", "several variables"),
+        (TWICE, "a*", "several variables"),
+        (parse("p cnf 2 0\n"), "*", "the variables have no names"),
         (CBMC, "seed", "is neither"),
         (CBMC, "out", "did you mean 'main::out"),
         (parse("c 1 O2\nc 2 -O2\np cnf 2 0\n"), "-O2", "the negation of another"),
@@ -91,6 +133,19 @@ def test_unclear_or_unknown_name_is_refused(problem, selection, message):
 def test_stray_numbers_in_comments_name_nothing(comments):
     problem = parse(f"{comments}\np cnf 3 0\n")
     assert (problem.literals("2"), problem.literals("2 3")) == ([2], [2, 3])
+
+
+def test_buses_and_patterns_serve_every_list_of_variables():
+    text = "c 1 in[1]\nc 2 in[2]\nc 3 aux\np cnf 3 2\n1 2 0\n-1 3 0\n"
+    assert run_bpe("count", "--show", "in", stdin=text).stdout.endswith(" 3\n")
+    assert bpe.count(parse(text), assume="in*").value == 1
+    assert {"in[1]", "in[2]"} <= set(bpe.preprocess(parse(text), protect="i*").names)
+    assert bpe.compile(parse(text), protect="in").count(assume="-in[*]").value == 0
+
+
+def test_pattern_of_many_stars_is_matched_at_once():
+    with pytest.raises(bpe.InputError, match="matches no name"):
+        bpe.Problem([[1]], names={"a" * 200: 1}, show="*a" * 50 + "b")
 
 
 def test_no_name_is_made_of_two_options():
