@@ -8,6 +8,7 @@ MAX_DIGITS = 10**7  # of one number
 MAX_EXPONENT = 10**5  # of a decimal number
 MAX_SHIFT = 10**8  # k in a multiplier 2**k
 MAX_NESTING = 10**7  # brackets and operators of a formula that are open at once
+MAX_PARITY_VARIABLES = 5 * 10**6  # of one XOR line; each takes four clauses
 MAX_AIGER_INDEX = 2**31 - 1  # the M of an AIGER header
 # A small archive can unpack to endless blanks or comments, so these are bounded by what the file
 # has held so far: each is allowed beyond a generous share for every variable and literal.

@@ -12,6 +12,7 @@ from bpe_core.circuits.encoding import encode
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics
+from bpe_core.formats.dimacs.bound_lines import Bound, bound_signals, with_bounds
 from bpe_core.formats.dimacs.reader import read_dimacs
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.problem import Problem
@@ -26,13 +27,7 @@ def read_cnf(cnf: Any, budget: Budget) -> Problem:
     source = "the comments of the CNF, whose nv stands for the header"
     text = "\n".join(lines).encode(errors="replace")
     problem = read_dimacs([text], Diagnostics(source, strict=False), budget)
-    problem = problem.with_clauses(clauses)
-    if getattr(cnf, "atmosts", None):
-        circuit = Circuit()
-        output = circuit.conjunction(_bounds(cnf, circuit, budget))
-        gates = encode(circuit, output, total, {}, budget)
-        problem = problem.with_clauses(gates.clauses, gates.num_variables)
-    return problem
+    return with_bounds(problem.with_clauses(clauses), list(_constraints(cnf)), budget)
 
 
 def read_formula(formula: Any, budget: Budget) -> Problem:
@@ -111,7 +106,7 @@ def _operands_first(root: Any, budget: Budget) -> list[Any]:
 def _gate(node: Any, operands: list[int], circuit: Circuit, budget: Budget) -> int:
     if isinstance(node, pysat.CNF):
         clauses = map(circuit.disjunction, Clauses.of(node.clauses))
-        return circuit.conjunction([*clauses, *_bounds(node, circuit, budget)])
+        return circuit.conjunction([*clauses, *bound_signals(_constraints(node), circuit, budget)])
     if isinstance(node, pysat.Neg):
         return -operands[0]
     if isinstance(node, pysat.Implies):
@@ -125,26 +120,16 @@ def _gate(node: Any, operands: list[int], circuit: Circuit, budget: Budget) -> i
     return (circuit.conjunction if isinstance(node, pysat.And) else circuit.disjunction)(operands)
 
 
-def _constraints(cnf: Any) -> Iterable[tuple[list[int], int, list[int]]]:
-    """Literals, bound and weights of each at-most constraint."""
+def _constraints(cnf: Any) -> Iterable[Bound]:
     for constraint in getattr(cnf, "atmosts", ()):
         try:
             literals, bound, *rest = constraint
             weights = [index(weight) for weight in rest[0]] if rest else [1] * len(literals)
             if len(weights) != len(literals) or len(rest) > 1:
                 raise ValueError
-            yield list(map(index, literals)), index(bound), weights
+            yield Bound(list(map(index, literals)), index(bound), weights)
         except (TypeError, ValueError):
             cause = (
                 "a cardinality constraint must be [literals, bound] or [literals, bound, weights]"
             )
             raise InputError(f"{cause}, in whole numbers") from None
-
-
-def _bounds(cnf: Any, circuit: Circuit, budget: Budget) -> list[int]:
-    """python-sat's own encodings will not do: their helper variables would add models."""
-    pulse = pulse_of(budget)
-    return [
-        circuit.at_most(zip(literals, weights, strict=True), bound, pulse)
-        for literals, bound, weights in _constraints(cnf)
-    ]

@@ -20,6 +20,7 @@ void bind_text(nb::module_& module) {
              return bad ? std::optional(std::pair(bad->line, to_bytes(bad->word))) : std::nullopt;
            })
       .def("declare", &DimacsScanner::declare)
+      .def("allow_bounds", &DimacsScanner::allow_bounds)
       .def("close_clause", &DimacsScanner::close_clause)
       .def("take_clauses",
            [](DimacsScanner& self) {

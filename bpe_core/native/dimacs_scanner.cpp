@@ -20,6 +20,14 @@ bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_numeric(char c) { return is_digit(c) || c == '-' || c == '+'; }
 bool is_line_end(char c) { return c == '\n' || c == '\r'; }
 bool is_space(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
+bool is_relation(char c) { return c == '<' || c == '>' || c == '='; }
+
+// Whether the line holds a relation before any comment.
+bool is_bound(const char* next, const char* end) {
+  const char* const stop =
+      std::find_if(next, end, [](char c) { return is_relation(c) || is_line_end(c) || c == 'c'; });
+  return stop != end && is_relation(*stop);
+}
 
 // Page faults, not digits, are most of the cost of a large file, so grow seldom and on huge pages.
 template <class Item>
@@ -74,6 +82,14 @@ bool DimacsScanner::starts_parity(const char* next, const char* end) const {
   return next + 1 == end || is_space(next[1]) || is_numeric(next[1]);
 }
 
+// Hands over the rest of the line, and returns its end.
+const char* DimacsScanner::pass_line(const char* next, const char* end,
+                                     const OtherLine& other_line) const {
+  const char* const line_end = std::find_if(next, end, is_line_end);
+  other_line(line_, std::string_view(next, line_end));
+  return line_end;
+}
+
 std::optional<DimacsScanner::BadWord> DimacsScanner::scan(std::string_view text,
                                                           const OtherLine& other_line) {
   make_room(literals_, std::min(text.size(), kMostRoomAhead) / 2);
@@ -87,6 +103,10 @@ std::optional<DimacsScanner::BadWord> DimacsScanner::scan(std::string_view text,
         ++line_;
         at_line_start_ = true;
       }
+      continue;
+    }
+    if (allows_bounds_ && at_line_start_ && is_bound(next, end)) {
+      next = pass_line(next, end, other_line);
       continue;
     }
     if (const char* after = scan_literal(next, end)) {
@@ -106,9 +126,7 @@ std::optional<DimacsScanner::BadWord> DimacsScanner::scan(std::string_view text,
     if (is_numeric(*next) || !(at_line_start_ || trailing_comment)) {
       return BadWord{line_, std::string(next, next + std::min(word_end - next, kQuotedBytes))};
     }
-    const char* const line_end = std::find_if(word_end, end, is_line_end);
-    other_line(line_, std::string_view(next, line_end));
-    next = line_end;
+    next = pass_line(next, end, other_line);
   }
   return std::nullopt;
 }

@@ -25,6 +25,8 @@ class DimacsScanner {
   std::optional<BadWord> scan(std::string_view text, const OtherLine& other_line);
   // Allows literals up to `num_vars`. Before this call, and after one with -1, all are bad words.
   void declare(std::int64_t num_vars) { num_vars_ = num_vars; }
+  // From now on a line with a relation, as in python-sat's "1 2 3 <= 2", goes to the callback.
+  void allow_bounds() { allows_bounds_ = true; }
   void close_clause() { offsets_.push_back(static_cast<std::int64_t>(literals_.size())); }
 
   std::uint64_t line() const { return line_; }
@@ -45,6 +47,7 @@ class DimacsScanner {
  private:
   const char* scan_literal(const char* next, const char* end);
   bool starts_parity(const char* next, const char* end) const;
+  const char* pass_line(const char* next, const char* end, const OtherLine& other_line) const;
 
   std::vector<std::int32_t> literals_;
   std::vector<std::int64_t> parities_;
@@ -53,6 +56,7 @@ class DimacsScanner {
   std::uint64_t line_ = 1;
   std::uint64_t clause_line_ = 0;
   bool at_line_start_ = true;
+  bool allows_bounds_ = false;
 };
 
 // Appends clauses as DIMACS lines.

@@ -12,16 +12,16 @@ from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError, located
 from bpe_core.formats.diagnostics import Diagnostics, quote
+from bpe_core.formats.dimacs.bound_lines import RELATION, Bound, parse_bound, with_bounds
 from bpe_core.formats.dimacs.directives import Directives, parse_integer
 from bpe_core.formats.source import whole_lines
 from bpe_core.limits import MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_LITERALS, MAX_VARIABLES
 from bpe_core.problem import Problem
-from bpe_core.pulse import pulse_of
 from bpe_core.selection import Selection
 
 # What a variable or literal may bring along: a name, two weights and a show line, say.
 _BYTES_PER_ITEM, _LINES_PER_ITEM = 256, 4
-_HEADER_KINDS = (b"cnf", b"pcnf", b"wcnf", b"wpcnf", b"pwcnf")
+_HEADER_KINDS = (b"cnf", b"cnf+", b"pcnf", b"wcnf", b"wpcnf", b"pwcnf")
 _NO_HEADER = "no 'p cnf VARIABLES CLAUSES' header"
 _FOREIGN_LINES = {
     b"a": "a quantifier: this is a QDIMACS file; for projection use 'c p show'",
@@ -57,6 +57,8 @@ class _Reader:
         self._header: _Header | None = None
         self._header_line = 0
         self._other_lines = 0
+        self._bounds: list[Bound] = []
+        self._bound_literals = 0
         # After SATLIB's "%" line only a 0 may follow, and it is no clause.
         self._clauses_before_trailer: int | None = None
 
@@ -76,7 +78,7 @@ class _Reader:
             raise self._diagnostics.error(line, error.cause) from None
 
     def _check_limits(self, size: int) -> None:
-        items = self._scanner.num_literals + self._scanner.num_clauses
+        items = self._scanner.num_literals + self._scanner.num_clauses + self._bound_literals
         if items > MAX_LITERALS:
             raise InputError(f"the clauses are past the limit of {MAX_LITERALS:,} literals")
         items += self._header.num_variables if self._header else 0
@@ -90,6 +92,8 @@ class _Reader:
             if self._header is None:
                 return f"{_NO_HEADER} before {quote(word)}"
             hint = "; is the file cut short?" if word == b"-" else ""
+            if word in (b"<=", b">="):
+                hint = "; a cardinality line needs the header 'p cnf+', and a line of its own"
             return f"{quote(word)} is not a literal{hint}"
         if self._clauses_before_trailer is not None:
             return "a clause after the closing '%' line"
@@ -105,9 +109,14 @@ class _Reader:
         if text[:1] in b"cC":
             self._directives.read_comment(line, text, before_header=self._header is None)
             return
+        if self._header and self._header.kind == b"cnf+" and (relation := RELATION.search(text)):
+            self._add_bound(parse_bound(text, relation, self._header.num_variables))
+            return
         keyword, *words = text.removeprefix(codecs.BOM_UTF8).lower().split() or [b""]
         if keyword == b"p":
             self._read_header(line, words)
+        elif keyword == b"w" and b"*" in text:
+            raise InputError("a line of WEIGHT*LITERAL needs a bound, and the header 'p cnf+'")
         elif keyword == b"w":
             self._directives.read_weight(line, b"w", words)
         elif keyword == b"vp":
@@ -122,9 +131,17 @@ class _Reader:
         else:
             raise InputError(f"{quote(text)} is neither a clause nor a comment")
 
+    def _add_bound(self, bound: Bound) -> None:
+        if self._scanner.clause_open:
+            raise InputError("a cardinality line, but the clause before it has no closing 0")
+        if self._clauses_before_trailer is not None:
+            raise InputError("a cardinality line after the closing '%' line")
+        self._bounds.append(bound)
+        self._bound_literals += len(bound.literals)
+
     def _read_header(self, line: int, words: list[bytes]) -> None:
-        if words[:1] == [b"cnf+"]:
-            raise InputError("cardinality lines are not read; in Python, count it as a CNFPlus")
+        if words[:1] == [b"wcnf+"]:
+            raise InputError("'p wcnf+': this is a MaxSAT file, not a counting one")
         if len(words) not in (3, 4) or words[0] not in _HEADER_KINDS:
             raise InputError("the header must read 'p cnf VARIABLES CLAUSES'")
         if words[0] == b"wcnf" and len(words) == 4:
@@ -139,7 +156,7 @@ class _Reader:
             raise InputError(
                 f"{header.num_variables:,} variables are past the limit of {MAX_VARIABLES:,}"
             )
-        started = self._scanner.num_clauses or self._scanner.clause_open
+        started = self._scanner.num_clauses or self._scanner.clause_open or self._bounds
         if self._header and (started or header != self._header):
             raise InputError(
                 f"a second header, after line {self._header_line}; are two files joined?"
@@ -148,6 +165,8 @@ class _Reader:
             self._directives.declare_task(line, "pwmc" if b"w" in header.kind else "pmc")
         self._header, self._header_line = header, line
         self._scanner.declare(header.num_variables)
+        if header.kind == b"cnf+":
+            self._scanner.allow_bounds()
 
     def finish(self, show: Selection | None, budget: Budget) -> Problem:
         scanner, header = self._scanner, self._header
@@ -156,6 +175,9 @@ class _Reader:
         # Some writers count their XOR lines in the header's total, and some do not.
         totals = (header.num_clauses, header.num_clauses + scanner.num_parities)
         if scanner.clause_open:
+            if header.kind == b"cnf+":  # It may as well be the start of a cardinality line.
+                cause = "the last line has neither a closing 0 nor a bound; is the file cut short?"
+                raise self._diagnostics.error(scanner.clause_line, cause)
             if scanner.num_clauses + 1 not in totals:
                 cause = (
                     f"the last clause has no closing 0, and it is number {scanner.num_clauses + 1} "
@@ -168,10 +190,8 @@ class _Reader:
         if self._clauses_before_trailer is not None:
             offsets = offsets[: self._clauses_before_trailer + 1]
         clauses = Clauses(literals, offsets)
-        if len(clauses) not in totals:
-            cause = (
-                f"the header declares {header.num_clauses} clauses, but there are {len(clauses)}"
-            )
+        if (found := len(clauses) + len(self._bounds)) not in totals:
+            cause = f"the header declares {header.num_clauses} clauses, but there are {found}"
             self._diagnostics.warn(self._header_line, cause)
         problem = self._build(clauses, header, show, budget)
         if header.kind == b"wcnf" and not self._directives.has_weights:
@@ -182,15 +202,14 @@ class _Reader:
     def _build(
         self, rows: Clauses, header: _Header, show: Selection | None, budget: Budget
     ) -> Problem:
-        problem = self._directives.build(rows, header.num_variables, header.kind, show)
-        if not self._scanner.num_parities:
-            return problem
-        from bpe_core.formats.dimacs.parities import encode_parities
-
-        is_parity = np.isin(np.arange(len(rows)), self._scanner.take_parities())
-        problem.clauses = rows.select(~is_parity)
+        kind = header.kind.removesuffix(b"+")
+        problem = self._directives.build(rows, header.num_variables, kind, show)
         with located(self._diagnostics.source, self._header_line):
-            encoded = encode_parities(
-                rows.select(is_parity), header.num_variables, pulse_of(budget)
-            )
-        return problem.with_clauses(*encoded)
+            if self._scanner.num_parities:
+                from bpe_core.formats.dimacs.parities import with_parities
+
+                is_parity = np.isin(np.arange(len(rows)), self._scanner.take_parities())
+                problem.clauses, problem.num_variables = with_parities(
+                    rows.select(~is_parity), rows.select(is_parity), header.num_variables, budget
+                )
+            return with_bounds(problem, self._bounds, budget)
