@@ -9,13 +9,13 @@ import pytest
 SHARED = Path(__file__).parent.parent.parent / "shared"
 
 
-def cases(folder, prefixes="", suffixes=""):
-    """One pytest parameter per row of the folder's expected.tsv: a dict with `path` added."""
-    table = SHARED / folder / "expected.tsv"
-    if not table.exists():
+def cases(folder, prefixes="", suffixes="", table="expected.tsv"):
+    """One pytest parameter per row of the folder's table: a dict with `path` added."""
+    path = SHARED / folder / table
+    if not path.exists():
         return [pytest.param(None, marks=pytest.mark.skip(reason="no shared files"))]
     csv.field_size_limit(2**30)
-    with open(table, newline="") as file:
+    with open(path, newline="") as file:
         rows = list(csv.DictReader(file, delimiter="\t"))
     names = [row.get("file") or f"{row['name']}.cnf.xz" for row in rows]
     return [

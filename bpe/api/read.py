@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeGuard, Union, cast
 
 from bpe_core.budget import Budget, limited
-from bpe_core.errors import InputError
+from bpe_core.errors import InputError, located
 from bpe_core.formats.detection import COMPILED, FORMATS, detect_format
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.dimacs.reader import read_dimacs
@@ -41,16 +41,17 @@ def read(
     memory: float | None = None,
     budget: Budget | None = None,
 ) -> Problem:
-    """Read DIMACS, an AIGER circuit or a formula, plain or in gzip, bzip2 or xz.
+    """Read DIMACS, an AIGER circuit, a formula or a Kconfig model, plain or in gzip, bzip2 or xz.
 
     Args:
         source: A path or an open file.
         show: The variables that tell models apart, in place of the file's: numbers, names, or text
-            such as "1-8,motor".
-        format: "dimacs", "aiger" or "formula"; by default the content tells.
+            such as "1-8,motor,light_*".
+        format: "dimacs", "aiger", "formula" or "kconfig"; by default the content tells.
         output: Which output of an AIGER circuit, by name or by position from 0.
         strict: Make every doubt about the input an error.
-        dialect: "dualiza" reads a comment such as `c 1,2,5` as the show set.
+        dialect: "dualiza" reads a comment such as `c 1,2,5` as the show set, and in a formula
+            words such as `not` as names.
         timeout: Seconds of wall clock; `None` is no limit.
         memory: Megabytes resident in the whole process; `None` is no limit.
         budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
@@ -85,7 +86,8 @@ def open_input(
         raise InputError(f"format must be one of {', '.join(FORMATS)}, not {format!r}")
     budget.progress.stage("reading")
     chunks = text_chunks(source, budget)
-    return detect_format(chunks) if format is None else (format, chunks)
+    with located(source_name(source)):
+        return detect_format(chunks) if format is None else (format, chunks)
 
 
 def parse(
@@ -104,7 +106,11 @@ def parse(
     if format == "formula":
         from bpe_core.formats.formula_reader import read_formula
 
-        problem = read_formula(chunks, diagnostics, show, budget)
+        problem = read_formula(chunks, diagnostics, show, budget, dialect == "dualiza")
+    elif format == "kconfig":
+        from bpe_core.formats.kconfig_reader import read_kconfig
+
+        problem = read_kconfig(chunks, diagnostics, show, budget)
     else:
         problem = read_dimacs(chunks, diagnostics, budget, show, dialect == "dualiza")
     if output is not None:

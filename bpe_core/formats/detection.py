@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from itertools import chain
 
 from bpe_core.errors import InputError
+from bpe_core.formats.neighbours import refuse_neighbour
 
-FORMATS = ("dimacs", "aiger", "formula")
+FORMATS = ("dimacs", "aiger", "formula", "kconfig")
 # What `detect_format` calls the files that hold a circuit in place of a formula.
 SAVED, NNF = COMPILED = "saved", "nnf"
 SAVED_MAGIC = b"bpe-circuit"
@@ -14,26 +15,31 @@ SAVED_MAGIC = b"bpe-circuit"
 # Past this much text without a header, what has been seen decides.
 _HEAD_BYTES = 2**16
 _AIGER = re.compile(rb"a[ai]g[ \t]+\d")
-_HEADER = re.compile(rb"(?i)(?:\A|[\r\n])[ \t]*p[ \t]+[a-z]*cnf[ \t]+-?\d")
+_HEADER = re.compile(rb"(?i)(?:\A|[\r\n])[ \t]*p[ \t]+[a-z]*cnf\+?[ \t]+-?\d")
 _SAVED = re.compile(SAVED_MAGIC + rb" \d")
 # After any comments: c2d's header, or a node of d4. QDIMACS lines are like the latter.
 _NNF = re.compile(
     rb"(?:c(?:[ \t][^\r\n]*)?[\r\n]\s*)*+(?:nnf(?:[ \t]+\d+){3}|[oatf][ \t]+\d+[ \t]+0)\s"
 )
+# After any comments: kconfigreader's mark of an option, or a constraint up to its first variable.
+_KCONFIG = re.compile(
+    rb"""(?x) (?: \# (?!item[ \t]) [^\r\n]* \s* )*+
+    (?: \#item[ \t] | (?: [\s()!&|01] | (?i:true|false) )*+ (?<!\w) def\( )"""
+)
 # Names side by side are a formula too, so a damaged DIMACS file could pass for one. Whatever starts
 # like DIMACS is taken for it: a comment, a header, a keyword with a number, or a literal. So
-# is whatever cannot start a formula.
+# is whatever cannot start a formula. But `p or q` is one, and `c or d` if no comment follows.
 _LIKE_DIMACS = re.compile(
     rb"""(?x) (?! [\w(!~] | -[-A-Za-z_(] )
-    | [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | \w )
-    | [pP] [ \t]+ \w | [pP]\s*\Z
+    | (?! [cCpP] [ \t]+ (?i:and|x?or) \b (?! [^\r\n]* [\r\n]+ [cC]\s ) )
+      (?: [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | \w ) | [pP] [ \t]+ \w | [pP]\s*\Z )
     | (?:w|vp|[aehx]) [ \t]+ -?\d
     | [2-9] | \d\d | \d \s+ -?\d"""
 )
 
 
 def detect_format(chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
-    """The format, and all the chunks again."""
+    """The format, and all the chunks again. A neighbouring format is refused by its name."""
     seen: list[bytes] = []
     head, total = b"", 0
     try:
@@ -49,10 +55,15 @@ def detect_format(chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
         name = "aiger"
     elif _SAVED.match(head):
         name = SAVED
-    elif _NNF.match(head + b"\n") and not _HEADER.search(head):
+    elif _HEADER.search(head):
+        name = "dimacs"
+    elif _NNF.match(head + b"\n"):
         name = NNF
+    elif _KCONFIG.match(head):
+        name = "kconfig"
     else:
-        name = "dimacs" if _LIKE_DIMACS.match(head) or _HEADER.search(head) else "formula"
+        refuse_neighbour(b"".join(seen)[:_HEAD_BYTES])
+        name = "dimacs" if _LIKE_DIMACS.match(head) else "formula"
     return name, chain(seen, chunks)
 
 

@@ -5,13 +5,14 @@ import io
 import os
 import select
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from itertools import chain
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
+from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.limits import MAX_LINE_BYTES, MAX_TEXT_BYTES
 
 if TYPE_CHECKING:
@@ -71,6 +72,21 @@ def whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
         if size > MAX_LINE_BYTES:
             raise InputError(f"the line is past the limit of {MAX_LINE_BYTES:,} bytes")
     yield b"".join(pending)
+
+
+def read_lines(
+    chunks: Iterable[bytes], read_line: Callable[[bytes, int], None], diagnostics: Diagnostics
+) -> None:
+    """Hand over each line with its number. An error gets the file and the line."""
+    number = 0
+    try:
+        for text in whole_lines(chunks):
+            for line in text.splitlines():
+                number += 1
+                read_line(line, number)
+    except InputError as error:
+        unread = error.cause.startswith("cannot read")
+        raise diagnostics.error(None if unread else max(number, 1), error.cause) from None
 
 
 def _open(path: str) -> IO[bytes]:

@@ -32,7 +32,7 @@ def test_refused_case_names_file_and_line(case):
         assert caught.value.line == int(line[1])
 
 
-@pytest.mark.parametrize("case", cases("reported", suffixes=(".cnf", ".aag", ".aig", ".nnf")))
+@pytest.mark.parametrize("case", cases("reported"))
 def test_reported_file_has_its_answer(case):
     run = run_bpe("count", case["path"], "--json", "--exact", *shlex.split(case["options"]))
     if case["expected"] == "error":
@@ -40,6 +40,13 @@ def test_reported_file_has_its_answer(case):
         assert bpe.read(case["path"]).warnings
     else:
         assert Fraction(json.loads(run.stdout)["count"]) == Fraction(case["expected"])
+
+
+@pytest.mark.parametrize("case", cases("reported", table="foreign.tsv"))
+def test_reported_foreign_file_is_refused_by_name(case):
+    with pytest.raises(bpe.InputError) as caught:
+        bpe.read(case["path"])
+    assert case["word"] in caught.value.cause
 
 
 @pytest.mark.parametrize("case", cases("corpus"))

@@ -21,6 +21,10 @@ OPERATORS = {
     "({} <-> {})": lambda a, b: a ^ b ^ True,
     "({} -> {})": lambda a, b: (a ^ True) | b,
     "({} <- {})": lambda a, b: a | (b ^ True),
+    "({} and {})": lambda a, b: a & b,
+    "({} OR {})": lambda a, b: a | b,
+    "({} Xor {})": lambda a, b: a ^ b,
+    "(not {})": lambda a: a ^ True,
     "!{}": lambda a: a ^ True,
     "({} ? {} : {})": lambda a, b, c: a & b | (a ^ True) & c,
 }
@@ -75,6 +79,13 @@ def test_formulas_read_and_built_have_their_truth_tables():
         ("a = b ? c : d = e", "(a = (b ? c : d)) = e"),
         ("a = b = c = d", "((a = b) = c) = d"),
         ("a = b -> c = d", "(a = b) -> (c = d)"),
+        ("a or b xor c and not d", "a | (b ^ (c & !d))"),
+        ("not a | b and c", "!(a | b) & c"),
+        ("a | b AND c ^ d", "(a | b) & (c ^ d)"),
+        ("not not a and !not b", "a & b"),
+        ("a or b ? c : d or e", "(a | b) ? c : (d | e)"),
+        ("not a = b and c -> d", "((!a) = (b & c)) -> d"),
+        ("(a | b | False) & (not c) & TRUE", "(a | b) & !c"),
         ("-- note\r\na !b--c\r\n(c)", "a & !b & c"),
     ],
 )
@@ -93,6 +104,7 @@ def test_operators_bind_in_the_stated_order(text, bracketed):
         ("a : b", "line 1: column 3: ':' has no"),
         ("a & 12", "line 1: column 5: expected a name"),
         ("a & é", "line 1: column 5: expected a name, 0, 1, '!' or '(', not 'é'"),
+        ("a & Or", "line 1: column 5: expected a name, 0, 1, '!' or '(', not 'or'; it is a name"),
         ("a &", "line 1: column 4: the formula ends"),
         ("-- nothing\n", "line 1: column 1: no formula"),
         ("aag 1 0 1 1 0\n2 3\n2\n", "line 1: the circuit has latches"),
@@ -130,7 +142,21 @@ def test_damaged_dimacs_does_not_pass_for_a_formula(text):
         parse(text)
 
 
-@pytest.mark.parametrize(("text", "total"), [("c & d", 1), ("p | q", 3), ("cat dog", 1), ("1", 1)])
+def test_words_are_names_in_the_dialect_of_dualiza():
+    problem = parse("not | and or | True", dialect="dualiza", strict=True)
+    assert (list(problem.names), bpe.count(problem).value) == (["not", "and", "or", "True"], 13)
+    assert list(parse("notice or android or true_").names) == ["notice", "android", "true_"]
+
+
+def test_not_between_two_signs_gets_a_warning():
+    assert "column 11: the 'not'" in parse("a & not b | c").warnings[0]
+    assert not parse("a & not b or not c | !d").warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [("c & d", 1), ("p | q", 3), ("cat dog", 1), ("1", 1), ("p or q", 3), ("C AND d\n", 1)],
+)
 def test_formula_may_start_with_the_letters_of_dimacs(text, total):
     assert bpe.count(parse(text)).value == total
 

@@ -127,7 +127,6 @@ def test_dualiza_comment_names_the_show_set_only_in_that_dialect():
         (HEAD + "c weights 0.2+0.1j 1 1 1 1 1\n", 3, "complex weights"),
         (HEAD + "c weights -1.6 -inf 0 0 0 0\n", 3, "'-inf' is not a number"),
         (HEAD + "c weights 0,5 0,5 1 1 1 1\n", 3, "'0,5' is not a number"),
-        ("p cnf+ 3 1\n1 2 3 <= 1\n", 1, "CNFPlus"),
         ("c t amc-complex\n" + HEAD, 1, "complex weights"),
         (HEAD + "%\n3 0\n", 4, "after the closing"),
         (HEAD + HEAD, 3, "second header"),
@@ -230,11 +229,25 @@ def test_one_constraint_to_a_line_without_brackets_gets_a_warning(text):
     assert "brackets around each constraint" in parse(text).warnings[0]
 
 
-@pytest.mark.parametrize(
-    "text", ["a b | d", "x1", "(x | y)\n(y | z)", "x | y\n& z", "x |\ny z", "(x\ny) | z"]
-)
+@pytest.mark.parametrize("text", ["x1", "x | y\n& z", "rain and snow", "not rain", "True"])
 def test_plain_formula_gets_no_warning(text):
     assert not parse(text).warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "total"),
+    [
+        ("a b | d", "line 1: column 3", 5),
+        ("a(b | c)", "line 1: column 2", 3),
+        ("(x | y)\n(y | z)", "line 2: column 1", 5),
+        ("x |\ny !z", "line 2: column 3", 5),
+        ("(x\ny) | z", "line 2: column 1", 5),
+    ],
+)
+def test_operands_side_by_side_get_a_warning_outside_dualiza(text, place, total):
+    problem, in_dialect = parse(text), parse(text, dialect="dualiza", strict=True)
+    assert [f"{place}: operands side by side" in x for x in problem.warnings] == [True]
+    assert bpe.count(problem).value == bpe.count(in_dialect).value == total
 
 
 @pytest.mark.parametrize("line", ["c p shwo 1 0", "c p weigth 1 0.3 0", "c p hide 2 3 0"])

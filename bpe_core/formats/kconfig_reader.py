@@ -1,0 +1,73 @@
+"""Reads the .model files of kconfigreader and torte: a constraint a line, over `def(NAME)`."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from bpe_core.budget import Budget
+from bpe_core.circuits.encoding import encode
+from bpe_core.errors import InputError
+from bpe_core.formats.diagnostics import Diagnostics, quote
+from bpe_core.formats.formula_parser import CONSTANT_WORDS, FormulaParser
+from bpe_core.formats.source import read_lines
+from bpe_core.problem import Problem
+from bpe_core.selection import Selection
+
+_ITEM = re.compile(rb"#item[ \t]+(.+)")
+_MOST_LISTED = 3
+
+
+class _ConstraintParser(FormulaParser):
+    _TOKEN = re.compile(rb"def\([^()]+\)|\w+|[\x80-\xff]+|\S")
+    _NAME = re.compile(rb"def\(.+\)")
+
+    def _read_token(self, token: bytes) -> None:
+        if self._operand and token not in (b"&", b"|", b")"):
+            raise InputError(f"expected '&', '|' or ')' in a Kconfig model, not {quote(token)}")
+        super()._read_token(token)
+
+    def _explain(self, token: bytes) -> str:
+        if token == b"def":
+            return "'def' takes a name in round brackets, with no such bracket in it"
+        return f"expected def(NAME), '!' or '(' in a Kconfig model, not {quote(token)}"
+
+
+def read_kconfig(
+    chunks: Iterable[bytes], diagnostics: Diagnostics, show: Selection | None, budget: Budget
+) -> Problem:
+    parser = _ConstraintParser(budget, CONSTANT_WORDS)
+    constraints: list[int] = []
+    items: dict[str, int] = {}
+
+    def read_line(line: bytes, number: int) -> None:
+        text = line.strip()
+        if item := _ITEM.fullmatch(text):
+            items.setdefault(_decoded(item[1]), number)
+        elif text and not text.startswith(b"#"):
+            parser.read_line(line, number)
+            constraints.append(parser.finish())
+
+    read_lines(chunks, read_line, diagnostics)
+    if not constraints and not items:
+        raise diagnostics.error(1, "no formula")
+    names = {_decoded(token[len(b"def(") : -1]): x for token, x in parser.variables().items()}
+    _warn_of_idle_options(items, names, diagnostics)
+    output = parser.circuit.conjunction(constraints)
+    problem = encode(parser.circuit, output, len(names), names, budget, show)
+    problem.warnings = tuple(diagnostics.warnings)
+    return problem
+
+
+def _decoded(name: bytes) -> str:
+    return name.decode(errors="surrogateescape")
+
+
+def _warn_of_idle_options(
+    items: Mapping[str, int], names: Iterable[str], diagnostics: Diagnostics
+) -> None:
+    """An option that is no Boolean is held by its values, each a variable `OPTION=VALUE`."""
+    held = {name.partition("=")[0] for name in names}.union(names)
+    if idle := [option for option in items if option not in held]:
+        listed = ", ".join(map(repr, idle[:_MOST_LISTED]))
+        others = f" and {len(idle) - _MOST_LISTED} more" if len(idle) > _MOST_LISTED else ""
+        cause = f"an option that no constraint holds is not counted: {listed}{others}"
+        diagnostics.warn(items[idle[0]], cause)

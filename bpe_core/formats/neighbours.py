@@ -1,0 +1,72 @@
+"""Formats of neighbouring tools, which are not read. Some would pass for a formula."""
+
+import re
+
+from bpe_core.errors import InputError
+
+_OPB_HEADER = rb"\* [ \t]* \#variable="
+# Blanks, and the comments of any of these formats.
+_PREAMBLE = re.compile(
+    rb"(?x) (?: \s+ | /\* (?s:.*?) \*/ | (?! %s ) (?: c\b | [\#*;%%] | // ) [^\r\n]* )*+"
+    % _OPB_HEADER
+)
+_UVL_LINE_END = rb"[ \t]* (?: //[^\r\n]* )? [\r\n]"
+_UVL = rb"""(?: (?: namespace [ \t]+ \S+ | include | imports ) %s (?s: .*? [\r\n] )?? )?
+    features %s (?: \s | //[^\r\n]* )*+ (?<=[ \t]) [\w"/]""" % (_UVL_LINE_END, _UVL_LINE_END)
+_AS_WEIGHTED_CNF = "encode the network as DIMACS with 'c p weight' lines"
+# How each starts after the preamble, what it is, and what to do with it.
+_NEIGHBOURS = (
+    (
+        rb"\x89BDNNF",
+        "Ganak's binary circuit (BDNNF)",
+        "convert it with Ganak's 'bdnnf to-d4 IN OUT.nnf'",
+    ),
+    (
+        rb"(?: p?sdd | vtree ) [ \t]+ \d+ \s+ [LTFDI] [ \t]+ \d",
+        "an SDD or its vtree",
+        "count it with PySDD, or give the CNF that it was compiled from",
+    ),
+    (
+        rb"\. (?: model | inputs | outputs | names ) \s",
+        "a BLIF circuit",
+        "convert it to AIGER with ABC: 'read_blif IN; strash; write_aiger -s OUT.aig'",
+    ),
+    (_UVL, "a UVL feature model", "export it as DIMACS with FeatureIDE or flamapy"),
+    (
+        rb"%s | (?: (?: min | max | soft ) : | [+-]?\d+ [ \t*]* ~?[A-Za-z_] [^;=]* = ) [^;]* ;"
+        % _OPB_HEADER,
+        "an OPB file",
+        "write its constraints as 'w WEIGHT*LITERAL ... >= K' lines under 'p cnf+'",
+    ),
+    (
+        rb"\( \s* (?: set-(?:logic|info|option) | (?:declare|define)-[a-z]+ ) \s",
+        "an SMT-LIB script",
+        "bit-blast it to DIMACS, and show the bits of its variables",
+    ),
+    (rb"(?i: BAYES | MARKOV ) \s+ \d+ \s+ \d", "a UAI network", _AS_WEIGHTED_CNF),
+    (
+        rb"(?: network | variable ) \b [^{}&|]{0,200} \{ | < (?s:.*?) (?<=<) (?i:BIF) \b",
+        "a BIF network",
+        _AS_WEIGHTED_CNF,
+    ),
+    (
+        rb"< (?s:.*?) (?<=<) (?: opsa-mef | open-psa | define-fault-tree ) \b",
+        "an Open-PSA model",
+        "write its top gate as a formula or in AIGER",
+    ),
+    (
+        rb"< (?s:.*?) (?<=<) (?: featureModel | extendedFeatureModel ) \b",
+        "a FeatureIDE model",
+        "export it as DIMACS with FeatureIDE",
+    ),
+)
+
+
+def refuse_neighbour(head: bytes) -> None:
+    """Raise an error that names the format, if a text starts like one of them."""
+    preamble = _PREAMBLE.match(head)
+    start = preamble.end() if preamble else 0
+    for pattern, name, remedy in _NEIGHBOURS:
+        if re.compile(pattern, re.VERBOSE).match(head, start):
+            line = len(head[: start + 1].splitlines())
+            raise InputError(f"this is {name}, which is not read; {remedy}", line=line)

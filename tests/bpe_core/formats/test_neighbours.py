@@ -1,0 +1,60 @@
+import gzip
+
+import pytest
+
+import bpe
+from tests.support import parse, run_bpe
+
+NEIGHBOURS = [
+    ("SDD", 3, "c ids start at 0\nc\nsdd 1\nL 0 0 1\n"),
+    ("SDD", 1, "sdd 1\nT 0\n"),
+    ("vtree", 1, "vtree 1\nL 0 1\n"),
+    ("BLIF", 3, "# by a tool\n\n.model top\n.inputs a\n"),
+    ("UVL", 1, "features\n    Car {abstract}\n"),
+    ("UVL", 2, '// cars\nnamespace Cars\n\nimports\n\tx as y\n\nfeatures\n\t"A car"\n'),
+    ("UVL", 1, "include\n\tBoolean.*\nfeatures // all\n\n\tCar\nconstraints\n\tA => B\n"),
+    ("OPB", 2, "* note\n* #variable= 1 #constraint= 0\n"),
+    ("OPB", 1, "1 x1 +2 ~x2 >= 1;\n"),
+    ("OPB", 2, "* note\nmin: -1 x1 ;\n"),
+    ("SMT-LIB", 2, "; note\n(set-info :status sat)\n"),
+    ("SMT-LIB", 1, "(declare-const a Bool)\n(assert a)\n"),
+    ("UAI", 1, "MARKOV\n1\n2\n1\n1 0\n"),
+    ("BIF", 3, '/* two\nlines */\nnetwork "a net" {\n}\n'),
+    ("BIF", 1, '<?xml version="1.0"?>\n<BIF VERSION="0.3">\n'),
+    ("Open-PSA", 1, '<?xml version="1.0"?>\n<!-- note -->\n<opsa-mef>\n'),
+    ("Open-PSA", 1, "<opsa-mef/>"),
+    ("FeatureIDE", 1, "<featureModel>\n"),
+]
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(("name", "line", "text"), NEIGHBOURS)
+def test_neighbouring_format_is_refused_by_its_name(name, line, text, end):
+    with pytest.raises(bpe.InputError, match=f"<input>: line {line}: this is .*{name}"):
+        parse(gzip.compress(text.replace("\n", end).encode()))
+
+
+def test_binary_circuit_of_ganak_is_refused_with_its_converter(tmp_path):
+    (path := tmp_path / "circuit").write_bytes(b"\x89BDNNF\r\n\1\0\0\0")
+    run = run_bpe("count", path)
+    assert (run.returncode, run.stdout, run.stderr.count("\n")) == (2, "", 1)
+    assert "Ganak's binary circuit" in run.stderr
+    assert "bdnnf to-d4" in run.stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "features\n  & extras",
+        "features | namespace",
+        "network & variable",
+        "BAYES | MARKOV",
+        "sdd & vtree",
+        "(assert)",
+        "1 x1 = x2",
+        "min ? a : b",
+        "c sdd 1\nc features\np cnf 1 0\n",
+    ],
+)
+def test_words_of_other_formats_are_still_names(text):
+    assert bpe.count(parse(text)).value
