@@ -26,6 +26,7 @@ _WORDS = (
     *b'[ ] { } , null true 1.5 " rewrite define merge fix f \0 \x80 \xff\xff\xff\xff\x7f'.split(
         b" "
     ),
+    *b"cnf+ <= >= * 3*-2 def( def(A) #item # not AND or xor True varname [0] o a t".split(),
     *(b" ", b"\n", b"\r", b"\t", b"\xef\xbb\xbf"),
 )
 _SAMPLES = {
@@ -37,11 +38,28 @@ _SAMPLES = {
         b"x 3\n4 0\nc weights 1 1 .5 .5 1 2 1 1 1 1 0 1\n"
     ),
     "formula": b"-- note\n(a | !b c) ^ (d ? a : b = c) -> (x1 <-> 1 & !(a <- d))\n",
+    "formula in words": b"(a or NOT b | c) and not (d xor True) -> e & not false\n",
+    "Kconfig": b"#item A\n(!def(A)|(def(B=/x y)&def(C)))\n#item D\n#choice E\ndef(C)|def(B=)\n",
+    "cardinality lines": (
+        b"c varname 1 p_{1,2}\np cnf+ 6 5\n1 -2 0\nx1 2 3 4 5 0\n1 2 -3 4 <= 2\n4 5 6 >= 1\n"
+        b"w 2*1 -3*-5 4*6 <= 3"
+    ),
 }
 _OLDER_DIMACS = (
     b"c 1 a\nc ind 1 2 0\np cnf 3 2\nw 1 0.3\n1 -2 0\n2 3 0\nc MUST MULTIPLY BY 2**3\n%\n0\n"
 )
 _C2D = b"nnf 7 6 4\nL 1\nL 3\nA 2 0 1\nL -1\nL 2\nA 2 3 4\nO 1 2 2 5\n"
+_GANAK = b"a 4 0\nf 0 0\nt 1 0\no 2 0\no 3 0\n2 1 3 0\n3 1 1 0\n3 1 -1 2 0\n4 3 -4 0\n"
+_NEIGHBOURS = (
+    b"# a\n/* b */ // c\nnamespace n\nfeatures\n\tA\n.model m\nsdd 1\nT 0\n+1 x1 >= 1 ;\n"
+    b"(set-logic L)\nBAYES 1 2\nnetwork n {\n<opsa-mef>\n"
+)
+_NAMED = bpe.Problem(
+    [],
+    7,
+    names={"a[0]": 1, "a[3]": -2, "m[1][2]": 3, "f(x,y)": 4, "8 GB": 5, "twice": 0},
+    vectors={"v": (6, 0, -7)},
+)
 # Larger problems are valid too, but using them would take the fuzzer's time.
 _MOST_VARIABLES = 200
 
@@ -82,6 +100,20 @@ def _use_circuit(data: bytes, variables: int | None = None) -> None:
             list(compiled.sample(2))
 
 
+def _use_neighbours(data: bytes) -> None:
+    """From each line on, as only the start of a text tells its format."""
+    lines = data.splitlines(keepends=True)
+    for first in range(len(lines)):
+        with suppress(bpe.InputError):
+            _use_formula(b"".join(lines[first:]))
+
+
+def _use_selection(data: bytes) -> None:
+    text = data.decode(errors="surrogateescape")
+    assert {abs(literal) for literal in _NAMED.literals(text)} <= set(range(1, 8))
+    _NAMED.variables(text.replace("-", ""))
+
+
 def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
     problem = random_problem(11, "pwmc", 12)
     reduced, record = bpe.preprocess(problem, proof=True), io.BytesIO()
@@ -104,6 +136,9 @@ def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
         "saved circuit": (saved.getvalue()[:-32], use_resealed),
         "d4's circuit": (nnf.getvalue(), partial(_use_circuit, variables=problem.num_variables)),
         "c2d's circuit": (_C2D, _use_circuit),
+        "Ganak's circuit": (_GANAK, partial(_use_circuit, variables=4)),
+        "neighbouring formats": (_NEIGHBOURS, _use_neighbours),
+        "list of variables": (b"a[*],-f(*,y) 8 *,m,v[2],+1", _use_selection),
         "DIMACS": (text, _use_formula),
         "older DIMACS": (_OLDER_DIMACS, _use_formula),
         "gzip": (gzip.compress(text, mtime=0), _use_formula),
