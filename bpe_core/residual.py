@@ -14,6 +14,7 @@ from bpe_core.arrays import (
     Mask,
     NativeFormula,
     distinct,
+    is_among,
     mask_of,
     renumbered,
     variables_of,
@@ -76,7 +77,8 @@ class Residual:
         weighted = [literal for literal in self.weights if literal > 0]
         named = np.array([*(problem.show or ()), *weighted, *protect], dtype=np.int32)
         self.originals, self.clauses = _renumber(problem, named)
-        self._used = self.originals
+        # The variables that the problem has in a clause, or names in any other way.
+        self.mentioned = self.originals
         self.num_unused = problem.num_variables - len(self.originals) if problem.show is None else 0
         self.roles: Bytes = np.full(len(self.originals), Role.SUPPORT, dtype=np.uint8)
         if problem.show is not None:
@@ -151,8 +153,16 @@ class Residual:
     def unused(self) -> Ints:
         """The shown variables that the problem never mentions."""
         if not self.num_unused:
-            return self._used[:0]
-        return variables_of(~mask_of(self._used, self.problem.num_variables))
+            return self.mentioned[:0]
+        return variables_of(~mask_of(self.mentioned, self.problem.num_variables))
+
+    def places_among_unused(self, variables: Ints) -> dict[int, int]:
+        """For those that are in `unused`, their places there, which this does not build."""
+        if not self.num_unused:
+            return {}
+        unused = variables[(variables > 0) & ~is_among(variables, self.mentioned)]
+        places = unused - 1 - np.searchsorted(self.mentioned, unused)
+        return dict(zip(unused.tolist(), places.tolist(), strict=True))
 
     def fixed_shown(self) -> Ints:
         """The shown literals that were found to hold in every model.

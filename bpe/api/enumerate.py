@@ -13,6 +13,7 @@ from bpe_core.arrays import Ints
 from bpe_core.budget import Budget, limited
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
+from bpe_core.portions import check_room
 from bpe_core.problem import Problem
 from bpe_core.selection import Selection
 from counter.disjoint.preparation import prepare_pair
@@ -22,6 +23,7 @@ from preproc.options import Options
 
 # Bounds the memory that the literals common to all cubes take in one batch.
 _LITERALS_PER_BATCH = 2**18
+_BYTES_PER_COMPLETED = 25
 
 
 def enumerate(
@@ -93,6 +95,8 @@ def cube_batches(
     search = for_listing(search, budget)
     if limit is not None and not (isinstance(limit, int) and limit >= 0):
         raise InputError(f"limit must be a whole number from 0, not {limit!r}")
+    if full and problem.show is None:
+        check_room(problem.num_inputs, _BYTES_PER_COMPLETED, budget)
     batches = _all_batches(problem, search, preprocess, budget)
     return _first(limit, expanded(batches, problem.shown_variables(), budget) if full else batches)
 

@@ -5,10 +5,13 @@ from collections.abc import Generator, Iterator
 from fractions import Fraction
 from typing import TypeAlias
 
-from bpe.api.circuits.compiled import Compiled
+import numpy as np
+
+from bpe.api.circuits.compiled import BYTES_PER_SHARE, Compiled
 from bpe.api.compile import compiled_in_steps, protected_variables
 from bpe.api.load import Subject, as_subject
 from bpe_core.budget import Budget, limited
+from bpe_core.portions import check_room
 from bpe_core.problem import Problem
 from bpe_core.selection import Selection
 
@@ -59,6 +62,8 @@ def marginals(
         if not isinstance(subject, Problem):
             return subject.marginals(assume=assume, budget=budget)
         subject = subject.assuming(assume)
+        if subject.show is None:
+            check_room(subject.num_inputs, BYTES_PER_SHARE, budget)
         seconds = {_at_once(subject, preprocess, budget): 0.0}
         if preprocess:
             seconds[_in_groups(subject, budget.quiet())] = _HEAD_START
@@ -84,11 +89,13 @@ def _in_groups(problem: Problem, budget: Budget) -> _Outcomes:
     steps, compiled = yield from _attempt(problem, [], None, 1, budget)
     assert compiled is not None
     shares = compiled.marginals(budget=budget)
-    due = [variable for variable in problem.shown_variables().tolist() if variable not in shares]
+    shown = problem.shown_variables()
+    due = shown[~np.isin(shown, list(shares))]
     size, total = _FIRST_GROUP, len(due)
-    while due:
+    while len(due):
         most = 2 * steps + _SPARE_STEPS if size > 1 else None
-        taken, compiled = yield from _attempt(problem, due[:size], most, len(due) / total, budget)
+        group = due[:size].tolist()
+        taken, compiled = yield from _attempt(problem, group, most, len(due) / total, budget)
         if compiled is None:
             size = max(1, size // 4)
         else:

@@ -78,7 +78,7 @@ def preprocess(
         complete = reduce_in_time(
             residual, options, budget.ending_early(finishing), may_add_variables=not keep_numbering
         )
-        reduced = assemble(residual, layout)
+        reduced = assemble(residual, layout, budget)
         reduced.complete = complete
         if proof:
             reduced.proof = cast("ProofLog", residual.journal).finish(reduced)

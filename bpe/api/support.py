@@ -3,8 +3,10 @@
 import numpy as np
 
 from bpe.api.read import ProblemLike, as_problem
+from bpe_core.arrays import distinct, mask_of, variables_of
 from bpe_core.budget import Budget, limited
 from bpe_core.errors import TimeLimitError
+from bpe_core.portions import BYTES_PER_LISTED, check_room, in_result
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from preproc.options import Options
@@ -50,10 +52,11 @@ def support(
     """
     options = Options(preset, max_conflicts, effort=effort)
     with limited(budget, timeout, memory, jobs) as budget:
-        problem = as_problem(problem, budget).on_inputs()
-        residual = Residual(
-            Problem(problem.clauses, problem.num_variables, show=problem.show), budget
-        )
+        problem = as_problem(problem, budget)
+        show, mentioned = problem.show, distinct(np.abs(problem.clauses.literals))
+        if show is None and problem.num_inputs < problem.num_variables:  # Gates are hidden.
+            show = tuple(mentioned[mentioned <= problem.num_inputs].tolist())
+        residual = Residual(Problem(problem.clauses, problem.num_variables, show=show), budget)
         try:
             pipeline = Pipeline(residual, options, budget)
             pipeline.simplify()
@@ -62,6 +65,9 @@ def support(
             budget.progress.warn("the time limit was reached, so a smaller support may exist")
         if residual.satisfiable is False:
             return []
-        inputs = (residual.originals[residual.support], *residual.free, residual.unused())
-        variables: list[int] = np.sort(np.concatenate(inputs)).tolist()
-        return variables
+        inputs = [residual.originals[residual.support], *residual.free]
+        if problem.show is None:
+            check_room(problem.num_inputs - len(mentioned), BYTES_PER_LISTED, budget)
+            is_mentioned = mask_of(mentioned[mentioned <= problem.num_inputs], problem.num_inputs)
+            inputs.append(variables_of(~is_mentioned))
+        return list(in_result(np.sort(np.concatenate(inputs)), budget))

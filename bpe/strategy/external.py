@@ -42,7 +42,7 @@ class ExternalCounter:
 
     def count(self, residual: Residual, budget: Budget) -> tuple[Tally, bool]:
         """The problem's count, and whether it is exact."""
-        reduced, multiplier = _file_and_multiplier(residual)
+        reduced, multiplier = _file_and_multiplier(residual, budget)
         with tempfile.TemporaryDirectory(prefix="bpe-") as folder:
             reduced.write(Path(folder, "reduced.cnf"))
             output = self._run(Path(folder), budget)
@@ -107,15 +107,15 @@ class ExternalCounter:
         return CounterError(printable(f"the counter {self._words[0]} {what}{detail}"))
 
 
-def _file_and_multiplier(residual: Residual) -> tuple[Reduced, Fraction]:
+def _file_and_multiplier(residual: Residual, budget: Budget) -> tuple[Reduced, Fraction]:
     """What the counter gets, and what its count is multiplied by here."""
     factor = product(residual.factors)
     if residual.problem.weights is not None and not fits(factor):
         # A counter that works in doubles could read its pieces, but not multiply them.
         residual = residual.copy()
         residual.factors = []
-        return assemble(residual, Layout()), factor
-    reduced = assemble(residual, Layout())
+        return assemble(residual, Layout(), budget), factor
+    reduced = assemble(residual, Layout(), budget)
     # Most counters ignore a multiplier line.
     multiplier, reduced.multiplier = reduced.multiplier, Fraction(1)
     return reduced, multiplier

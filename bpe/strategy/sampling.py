@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from bpe.strategy.compiling import compiling_steps
 from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
+from bpe_core.portions import check_room, paced
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.seeds import Seed, derived_seed
@@ -23,6 +24,8 @@ from preproc.pipeline import Pipeline
 
 # Bounds the memory of one batch of samples.
 _VALUES_PER_BATCH = 2**18
+# A sampler holds two long integers for each variable.
+BYTES_PER_DRAWN = 100
 # Compiling gets a start, which covers all the stages of preprocessing, and most of what follows.
 _STEPS_BEFORE_FALLBACK, _STEPS_FOR_EACH_FALLBACK_STEP, _FALLBACK_STEPS = 15, 3, 60
 # A relaxation is taken if it gives some hundreds of samples a second.
@@ -60,13 +63,16 @@ def population(problem: Problem, options: Options | None, seed: Seed, budget: Bu
     """
     refuse_negative(problem.shown_weights())
     residual = Residual(problem, budget)
+    check_room(residual.num_unused, BYTES_PER_DRAWN, budget)
     stages = Pipeline(residual, options, budget).stages_for_counting() if options else iter(())
     circuits = compiling_steps(residual, stages, lambda r: r.roles, budget)
     found = next(filter(None, _with_fallback(circuits, residual, seed, budget)))
     if isinstance(found, Dnnf) and not found.is_satisfiable:
         raise nothing_to_draw(satisfiable=False)
-    free = np.concatenate((residual.originals[:0], *residual.free, residual.unused()))
-    outside = Sampler(Dnnf.true(), weight_pairs(residual, free), derived_seed(seed, 0), budget)
+    free = np.concatenate((residual.originals[:0], *residual.free))
+    pairs = [*weight_pairs(residual, free), *paced(repeat(None, residual.num_unused), budget)]
+    outside = Sampler(Dnnf.true(), pairs, derived_seed(seed, 0), budget)
+    free = np.append(free, residual.unused())
     inside: Sampler | _Rejection
     if isinstance(found, Dnnf):
         inside = Sampler(found, weight_pairs(residual, residual.originals), seed, budget)

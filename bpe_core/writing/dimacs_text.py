@@ -7,6 +7,7 @@ from typing import Protocol
 from bpe_core import _native
 from bpe_core.clauses import Clauses
 from bpe_core.errors import printable
+from bpe_core.portions import portions
 from bpe_core.rationals import format_exact
 
 _CLAUSES_PER_CHUNK = 100_000
@@ -26,15 +27,19 @@ class Writable(Protocol):
     def literal_names(self) -> dict[str, int]: ...
 
 
-def show_line(variables: Iterable[int]) -> str:
-    return " ".join(["c p show", *map(str, variables), "0\n"])
+def show_line(variables: Iterable[int]) -> Iterator[str]:
+    """In pieces, as it may be very long."""
+    yield "c p show "
+    for portion in portions(variables):
+        yield " ".join(map(str, portion)) + " "
+    yield "0\n"
 
 
 def dimacs_chunks(problem: Writable) -> Iterator[bytes]:
     clauses = problem.clauses
     yield f"c t {problem.task}\np cnf {problem.num_variables} {len(clauses)}\n".encode()
     if problem.show is not None:
-        yield show_line(problem.show).encode()
+        yield from map(str.encode, show_line(problem.show))
     # A comment that starts with a number is a directive to no counter, whatever the name is.
     names = sorted(problem.literal_names().items(), key=lambda pair: (abs(pair[1]), len(pair[0])))
     yield "".join(f"c {literal} {printable(name)}\n" for name, literal in names).encode()

@@ -8,6 +8,7 @@ import numpy as np
 
 from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget
+from bpe_core.portions import paced
 from bpe_core.residual import Residual
 from bpe_core.seeds import Seed
 from counter.dnnf import _native
@@ -40,7 +41,8 @@ class Sampler:
         budget: Budget,
     ) -> None:
         self._total, self._budget = len(weights), budget
-        whole = [w for pair in weights for w in (whole_weights(*pair)[0] if pair else (1, 1))]
+        pairs = paced(weights, budget)
+        whole = [w for pair in pairs for w in (whole_weights(*pair)[0] if pair else (1, 1))]
         self._native = _native.Sampler(
             dnnf, whole, self._total - dnnf.num_variables, seed, _DIGIT_BITS, budget.raising_poll
         )

@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bpe_core.arrays import Ints, Mask, mask_of, variables_of
+from bpe_core.arrays import Ints, Mask, distinct, mask_of, variables_of
+from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.portions import BYTES_PER_LISTED, check_room, in_result, integers
 from bpe_core.problem import Problem
 from bpe_core.rationals import product
 from bpe_core.residual import Residual
@@ -21,6 +23,8 @@ from preproc.output.reduced import Reduced
 from preproc.output.variable_map import VariableMap
 
 _CONTRADICTION = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
+# While the numbers up to the largest one that is kept are shared out.
+_BYTES_PER_NUMBER = 13
 
 
 class Layout(NamedTuple):
@@ -31,16 +35,20 @@ class Layout(NamedTuple):
     emit_support: bool = False
 
 
-def assemble(residual: Residual, layout: Layout) -> Reduced:
+def assemble(residual: Residual, layout: Layout, budget: Budget | None = None) -> Reduced:
     if residual.satisfiable is False:
         return _unsatisfiable(residual.problem, layout)
-    return _Assembly(residual, layout).finish()
+    budget = budget or Budget()
+    check_room(_largest_kept(residual.problem, layout), _BYTES_PER_NUMBER, budget)
+    return _Assembly(residual, layout).finish(budget)
+
+
+def _largest_kept(problem: Problem, layout: Layout) -> int:
+    return problem.num_variables if layout.keep_numbering else max(layout.protect, default=0)
 
 
 def _unsatisfiable(problem: Problem, layout: Layout) -> Reduced:
-    total = max(
-        2, problem.num_variables if layout.keep_numbering else max(layout.protect, default=0)
-    )
+    total = max(2, _largest_kept(problem, layout))
     projected = problem.show is not None or layout.emit_support
     weights: dict[int, Fraction] | None = None if problem.weights is None else {}
     reduced = Reduced(_CONTRADICTION, total, show=[1, 2] if projected else None, weights=weights)
@@ -72,7 +80,7 @@ def _among(variables: Ints, chosen: Ints) -> Mask:
 
 
 def _pairs(keys: Ints, values: Ints) -> dict[int, int]:
-    return dict(zip(keys.tolist(), values.tolist(), strict=True))
+    return dict(zip(integers(keys), integers(values), strict=True))
 
 
 class _Assembly:
@@ -162,9 +170,12 @@ class _Assembly:
         inputs = self._numbers[self._residual.support]
         return _joined([inputs, self._free_numbers, self._all_unused_numbers(), *self._extra_shown])
 
-    def finish(self) -> Reduced:
+    def finish(self, budget: Budget) -> Reduced:
         residual = self._residual
         multiplier = self._place_factor()
+        if self._projected:
+            listed = residual.num_unused + sum(map(len, self._extra_shown))
+            check_room(listed, BYTES_PER_LISTED, budget)
         no_clause = not len(residual.clauses) + len(_joined(self._units)) + len(self._spare)
         if no_clause or (self._projected and not len(self._shown())):
             self._add_anchors(1)
@@ -172,10 +183,11 @@ class _Assembly:
         reduced = Reduced(
             residual.clauses.substitute(self._numbers) + Clauses.from_columns(_joined(self._units)),
             self._total,
-            show=self._shown().tolist() if self._projected else None,
             weights=None if residual.problem.weights is None else self._weights,
             multiplier=multiplier,
         )
+        if self._projected:
+            reduced.show = tuple(in_result(distinct(self._shown()), budget))
         protected = {variable: variable for variable in self._layout.protect}
         reduced.variable_map = self._numbers_of(self._is_original) | protected
         reduced._numbers = self._numbers_of(~self._is_original) | reduced.variable_map
@@ -193,10 +205,13 @@ class _Assembly:
         residual = self._residual
         numbers = _pairs(residual.originals, self._numbers) | _pairs(self._free, self._free_numbers)
         # The header may claim very many variables, of which only the named ones matter here.
-        problem, unused = residual.problem, residual.unused()
+        problem = residual.problem
         named = np.array([*problem.names.values(), *chain(*problem.vectors.values())], np.int32)
-        is_named = _among(unused, np.abs(named))
-        numbers |= _pairs(unused[is_named], self._all_unused_numbers()[is_named])
+        for variable, place in residual.places_among_unused(np.abs(named)).items():
+            beyond = place - len(self._unused_numbers)
+            numbers[variable] = (
+                int(self._unused_numbers[place]) if beyond < 0 else self._first_unused + beyond
+            )
         if self._layout.keep_numbering:
             numbers |= {abs(literal): abs(literal) for literal in _joined(residual.fixed).tolist()}
         show = problem.show
@@ -205,11 +220,12 @@ class _Assembly:
     def _record(self) -> VariableMap:
         residual, problem, support = self._residual, self._residual.problem, self._residual.support
         inputs = _pairs(self._numbers[support], residual.originals[support])
-        free = _pairs(self._free_numbers, self._free) | _pairs(
-            self._all_unused_numbers(), residual.unused()
-        )
-        shown = set(range(1, problem.num_variables + 1) if problem.show is None else problem.show)
-        fixed = sorted((x for x in _joined(residual.fixed).tolist() if abs(x) in shown), key=abs)
+        free = _joined([self._free, residual.unused()])
+        fixed = residual.fixed_shown()
+        if problem.show is None:  # Not the variables that preprocessing added.
+            fixed = fixed[np.abs(fixed) <= problem.num_variables]
+        shown = residual.mentioned if problem.show is None else problem.shown_variables()
+        accounted = _joined([residual.originals[support], self._free, np.abs(fixed)])
         return VariableMap(
             original_variables=problem.num_variables,
             original_inputs=problem.num_inputs,
@@ -218,10 +234,10 @@ class _Assembly:
             others={
                 new: old for old, new in self._numbers_of(self._is_original & ~support).items()
             },
-            free=free,
-            pinned=_joined(self._units).tolist(),
-            fixed=fixed,
-            defined=sorted(shown.difference(inputs.values(), free.values(), map(abs, fixed))),
+            free=_pairs(_joined([self._free_numbers, self._all_unused_numbers()]), free),
+            pinned=list(integers(_joined(self._units))),
+            fixed=sorted(fixed.tolist(), key=abs),
+            defined=shown[~np.isin(shown, accounted)].tolist(),
             clauses=problem.clauses,
             projected=self._projected,
         )

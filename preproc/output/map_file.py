@@ -1,12 +1,13 @@
 """A variable map as versioned JSON. docs/lifting.md describes the format."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.limits import MAX_VARIABLES
+from bpe_core.writing.json_text import json_list
 from preproc.output.variable_map import VariableMap
 
 _FORMAT = "bpe-map"
@@ -22,16 +23,21 @@ def map_text(record: VariableMap) -> bytes:
         "original_inputs": record.original_inputs,
         "reduced_variables": record.reduced_variables,
         "projected": record.projected,
-        **{name: sorted(getattr(record, name).items()) for name in _PAIR_FIELDS},
+    }
+    lists: dict[str, Iterable[object]] = {
+        **{name: _in_order(getattr(record, name)) for name in _PAIR_FIELDS},
         "pinned": record.pinned,
         "fixed": record.fixed,
         "defined": record.defined,
-        "clauses": list(record.clauses),
+        "clauses": record.clauses,
     }
-    lines = (
-        f'"{name}": {json.dumps(value, separators=(",", ":"))}' for name, value in fields.items()
-    )
+    lines = [f'"{name}": {json.dumps(value)}' for name, value in fields.items()]
+    lines += [f'"{name}": {json_list(items, ",")}' for name, items in lists.items()]
     return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def _in_order(pairs: dict[int, int]) -> Iterator[tuple[int, int]]:
+    return ((key, pairs[key]) for key in sorted(pairs))
 
 
 def _literals(values: Any, most: int, positive: bool = False) -> list[int]:

@@ -1,6 +1,6 @@
 """A compiled formula, which answers each question in one or two passes over a circuit."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -8,11 +8,12 @@ import numpy as np
 
 from bpe.api.answer import Count
 from bpe.api.circuits.samples import checked_total, literal_lists
-from bpe.api.circuits.saved import Circuit, saved_chunks
-from bpe.strategy.sampling import Population, nothing_to_draw, refuse_negative
+from bpe.api.circuits.saved import Circuit, read_saved, saved_chunks
+from bpe.strategy.sampling import BYTES_PER_DRAWN, Population, nothing_to_draw, refuse_negative
 from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError
+from bpe_core.portions import check_room, paced
 from bpe_core.problem import Problem, Task
 from bpe_core.rationals import Number, integer_product, product, ratio, to_fraction
 from bpe_core.seeds import Seed, as_seed
@@ -25,6 +26,10 @@ from counter.tally import whole_weights
 _Given: TypeAlias = Mapping[int, Number] | Mapping[str, Number] | None
 # By literal. One that is missing has weight 1, and one that is ruled out has weight 0.
 _Weights: TypeAlias = dict[int, Fraction | int]
+
+_HALF = Fraction(1, 2)
+# An entry of a dictionary, and its key.
+BYTES_PER_SHARE = 60
 
 
 class Compiled:
@@ -57,7 +62,7 @@ class Compiled:
     @property
     def variables(self) -> list[int]:
         """Those that can be asked about: the shown variables, or else the protected ones."""
-        return sorted(self._askable)
+        return list(self._in_order())
 
     def count(
         self,
@@ -129,8 +134,9 @@ class Compiled:
             total, positive = self._dnnf.marginals(inside, budget.raising_poll)
             if not (total and factor and self._problem.multiplier):
                 raise InputError("there are no marginals, as the count is 0")
-            shares = {}
-            for variable in self.variables:
+            check_room(len(self._askable), BYTES_PER_SHARE, budget)
+            shares = dict.fromkeys(paced(self._in_order(), budget), _HALF)
+            for variable in shares.keys() & {*self._positions, *map(abs, table)}:
                 budget.check()
                 if variable in self._positions:
                     share = positive[self._positions[variable]]
@@ -228,8 +234,14 @@ class Compiled:
             write_chunks(target, _pieces(text, budget))
             budget.progress.summary(f"wrote {text.num_nodes:,} nodes, {text.num_arcs:,} arcs")
 
+    def __reduce__(self) -> tuple[Callable[[bytes], "Compiled"], tuple[bytes]]:
+        return _from_saved, (b"".join(saved_chunks(self._circuit, Budget())),)
+
     def __repr__(self) -> str:
         return f"<Compiled {self._problem.task}: {len(self._askable):,} variables>"
+
+    def _in_order(self) -> Sequence[int]:
+        return self._askable if isinstance(self._askable, range) else sorted(self._askable)
 
     def _literals(self, selection: Selection, purpose: str) -> list[int]:
         literals = self._problem.literals(selection, purpose)
@@ -276,20 +288,21 @@ class Compiled:
         ruled_out, table = self._ruled_out(assume), self._weights_with(weights)
         refuse_negative(table)
         table |= ruled_out
-        asked = self.variables
+        asked = self._in_order()
+        check_room(len(asked), BYTES_PER_DRAWN, budget)
         inside = [v if v in self._positions else 0 for v in self._originals.tolist()]
-        drawn = [*inside, *(v for v in asked if v not in self._positions)]
+        drawn = [*inside, *(v for v in paced(asked, budget) if v not in self._positions)]
         pairs = [
             (table.get(v, 1), table.get(-v, 1)) if v in table or -v in table else None
-            for v in drawn
+            for v in paced(drawn, budget)
         ]
         sampler = Sampler(self._dnnf, pairs, seed, budget)
         if not (sampler.has_weight and self._scaled(table)[1]):
             raise nothing_to_draw(satisfiable=bool(self._evaluate(ruled_out, budget)))
-        places = {variable: place for place, variable in enumerate(drawn)}
-        columns = np.array([places[variable] for variable in asked], dtype=np.int64)
+        places = {variable: place for place, variable in enumerate(paced(drawn, budget))}
+        columns = np.fromiter((places[v] for v in paced(asked, budget)), np.int64)
         return Population(
-            np.array(asked, dtype=np.int32),
+            np.fromiter(paced(asked, budget), np.int32),
             lambda count: sampler.draw(count)[:, columns],
             len(drawn),
         )
@@ -297,6 +310,10 @@ class Compiled:
     def _evaluate(self, table: _Weights, budget: Budget) -> Fraction:
         inside, factor = self._scaled(table)
         return product([factor, self._dnnf.count(inside, budget.raising_poll)])
+
+
+def _from_saved(content: bytes) -> Compiled:
+    return Compiled(*read_saved([content], Budget()))
 
 
 def _pieces(text: _native.DnnfText, budget: Budget) -> Iterator[bytes]:

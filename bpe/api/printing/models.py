@@ -9,6 +9,7 @@ import numpy as np
 
 from bpe.api.printing.labels import literal_words, name_cells
 from bpe_core.clauses import Clauses
+from bpe_core.portions import integers
 from bpe_core.problem import Problem
 
 if TYPE_CHECKING:
@@ -37,13 +38,13 @@ def sample_lines(
 
 
 def _table(population: "Population", total: int, names: dict[int, str]) -> Iterator[bytes]:
-    variables = population.variables.tolist()
+    variables = population.variables
     header = io.StringIO()
     # Some spreadsheets part cells at semicolons, unless those are in quotes.
     has_semicolon = any(";" in name for name in names.values())
     quoting: Literal[0, 1] = csv.QUOTE_ALL if has_semicolon else csv.QUOTE_MINIMAL
     writer = csv.writer(header, lineterminator="\n", quoting=quoting)
-    writer.writerow(names.get(variable, variable) for variable in variables)
+    writer.writerow(names.get(variable, variable) for variable in integers(variables))
     yield header.getvalue().encode()
     for rows in population.batches(total):
         text = np.full((len(rows), max(1, 2 * len(variables))), ord(","), dtype=np.uint8)

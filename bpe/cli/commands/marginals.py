@@ -47,9 +47,9 @@ def marginals(
     shares = bpe.marginals(
         subject, assume=assume, preprocess=not no_preprocess, budget=session.budget
     )
+    always, never = (sum(share == end for share in shares.values()) for end in (1, 0))
     if as_json:
         session.print(json.dumps(share_fields(shares, exact)) + "\n", path)
     else:
         session.print(share_lines(shares, problem_of(subject), exact), path)
-    always, never = (sum(share == end for share in shares.values()) for end in (1, 0))
     session.display.summary(f"always true: {always:,}, never true: {never:,}, of {len(shares):,}")

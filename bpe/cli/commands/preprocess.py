@@ -18,6 +18,9 @@ from bpe.cli.outputs import check_reduced_outputs
 from bpe.cli.session import PATH, Session, list_option, with_session
 from bpe_core.writing.output import open_output
 
+# Of a variable in no clause: an entry of a dictionary, with its two numbers.
+_BYTES_PER_MAPPED = 90
+
 
 @click.command(cls=Command, examples=["bpe preprocess data/multiplier.cnf -o out.cnf"])
 @output_option
@@ -45,10 +48,13 @@ def preprocess(
     session: Session, /, path: str, map_path: str | None, proof_path: str | None, **options: Any
 ) -> None:
     """Write a smaller DIMACS file with the same count."""
+    from bpe_core.portions import check_room
+
     check_reduced_outputs(session.source, path, map_path, proof_path)
-    reduced = bpe.preprocess(
-        session.read(), proof=proof_path is not None, budget=session.budget, **options
-    )
+    problem, budget = session.read(), session.budget
+    reduced = bpe.preprocess(problem, proof=proof_path is not None, budget=budget, **options)
+    if map_path is not None:
+        check_room(reduced.num_variables - reduced.size.literals, _BYTES_PER_MAPPED, budget)
     for warning in reduced.warnings:
         session.display.warn(warning)
     if not reduced.complete:
@@ -58,6 +64,4 @@ def preprocess(
             if name is not None:
                 write(records.enter_context(open_output(name)))
         reduced.write(session.target(path))
-    session.display.summary(
-        f"wrote {reduced.task}: {reduced.size} ({session.budget.elapsed:.2f} s)"
-    )
+    session.display.summary(f"wrote {reduced.task}: {reduced.size} ({budget.elapsed:.2f} s)")

@@ -29,13 +29,15 @@ def support(session: Session, /, path: str, as_json: bool, **options: Any) -> No
 
     Such a set is called an independent support.
     """
-    import json
-
     from bpe_core.writing.dimacs_text import show_line
+    from bpe_core.writing.json_text import json_list
 
     check_output(path, session.source)
-    problem = session.read().on_inputs()
+    problem = session.read()
     inputs = bpe.support(problem, budget=session.budget, **options)
-    shown = problem.num_variables if problem.show is None else len(problem.show)
-    session.print(json.dumps({"support": inputs}) + "\n" if as_json else show_line(inputs), path)
+    shown = problem.num_inputs if problem.show is None else len(problem.show)
+    if as_json:
+        session.print(f'{{"support": {json_list(inputs, ", ")}}}\n', path)
+    else:
+        session.print("".join(show_line(inputs)), path)
     session.display.summary(f"support: {len(inputs):,} of {shown:,} shown variables")
