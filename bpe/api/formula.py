@@ -1,7 +1,10 @@
 """Formulas built with Python's operators."""
 
-from collections.abc import Iterable, Mapping
-from typing import NoReturn
+from collections.abc import Iterable, Iterator, Mapping
+from numbers import Real
+from typing import Any, SupportsIndex, TypeAlias, cast
+
+import numpy as np
 
 from bpe_core.budget import Budget
 from bpe_core.circuits.circuit import TRUE, Circuit
@@ -12,12 +15,18 @@ from bpe_core.pulse import pulse_of
 from bpe_core.rationals import Number
 from bpe_core.selection import Selection
 
+# A formula without nesting: variables, constants, and signs with the places of their operands.
+_Steps: TypeAlias = list["Formula | bool | tuple[str, list[int]]"]
+
 
 class Formula:
     """An immutable formula over named variables. `Formula(name)` is a variable.
 
-    Combine formulas, `True` and `False` with `~`, `&`, `|`, `^` and the methods here. Whatever
-    takes a problem takes a formula. An operand of another type raises `InputError`.
+    Combine formulas, `True` and `False` with `~`, `&`, `|`, `^`, `==`, `!=` and the methods here.
+    Whatever takes a problem takes a formula. An operand of another type raises `InputError`.
+
+    As a condition, `a == b` tells whether the two are one object, so `in` and dictionaries work.
+    Python reads `a == b == c` as such a condition; write `(a == b) & (b == c)`.
 
     Args:
         name: Variables of one name are the same variable.
@@ -64,6 +73,14 @@ class Formula:
 
     __rand__, __ror__, __rxor__ = __and__, __or__, __xor__
 
+    def __eq__(self, other: object) -> "Formula":  # type: ignore[override]
+        return _comparison("==", self, other)
+
+    def __ne__(self, other: object) -> "Formula":  # type: ignore[override]
+        return _comparison("!=", self, other)
+
+    __hash__ = object.__hash__
+
     def implies(self, other: "Formula | bool") -> "Formula":
         """The formula that is false only where this one is true and `other` is false."""
         return ~self | other
@@ -76,8 +93,37 @@ class Formula:
         """The formula that is `then` where this one is true, and `otherwise` elsewhere."""
         return _apply("?", self, then, otherwise)
 
-    def __bool__(self) -> NoReturn:
+    def __bool__(self) -> bool:
+        if self._operands and self._label in ("==", "!="):
+            return (self._operands[0] is self._operands[1]) == (self._label == "==")
         raise TypeError("a formula has no truth value; use &, | and ~ in place of and, or and not")
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """As a flat list, since pickling and copying go down the stack for each level."""
+        if self._operands is None:
+            return super().__reduce_ex__(max(2, int(protocol)))
+        steps: _Steps = [False, True]
+        places = {id(False): 0, id(True): 1}
+        for node in self._nodes():
+            places[id(node)] = len(steps)
+            if node._operands is None:
+                steps.append(node)
+            else:
+                steps.append((node._label, [places[id(operand)] for operand in node._operands]))
+        return _from_steps, (steps,)
+
+    def _nodes(self) -> Iterator["Formula"]:
+        """Its parts from the left, each once and after its operands."""
+        seen = {id(False), id(True)}
+        stack: list[tuple[Any, bool]] = [(self, False)]
+        while stack:
+            node, expanded = stack.pop()
+            if expanded:
+                yield node
+            elif id(node) not in seen:
+                seen.add(id(node))
+                stack.append((node, True))
+                stack.extend((operand, False) for operand in reversed(node._operands or ()))
 
     def __repr__(self) -> str:
         return f"Formula({self._label!r})" if self._operands is None else "<Formula>"
@@ -93,7 +139,8 @@ class Formula:
 
         Args:
             show: The variables that tell models apart; by default all.
-            weights: By name, with a minus sign for the negative literal.
+            weights: By name, with a minus sign for the negative literal. One not given is 1, and
+                not 1 - w as in a file; the problem's `warnings` then say so.
             budget: Limits on the work.
 
         Returns:
@@ -107,20 +154,13 @@ class Formula:
         circuit, pulse = Circuit(), pulse_of(budget)
         names: dict[str, int] = {}
         signals = {id(True): TRUE, id(False): -TRUE}
-        stack: list[tuple[Formula | bool, bool]] = [(self, False)]
-        while stack:
+        for node in self._nodes():
             pulse()
-            node, expanded = stack.pop()
-            if isinstance(node, bool) or id(node) in signals:
-                continue
             if node._operands is None:
                 signals[id(node)] = names.setdefault(node._label, len(names) + 1)
-            elif expanded:
+            else:
                 operands = [signals[id(operand)] for operand in node._operands]
                 signals[id(node)] = _gate(circuit, node._label, operands)
-            else:
-                stack.append((node, True))
-                stack.extend((operand, False) for operand in reversed(node._operands))
         return encode(circuit, signals[id(self)], len(names), names, budget, show, weights)
 
 
@@ -133,7 +173,29 @@ def _apply(sign: str, *operands: Formula | bool) -> Formula:
     return formula
 
 
+def _comparison(sign: str, formula: Formula, other: object) -> Formula:
+    """0 and 1 are constants here: a plain `False` for `a == 1` would pass for a formula."""
+    if isinstance(other, Real | np.bool_) and other in (0, 1):
+        other = bool(other)
+    if not isinstance(other, Formula | bool):
+        return cast(Formula, NotImplemented)
+    return _apply(sign, formula, other)
+
+
+def _from_steps(steps: _Steps) -> Formula | bool:
+    nodes: list[Formula | bool] = []
+    for step in steps:
+        if isinstance(step, tuple):
+            sign, places = step
+            nodes.append(_apply(sign, *(nodes[place] for place in places)))
+        else:
+            nodes.append(step)
+    return nodes[-1]
+
+
 def _gate(circuit: Circuit, sign: str, operands: list[int]) -> int:
     if sign == "?":
         return circuit.choice(*operands)
+    if sign in ("==", "!="):
+        return circuit.parity([*operands, TRUE] if sign == "==" else operands)
     return {"&": circuit.conjunction, "|": circuit.disjunction, "^": circuit.parity}[sign](operands)
