@@ -1,7 +1,7 @@
 """The one problem type behind all four counting tasks."""
 
 import copy
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from operator import index
 from typing import Literal, NamedTuple, TypeAlias
@@ -10,7 +10,7 @@ import numpy as np
 
 from bpe_core.arrays import Ints
 from bpe_core.clauses import Clauses
-from bpe_core.errors import InputError
+from bpe_core.errors import InputError, printable
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.rationals import Number, to_fraction
 from bpe_core.selection import Selection, Selector
@@ -40,7 +40,8 @@ class Problem:
         clauses: Lists of literals. A literal is a variable's number, negative for its negation.
         num_variables: By default the largest variable in a clause.
         show: The variables that tell models apart; by default all.
-        weights: By literal or name; one not given is 1. A float counts as the decimal it prints as.
+        weights: By literal or name. One not given is 1, and not 1 - w as in a file; `warnings` then
+            says so. A float counts as the decimal it prints as.
         multiplier: A factor of the count.
         names: The literal of each name.
         vectors: The literals of each name of several bits.
@@ -80,10 +81,12 @@ class Problem:
         self.weights: Mapping[int, Fraction] | None = None
         if weights is not None:
             literals = self.literals(list(weights), "weights")
+            if len(literals) != len(weights):
+                raise InputError("weights: each key must be one literal")
             self.weights = dict(zip(literals, map(to_fraction, weights.values()), strict=True))
         elif self.multiplier.denominator != 1 or self.multiplier < 0:
             self.weights = {}  # Such a count is no number of models.
-        self.warnings: tuple[str, ...] = ()
+        self.warnings: tuple[str, ...] = tuple(self._doubts_on_weights())
 
     @property
     def task(self) -> Task:
@@ -225,6 +228,23 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.task}: {self.size}>"
+
+    def _doubts_on_weights(self) -> Iterator[str]:
+        if not self.weights:
+            return
+        hidden = set() if self.show is None else set(map(abs, self.weights)).difference(self.show)
+        if lone := [-x for x in self.weights if -x not in self.weights and abs(x) not in hidden]:
+            others = f" (and so for {len(lone) - 1} more)" if len(lone) > 1 else ""
+            yield (
+                f"literal {self._called(lone[0])} has no weight; taking 1, "
+                f"where a file would take 1 - w{others}"
+            )
+        if ignored := [abs(x) for x, w in self.weights.items() if w != 1 and abs(x) in hidden]:
+            yield f"weights on hidden variables are ignored, such as {self._called(ignored[0])}"
+
+    def _called(self, literal: int) -> str:
+        names = (printable(name) for name, x in self.names.items() if x == abs(literal))
+        return f"{'-' if literal < 0 else ''}{next(names, abs(literal))}"
 
 
 def _checked_names(names: Mapping[str, int], num_variables: int) -> dict[str, int]:
