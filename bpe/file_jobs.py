@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
+from bpe.api.circuits.compiled import Compiled
 from bpe.api.count import count
+from bpe.api.load import problem_of, read_subject
 from bpe.api.marginals import marginals
 from bpe.api.preprocess import preprocess
 from bpe.api.printing.counts import json_fields
@@ -30,15 +32,23 @@ class Input:
 
     name: str
     content: bytes | None = None
-    # Keywords of `bpe.read`.
+    # Keywords of `bpe.read`, and for `read_subject` also `variables`.
     options: Mapping[str, Any] = field(default_factory=dict)
     max_text_bytes: int | None = None
 
     def read(self, budget: Budget) -> Problem:
+        with self._open_checked(budget) as file:
+            return read(file, budget=budget, **self.options)
+
+    def read_subject(self, budget: Budget) -> Problem | Compiled:
+        """A formula, or a compiled one."""
+        with self._open_checked(budget) as file:
+            return read_subject(file, budget, **self.options)
+
+    def _open_checked(self, budget: Budget) -> IO[bytes]:
         if self.max_text_bytes is not None:
             self._check_size(self.max_text_bytes, budget)
-        with self._open() as file:
-            return read(file, budget=budget, **self.options)
+        return self._open()
 
     def _open(self) -> IO[bytes]:
         if self.content is not None:
@@ -78,8 +88,10 @@ class Findings:
     text: bytes | None = None
 
     @classmethod
-    def of(cls, problem: Problem) -> "Findings":
-        return cls(problem.task, problem.size, warnings=problem.warnings)
+    def of(cls, subject: Problem | Compiled) -> "Findings":
+        if isinstance(subject, Compiled):
+            return cls(problem_of(subject).task)
+        return cls(subject.task, subject.size, warnings=subject.warnings)
 
 
 @dataclass(frozen=True)
@@ -90,9 +102,9 @@ class Counting:
     as_fraction: bool = False
 
     def __call__(self, budget: Budget) -> Iterator[Findings]:
-        problem = self.source.read(budget)
-        yield (found := Findings.of(problem))
-        result = count(problem, budget=budget, **self.options)
+        subject = self.source.read_subject(budget)
+        yield (found := Findings.of(subject))
+        result = count(subject, budget=budget, **self.options)
         answer = json_fields(result, self.as_fraction, budget.elapsed)
         yield replace(found, after=result._searched, answer=answer)
 
@@ -124,9 +136,10 @@ class Sampling:
     as_table: bool
 
     def __call__(self, budget: Budget) -> Iterator[Findings]:
-        problem = self.source.read(budget)
-        yield (found := Findings.of(problem))
-        population = population_of(problem, self.assume, self.seed, True, budget)
+        subject = self.source.read_subject(budget)
+        yield (found := Findings.of(subject))
+        population = population_of(subject, self.assume, self.seed, True, budget)
+        problem = problem_of(subject)
         text, limit = bytearray(), self.source.max_text_bytes
         for lines in sample_lines(population, self.total, problem, self.by_number, self.as_table):
             text += lines
@@ -144,7 +157,7 @@ class Marginals:
     as_fraction: bool
 
     def __call__(self, budget: Budget) -> Iterator[Findings]:
-        problem = self.source.read(budget)
-        yield (found := Findings.of(problem))
-        shares = marginals(problem, assume=self.assume, budget=budget)
+        subject = self.source.read_subject(budget)
+        yield (found := Findings.of(subject))
+        shares = marginals(subject, assume=self.assume, budget=budget)
         yield replace(found, answer=share_fields(shares, self.as_fraction))

@@ -11,7 +11,7 @@ from bpe_core.budget import Progress
 from bpe_core.errors import InputError, printable
 
 # Content tells a file's format, but only its name tells a formula from the notes beside it.
-_SUFFIXES = ("cnf", "dimacs", "pcnf", "wcnf", "aag", "aig", "form")
+_SUFFIXES = ("cnf", "dimacs", "pcnf", "wcnf", "aag", "aig", "form", "model")
 _FORMULA_NAME = re.compile(rf"\.({'|'.join(_SUFFIXES)})(\.gz|\.bz2|\.xz)?\Z", re.IGNORECASE)
 
 

@@ -53,6 +53,7 @@ def batch(
     show: Selection | None = None,
     format: str | None = None,
     output: int | str | None = None,
+    variables: int | None = None,
     strict: bool = False,
     dialect: str | None = None,
     timeout: float | None = None,
@@ -86,6 +87,7 @@ def batch(
             such as "1-8,motor".
         format: "dimacs", "aiger" or "formula"; by default the content tells.
         output: Which output of an AIGER circuit, by name or by position from 0.
+        variables: As for `load`.
         strict: Make every doubt about the input an error.
         dialect: "dualiza" reads a comment such as `c 1,2,5` as the show set.
         timeout: Seconds for each file; `None` is no limit.
@@ -113,6 +115,8 @@ def batch(
         raise InputError("approx cannot be combined with an engine")
     if preprocess and (exact or approx or engine != "auto"):
         raise InputError("engine, exact and approx are options of counting, not of preprocessing")
+    if preprocess and variables is not None:
+        raise InputError("variables is for .nnf files, which can be counted but not preprocessed")
     if not os.fspath(folder):
         raise InputError("the output folder needs a name")
     if plot:
@@ -121,8 +125,15 @@ def batch(
 
     if show is not None and not isinstance(show, str):
         show = [item if isinstance(item, str) else int(item) for item in show]
+    reading = {
+        "show": show,
+        "format": format,
+        "output": output,
+        "strict": strict,
+        "dialect": dialect,
+    }
     plan = _Plan(
-        {"show": show, "format": format, "output": output, "strict": strict, "dialect": dialect},
+        reading if preprocess else reading | {"variables": variables},
         options if preprocess else options | {"engine": SearchOptions(engine).engine},
         preprocess,
         exact,

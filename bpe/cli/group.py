@@ -49,6 +49,7 @@ class _Group(click.Group):
 def cli() -> None:
     """Count the models of a formula exactly, or shrink it without changing their number.
 
-    IN is a DIMACS file, an AIGER circuit or a formula, plain or in gzip, bzip2 or xz; without IN,
-    standard input is read. count, marginals and sample also take a compiled circuit.
+    IN is a DIMACS file, an AIGER circuit, a Kconfig .model file or a formula, plain or in gzip,
+    bzip2 or xz; without IN, standard input is read. count, marginals and sample also take a
+    compiled circuit.
     """

@@ -45,7 +45,7 @@ effort_option = click.option(
 assume_option = list_option(
     "--assume",
     "L,L,...",
-    "Take these literals as true: numbers or names, with - for not.",
+    "Take these literals as true: numbers, names or patterns, with - for not.",
     unset="",
 )
 no_preprocess_option = click.option(

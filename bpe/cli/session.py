@@ -12,6 +12,7 @@ import click
 import bpe
 from bpe.cli.display import Display
 from bpe.cli.watchdog import Watchdog
+from bpe_core import units
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError, OutputError
 from bpe_core.formats.detection import FORMATS
@@ -28,7 +29,23 @@ _Rest = ParamSpec("_Rest")
 Decorator = Callable[[Callable[..., None]], Callable[..., None]]
 # Has the shell complete file names. It checks nothing: readers and writers give better errors.
 PATH = click.Path(readable=False, allow_dash=True)
-ABOVE_ZERO = click.FloatRange(min=0, min_open=True)
+
+
+class _Amount(click.FloatRange):
+    """A number above 0, which may have a unit."""
+
+    def __init__(self, parse: Callable[[str], float]) -> None:
+        super().__init__(min=0, min_open=True)
+        self._parse = parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return super().convert(self._parse(str(value)), param, ctx)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+TIME, SIZE = _Amount(units.seconds), _Amount(units.megabytes)
 
 
 def list_option(name: str, metavar: str, help: str, unset: str | None = None) -> Decorator:
@@ -49,7 +66,12 @@ def _only_one(
 
 
 _READING = (
-    list_option("--show", "V,V-V,...", "Tell models apart by these variables only (projection)."),
+    list_option(
+        "--show",
+        "V,V-V,...",
+        "Tell models apart by these variables only (projection): numbers, names, buses, or "
+        "patterns with *.",
+    ),
     click.option(
         "--format",
         type=click.Choice(FORMATS),
@@ -67,8 +89,15 @@ _READING = (
     click.option("--strict", is_flag=True, help="Make every warning about the input an error."),
 )
 _LIMITS = (
-    click.option("--timeout", type=ABOVE_ZERO, metavar="SECONDS", help="Limit on wall-clock time."),
-    click.option("--memory", type=ABOVE_ZERO, metavar="MB", help="Limit on resident memory."),
+    click.option(
+        "--timeout",
+        type=TIME,
+        metavar="SECONDS",
+        help="Limit on wall-clock time, such as 90 or 5m.",
+    ),
+    click.option(
+        "--memory", type=SIZE, metavar="MB", help="Limit on resident memory, such as 500 or 4G."
+    ),
     click.option("--jobs", type=click.IntRange(1), metavar="N", help="Most cores to use [all]."),
     click.option("-q", "--quiet", is_flag=True, help="Print errors only on standard error."),
     click.option("-v", "--verbose", is_flag=True, help="Print statistics on standard error."),
@@ -162,7 +191,8 @@ class Session:
         return sys.stdout.buffer if path == "-" else path
 
     def print(self, text: str, path: str = "-") -> None:
-        write_chunks(self.target(path), [text.encode()])
+        encoded = text.encode()  # While the limits are still watched.
+        write_chunks(self.target(path), [encoded])
 
     def stream(self, chunks: Iterable[bytes], path: str = "-") -> None:
         """Write a result as it is found, until it ends or its reader has had enough."""

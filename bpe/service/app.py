@@ -26,7 +26,8 @@ from bpe_core.errors import printable
 
 _BODY = {
     "requestBody": {
-        "description": "DIMACS, AIGER or a formula, plain or in gzip, bzip2 or xz.",
+        "description": "DIMACS, AIGER, a Kconfig model or a formula, plain or in gzip, bzip2 or "
+        "xz. All routes but /preprocess also take a compiled circuit.",
         "required": True,
         "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
     }
@@ -142,6 +143,7 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, RequestValidationError):
         first = error.errors()[0]
         cause = "no such parameter" if first["type"] == "extra_forbidden" else first["msg"]
+        cause = cause.removeprefix("Value error, ")
         return RefusalError("bad_input", f"{first['loc'][-1]}: {cause}").response()
     if isinstance(error, HTTPException):
         reason = "wrong_method" if error.status_code == 405 else "not_found"

@@ -1,22 +1,33 @@
 """The query parameters: keywords of the Python API, but none that names a file or a command."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
+from bpe_core import units
 from bpe_core.formats.detection import FORMATS
 from counter.catalog import ENGINES
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON
 from preproc.options import DEFAULT_MAX_RESOLVENTS, MAX_EFFORT, PRESETS
 
-_Limit = Annotated[float | None, Field(gt=0, allow_inf_nan=False)]
+_Limit = Annotated[
+    float | None,
+    Field(gt=0, allow_inf_nan=False),
+    WithJsonSchema({"anyOf": [{"type": "number", "exclusiveMinimum": 0}, {"type": "string"}]}),
+]
 _Assume = Annotated[str, Field(description="Take these literals as true, as in `1,-3`.")]
-_READING = {"show", "format", "output", "dialect", "strict"}
+_Variables = Annotated[int | None, Field(ge=0, description="How many, for a .nnf file of d4.")]
+_READING = {"show", "format", "output", "dialect", "strict", "variables"}
 
 
 def _one_of(choices: tuple[str, ...], default: str | None, description: str) -> Any:
     """For the description alone. The library checks the value, as it does for every caller."""
     return Field(default, description=description, json_schema_extra={"enum": list(choices)})
+
+
+def _in_units(parse: Callable[[str], float]) -> BeforeValidator:
+    return BeforeValidator(lambda given: parse(given) if isinstance(given, str) else given)
 
 
 class Query(BaseModel):
@@ -28,8 +39,12 @@ class Query(BaseModel):
     output: str | None = Field(None, description="Which output of an AIGER circuit.")
     dialect: Literal["dualiza"] | None = Field(None, description="Read `c 1,2` as a show set.")
     strict: bool = Field(False, description="Make every warning about the input an error.")
-    timeout: _Limit = Field(None, description="Seconds. The server's limit holds if it is lower.")
-    memory: _Limit = Field(None, description="Megabytes. The server's limit holds if it is lower.")
+    timeout: Annotated[_Limit, _in_units(units.seconds)] = Field(
+        None, description="Seconds, or as in `5m`. The server's limit holds if it is lower."
+    )
+    memory: Annotated[_Limit, _in_units(units.megabytes)] = Field(
+        None, description="Megabytes, or as in `4G`. The server's limit holds if it is lower."
+    )
 
     def reading(self) -> dict[str, Any]:
         return self.model_dump(include=_READING)
@@ -46,6 +61,7 @@ class _Preprocessing(Query):
 
 
 class CountQuery(_Preprocessing):
+    variables: _Variables = None
     assume: _Assume = ""
     engine: str = _one_of(ENGINES, "auto", "The search to use.")
     preprocess: bool = Field(True, description="If false, the engine gets the input as it is.")
@@ -63,6 +79,7 @@ class PreprocessQuery(_Preprocessing):
 
 
 class SampleQuery(Query):
+    variables: _Variables = None
     n: int = Field(1, ge=0, description="How many, up to the server's limit.")
     assume: _Assume = ""
     seed: int | None = Field(None, ge=0, description="The same seed gives the same samples.")
@@ -71,5 +88,6 @@ class SampleQuery(Query):
 
 
 class MarginalsQuery(Query):
+    variables: _Variables = None
     assume: _Assume = ""
     exact: bool = Field(False, description="Give the shares as fractions.")

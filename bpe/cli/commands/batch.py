@@ -14,6 +14,7 @@ from bpe.cli.options import (
     max_conflicts_option,
     max_resolvents_option,
     preset_option,
+    variables_option,
 )
 from bpe.cli.session import PATH, Session, with_reading
 
@@ -29,6 +30,7 @@ from bpe.cli.session import PATH, Session, with_reading
 @engine_option
 @click.option("--exact", is_flag=True, help="Write weighted counts as fractions.")
 @estimate_options
+@variables_option
 @effort_option
 @preset_option
 @max_conflicts_option

@@ -6,12 +6,7 @@ from typing import Any
 import click
 
 from bpe.cli.help import Command
-from bpe.cli.session import (
-    ABOVE_ZERO,
-    Decorator,
-    Session,
-    with_limits,
-)
+from bpe.cli.session import SIZE, Decorator, Session, with_limits
 from bpe.service.settings import TOKEN_VARIABLE, Settings
 
 
@@ -33,8 +28,8 @@ def _setting(name: str, kind: Any, metavar: str, meaning: str) -> Decorator:
 )
 @_setting("--host", str, "ADDRESS", "Listen here")
 @_setting("--port", click.IntRange(0, 65535), "N", "0 takes any free port")
-@_setting("--max-body", ABOVE_ZERO, "MB", "Largest body")
-@_setting("--max-text", ABOVE_ZERO, "MB", "Largest body once it is unpacked")
+@_setting("--max-body", SIZE, "MB", "Largest body, such as 512K or 1G")
+@_setting("--max-text", SIZE, "MB", "Largest body once it is unpacked")
 @_setting("--max-samples", click.IntRange(0), "N", "Most samples in one request")
 @_setting("--queue", click.IntRange(0), "N", "Most requests that wait for a core")
 @with_limits

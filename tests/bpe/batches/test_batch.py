@@ -385,3 +385,16 @@ def test_command_says_that_rows_hold_warnings(tmp_path):
     (tmp_path / "max.cnf").write_text("p cnf 2 1\nc max 1 0\n1 2 0\n")
     done = run_bpe("batch", tmp_path / "max.cnf", "-o", tmp_path / "out")
     assert "warning in the column 'message': 1" in done.stderr
+
+
+def test_compiled_circuits_are_counted(tmp_path):
+    circuit = bpe.compile([[1, 2], [-1, 3]])
+    circuit.save(saved := tmp_path / "saved")
+    circuit.write(text := tmp_path / "text.nnf")
+    assert bpe.batch(saved, tmp_path / "a")[0]["count"] == "4"
+    assert bpe.batch(text, tmp_path / "b", variables=4)[0]["count"] == "8"
+
+
+def test_folder_is_searched_for_kconfig_models(tmp_path):
+    (tmp_path / "kettle.model").write_text("def(A)|def(B)\n")
+    assert [row["count"] for row in bpe.batch(tmp_path, tmp_path / "out")] == ["3"]

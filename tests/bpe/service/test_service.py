@@ -2,6 +2,7 @@
 
 import asyncio
 import gzip
+import io
 import json
 import signal
 import socket
@@ -13,7 +14,7 @@ import httpx
 import pytest
 from fastapi import Request
 
-from bpe import InputError
+from bpe import InputError, compile
 from bpe.file_jobs import Counting
 from bpe.jobs.local_pool import LocalPool
 from bpe.service.answers import RefusalError
@@ -33,7 +34,7 @@ HARD = hard_to_count().to_dimacs()
 
 @pytest.fixture(scope="module")
 def server():
-    with service("--jobs=1", "--queue=1", "--max-body=0.1", "--max-text=1") as server:
+    with service("--jobs=1", "--queue=1", "--max-body=0.1", "--max-text=1024K") as server:
         yield server
         assert server.log.read_text().count("\n") == 1
 
@@ -277,3 +278,24 @@ def test_estimate_is_marked(client):
     text = uniform_cnf(200, 300, size=10).to_dimacs()
     answer = client.post("/count?approx=true&delta=0.1&preprocess=false", content=text).json()
     assert (answer["exact"], answer["epsilon"], answer["delta"]) == (False, 0.8, 0.1)
+
+
+def test_saved_circuit_is_counted_and_sampled(client):
+    compile(parse(GATE)).save(file := io.BytesIO())
+    saved = file.getvalue()
+    assert client.post("/count?assume=3", content=saved).json()["count"] == "2"
+    assert client.post("/marginals", content=saved).json()["marginals"]["3"] == "0.4"
+    assert client.post("/sample?assume=3,-4", content=saved).text == "v 1 2 3 -4 0\n"
+    assert "compiled circuit" in client.post("/preprocess", content=saved).json()["detail"]
+
+
+def test_nnf_file_is_told_its_variables(client):
+    text = "o 1 0\nt 2 0\n1 2 1 0\n1 2 -1 2 0\n"
+    assert client.post("/count?variables=3", content=text).json()["count"] == "6"
+
+
+def test_limits_take_units(client):
+    assert client.post("/count?timeout=5m&memory=4G", content=GATE).json()["count"] == "5"
+    assert "of 0.3 s" in client.post("/count?timeout=300ms", content=HARD).json()["detail"]
+    refusal = client.post("/count?memory=5h", content=GATE).json()
+    assert refusal["detail"].startswith("memory: '5h' is no size")
