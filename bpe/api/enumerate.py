@@ -23,7 +23,8 @@ from preproc.options import Options
 
 # Bounds the memory that the literals common to all cubes take in one batch.
 _LITERALS_PER_BATCH = 2**18
-_BYTES_PER_COMPLETED = 25
+# Of about 65 that completing a cube and printing it take for each variable.
+_BYTES_PER_COMPLETED = 40
 
 
 def enumerate(

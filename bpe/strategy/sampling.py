@@ -24,8 +24,8 @@ from preproc.pipeline import Pipeline
 
 # Bounds the memory of one batch of samples.
 _VALUES_PER_BATCH = 2**18
-# A sampler holds two long integers for each variable.
-BYTES_PER_DRAWN = 100
+# A sampler holds several long integers for each variable; about 275 bytes in all.
+BYTES_PER_DRAWN = 230
 # Compiling gets a start, which covers all the stages of preprocessing, and most of what follows.
 _STEPS_BEFORE_FALLBACK, _STEPS_FOR_EACH_FALLBACK_STEP, _FALLBACK_STEPS = 15, 3, 60
 # A relaxation is taken if it gives some hundreds of samples a second.

@@ -135,15 +135,17 @@ class Compiled:
             if not (total and factor and self._problem.multiplier):
                 raise InputError("there are no marginals, as the count is 0")
             check_room(len(self._askable), BYTES_PER_SHARE, budget)
-            shares = dict.fromkeys(paced(self._in_order(), budget), _HALF)
-            for variable in shares.keys() & {*self._positions, *map(abs, table)}:
+            shares = {}
+            for variable in self._in_order():
                 budget.check()
                 if variable in self._positions:
                     share = positive[self._positions[variable]]
                     shares[variable] = ratio(share if total > 0 else -share, abs(total))
-                else:
+                elif variable in table or -variable in table:
                     weight = table.get(variable, 1)
                     shares[variable] = Fraction(weight, weight + table.get(-variable, 1))
+                else:
+                    shares[variable] = _HALF
             return shares
 
     def sample(

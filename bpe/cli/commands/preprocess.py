@@ -18,8 +18,8 @@ from bpe.cli.outputs import check_reduced_outputs
 from bpe.cli.session import PATH, Session, list_option, with_session
 from bpe_core.writing.output import open_output
 
-# Of a variable in no clause: an entry of a dictionary, with its two numbers.
-_BYTES_PER_MAPPED = 90
+# Of about 170 that the map's entry and text take for a variable in no clause.
+_BYTES_PER_MAPPED = 140
 
 
 @click.command(cls=Command, examples=["bpe preprocess data/multiplier.cnf -o out.cnf"])
@@ -54,7 +54,8 @@ def preprocess(
     problem, budget = session.read(), session.budget
     reduced = bpe.preprocess(problem, proof=proof_path is not None, budget=budget, **options)
     if map_path is not None:
-        check_room(reduced.num_variables - reduced.size.literals, _BYTES_PER_MAPPED, budget)
+        declared = min(problem.num_variables, reduced.num_variables)
+        check_room(declared - reduced.size.literals, _BYTES_PER_MAPPED, budget)
     for warning in reduced.warnings:
         session.display.warn(warning)
     if not reduced.complete:
