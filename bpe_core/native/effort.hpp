@@ -33,8 +33,13 @@ class Effort {
   // Raises the limit, and leaves a stop in force.
   void raise_limit(std::uint64_t limit) { limit_ = std::max(limit_, limit); }
 
-  bool exhausted() {
+  // Polls if that is due, so that a limit or Ctrl-C can throw. For work that has no partial result.
+  void poll_if_due() {
     if (spent_ >= next_look_) look_at_clock();
+  }
+
+  bool exhausted() {
+    poll_if_due();
     return stopped_ || spent_ >= limit_;
   }
 

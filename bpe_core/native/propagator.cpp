@@ -19,7 +19,7 @@ Propagator::Propagator(const ClauseList& clauses, Effort& effort)
     if (normalize(clause)) add(clause);
     effort.spend(1);
     // Half a formula is of no use, so only a poll that throws ends the loading.
-    static_cast<void>(effort.exhausted());
+    effort.poll_if_due();
   }
 }
 

@@ -50,7 +50,7 @@ std::vector<std::uint8_t> Completion::complete(std::span<const std::uint8_t> row
     }
     propagator_.backtrack(0);
     effort_.spend(wanted_.size());
-    static_cast<void>(effort_.exhausted());
+    effort_.poll_if_due();
   }
   return values;
 }

@@ -23,7 +23,7 @@ class Vivifier {
     std::iota(order.begin(), order.end(), 0);
     std::stable_sort(order.begin(), order.end(), [&](std::uint32_t a, std::uint32_t b) {
       propagator_.effort().spend(1);
-      static_cast<void>(propagator_.effort().exhausted());
+      propagator_.effort().poll_if_due();
       return std::ranges::lexicographical_compare(sorted[b], sorted[a]);
     });
     for (const std::uint32_t index : order) {

@@ -189,7 +189,7 @@ void ComponentSearch::split(Frame& frame) {
       weights_.multiply_by_free(frame.product, var);
     }
     effort_.spend(mpz_size(frame.product.get_mpz_t()) / 2);
-    static_cast<void>(effort_.exhausted());
+    effort_.poll_if_due();
   }
   const auto first = parts_.begin() + static_cast<std::ptrdiff_t>(frame.first_part);
   const auto known = [&](const Component& part) { return take_known(part, frame); };
@@ -208,7 +208,7 @@ void ComponentSearch::split(Frame& frame) {
 // False if the part needs a search.
 bool ComponentSearch::take_known(const Component& part, Frame& frame) {
   effort_.spend(10 + mpz_size(frame.product.get_mpz_t()));
-  static_cast<void>(effort_.exhausted());
+  effort_.poll_if_due();
   if (!recorder_ && part.is_one_clause()) {
     multiply_by_clause(part, frame.product);
     return true;
@@ -278,7 +278,7 @@ void ComponentSearch::multiply_by_clause(const Component& component, mpz_class& 
       falsifying_ = 0;
     }
     effort_.spend(mpz_size(all_.get_mpz_t()) / 2);
-    static_cast<void>(effort_.exhausted());
+    effort_.poll_if_due();
   }
   all_ -= falsifying_;
   product *= all_;

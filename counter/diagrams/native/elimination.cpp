@@ -23,12 +23,12 @@ DiagramElimination::DiagramElimination(const ClauseList& clauses, std::vector<Ro
   // Half a formula is of no use, so only a poll that throws ends the loading.
   for (std::size_t index = 0; index < clauses.size(); ++index) {
     add(Diagram::of(clauses[index]));
-    static_cast<void>(effort_.exhausted());
+    effort_.poll_if_due();
   }
   for (Var var = 0; var < clauses.num_vars(); ++var) {
     ranks_.emplace_back(false, 0, 0, var);
     rank_anew(var);
-    static_cast<void>(effort_.exhausted());
+    effort_.poll_if_due();
   }
 }
 

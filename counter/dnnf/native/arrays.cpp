@@ -70,7 +70,7 @@ Dnnf from_arrays(std::span<const std::uint32_t> node_sizes,
     branch_sizes = branch_sizes.subspan(branches);
     scopes.push_back(scope);
     dnnf.close_node();
-    static_cast<void>(effort.exhausted());
+    effort.poll_if_due();
   }
   require(!node_sizes.empty() && branch_sizes.empty() && factors.empty());
   return dnnf;

@@ -67,7 +67,7 @@ ClauseList encode_projection(const Dnnf& dnnf, const std::vector<bool>& shown, E
       failures.push_back(~gates.conjunction(inputs));
     }
     images[node] = ~gates.conjunction(failures);
-    static_cast<void>(effort.exhausted());
+    effort.poll_if_due();
   }
   return std::move(gates).asserting(images.back());
 }

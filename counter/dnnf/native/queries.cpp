@@ -5,7 +5,7 @@ namespace {
 
 void spend_on(const mpz_class& number, Effort& effort) {
   effort.spend(4 + mpz_size(number.get_mpz_t()));
-  static_cast<void>(effort.exhausted());
+  effort.poll_if_due();
 }
 
 // Multiplies by the factors that are not 0, and returns how many are.

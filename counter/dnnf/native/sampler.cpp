@@ -34,7 +34,7 @@ Sampler::Sampler(const Dnnf& dnnf, Weights weights, Var num_vars,
       branch_digits_[dnnf.first_branch(node) + which] = first_digit(odds);
     }
     effort.spend(100 + (10 * mpz_size(odds.whole.get_mpz_t())));
-    static_cast<void>(effort.exhausted());
+    effort.poll_if_due();
   }
   for (Var var = 0; var < num_vars; ++var) {
     const Odds odds = odds_of_true(var);
@@ -123,7 +123,7 @@ std::vector<std::uint8_t> Sampler::draw(std::size_t models, Effort& effort) {
         }
       }
       effort.spend(4 + branch.size());
-      static_cast<void>(effort.exhausted());
+      effort.poll_if_due();
     }
     for (Var var = dnnf_.num_vars(); var < num_vars_; ++var) row[var] = draw_free(var) ? 1 : 0;
   }

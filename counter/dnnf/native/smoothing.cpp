@@ -92,7 +92,7 @@ class Smoother {
   }
   void spend_a_pass() {
     effort_.spend(8 + words_);
-    static_cast<void>(effort_.exhausted());
+    effort_.poll_if_due();
   }
 
   static void conjoin(Word& sum, const Word& part) {

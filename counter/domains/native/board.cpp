@@ -64,7 +64,7 @@ Board::Board(const Network& network, Effort& effort)
     }
     row_starts.push_back(rows.size());
     effort.spend(used_blocks);
-    static_cast<void>(effort.exhausted());
+    effort.poll_if_due();
   }
 }
 

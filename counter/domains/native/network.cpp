@@ -38,7 +38,7 @@ Network::Network(const ClauseList& clauses, Grouping grouping, Effort& effort)
   const auto for_each_clause = [&](auto visit) {
     for (std::size_t index = 0; index < clauses.size(); ++index) {
       effort.spend(10 * clauses[index].size());
-      static_cast<void>(effort.exhausted());
+      effort.poll_if_due();
       visit(choices(clauses[index]));
     }
   };

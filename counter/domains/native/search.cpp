@@ -140,7 +140,7 @@ Search::Search(const Network& network, std::span<const Role> roles, const Weight
         effort.spend(mpz_size(weights_[value].get_mpz_t()));
       }
     }
-    static_cast<void>(effort.exhausted());
+    effort.poll_if_due();
   }
   if (!weights_.empty()) ticks_per_model_ += kTicksPerWeighing;
   if (std::ranges::count(roles, Role::kHidden) > 0) {
@@ -205,7 +205,7 @@ std::size_t Search::cut(std::size_t wanted, Effort& effort) {
     std::vector<Node> next;
     for (Node& node : level) {
       if (!expand(node, next, effort)) subtrees_.push_back(std::move(node));
-      static_cast<void>(effort.exhausted());
+      effort.poll_if_due();
     }
     level = std::move(next);
   }

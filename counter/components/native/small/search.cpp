@@ -117,7 +117,7 @@ class Run {
   bool out_of_ticks(Word variables) {
     ++search_.decisions_;
     effort_.spend(kTicksPerDecision + (2 * std::uint64_t{size(variables)}));
-    static_cast<void>(effort_.exhausted());
+    effort_.poll_if_due();
     stopped_ = stopped_ || effort_.spent() > last_tick_;
     return stopped_;
   }
