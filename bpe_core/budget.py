@@ -81,6 +81,8 @@ class Budget:
         # The budgets that this one is derived from. They do not know it, so it is not kept alive.
         self._ancestors: tuple[Budget, ...] = ()
         self._cancelled = False
+        # The ticks so far, in a list so that derived budgets share them.
+        self._meter = [0.0]
 
     @property
     def elapsed(self) -> float:
@@ -94,6 +96,15 @@ class Budget:
             if budget._cancelled:
                 return -math.inf
         return self._deadline - time.monotonic()
+
+    @property
+    def spent(self) -> float:
+        """The ticks of work that have been reported so far."""
+        return self._meter[0]
+
+    def spend(self, ticks: float) -> None:
+        """Report so many `ticks` of work, by which methods take turns."""
+        self._meter[0] += ticks
 
     def spare_bytes(self) -> int:
         """The memory that may still be taken."""
@@ -122,6 +133,18 @@ class Budget:
         """This budget, with no one to hear of progress."""
         part = self._derive()
         part.progress = Progress()
+        return part
+
+    def metered(self, progress: Progress) -> "Budget":
+        """This budget with `progress` of its own, and no ticks spent."""
+        part = self._derive()
+        part.progress, part._meter = progress, [0.0]
+        return part
+
+    def on_one_core(self) -> "Budget":
+        """This budget with one core."""
+        part = self._derive()
+        part.jobs = 1
         return part
 
     def with_effort(self, effort: float) -> "Budget":

@@ -1,0 +1,1 @@
+"""The one scheduler, and what it asks of the methods that take turns."""
