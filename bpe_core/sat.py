@@ -3,7 +3,7 @@
 import math
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Generator, Sequence
 from types import TracebackType
 from typing import Any, Self
 
@@ -25,12 +25,15 @@ _SLICE_CONFLICTS = (20, 4000)
 # No budget ends a round of its variable elimination, which on many long clauses takes minutes. So
 # that is switched off once the squares of their sizes add up to this much.
 _LONG_CLAUSE, _MOST_LONG_WORK = 100, 5_000_000
+# What the work costs in the scheduler's ticks, as fitted to its time: a call, a literal that goes
+# in or out, and a tick of propagation. A solver's own `ticks` bound its search alone.
+_COST_OF_CALL, _COST_OF_LITERAL, _COST_OF_PROPAGATION = 7000, 15, 0.3
 
 
 class Solver(ABC):
     """`ticks` bounds all calls together, and may be raised between them."""
 
-    _TICKS_PER_CONFLICT = 0
+    _TICKS_PER_CONFLICT, _COST_OF_CONFLICT = 0, 1000
     _BINARY_DISCOUNT = 0.0
 
     def __init__(self, solver: Any, clauses: Clauses, budget: Budget, ticks: float) -> None:
@@ -73,6 +76,7 @@ class Solver(ABC):
 
     def add_all(self, clauses: Clauses) -> None:
         add = self._solver.add_clause
+        self._budget.spend(_COST_OF_CALL + 2 * _COST_OF_LITERAL * len(clauses.literals))
         for batch in clauses.batches():
             self._budget.check()
             for clause in batch:
@@ -80,6 +84,7 @@ class Solver(ABC):
 
     def prefer(self, literals: Sequence[int]) -> None:
         """Try these values first."""
+        self._budget.spend(_COST_OF_LITERAL * len(literals))
         self._solver.set_phases(literals)
 
     def prefer_values(self, values: Mask) -> None:
@@ -90,18 +95,41 @@ class Solver(ABC):
         self, assumptions: Sequence[int] = (), max_conflicts: int | None = None
     ) -> bool | None:
         """Whether there is a model with the assumptions; `None` if the search gave up."""
+        solving = self.solving(assumptions, max_conflicts)
+        try:
+            while True:
+                next(solving)
+        except StopIteration as end:
+            answer: bool | None = end.value
+            return answer
+
+    def solving(
+        self, assumptions: Sequence[int] = (), max_conflicts: int | None = None
+    ) -> Generator[None, None, bool | None]:
+        """The same, with a pause before each slice."""
         last = math.inf if max_conflicts is None else self._conflicts + max_conflicts
         while True:
+            yield
             self._budget.check()
             answer = self._run_slice(assumptions, last - self._conflicts)
-            statistics = self._solver.accum_stats()
-            self._conflicts = statistics["conflicts"]
-            self._propagations = statistics["propagations"]
+            self._take_statistics(len(assumptions))
             if answer is not None or self.exhausted or self._conflicts >= last:
                 return answer
 
+    def _take_statistics(self, assumptions: int) -> None:
+        statistics = self._solver.accum_stats()
+        conflicts, propagations = statistics["conflicts"], statistics["propagations"]
+        self._budget.spend(
+            _COST_OF_CALL
+            + _COST_OF_LITERAL * assumptions
+            + _COST_OF_PROPAGATION * self._ticks_each * (propagations - self._propagations)
+            + self._COST_OF_CONFLICT * (conflicts - self._conflicts)
+        )
+        self._conflicts, self._propagations = conflicts, propagations
+
     def model(self, num_variables: int) -> Mask:
         """The values of the first variables in the last model."""
+        self._budget.spend(_COST_OF_LITERAL * num_variables)
         found = np.array(self._solver.get_model()[:num_variables], dtype=np.int32)
         values = np.zeros(num_variables, dtype=np.bool_)
         values[: len(found)] = found > 0
@@ -159,7 +187,7 @@ class StrongSolver(Solver):
     """
 
     # For what it does to learnt clauses between propagations.
-    _TICKS_PER_CONFLICT = 600
+    _TICKS_PER_CONFLICT, _COST_OF_CONFLICT = 600, 2500
     # It propagates a binary clause without looking at it.
     _BINARY_DISCOUNT = 0.8
 

@@ -1,10 +1,12 @@
 """Tree decompositions, by goatd, rooted at their centre."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from typing import TYPE_CHECKING, Any
 
 from bpe_core.budget import Budget
+from bpe_core.scheduling.method import TICKS_PER_SECOND
 from counter.graph import Graph
 
 if TYPE_CHECKING:
@@ -20,25 +22,49 @@ _FLOWCUTTER_COST = 20
 _MOST_TRIES = 40
 _MOST_EDGES_FOR_FILL = 200_000
 _EMERGENCY_MS = 20_000
+_MOST_WIDTH_FOR_FILL = 150
+# For handing a graph over, and the greedy orders.
+_TICKS_PER_EDGE = 300
 
 
-class Decomposition(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Decomposition:
     width: int
     # For each vertex, from 1: how far its first bag is from the centre. Once the vertices of a bag
     # are assigned the formula falls apart there, so a search goes outwards and elimination inwards.
-    depths: list[int]
-    # The same from one end of the tree, computed when asked for.
+    depths: Callable[[], list[int]]
+    # The same from one end of the tree.
     depths_from_end: Callable[[], list[int]] | None = None
+    # What the search for it was given.
+    seconds: float = 0
+
+
+def ticks_to_decompose(edges: int, seconds: float) -> float:
+    return _TICKS_PER_EDGE * edges + TICKS_PER_SECOND * seconds
 
 
 def decompose(graph: Graph, seconds: float, budget: Budget, seed: int = 0) -> Decomposition:
-    """The narrowest decomposition that about so many seconds find."""
+    """The narrowest decomposition that about so many seconds find; with 0, a greedy one."""
     import goatd
 
+    budget.spend(ticks_to_decompose(len(graph.edges), seconds))
     own = _for_goatd(graph)
+    if not seconds:
+        return _rooted(_greedy(own, budget), graph, budget)
     milliseconds = max(1, int(_BUDGET_MS_PER_SECOND * seconds))
     tree = budget.wait_for(lambda: goatd.decompose(own, budget_ms=milliseconds, seed=seed))
-    return _rooted(tree, graph, budget)
+    return replace(_rooted(tree, graph, budget), seconds=seconds)
+
+
+def _greedy(graph: "goatd.Graph", budget: Budget) -> "goatd.TreeDecomposition":
+    """Least degree first takes near-linear time. So does least fill first, at a small width."""
+    import goatd
+
+    trees = [budget.wait_for(partial(goatd.decompose, graph, order="mindegree"))]
+    if 2 < trees[0].treewidth <= _MOST_WIDTH_FOR_FILL:
+        by_fill = partial(goatd.decompose, graph, order="minfill", budget_ms=_EMERGENCY_MS)
+        trees.append(budget.wait_for(by_fill))
+    return min(reversed(trees), key=lambda tree: tree.treewidth)
 
 
 def decompose_repeatably(graph: Graph, work: int, budget: Budget) -> Decomposition:
@@ -53,6 +79,7 @@ def decompose_repeatably(graph: Graph, work: int, budget: Budget) -> Decompositi
     ]
     if _FLOWCUTTER_COST * len(graph.edges) <= work:
         ways.append({"order": "flowcutter", "steps": 1})
+    budget.spend(len(ways) * ticks_to_decompose(len(graph.edges), 0))
     trees = (budget.wait_for(partial(goatd.decompose, own, **way)) for way in ways)
     return _rooted(min(trees, key=lambda tree: tree.treewidth), graph, budget)
 
@@ -64,8 +91,13 @@ def _for_goatd(graph: Graph) -> "goatd.Graph":
 
 
 def _rooted(tree: "goatd.TreeDecomposition", graph: Graph, budget: Budget) -> Decomposition:
-    depths = partial(_Tree(tree.bags, tree.edges, budget).depths, graph.num_vertices)
-    return Decomposition(max(tree.treewidth, 1), depths(), partial(depths, from_end=True))
+    """Most trees are never followed, so the work waits until it is asked for."""
+
+    @cache
+    def depths(from_end: bool = False) -> list[int]:
+        return _Tree(tree.bags, tree.edges, budget).depths(graph.num_vertices, from_end)
+
+    return Decomposition(max(tree.treewidth, 1), depths, partial(depths, from_end=True))
 
 
 class _Tree:

@@ -2,15 +2,53 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask
 from bpe_core.residual import Residual
+from counter.decomposition import Decomposition
+from counter.graph import Graph, primal_graph
 
 # Smaller components, and those past the largest few, are counted together.
 _LEAST_PART = 30
 _MOST_PARTS = 32
+
+
+@dataclass(eq=False)
+class Part:
+    """A formula that methods work on, and what they have found out about it for each other."""
+
+    residual: Residual
+    # How often it stands in the whole formula.
+    copies: int = 1
+    # How many parts are still open while it is worked on, with itself and all copies.
+    open_parts: int = 1
+    trees: list[Decomposition] = field(default_factory=list)
+
+    @cached_property
+    def graph(self) -> Graph:
+        return primal_graph(self.residual.clauses, self.residual.num_variables)
+
+    @property
+    def narrowest_tree(self) -> Decomposition | None:
+        return min(self.trees, key=lambda tree: tree.width, default=None)
+
+
+def independent_parts(residual: Residual) -> tuple[Residual, list[Part]]:
+    """The count is the outside factor of the first, times the count of each copy of each part."""
+    residual = residual.without_even_weights()
+    if not residual.num_variables:
+        return residual, []
+    parts = [
+        Part(part, copies)
+        for distinct, copies in without_copies(residual)
+        for part in split(distinct)
+    ]
+    parts.sort(key=lambda part: part.residual.num_variables)
+    return residual, parts
 
 
 def split(residual: Residual) -> list[Residual]:

@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from bpe_core.rationals import integer_product, product, ratio
 from bpe_core.residual import Residual
@@ -14,8 +14,8 @@ class Tally(NamedTuple):
     satisfiable: bool
 
 
-# A count, and the engine that found it.
-Answer: TypeAlias = tuple[Tally, str]
+class Estimated(Tally):
+    """A tally whose value is only within a guarantee."""
 
 
 def whole_weights(positive: Fraction | int, negative: Fraction | int) -> tuple[list[int], int]:

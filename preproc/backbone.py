@@ -1,5 +1,7 @@
 """The literals that are true in every model (Algorithm 2, line 1)."""
 
+from collections.abc import Generator, Iterator
+
 import numpy as np
 
 from bpe_core.arrays import Mask, variables_of
@@ -11,7 +13,7 @@ from preproc import _native, effort
 from preproc.listing import settle_by_listing
 
 
-def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) -> None:
+def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) -> Iterator[None]:
     """Fix and propagate the backbone; if `bounded`, as much of it as the effort allows.
 
     The literals of one model are the candidates, and each further model strikes some off. What
@@ -27,17 +29,19 @@ def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) ->
     with SatSolver(residual.clauses, budget, ticks.start) as solver:
         if residual.satisfiable:
             solver.prefer_values(residual.guess)
-        satisfiable = solver.solve([], effort.FIRST_MODEL_CONFLICTS if bounded else None)
+        satisfiable = yield from solver.solving(
+            [], effort.FIRST_MODEL_CONFLICTS if bounded else None
+        )
         if satisfiable:
             residual.satisfiable = True
-            units, too_hard = _Backbone(residual, solver, bounded).find(ticks)
+            units, too_hard = yield from _Backbone(residual, solver, bounded).find(ticks)
             doubtful = doubtful[too_hard]
         elif satisfiable is False:
             doubtful = doubtful[:0]
     proven = Clauses.of([[]] if satisfiable is False else [[unit] for unit in units])
     if len(proven):
         residual.propagate(proven + residual.clauses, budget)
-    settle_by_listing(residual, budget, np.isin(residual.originals, doubtful))
+    yield from settle_by_listing(residual, budget, np.isin(residual.originals, doubtful))
 
 
 class _Backbone:
@@ -50,7 +54,7 @@ class _Backbone:
         self._literals = np.where(self._first, 1, -1) * np.arange(1, residual.num_variables + 1)
         self._candidates = np.ones(residual.num_variables, dtype=np.bool_)
 
-    def find(self, ticks: effort.Earnings) -> tuple[list[int], Mask]:
+    def find(self, ticks: effort.Earnings) -> Generator[None, None, tuple[list[int], Mask]]:
         """Literals of the backbone, and the candidates that were too hard to decide."""
         solver, residual = self._solver, self._residual
         self._strike_off(self._first)
@@ -62,7 +66,9 @@ class _Backbone:
             if not self._candidates[variable - 1]:
                 continue
             literal = int(self._literals[variable - 1])
-            answer = solver.solve([-literal], effort.BACKBONE_CONFLICTS if self._bounded else None)
+            answer = yield from solver.solving(
+                [-literal], effort.BACKBONE_CONFLICTS if self._bounded else None
+            )
             if answer is None:
                 failures += not solver.exhausted
             elif answer:

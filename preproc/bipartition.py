@@ -5,6 +5,8 @@ Algorithm 2. An output may be defined in terms of variables that become outputs 
 terms of earlier ones, so in the end the inputs alone define them all.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from bpe_core.arrays import Ints, variables_of
@@ -27,29 +29,31 @@ def undecided_by_occurrence(residual: Residual) -> Ints:
     return variables_of(undecided)[np.argsort(occurrences, kind="stable")]
 
 
-def published_bipartition(residual: Residual, budget: Budget, options: Options) -> None:
-    fix_backbone(residual, budget, bounded=False)
+def published_bipartition(residual: Residual, budget: Budget, options: Options) -> Iterator[None]:
+    yield from fix_backbone(residual, budget, bounded=False)
     candidates = undecided_by_occurrence(residual)
-    define_globally(residual, candidates, budget, options.max_conflicts or None)
+    yield from define_globally(residual, candidates, budget, options.max_conflicts or None)
 
 
-def bipartition(residual: Residual, budget: Budget, options: Options) -> None:
+def bipartition(residual: Residual, budget: Budget, options: Options) -> Iterator[None]:
     """Local tests, global ones by Minisat, and by CaDiCaL those that it gives up on.
 
     A `max_conflicts` that the user set is the only bound, and Minisat alone is asked.
     """
     if len(residual.clauses) >= _LOCAL_TESTS_FROM:
-        define_locally(residual, undecided_by_occurrence(residual), budget)
+        yield from define_locally(residual, undecided_by_occurrence(residual), budget)
     candidates = undecided_by_occurrence(residual)
     if options.max_conflicts is not None:
-        define_globally(residual, candidates, budget, options.max_conflicts or None)
+        yield from define_globally(residual, candidates, budget, options.max_conflicts or None)
         return
     for kind, allowance, conflicts in (
         (SatSolver, effort.PADOA, effort.PADOA_CONFLICTS),
         (StrongSolver, effort.STRONG_PADOA, effort.scaled(effort.STRONG_PADOA_CONFLICTS, budget)),
     ):
         ticks = effort.Earnings.of(allowance.of(residual, budget), residual.num_variables)
-        candidates = define_globally(residual, candidates, budget, conflicts, ticks, kind)
+        candidates = yield from define_globally(
+            residual, candidates, budget, conflicts, ticks, kind
+        )
 
 
 def reopen(residual: Residual, budget: Budget) -> None:

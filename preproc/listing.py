@@ -1,6 +1,6 @@
 """Hard components often have few models. CaDiCaL lists them, and the list replaces the clauses."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -17,7 +17,7 @@ from preproc.elimination import forget_components
 _Table: TypeAlias = Mask
 
 
-def settle_by_listing(residual: Residual, budget: Budget, doubtful: Mask) -> None:
+def settle_by_listing(residual: Residual, budget: Budget, doubtful: Mask) -> Iterator[None]:
     """Rewrite the components of the `doubtful` variables; failing that, fix their backbone."""
     if not doubtful.any():
         return
@@ -26,14 +26,18 @@ def settle_by_listing(residual: Residual, budget: Budget, doubtful: Mask) -> Non
     inside = mask_of(roots[doubtful], residual.num_variables)[roots - 1]
     own = residual.clauses.holding(inside)
     kept = inside & (residual.support | residual.protected)
+    # Each settled variable is the only difference between two models, so there are more models than
+    # those. A list that cannot be complete is not worth a long clause for each.
+    most = effort.LISTED_MODELS if (kept & residual.settled).sum() < effort.LISTED_MODELS else 0
     ticks = effort.FIRST_MODEL.of(residual, budget)
     with StrongSolver(residual.clauses.select(own), budget, ticks) as solver:
-        models, is_complete = _list_models(solver, kept, effort.LISTING.of(residual, budget))
+        listing = _list_models(solver, kept, most, effort.LISTING.of(residual, budget))
+        models, is_complete = yield from listing
         if len(models) and inside.all() and not residual.satisfiable:
             residual.satisfiable, residual.guess = True, models[0]
         if not is_complete:
             # The blocking clauses also rule out other values of the hidden variables.
-            proven = _backbone(solver, models, doubtful & ~residual.hidden)
+            proven = yield from _backbone(solver, models, doubtful & ~residual.hidden)
         elif not len(models):
             proven = Clauses.of([[]])
         elif _rewrite(residual, budget, models, kept, own):
@@ -58,7 +62,9 @@ def _constant(models: _Table) -> Mask:
     return constant
 
 
-def _list_models(solver: StrongSolver, kept: Mask, ticks: int) -> tuple[_Table, bool]:
+def _list_models(
+    solver: StrongSolver, kept: Mask, most: int, ticks: int
+) -> Generator[None, None, tuple[_Table, bool]]:
     """Models that differ on the kept variables, and whether there is no other.
 
     The solver's ticks are for the first, which most passes depend on, and `ticks` for the rest.
@@ -66,7 +72,7 @@ def _list_models(solver: StrongSolver, kept: Mask, ticks: int) -> tuple[_Table, 
     models: list[Mask] = []
     answer = None
     while (
-        len(models) <= effort.LISTED_MODELS and not solver.exhausted and (answer := solver.solve())
+        len(models) <= most and not solver.exhausted and (answer := (yield from solver.solving()))
     ):
         if not models:
             solver.ticks = solver.spent + ticks
@@ -75,7 +81,9 @@ def _list_models(solver: StrongSolver, kept: Mask, ticks: int) -> tuple[_Table, 
     return np.array(models, dtype=np.bool_).reshape(-1, len(kept)), answer is False
 
 
-def _backbone(solver: StrongSolver, models: _Table, candidates: Mask) -> Clauses:
+def _backbone(
+    solver: StrongSolver, models: _Table, candidates: Mask
+) -> Generator[None, None, Clauses]:
     """Asks for a model against any of the candidates, so that one refutation proves them all."""
     if len(models):
         candidates = candidates & _constant(models)
@@ -83,7 +91,7 @@ def _backbone(solver: StrongSolver, models: _Table, candidates: Mask) -> Clauses
             against = (-_literals(models[0], candidates)).tolist()
             solver.add(against)
             solver.prefer(against)
-            if (answer := solver.solve()) is False:
+            if (answer := (yield from solver.solving())) is False:
                 return _units(models[0], candidates)
             if answer:
                 candidates &= solver.model(len(candidates)) == models[0]

@@ -1,6 +1,6 @@
 """Padoa's test: x is defined by a set S if two models that agree on S cannot differ on x."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from functools import partial
 
 import numpy as np
@@ -70,7 +70,7 @@ class PadoaOracle:
             yield variable, None if can_differ is None else not can_differ
 
 
-def define_hidden(residual: Residual, budget: Budget) -> None:
+def define_hidden(residual: Residual, budget: Budget) -> Iterator[None]:
     """Mark the hidden variables that the support defines, so that a counter may branch on them."""
     hidden = residual.hidden
     if not hidden.any():
@@ -83,7 +83,9 @@ def define_hidden(residual: Residual, budget: Budget) -> None:
         for variable in variables_of(hidden).tolist():
             if not hidden[variable - 1] or solver.exhausted:
                 continue
-            answer = solver.solve([variable, -variable - total], effort.LOCAL_CONFLICTS)
+            answer = yield from solver.solving(
+                [variable, -variable - total], effort.LOCAL_CONFLICTS
+            )
             if answer:  # These two models acquit every variable on which they differ.
                 values = solver.model(2 * total)
                 hidden &= values[:total] == values[total:]
@@ -94,7 +96,7 @@ def define_hidden(residual: Residual, budget: Budget) -> None:
     residual.define(variables_of(outputs))
 
 
-def define_locally(residual: Residual, candidates: Ints, budget: Budget) -> None:
+def define_locally(residual: Residual, candidates: Ints, budget: Budget) -> Iterator[None]:
     """Test each candidate on the few clauses around it, against the rest of the support."""
     neighbourhoods = _native.Neighbourhoods(residual.native())
     shared = residual.support
@@ -103,7 +105,7 @@ def define_locally(residual: Residual, candidates: Ints, budget: Budget) -> None
         for variable in candidates.tolist():
             formula = Clauses(*neighbourhoods.padoa_formula(variable, shared, _NEIGHBOURHOOD))
             with SatSolver(formula, budget) as solver:
-                if solver.solve([], effort.LOCAL_CONFLICTS) is False:
+                if (yield from solver.solving([], effort.LOCAL_CONFLICTS)) is False:
                     shared[variable - 1] = False
                     credit += effort.LOCAL_TESTS_PER_SUCCESS
             if (credit := credit - 1) == 0:
@@ -119,7 +121,7 @@ def define_globally(
     max_conflicts: int | None,
     ticks: effort.Earnings = effort.UNBOUNDED,
     kind: Callable[..., Solver] = SatSolver,
-) -> Ints:
+) -> Generator[None, None, Ints]:
     """Lines 4 to 8 of Algorithm 2. Returns the candidates whose test ran out of conflicts.
 
     These, and any that are left untested, stay in the support.
@@ -144,6 +146,7 @@ def define_globally(
                     too_hard.append(variable)
                 if solver.exhausted:
                     break
+                yield
     finally:
         # Each output may rest on later ones.
         residual.define(np.array(outputs[::-1], dtype=np.int32))

@@ -1,6 +1,7 @@
 """What several test modules need."""
 
 import io
+import math
 import os
 import shutil
 import subprocess
@@ -88,3 +89,16 @@ def side_by_side(problems):
         show += [shift[v] for v in brute_force.shown_variables(problem)]
         total += problem.num_variables
     return bpe.Problem(clauses, total, show=show, weights=weights)
+
+
+def run_pass(step, residual, budget):
+    for _ in step(residual, budget) or ():
+        pass
+
+
+def to_end(method, ticks=math.inf):
+    """Its result, or `None` if it gives up."""
+    while method.remaining() != math.inf:
+        if (result := method.step(ticks)) is not None:
+            return result
+    return None

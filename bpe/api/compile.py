@@ -1,23 +1,17 @@
 """`compile`."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from bpe.api.circuits.compiled import Compiled
 from bpe.api.read import ProblemLike, as_problem
-from bpe.strategy.compiling import compiling_steps
-from bpe.strategy.projection import projection
-from bpe.strategy.reduction import Reduction
-from bpe_core.arrays import Bytes, Ints
+from bpe.plans.attempt import Answer, carry_out
+from bpe.plans.compiling import compiling_plan, shown_roles
+from bpe.strategy.projection import projection, protected_variables
+from bpe_core.arrays import Ints
 from bpe_core.budget import Budget, limited
-from bpe_core.errors import InputError
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual, Role
 from bpe_core.selection import Selection
-from counter.dnnf.compiler import roles_showing
-from counter.engine import PREPROCESSING_SHARE
-from preproc.options import Options
 
 
 def compile(
@@ -40,7 +34,7 @@ def compile(
         preprocess: False hands the input to the search as it is.
         timeout: Seconds of wall clock; `None` is no limit.
         memory: Megabytes resident in the whole process; `None` is no limit.
-        jobs: The most cores to use. The compiler itself takes one.
+        jobs: The most cores to use. It takes one, so that the circuit repeats.
         budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
 
     Returns:
@@ -55,37 +49,19 @@ def compile(
     (4, 1, Fraction(3, 4))
     """
     with limited(budget, timeout, memory, jobs) as budget:
-        problem = as_problem(problem, budget)
+        problem, budget = as_problem(problem, budget), budget.on_one_core()
         protected = None if protect is None else protected_variables(problem, protect)
-        return next(filter(None, compiled_in_steps(problem, protected, preprocess, budget)))
+        outcome = carry_out(
+            compiling_plan(preprocess), projection(problem, budget, protected), budget
+        )
+        assert outcome is not None  # The compiler never gives up.
+        return compiled(problem, outcome.answers[0], protected)
 
 
-def compiled_in_steps(
-    problem: Problem, protected: frozenset[int] | None, preprocess: bool, budget: Budget
-) -> Iterator[Compiled | None]:
-    """`None` after each step of work, and at last the circuit."""
-    residual = projection(problem, budget, protected)
-
-    def roles(residual: Residual) -> Bytes:
-        """Outputs that B+E left in the clauses are shown too, so that decisions leave a trace."""
-        return roles_showing(np.isin(residual.originals, residual.problem.shown_variables()))
-
-    own = budget.share(PREPROCESSING_SHARE)
-    stages = Reduction(Options()).stages(residual, own) if preprocess else iter(())
-    steps = compiling_steps(residual, stages, roles, budget)
-    while (dnnf := next(steps)) is None:
-        yield None
-    shown = roles(residual) == Role.SUPPORT
-    yield Compiled(problem, protected, dnnf, residual.originals, shown, _units(residual))
-
-
-def protected_variables(problem: Problem, protect: Selection) -> frozenset[int]:
-    """With the variables whose weights differ, as the weight of a model depends on them."""
-    chosen = frozenset(problem.variables(protect, "protect"))
-    if problem.show is not None and (hidden := chosen.difference(problem.show)):
-        raise InputError(f"protect: variable {min(hidden)} is not shown")
-    weights = problem.shown_weights()
-    return chosen.union(v for v in weights if v > 0 and weights[v] != weights[-v])
+def compiled(problem: Problem, answer: Answer, protected: frozenset[int] | None) -> Compiled:
+    residual = answer.part.residual
+    shown = shown_roles(residual) == Role.SUPPORT
+    return Compiled(problem, protected, answer.result, residual.originals, shown, _units(residual))
 
 
 def _units(residual: Residual) -> Ints:

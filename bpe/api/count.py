@@ -4,16 +4,17 @@ from collections.abc import Callable, Sequence
 
 from bpe.api.answer import Count
 from bpe.api.load import Subject, as_subject
-from bpe.strategy.reduction import Reduction, reduce_for_other_counter
+from bpe.plans import counting
+from bpe.strategy.reduction import reduce_for_other_counter
 from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.seeds import as_seed
 from bpe_core.selection import Selection
-from counter import schedule
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, asked_guarantee
 from counter.options import SearchOptions
+from counter.tally import Estimated
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
 
 
@@ -111,22 +112,23 @@ def count(
             return subject.count(assume=assume, budget=budget)
         problem = subject.assuming(assume)
         residual = Residual(problem, budget)
-        reduction = Reduction(options) if preprocess else None
+        reducing = options if preprocess else None
         if external:
-            reduce_for_other_counter(residual, reduction, budget)
+            reduce_for_other_counter(residual, reducing, budget)
             tally, exact = external.count(residual, budget)
             engine = "external"
         elif cluster is not None:
             from bpe.cluster.conquest import count_on_cluster
 
-            tally = count_on_cluster(cluster, residual, search, reduction, budget)
+            tally = count_on_cluster(cluster, residual, search, reducing, budget)
             engine, exact = "cluster", True
         elif guarantee:
-            from bpe.strategy.estimation import estimate
+            from bpe.plans.estimating import estimate
 
-            tally, engine, exact = estimate(residual, reduction, guarantee, words, budget)
+            tally, engine = estimate(residual, reducing, guarantee, words, budget)
+            exact = not isinstance(tally, Estimated)
         else:
-            tally, engine = schedule.count(residual, search, reduction, budget)
+            tally, engine = counting.count(residual, search, reducing, budget)
             exact = True
     value = tally.value.numerator if problem.weights is None else tally.value
     promise = vars(guarantee) if guarantee and not exact else {}

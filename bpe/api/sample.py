@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from bpe.api.circuits.samples import checked_total, literal_lists
 from bpe.api.load import Subject, as_subject
-from bpe.strategy.sampling import Population, population
+from bpe.plans.sampling import Population, population, sampling_plan
 from bpe_core.budget import Budget, limited
 from bpe_core.problem import Problem
 from bpe_core.seeds import as_seed
@@ -61,9 +61,8 @@ def population_of(
 ) -> Population:
     words, subject = as_seed(seed), as_subject(given, budget)
     if isinstance(subject, Problem):
-        found = population(
-            subject.assuming(assume), Options() if preprocess else None, words, budget
-        )
+        plan = sampling_plan(Options() if preprocess else None, words)
+        found = population(subject.assuming(assume), plan, words, budget)
     else:
         found = subject._population(assume, None, words, budget)
     budget.progress.stage("sampling")

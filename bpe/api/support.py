@@ -10,7 +10,7 @@ from bpe_core.portions import BYTES_PER_LISTED, check_room, in_result
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from preproc.options import Options
-from preproc.pipeline import Pipeline
+from preproc.pipeline import find_support
 
 
 def support(
@@ -58,9 +58,7 @@ def support(
             show = tuple(mentioned[mentioned <= problem.num_inputs].tolist())
         residual = Residual(Problem(problem.clauses, problem.num_variables, show=show), budget)
         try:
-            pipeline = Pipeline(residual, options, budget)
-            pipeline.simplify()
-            pipeline.find_support()
+            find_support(residual, options, budget)
         except TimeLimitError:
             budget.progress.warn("the time limit was reached, so a smaller support may exist")
         if residual.satisfiable is False:

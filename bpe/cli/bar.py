@@ -6,11 +6,27 @@ from collections.abc import Iterable
 from rich import progress
 from rich.console import Console, RenderableType
 from rich.constrain import Constrain
+from rich.table import Column
+from rich.text import Text
 
 # Below this share the bar only pulses: a hard count would show 0% for as long as it runs.
 _LEAST_SHARE = 0.01
 # The terminal echoes Ctrl-C after the bar. On a full line that wraps, and the wrong line is erased.
 _FREE_COLUMNS = 6
+_LEAST_TEXT, _OTHER_COLUMNS = 8, 28
+
+
+class _Description(progress.ProgressColumn):
+    """On a narrow screen it is cut short, so that the clock stays whole."""
+
+    def __init__(self, screen: Console) -> None:
+        super().__init__(Column(no_wrap=True))
+        self._screen = screen
+
+    def render(self, task: progress.Task) -> Text:
+        text = Text(task.description, no_wrap=True)
+        text.truncate(max(_LEAST_TEXT, self._screen.width - _OTHER_COLUMNS), overflow="ellipsis")
+        return text
 
 
 class Bar(progress.Progress):
@@ -20,10 +36,10 @@ class Bar(progress.Progress):
         self._screen = Console(stderr=True)
         super().__init__(
             progress.SpinnerColumn(),
-            "{task.description}",
+            _Description(self._screen),
             progress.BarColumn(),
             progress.TaskProgressColumn(),
-            progress.TimeElapsedColumn(),
+            progress.TimeElapsedColumn(table_column=Column(no_wrap=True)),
             console=self._screen,
             transient=True,
             redirect_stdout=False,

@@ -13,14 +13,15 @@ from typing import Any, NamedTuple
 from bpe.cluster import connect
 from bpe.cluster.pieces import CountPiece, Cube, CutPiece, Piece
 from bpe.jobs.job import CrashError, Job, Outcome, Pool
-from bpe.strategy.reduction import Reduction, reduce_for_other_counter
+from bpe.plans import counting
+from bpe.strategy.reduction import reduce_for_other_counter
 from bpe_core.budget import Budget
 from bpe_core.errors import BpeError, InputError, MemoryLimitError
 from bpe_core.rationals import product, ratio
 from bpe_core.residual import Residual
-from counter import schedule
 from counter.options import SearchOptions
 from counter.tally import Tally
+from preproc.options import Options
 from preproc.output.assembly import Layout, assemble
 
 # More pieces even out the load; fewer repeat less work.
@@ -38,16 +39,16 @@ def count_on_cluster(
     address: str,
     residual: Residual,
     search: SearchOptions,
-    reduction: Reduction | None,
+    options: Options | None,
     budget: Budget,
 ) -> Tally:
     """Preprocess here, then count on the workers."""
     if search.trace:
         raise InputError("a count on a cluster has no trace")
     with connect(address, budget.progress) as pool:
-        reduce_for_other_counter(residual, reduction, budget)
+        reduce_for_other_counter(residual, options, budget)
         if not residual.num_variables:
-            return schedule.count(residual, search, None, budget)[0]
+            return counting.count(residual, search, None, budget)[0]
         reduced = assemble(residual, Layout())
         multiplier, reduced.multiplier = reduced.multiplier, Fraction(1)
         source = reduced.to_dimacs().encode()

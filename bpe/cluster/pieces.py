@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 
+from bpe.plans import counting
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.formats.diagnostics import Diagnostics
@@ -12,7 +13,6 @@ from bpe_core.formats.dimacs.reader import read_dimacs
 from bpe_core.problem import Problem
 from bpe_core.rationals import integer_product, ratio
 from bpe_core.residual import Residual
-from counter import schedule
 from counter.components.subproblems import subproblems
 from counter.options import SearchOptions
 from counter.tally import Tally
@@ -86,7 +86,7 @@ class CountPiece:
 
     def __call__(self, budget: Budget) -> Iterator[tuple[int, int, bool]]:
         residual = Residual(_under_cube(self.source, self.cube, budget), budget)
-        tally, _ = schedule.count(residual, self.search, None, budget)
+        tally, _ = counting.count(residual, self.search, None, budget)
         yield *tally.value.as_integer_ratio(), tally.satisfiable
 
 

@@ -25,12 +25,11 @@ from typing import Any, NoReturn
 import psutil
 
 from bpe.jobs.job import MEGABYTE, CrashError, Job, Outcome, cause_of_death
-from bpe.strategy.reduction import Reduction
+from bpe.plans import counting
 from bpe_core.budget import Budget, limited
 from bpe_core.errors import BpeError, MemoryLimitError, TimeLimitError, printable
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
-from counter import schedule
 from counter.options import SearchOptions
 from preproc.options import Options
 
@@ -62,12 +61,12 @@ def _warm_up() -> None:
     """Load now what each child would otherwise load for itself."""
     for name in _LAZY_LIBRARIES:
         import_module(name)
-    for name in ("bpe.api", "bpe_core", "counter", "preproc"):
+    for name in ("bpe.api", "bpe.plans", "bpe_core", "counter", "preproc"):
         for module in pkgutil.walk_packages(import_module(name).__path__, f"{name}."):
             import_module(module.name)
     budget = Budget(jobs=1)
     residual = Residual(Problem([[1, 2], [-1, 3]]), budget)
-    schedule.count(residual, SearchOptions(), Reduction(Options()), budget)
+    counting.count(residual, SearchOptions(), Options(), budget)
     gc.freeze()  # A collection in a child would copy every page that holds an old object.
 
 

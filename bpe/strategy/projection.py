@@ -6,8 +6,10 @@ import numpy as np
 
 from bpe_core.arrays import distinct
 from bpe_core.budget import Budget
+from bpe_core.errors import InputError
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
+from bpe_core.selection import Selection
 
 
 def projection(problem: Problem, budget: Budget, keep: Collection[int] | None = None) -> Residual:
@@ -25,3 +27,12 @@ def projection(problem: Problem, budget: Budget, keep: Collection[int] | None = 
         problem.clauses, problem.num_variables, show=shown.tolist(), num_inputs=problem.num_inputs
     )
     return Residual(unweighted, budget, tuple(protect.tolist()))
+
+
+def protected_variables(problem: Problem, protect: Selection) -> frozenset[int]:
+    """With the variables whose weights differ, as the weight of a model depends on them."""
+    chosen = frozenset(problem.variables(protect, "protect"))
+    if problem.show is not None and (hidden := chosen.difference(problem.show)):
+        raise InputError(f"protect: variable {min(hidden)} is not shown")
+    weights = problem.shown_weights()
+    return chosen.union(v for v in weights if v > 0 and weights[v] != weights[-v])

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
@@ -38,19 +39,22 @@ class Child(Generic[_Result]):
 
     def __init__(self, call: Callable[[], _Result]) -> None:
         self._answer = tempfile.TemporaryFile()  # noqa: SIM115
+        # Linux kills the child when the thread that started it ends, as the caller's may.
+        self._starter = ThreadPoolExecutor(1)
         with tempfile.TemporaryFile() as request:
             for part in (_search_path(), os.getpid(), call):
                 pickle.dump(part, request)
             request.seek(0)
             # In a group of its own, Ctrl-C does not reach it.
-            self._process = subprocess.Popen(
+            self._process = self._starter.submit(
+                subprocess.Popen[bytes],
                 [sys.executable, "-P", "-c", _START],
                 stdin=request,
                 stdout=self._answer,
                 stderr=subprocess.DEVNULL,
                 env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
                 process_group=0,
-            )
+            ).result()
 
     def __enter__(self) -> Self:
         return self
@@ -64,6 +68,7 @@ class Child(Generic[_Result]):
         self._process.kill()
         self._process.wait()
         self._answer.close()
+        self._starter.shutdown()
 
     def ends_within(self, seconds: float) -> bool:
         with suppress(subprocess.TimeoutExpired):

@@ -9,30 +9,10 @@ _Result = TypeVar("_Result")
 _WAIT_PERIOD = 0.02
 
 
-class Poll:
-    """For a kernel that keeps its poll, and runs under one budget after another."""
-
-    def __init__(self, budget: Budget) -> None:
-        self.budget = budget
-
-    def __call__(self, share: float) -> bool:
-        return self.budget.poll(share)
-
-
-def run_all(
-    tasks: Sequence[Callable[[Budget], _Result]],
-    budget: Budget,
-    most: int | None = None,
-    progress: Callable[[], float] | None = None,
-) -> list[_Result]:
-    """The tasks' results, from at most `most` threads. One failure, a limit or Ctrl-C stops all."""
-    results = []
-    # More cores may come free at any time.
-    while (jobs := min(budget.jobs, len(tasks), most or len(tasks))) == 1:
-        results.append(tasks[0](budget))
-        tasks = tasks[1:]
-    if not tasks:
-        return results
+def run_all(tasks: Sequence[Callable[[Budget], _Result]], budget: Budget) -> list[_Result]:
+    """The tasks' results. One failure, a limit or Ctrl-C stops all."""
+    if (jobs := min(budget.jobs, len(tasks))) <= 1:
+        return [task(budget) for task in tasks]
 
     from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 
@@ -45,8 +25,8 @@ def run_all(
             for future in done:
                 future.result()
             pending = list(waiting)
-            budget.poll(progress() if progress else 1 - len(pending) / len(tasks))
-        return results + [future.result() for future in futures]
+            budget.poll(1 - len(pending) / len(tasks))
+        return [future.result() for future in futures]
     finally:
         workers.cancel()
         pool.shutdown(cancel_futures=True)

@@ -2,10 +2,8 @@
 
 import math
 import os
-from collections import deque
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
+import threading
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,12 +12,10 @@ from numpy.typing import NDArray
 from bpe_core import machine, vectors
 from bpe_core.arrays import Bytes, Mask, NativeFormula
 from bpe_core.budget import Budget
-from bpe_core.parallel.threads import Poll, run_all
 from bpe_core.residual import Residual
 from counter.components import _native
 from counter.decomposition import Decomposition
 from counter.engine import Engine
-from counter.graph import Graph
 from counter.tally import IntegerWeights, Tally
 
 # Of the spare memory, what the cache may fill, and what the searches past the first may.
@@ -27,6 +23,8 @@ _CACHE_SHARE, _WORKERS_SHARE = 0.6, 0.2
 # And what the searches' own caches of small components may.
 _SMALL_CACHE_SHARE = 0.1
 _BYTES_PER_SEARCH, _BYTES_PER_LITERAL = 5_000_000, 100
+# What loading a search costs, and one wait for a task that does not come.
+_TICKS_PER_LITERAL, _TICKS_PER_WAIT = 10, 2_000_000
 # The narrower a decomposition is against the formula, the more it overrides the other scores
 # (Korhonen and Jarvisalo, CP 2021).
 _BASE_WEIGHT = 100.0
@@ -59,8 +57,7 @@ class SmallLimits(NamedTuple):
 class SearchLimits(NamedTuple):
     cache_bytes: int | None = None
     learnt_clauses: int = 3000
-    # Between two looks at the cores and at the ticks of the other searches. A look restarts a SAT
-    # search, and a run shorter than this gets one core.
+    # Between two changes among the searches that share a core. A change restarts a SAT search.
     slice_ticks: int = 10_000_000
     # Tasks to give away that no idle search has asked for. Tests make hand-overs frequent with it.
     spare_tasks: int = 0
@@ -78,7 +75,7 @@ def better_guide(
     if not _is_useful(tree, len(hidden)) or (present and tree.width >= present.width):
         return None
     if tree.depths_from_end and hidden.mean() > _HIDDEN_SHARE_FOR_SWEEP:
-        return tree._replace(depths=tree.depths_from_end())
+        return replace(tree, depths=tree.depths_from_end)
     return tree
 
 
@@ -86,7 +83,7 @@ def priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
     """What each of `total` variables gains as a branching candidate from its place in the tree."""
     if tree is None or not _is_useful(tree, total):
         return np.zeros(total)
-    depths = np.array(tree.depths[:total], dtype=np.float64)
+    depths = np.array(tree.depths()[:total], dtype=np.float64)
     weight = min(_BASE_WEIGHT * math.exp(min(total / tree.width, 30)) / total, _MAX_WEIGHT)
     scores: NDArray[np.float64] = weight * (1 - depths / depths.max())
     return scores
@@ -115,16 +112,6 @@ def lone_search(
     )
 
 
-@dataclass
-class _Worker:
-    search: _native.ComponentSearch
-    poll: Poll
-    # Other threads read these, and not the kernel's own, which change while it runs.
-    ticks: int = 0
-    decisions: int = 0
-    conflicts: int = 0
-
-
 class ComponentCounter:
     """A count that can be paused, guided by a decomposition if there is one.
 
@@ -138,7 +125,7 @@ class ComponentCounter:
         budget: Budget,
         limits: SearchLimits | None = None,
     ) -> None:
-        self._residual = residual
+        self._residual, self._budget = residual, budget
         limits = limits or SearchLimits()
         if tree is not None and residual.uneven.any() and residual.hidden.any():
             # The small search has no tables for weights, and here it loses the reuse that a narrow
@@ -150,7 +137,7 @@ class ComponentCounter:
         spare, size = budget.spare_bytes(), residual.size
         search_bytes = _BYTES_PER_SEARCH + _BYTES_PER_LITERAL * size.literals
         self._spare_bytes_each = spare // budget.jobs
-        self._most_workers = 1 + int(_WORKERS_SHARE * spare / search_bytes)
+        self.most_searches = 1 + int(_WORKERS_SHARE * spare / search_bytes)
         self._shared = _native.SharedCount(
             size.variables,
             _entropy(residual.native()),
@@ -158,55 +145,47 @@ class ComponentCounter:
             machine.available_cores(),
             limits.spare_tasks,
         )
-        self._workers: list[_Worker] = []
-        self._resting: deque[_Worker] = deque()
-        self._last_tick = 0.0
+        self._lock = threading.Lock()
+        self._paused: list[_native.ComponentSearch] = []
+        self._decisions = self._conflicts = self._cache_hits = 0
 
-    def run(self, ticks: float, budget: Budget) -> Tally | None:
-        """Search on for so many ticks in all. `None` if that was not enough."""
-        self._last_tick = self._spent() + ticks
-        useful = int(min(self._most_workers, 1 + ticks / self._limits.slice_ticks))
-        while self._ticks_left() > 0:
-            jobs = budget.jobs
-            work = partial(self._work, budget, jobs)
-            run_all([work] * min(jobs, useful), budget, progress=lambda: self._shared.progress)
-        searches = [worker.search for worker in self._workers]
-        budget.progress.note(
-            f"components: {self._work_so_far()}, "
-            f"{sum(search.cache_hits for search in searches):,} cache hits, "
-            f"{self._shared.evictions:,} evictions"
-        )
-        answer = self._shared.answer
-        return None if answer is None else self._weights.tally(*answer)
-
-    def _work_so_far(self) -> str:
-        decisions = sum(worker.decisions for worker in self._workers)
-        conflicts = sum(worker.conflicts for worker in self._workers)
-        return f"{decisions:,} decisions, {conflicts:,} conflicts"
-
-    def _spent(self) -> int:
-        return sum(worker.ticks for worker in self._workers)
-
-    def _ticks_left(self) -> float:
-        return self._last_tick - self._spent() if self._shared.answer is None else 0
-
-    def _work(self, outer: Budget, jobs: int, budget: Budget) -> None:
-        """Runs the searches in turn, as a paused one may hold a task, until the cores change."""
-        while outer.jobs == jobs and (left := self._ticks_left()) > 0:
+    def run(self, ticks: float) -> Tally | None:
+        """Search on for so many ticks. Several threads may do so at once."""
+        budget = self._budget
+        while ticks > 0 and self._shared.answer is None:
             budget.check()
-            worker = self._next_worker(budget)
-            worker.poll.budget = budget
-            worker.search.run(math.ceil(min(left, self._limits.slice_ticks)))
-            worker.ticks = worker.search.ticks
-            worker.decisions, worker.conflicts = worker.search.decisions, worker.search.conflicts
-            self._resting.append(worker)
-            outer.progress.work(self._work_so_far())
+            spent = self._go_on(self._next_search(), min(ticks, self._limits.slice_ticks))
+            budget.spend(spent)
+            ticks -= spent
+            budget.progress.work(f"{self._decisions:,} decisions, {self._conflicts:,} conflicts")
+        if (answer := self._shared.answer) is None:
+            return None
+        budget.progress.note(
+            f"components: {self._decisions:,} decisions, {self._conflicts:,} conflicts, "
+            f"{self._cache_hits:,} cache hits, {self._shared.evictions:,} evictions"
+        )
+        return self._weights.tally(*answer)
 
-    def _next_worker(self, budget: Budget) -> _Worker:
-        with suppress(IndexError):
-            return self._resting.popleft()
-        poll = Poll(budget)
-        search = _native.ComponentSearch(
+    def _go_on(self, search: _native.ComponentSearch, ticks: float) -> int:
+        before = search.ticks, search.decisions, search.conflicts, search.cache_hits
+        search.run(math.ceil(ticks))
+        spent = search.ticks - before[0]
+        with self._lock:
+            self._decisions += search.decisions - before[1]
+            self._conflicts += search.conflicts - before[2]
+            self._cache_hits += search.cache_hits - before[3]
+            self._paused.append(search)
+        return spent or _TICKS_PER_WAIT
+
+    def _next_search(self) -> _native.ComponentSearch:
+        """One that holds a task comes first, as the others would only wait for it."""
+        with self._lock:
+            if self._paused:
+                search = max(self._paused, key=lambda paused: paused.has_task)
+                self._paused.remove(search)
+                return search
+        self._budget.spend(_TICKS_PER_LITERAL * self._residual.size.literals)
+        return _native.ComponentSearch(
             self._shared,
             self._residual.native(),
             self._residual.roles,
@@ -214,25 +193,31 @@ class ComponentCounter:
             self._priorities,
             self._limits.learnt_clauses,
             self._limits.small.native(self._spare_bytes_each),
-            poll,
+            self._budget.poll,
         )
-        self._workers.append(worker := _Worker(search, poll))
-        return worker
 
 
 class Components(Engine):
     _tree: Decomposition | None = None
     _counter: ComponentCounter | None = None
 
-    def guide(self, graph: Graph, tree: Decomposition, seconds: float, budget: Budget) -> None:
-        """A narrower decomposition starts the search anew."""
-        if better := better_guide(tree, self._tree, self.residual.hidden):
-            self._tree, self._counter = better, None
+    def least_step(self) -> float:
+        return 0 if self._counter else _TICKS_PER_LITERAL * self.residual.size.literals
 
-    def run(self, ticks: float, budget: Budget) -> Tally | None:
-        if self._counter is None:
-            self._counter = ComponentCounter(self.residual, self._tree, budget)
-        return self._counter.run(ticks, budget)
+    def cores(self) -> float:
+        return self._counter.most_searches if self._counter and not self._better_tree() else 1
 
-    def rest(self) -> None:
+    def step(self, ticks: float) -> Tally | None:
+        if tree := self._better_tree():
+            self._tree, self._counter = tree, None
+        counter = self._counter or ComponentCounter(self.residual, self._tree, self.budget)
+        self._counter = counter
+        return counter.run(ticks)
+
+    def release(self) -> None:
         self._counter = None
+
+    def _better_tree(self) -> Decomposition | None:
+        """A narrower decomposition starts the search anew."""
+        tree = self.part.narrowest_tree
+        return tree and better_guide(tree, self._tree, self.residual.hidden)

@@ -1,7 +1,7 @@
 """Engine `diagrams`: variables are eliminated one by one, from decision diagrams.
 
 A diagram holds each distinct part of a table once. So it can stay small where a table is far too
-wide, but nobody can tell in advance, and under `auto` it goes on only while its pace is good.
+wide, but nobody can tell in advance, and its pace is only a hint.
 """
 
 import math
@@ -10,86 +10,103 @@ import numpy as np
 
 from bpe_core.arrays import Bytes
 from bpe_core.budget import Budget
-from bpe_core.parallel.threads import Poll
 from bpe_core.residual import Role
 from counter.diagrams import _native
 from counter.engine import Engine, Preprocessor
+from counter.options import SearchOptions
+from counter.parts import Part
 from counter.tally import IntegerWeights, Tally
 
-# The pace is taken over so many ticks.
-_SLICE_TICKS = 10_000_000
-# It may take this many times the ticks of its turns, while its pace promises an end within those.
-_HORIZON = 10
-# One step may take this many times its even share of what is left of that.
-_STEP_SHARES = 8
+# The pace is taken over at most so many ticks.
+_PACE_TICKS = 10_000_000
+# What one operation may take at first.
+_FIRST_PATIENCE = 10_000_000
+# A step is no use if it does less than this part of the work.
+_LEAST_PART = 0.02
+# The scheduler's ticks for one of the kernel.
+_COST_OF_TICK = 0.65
+# The cheap eliminations come first, so the rest is taken to go this many times as slowly.
+_SLOWING = 3
 _NO_LIMIT = 2**62
 # Of the spare memory, what the diagrams may take. A search may be running beside them.
 _MEMORY_SHARE_BESIDE, _MEMORY_SHARE_ALONE = 0.15, 0.7
-# What a formula takes before the first step.
-_BYTES_PER_LITERAL = 200
-# What a formula that stays narrow may take beside its turns, and the most literals that are tried.
-_TICKS_PER_LITERAL, _MOST_LITERALS = 2000, 1_000_000
+# What a formula takes before the first elimination.
+_BYTES_PER_LITERAL, _TICKS_PER_LITERAL = 200, 100
 
 
 class Diagrams(Engine):
-    reason = "its diagrams stayed small"
     needs = "diagrams of at most 2,000 variables, and the memory for them"
-    _kernel: _native.DiagramElimination | None = None
-    # The ticks to the end, at the pace of the last slice.
-    _promise = 0.0
-    _last_tick = 0.0
-    # Weights have made the count 0, and the kernel now finds out whether there is a model.
-    _is_zero = False
 
-    def suits(self, budget: Budget) -> bool:
-        fitting = _MEMORY_SHARE_BESIDE * budget.spare_bytes() / _BYTES_PER_LITERAL
-        return self.residual.size.literals <= min(_MOST_LITERALS, fitting)
+    def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
+        super().__init__(part, options, budget)
+        is_alone = options.chosen_engine != "auto"
+        self._memory_share = _MEMORY_SHARE_ALONE if is_alone else _MEMORY_SHARE_BESIDE
+        self.release()
 
-    def prepare(self, preprocessor: Preprocessor | None, budget: Budget) -> None:
+    def release(self) -> None:
+        self._kernel: _native.DiagramElimination | None = None
+        # The ticks to the end, at the latest pace.
+        self._forecast: float | None = None
+        # An operation on diagrams cannot pause. If it is given up, it next gets twice the ticks.
+        self._patience = _FIRST_PATIENCE
+        # Weights have made the count 0, and the kernel now finds out whether there is a model.
+        self._is_zero = False
+
+    def prepare(self, preprocessor: Preprocessor | None) -> None:
         if preprocessor is not None:
-            preprocessor.reduce(self.residual, budget)
+            preprocessor.reduce(self.residual, self.budget)
 
-    def run(self, ticks: float, budget: Budget) -> Tally | None:
+    def remaining(self) -> float | None:
+        return self._forecast
+
+    def least_step(self) -> float:
         if self._kernel is None:
-            self._poll, self._weights = Poll(budget), IntegerWeights(self.residual)
+            return _TICKS_PER_LITERAL * self.residual.size.literals
+        return _LEAST_PART * (self._forecast or 0)
+
+    def step(self, ticks: float) -> Tally | None:
+        most_bytes = int(self._memory_share * self.budget.spare_bytes())
+        if self._kernel is None:
+            if _BYTES_PER_LITERAL * self.residual.size.literals > most_bytes:
+                self._forecast = math.inf
+                return None
+            self._weights = IntegerWeights(self.residual)
             self._kernel = self._load(self.residual.roles, self._weights.weights)
-            self._last_tick = _TICKS_PER_LITERAL * self.residual.size.literals
-        self._poll.budget = budget
-        self._last_tick += _HORIZON * ticks
-        self._turn(self._kernel, budget)
-        budget.progress.note(
-            f"diagrams: {self._kernel.ticks:,} ticks, {self._kernel.steps_left:,} steps left"
-        )
-        if self._kernel.steps_left:
+        if not self._eliminate(self._kernel, ticks / _COST_OF_TICK, most_bytes):
             return None
         count = 0 if self.residual.satisfiable is False else self._kernel.count
         if count == 0 and self._weights.weights and not self._is_zero:
             self._is_zero = True
             self._kernel = self._load(np.full_like(self.residual.roles, Role.HIDDEN), [])
-            return self.run(ticks, budget)
+            return None
         return self._weights.tally(0 if self._is_zero else count, count != 0)
 
-    def rest(self) -> None:
-        self._kernel, self._promise, self._is_zero = None, 0.0, False
-
     def _load(self, roles: Bytes, weights: list[int]) -> _native.DiagramElimination:
+        self.budget.spend(_TICKS_PER_LITERAL * self.residual.size.literals)
         order = _native.order_by_ties(self.residual.native())
         clauses = self.residual.clauses.substitute((np.argsort(order) + 1).astype(np.int32))
         weights = weights and [weights[2 * v + side] for v in order.tolist() for side in (0, 1)]
         return _native.DiagramElimination(
-            clauses.native(len(order)), roles[order], weights, self._poll
+            clauses.native(len(order)), roles[order], weights, self.budget.poll
         )
 
-    def _turn(self, kernel: _native.DiagramElimination, budget: Budget) -> None:
-        share = _MEMORY_SHARE_ALONE if self._last_tick == math.inf else _MEMORY_SHARE_BESIDE
-        most_bytes = int(share * budget.spare_bytes())
-        while kernel.steps_left and kernel.ticks + self._promise <= self._last_tick:
+    def _eliminate(self, kernel: _native.DiagramElimination, ticks: float, most_bytes: int) -> bool:
+        """Whether it has reached the end."""
+        last_tick = kernel.ticks + ticks
+        allowed = _NO_LIMIT if ticks == math.inf else self._patience
+        while kernel.steps_left and kernel.ticks < last_tick:
             steps, start = kernel.steps_left, kernel.ticks
-            step_ticks = max(_SLICE_TICKS, _STEP_SHARES * (self._last_tick - start) / steps)
-            goes_on = kernel.run(_SLICE_TICKS, int(min(step_ticks, _NO_LIMIT)), most_bytes)
-            budget.check()
-            budget.progress.work(f"{kernel.steps_left:,} steps left")
-            taken = max(1, steps - kernel.steps_left) if goes_on else 1
-            self._promise = (kernel.ticks - start) * kernel.steps_left / taken
+            goes_on = kernel.run(math.ceil(min(ticks, _PACE_TICKS)), allowed, most_bytes)
+            spent = kernel.ticks - start
+            self.budget.spend(_COST_OF_TICK * spent)
+            self.budget.check()
+            self.budget.progress.work(f"{kernel.steps_left:,} steps left")
+            if not goes_on and spent < allowed:  # It lacks the room, and not the ticks.
+                self._kernel, self._forecast = None, math.inf
+                return False
+            pace = _COST_OF_TICK * spent / max(1, (steps - kernel.steps_left) * goes_on)
+            self._forecast = _SLOWING * pace * kernel.steps_left
             if not goes_on:
-                return
+                self._patience *= 2
+                return False
+        return not kernel.steps_left

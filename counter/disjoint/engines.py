@@ -1,97 +1,107 @@
-"""`dual`, `chrono` and `cubes` as engines: by name to their end, under `auto` in short turns."""
+"""`dual`, `chrono` and `cubes` as engines."""
 
 import math
 
-from bpe_core.budget import Budget
-from bpe_core.parallel.threads import Poll
 from counter.disjoint import _native
 from counter.disjoint.pair import Gates, Pair
 from counter.disjoint.preparation import prepare_pair
-from counter.disjoint.search import count_cubes, needs_dual, report, start_search
+from counter.disjoint.search import count_cubes, report, start_search
 from counter.engine import Engine, Preprocessor
+from counter.options import SearchOptions
 from counter.tally import IntegerWeights, Tally
 
 # The ticks for a try of `dual`: a few passes over the formula, and a cube or two per variable.
 _TRY_TICKS, _TRY_TICKS_PER_LITERAL, _TRY_TICKS_PER_VARIABLE = 200_000, 5, 100
 # Below this many variables, `components` is as quick on any formula.
 _TRY_FROM_VARIABLES = 50
-# A turn of `cubes` goes on while its pace promises an end within this many times its ticks. More
-# finishes longer counts, and keeps `components` waiting longer.
-_HORIZON = 50
-# After so many cubes the pace is known, and a turn that is so many times short of it is left out.
-_CUBES_TO_JUDGE, _HOPELESS = 10_000, 20
+# For finding the gates and loading a search.
+_TICKS_PER_LITERAL = 50
+# After so many cubes the pace is known, and a step must do this part of the work to be of use.
+_CUBES_TO_JUDGE, _LEAST_PART = 10_000, 0.001
+_FAR = 1e30
 
 
 class Disjoint(Engine):
-    _pair: Pair | None = None
-    _search: _native.DisjointSearch | None = None
+    """By name, each of the three runs to its end."""
 
-    def prepare(self, preprocessor: Preprocessor | None, budget: Budget) -> None:
-        self._pair = prepare_pair(self.residual, self.options, preprocessor, budget)
+    _prepared: Pair | None = None
 
-    def run(self, ticks: float, budget: Budget) -> Tally | None:
-        pair = self._own_pair(budget)
-        if ticks == math.inf:
-            return count_cubes(pair, self.options, budget)
-        if self._search is None:
-            self._weights, self._poll = IntegerWeights(pair.residual), Poll(budget)
-            self._search = start_search(
-                pair, self._weights.weights, self.options, self._poll, listing=False
-            )
-        self._poll.budget = budget
-        answer = self._turn(self._search, int(ticks), budget)
-        name = f"{self.options.chosen_engine} try, {self._search.progress:.1%} done"
-        report(name, self._search, budget)
+    def prepare(self, preprocessor: Preprocessor | None) -> None:
+        self._prepared = prepare_pair(self.residual, self.options, preprocessor, self.budget)
+
+    def step(self, ticks: float) -> Tally | None:
+        assert self._prepared is not None
+        return count_cubes(self._prepared, self.options, self.budget)
+
+    def _start(self, name: str, pair: Pair) -> _native.DisjointSearch:
+        self._weights = IntegerWeights(pair.residual)
+        weights, poll = self._weights.weights, self.budget.poll
+        return start_search(pair, weights, SearchOptions(name), poll, listing=False)
+
+    def _run(self, search: _native.DisjointSearch, ticks: float) -> Tally | None:
+        answer = search.run(math.ceil(ticks))
+        self.budget.spend(ticks)
         return None if answer is None else self._weights.tally(*answer)
-
-    def rest(self) -> None:
-        self._search = None
-
-    def _own_pair(self, budget: Budget) -> Pair:
-        self._pair = self._pair or Gates(self.residual, budget).pair(needs_dual(self.options))
-        return self._pair
-
-    def _turn(
-        self, search: _native.DisjointSearch, ticks: int, budget: Budget
-    ) -> tuple[int, bool] | None:
-        return search.run(ticks)
 
 
 class Dual(Disjoint):
-    reason = "the input looks like a circuit, and a short try ended"
+    """Under `auto` it makes one short try, if the formula looks like a circuit."""
 
-    def suits(self, budget: Budget) -> bool:
-        if self.residual.num_variables < _TRY_FROM_VARIABLES:
-            return False
-        if (gates := Gates(self.residual, budget)).look_like_circuit:
-            self._pair = gates.pair()
-        return gates.look_like_circuit
+    _has_tried = False
 
-    def cost(self, budget: Budget) -> float:
-        support = int(self._own_pair(budget).residual.support.sum())
-        ticks = _TRY_TICKS + _TRY_TICKS_PER_LITERAL * self.residual.size.literals
-        return ticks + _TRY_TICKS_PER_VARIABLE * support
+    def remaining(self) -> float | None:
+        is_small = self.residual.num_variables < _TRY_FROM_VARIABLES
+        return math.inf if not self._prepared and (self._has_tried or is_small) else None
+
+    def step(self, ticks: float) -> Tally | None:
+        if self._prepared:
+            return super().step(ticks)
+        self._has_tried, literals = True, self.residual.size.literals
+        self.budget.spend(_TICKS_PER_LITERAL * literals)
+        if not (gates := Gates(self.residual, self.budget)).look_like_circuit:
+            return None
+        pair = gates.pair()
+        search, ticks = self._start("dual", pair), _TRY_TICKS + _TRY_TICKS_PER_LITERAL * literals
+        tally = self._run(
+            search, ticks + _TRY_TICKS_PER_VARIABLE * int(pair.residual.support.sum())
+        )
+        report(f"dual try, {search.progress:.1%} done", search, self.budget)
+        return tally
 
 
 class Cubes(Disjoint):
-    reason = "variables are hidden, and its turn ended the count"
-    _spent = 0
+    """Under `auto` it takes formulas with hidden variables: it need not decide the shown first."""
 
-    def suits(self, budget: Budget) -> bool:
-        """Unlike `components`, it need not decide the shown variables first."""
-        return bool(self.residual.hidden.any())
+    _search: _native.DisjointSearch | None = None
+    _forecast: float | None = None
+    _least_step = 0.0
 
-    def _turn(
-        self, search: _native.DisjointSearch, ticks: int, budget: Budget
-    ) -> tuple[int, bool] | None:
-        """So many ticks, and as many again each time that the end is in sight."""
-        start, answer = search.progress, None
-        if search.cubes > _CUBES_TO_JUDGE and _HOPELESS * _HORIZON * ticks * start < self._spent:
-            return None
-        for done in range(1, _HORIZON + 1):
-            budget.check()
-            answer = search.run(ticks)
-            self._spent += ticks
-            if answer is not None or (search.progress - start) * _HORIZON < done * (1 - start):
-                break
-        return answer
+    def remaining(self) -> float | None:
+        return self._forecast if self._prepared or self.residual.hidden.any() else math.inf
+
+    def least_step(self) -> float:
+        return (
+            self._least_step if self._search else _TICKS_PER_LITERAL * self.residual.size.literals
+        )
+
+    def step(self, ticks: float) -> Tally | None:
+        if self._prepared:
+            return super().step(ticks)
+        if self._search is None:
+            self.budget.spend(self.least_step())
+            pair = Gates(self.residual, self.budget).pair(with_dual=False)
+            self._search = self._start("cubes", pair)
+        search, start = self._search, self._search.progress
+        tally = self._run(search, ticks)
+        # Its pace is the share of all assignments that it has covered.
+        covered = search.progress - start
+        self._forecast = min(ticks * (1 - search.progress) / covered, _FAR) if covered > 0 else None
+        if search.cubes > _CUBES_TO_JUDGE:
+            whole = self.budget.spent / max(search.progress, 1 / _FAR)
+            self._least_step = min(whole, self._forecast or whole) * _LEAST_PART
+        if tally:
+            report("cubes", search, self.budget)
+        return tally
+
+    def release(self) -> None:
+        self._search, self._forecast, self._least_step = None, None, 0

@@ -49,7 +49,9 @@ class Compilation:
         # A growing array is held twice for a moment.
         if search.recorded_bytes > budget.spare_bytes():
             raise MemoryLimitError("no answer: the circuit has outgrown the memory limit")
+        before = search.ticks
         search.run(_STEP if self._steps else _FIRST_STEP)
+        budget.spend(search.ticks - before)
         self._steps += 1
         work = f"{search.decisions:,} decisions, {search.conflicts:,} conflicts"
         budget.progress.work(work)

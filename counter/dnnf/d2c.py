@@ -17,7 +17,8 @@ from counter.engine import Preprocessor
 
 
 class D2c(Components):
-    def prepare(self, preprocessor: Preprocessor | None, budget: Budget) -> None:
+    def prepare(self, preprocessor: Preprocessor | None) -> None:
+        budget = self.budget
         if preprocessor is not None:
             preprocessor.reduce(self.residual, budget)
             budget.progress.summary(f"left to compile: {self.residual.size}")

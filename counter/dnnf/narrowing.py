@@ -11,6 +11,7 @@ from counter.graph import primal_graph
 # Each round finds a better order for the clauses chosen so far, which makes room for more.
 _ROUNDS = 4
 _CLAUSES_PER_CHECK = 500
+_TICKS_PER_CLAUSE = 1500
 
 
 def narrow_clauses(
@@ -28,7 +29,7 @@ def narrow_clauses(
             break
         guide = clauses.select(chosen if chosen.any() else eligible)
         tree = decompose_repeatably(primal_graph(guide, num_variables), 0, budget)
-        ranks = np.argsort(np.argsort(-np.array(tree.depths[:num_variables]), kind="stable"))
+        ranks = np.argsort(np.argsort(-np.array(tree.depths()[:num_variables]), kind="stable"))
         ranked = clauses.substitute(ranks + 1)
         bags, scopes = (
             _Bags(num_variables),
@@ -37,6 +38,7 @@ def narrow_clauses(
         for count, index in enumerate([*np.flatnonzero(chosen).tolist(), *due.tolist()]):
             if count % _CLAUSES_PER_CHECK == 0:
                 budget.check()
+                budget.spend(_CLAUSES_PER_CHECK * _TICKS_PER_CLAUSE)
             chosen[index] = bags.add(scopes[index], num_variables if chosen[index] else width)
     return chosen
 

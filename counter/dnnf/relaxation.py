@@ -28,6 +28,7 @@ _MOST_CLAUSES = 100_000
 # The size of one batch of draws: values and tested literals, or else SAT calls.
 _VALUES_PER_BATCH, _CALLS_PER_BATCH = 2**20, 500
 _CONFLICTS_PER_STEP = 2000
+_TICKS_PER_VALUE = 5
 
 
 class Relaxation:
@@ -36,7 +37,7 @@ class Relaxation:
     def __init__(
         self, residual: Residual, counted: Mask, kept: Mask, dnnf: Dnnf, budget: Budget
     ) -> None:
-        self._residual, self._counted, self._dnnf, self._budget = residual, counted, dnnf, budget
+        self._residual, self._counted, self._dnnf = residual, counted, dnnf
         weights = IntegerWeights(residual)
         # What the residual's count is at most.
         self.count: Fraction = weights.tally(
@@ -46,18 +47,19 @@ class Relaxation:
         self.needs_solver = not counted.all()
         self._tests = residual.clauses.select(~kept & ~residual.clauses.holding(~counted))
 
-    def trials(self, seed: Seed) -> Iterator[tuple[Mask, Mask]]:
+    def trials(self, seed: Seed, budget: Budget) -> Iterator[tuple[Mask, Mask]]:
         """Endless batches of draws, some of them empty: the rows, and which are models.
 
         The count must be above 0.
         """
-        residual, budget = self._residual, self._budget
+        residual = self._residual
         sampler = Sampler(self._dnnf, weight_pairs(residual, residual.originals), seed, budget)
         size = 1 + _VALUES_PER_BATCH // (
             1 + residual.num_variables + len(self._tests.literals) // 8
         )
         if not self.needs_solver:
             while True:
+                budget.spend(_TICKS_PER_VALUE * _VALUES_PER_BATCH)
                 yield (rows := sampler.draw(size)), _satisfying(rows, self._tests)
         with SatSolver(residual.clauses, budget) as solver:
             while True:

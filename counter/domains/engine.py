@@ -6,11 +6,11 @@ tells what all of them will cost.
 
 import math
 import threading
-from functools import cached_property
+from collections import deque
+from functools import partial
 
 from bpe_core import vectors
 from bpe_core.budget import Budget
-from bpe_core.parallel.threads import run_all
 from counter.domains import _native
 from counter.domains.grouping import MOST_VALUES, find_groups
 from counter.engine import Engine
@@ -25,84 +25,105 @@ _MOST_SAMPLE, _SAMPLE_SHARE, _SECOND_TICKS, _OVERRUN = 1000, 0.02, 20_000_000, 3
 _SUBTREES = 1000
 # A table of projections is at least a quarter full.
 _BYTES_PER_KEY_WORD = 32
-# The subtrees may be ahead of their even share of a run's ticks by this share of all.
-_HEAD_START = 0.2
+# In a forecast, the sample counts as much as this share of the subtrees.
+_WEIGHT_OF_SAMPLE = 0.1
+# A subtree cannot pause. Nor can it be walked again, as the projections that it has met are marked
+# as counted. So the engine gives up if one takes so many times the ticks foreseen for all, and
+# so many more.
+_SUBTREE_OVERRUN, _SPARE_TICKS = 4, 1_000_000_000
+# The scheduler's ticks for one of the kernel, whose steps are in registers.
+_COST_OF_TICK = 0.55
+_TICKS_PER_LITERAL = 100
 _NO_LIMIT = 2**62
 
 
-class _TooSlowError(Exception):
-    pass
+class _Subtrees:
+    """Those of one count. Their order is random, so the pace so far predicts the end."""
 
-
-class _Walks:
-    """The subtrees of one count. Their order is random, so the pace so far predicts the end."""
-
-    def __init__(self, search: _native.Search, total: int, ticks: float) -> None:
-        self._search, self.total, self._ticks = search, total, ticks
-        self._waiting = iter(range(total))
+    def __init__(self, search: _native.Search, expected: float, budget: Budget) -> None:
+        self._search, self._expected, self._budget = search, expected, budget
+        self._total = self.left = search.cut(_SUBTREES, budget.raising_poll)
+        self._waiting = deque(range(self._total))
         self._lock = threading.Lock()
-        self.done = self.count = self._spent = 0
+        self.count = self._spent = 0
         self.satisfiable = False
 
-    def share_done(self) -> float:
-        return self.done / max(1, self.total)
+    def forecast(self) -> float:
+        done = 1 - self.left / max(1, self._total)
+        whole = (self._spent + _WEIGHT_OF_SAMPLE * self._expected) / (done + _WEIGHT_OF_SAMPLE)
+        return whole * (1 - done)
 
-    def work(self, budget: Budget) -> None:
-        """Walks subtrees until none waits. Several threads may do so."""
-        for subtree in self._waiting:
-            left = self._ticks * (_HEAD_START + self.share_done()) - self._spent
-            allowed = int(min(max(left, 0), _NO_LIMIT))
-            found = self._search.walk(subtree, allowed, lambda _: budget.poll(self.share_done()))
+    def walk(self, ticks: float) -> None:
+        """Several threads may do so at once."""
+        budget = self._budget
+        while ticks > 0 and (subtree := self._take()) is not None:
+            whole = self._spent + self.forecast()
+            allowed = int(min(_SUBTREE_OVERRUN * whole + _SPARE_TICKS + ticks, _NO_LIMIT))
+            share_done = 1 - self.left / self._total
+            found = self._search.walk(subtree, allowed, partial(_poll, budget, share_done))
+            budget.check()
             if found is None:
-                budget.check()
-                raise _TooSlowError
+                budget.spend(_COST_OF_TICK * allowed)
+                self._expected = math.inf
+                return
             with self._lock:
                 self.count += found[0]
                 self.satisfiable |= found[1]
                 self._spent += found[2]
-                self.done += 1
+                self.left -= 1
+            budget.spend(_COST_OF_TICK * found[2])
+            ticks -= _COST_OF_TICK * found[2]
+
+    def _take(self) -> int | None:
+        with self._lock:
+            return self._waiting.popleft() if self._waiting else None
+
+
+def _poll(budget: Budget, share_done: float, _: float) -> bool:
+    return budget.poll(share_done)
 
 
 class Domains(Engine):
-    reason = "a sample showed that it could visit every model"
+    """Under `auto` it first takes a small sample of its tree, and then a larger one."""
+
     needs = f"at most {_MOST_VARIABLES:,} variables, few long clauses, and none over {MOST_VALUES}"
     _search: _native.Search | None = None
+    _subtrees: _Subtrees | None = None
+    # The size and the ticks of the next sample, until the cost is known.
+    _sample = _FIRST_SAMPLE, _FIRST_TICKS
+    _expected: float | None = None
 
-    def cost(self, budget: Budget) -> float:
-        search, poll = self._loaded(budget), budget.raising_poll
-        found = search and search.estimate(_FIRST_SAMPLE, _MOST_TICKS, _FIRST_TICKS, poll)
-        if search and found:
-            ticks = min(max(_SAMPLE_SHARE * found[0], _FIRST_TICKS), _SECOND_TICKS)
-            sample = min(int(_FIRST_SAMPLE * ticks / (1 + found[2])), _MOST_SAMPLE)
-            found = search.estimate(sample, _MOST_TICKS, _OVERRUN * _SECOND_TICKS, poll)
-        if not found or self._bytes_for(found[1]) > budget.spare_bytes():
+    def remaining(self) -> float | None:
+        size = self.residual.size
+        if size.variables > _MOST_VARIABLES or size.literals > _MOST_LITERALS:
             return math.inf
-        return found[0]
+        ticks = self._subtrees.forecast() if self._subtrees else self._expected
+        return ticks and _COST_OF_TICK * ticks
 
-    def run(self, ticks: float, budget: Budget) -> Tally | None:
-        """It cannot pause. It gives up once its pace promises no end within the ticks."""
-        if (search := self._loaded(budget)) is None:
-            return None
-        self._search = None
-        walks = _Walks(search, search.cut(_SUBTREES, budget.raising_poll), ticks)
-        try:
-            run_all([walks.work] * budget.jobs, budget, progress=walks.share_done)
-        except _TooSlowError:
-            return None
-        finally:
-            budget.progress.note(f"domains: {walks.done:,} of {walks.total:,} subtrees")
-        if self.residual.satisfiable is False:
-            return self._weights.tally(0, False)
-        return self._weights.tally(walks.count, walks.satisfiable)
+    def least_step(self) -> float:
+        loading = 0 if self._search else _TICKS_PER_LITERAL * self.residual.size.literals
+        return loading + self._sample[1] if self._expected is None else math.inf
 
-    @cached_property
-    def _weights(self) -> IntegerWeights:
-        return IntegerWeights(self.residual)
+    def cores(self) -> float:
+        return max(1, self._subtrees.left) if self._subtrees else 1
 
-    def _loaded(self, budget: Budget) -> _native.Search | None:
+    def step(self, ticks: float) -> Tally | None:
+        if (search := self._search or self._load()) is None:
+            self._expected = math.inf
+        elif self._subtrees:
+            self._subtrees.walk(ticks)
+            if not self._subtrees.left:
+                return self._tally(self._subtrees)
+        elif self._expected is None and self.options.chosen_engine == "auto":
+            self._take_sample(search)
+        else:
+            self._subtrees = _Subtrees(search, self._expected or 0, self.budget)
+        return None
+
+    def _load(self) -> _native.Search | None:
         residual = self.residual
-        if residual.num_variables > _MOST_VARIABLES or residual.size.literals > _MOST_LITERALS:
-            return None
+        self._weights = IntegerWeights(residual)
+        self.budget.spend(_TICKS_PER_LITERAL * residual.size.literals)
         # Numbers can give a clause too many values.
         for with_numbers in (True, False):
             self._search = self._search or _native.load(
@@ -111,9 +132,28 @@ class Domains(Engine):
                 residual.roles,
                 self._weights.weights,
                 vectors.widest_allowed(),
-                budget.raising_poll,
+                self.budget.raising_poll,
             )
         return self._search
+
+    def _take_sample(self, search: _native.Search) -> None:
+        size, ticks = self._sample
+        is_first = self._sample is Domains._sample
+        allowed = ticks if is_first else _OVERRUN * _SECOND_TICKS
+        found = search.estimate(size, _MOST_TICKS, allowed, self.budget.raising_poll)
+        self.budget.spend(_COST_OF_TICK * (found[2] if found else ticks))
+        if not found or self._bytes_for(found[1]) > self.budget.spare_bytes():
+            self._search, self._expected = None, math.inf
+        elif is_first:
+            ticks = int(min(max(_SAMPLE_SHARE * found[0], _FIRST_TICKS), _SECOND_TICKS))
+            self._sample = min(_FIRST_SAMPLE * ticks // (1 + found[2]), _MOST_SAMPLE), ticks
+        else:
+            self._expected = found[0]
+
+    def _tally(self, subtrees: _Subtrees) -> Tally:
+        if self.residual.satisfiable is False:
+            return self._weights.tally(0, False)
+        return self._weights.tally(subtrees.count, subtrees.satisfiable)
 
     def _bytes_for(self, models: float) -> float:
         support = int(self.residual.support.sum())

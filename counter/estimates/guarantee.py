@@ -17,8 +17,8 @@ class Estimate(NamedTuple):
     is_exact: bool = False
 
 
-# A method at work: `None` after each step, and at last its estimate.
-Steps: TypeAlias = Generator[Estimate | None, None, None]
+# An estimator at work: `None` after each step, and at last its estimate.
+Estimates: TypeAlias = Generator[Estimate | None, None, None]
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Guarantee:
         return Guarantee(math.expm1(math.log1p(self.epsilon) / total), self.delta / total)
 
     def with_share_of_risk(self, share: float) -> "Guarantee":
-        """For one of several rivals. If the shares add up to 1, any of them may be believed."""
+        """For one of several estimators. If the shares add up to 1, any of them may be believed."""
         return Guarantee(self.epsilon, self.delta * share)
 
 

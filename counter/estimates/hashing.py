@@ -12,8 +12,9 @@ from bpe_core.clauses import Clauses
 from bpe_core.parallel.child import Child
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
+from bpe_core.scheduling.method import TICKS_PER_SECOND
 from bpe_core.seeds import Seed, derived_seed
-from counter.estimates.guarantee import Estimate, Guarantee, Steps
+from counter.estimates.guarantee import Estimate, Estimates, Guarantee
 
 _STEP_SECONDS = 0.05
 # 4.3.0 to 4.4.0 lose the factor 2 of each variable that their own simplifying sets free, which a
@@ -34,19 +35,20 @@ def is_installed() -> bool:
 
 
 def estimate_by_hashing(
-    residual: Residual, guarantee: Guarantee, seed: Seed, has_own_core: bool, budget: Budget
-) -> Steps:
-    """It ends early if the child fails. With a core of its own, the child never pauses."""
+    residual: Residual, guarantee: Guarantee, seed: Seed, budget: Budget
+) -> Estimates:
+    """It ends early if the child fails."""
     if guarantee.epsilon < _LEAST_EPSILON:
         budget.progress.warn("hashing cannot meet so small an epsilon; the other methods go on")
         return
     support = variables_of(residual.support).tolist()
     with Child(partial(_models, residual.clauses, support, guarantee, seed)) as child:
-        while not child.ends_within(0 if has_own_core else _STEP_SECONDS):
+        while not child.ends_within(_STEP_SECONDS):
             if child.resident_bytes() > budget.spare_bytes():
                 break
-            if not has_own_core:
-                child.pause()
+            child.pause()
+            budget.spend(_STEP_SECONDS * TICKS_PER_SECOND)
+            budget.check()
             yield None
             child.resume()
         models = child.result()

@@ -11,18 +11,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from bpe_core.budget import Budget
+from bpe_core.budget import Budget, Progress
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
 from bpe_core.seeds import Seed
 from counter.estimates.bounds import Bound, Work, bounds
 from counter.estimates.draws import passes
-from counter.estimates.guarantee import Estimate, Guarantee, Steps
+from counter.estimates.guarantee import Estimate, Estimates, Guarantee
 
 # The shares of log(1 + epsilon) that go to chance, to rounding the result, and to its last digit.
 # What is left covers the floating-point error of the tables.
 _FOR_CHANCE, _FOR_WHOLE_NUMBER, _FOR_DIGITS = 0.94, 0.04, 0.01
-_WORK_PER_STEP = 20_000_000
+_WORK_PER_TICK = 5
 # The time so far grows by a factor between these with each batch of draws.
 _LEAST_GROWTH, _MOST_GROWTH = 1.2, 4
 _LOG_MOST_DRAWS = 600
@@ -39,7 +39,7 @@ def passes_needed(log_factor: float, delta: float) -> int:
 
 def estimate_by_draws(
     residual: Residual, guarantee: Guarantee, seed: Seed, budget: Budget
-) -> Steps:
+) -> Estimates:
     """Half of the work lowers the bound. It gives up without one, or on very few models."""
     log_factor = math.log1p(guarantee.epsilon)
     needed = passes_needed(_FOR_CHANCE * log_factor, guarantee.delta)
@@ -47,11 +47,12 @@ def estimate_by_draws(
         budget.progress.warn("sampling cannot meet so small an epsilon; the exact count goes on")
         return
     best: list[Bound] = []
+    # The draws report the work of their SAT calls themselves.
     ways = [
         _improving(best, residual, budget),
-        _drawing(best, residual, log_factor, needed, seed, budget.quiet()),
+        _drawing(best, residual, log_factor, needed, seed, budget.metered(Progress())),
     ]
-    done, due = [0.0, 0.0], _WORK_PER_STEP
+    done = [0.0, 0.0]
     while best or done[0] < math.inf:
         way = int(bool(best) and done[1] <= done[0])
         match next(ways[way], None):
@@ -64,9 +65,9 @@ def estimate_by_draws(
                 return
             case int(work):
                 done[way] += work
-                if (due := due - work) < 0:
-                    due = _WORK_PER_STEP
-                    yield None
+                budget.spend(work / _WORK_PER_TICK)
+                budget.check()
+                yield None
 
 
 def _improving(best: list[Bound], residual: Residual, budget: Budget) -> Iterator[Work | Estimate]:

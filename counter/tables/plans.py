@@ -3,14 +3,13 @@
 import heapq
 import math
 from collections import Counter
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
-from bpe_core.parallel.threads import run_all
 from bpe_core.residual import Residual
 from counter.decomposition import Decomposition, decompose
 from counter.graph import Graph
@@ -20,15 +19,14 @@ from counter.tally import IntegerWeights
 MAX_WIDTH = 28
 MODULUS_BITS = 62
 _ENTRY_BYTES = 8
-# What a bucket costs before its first entry.
-_TICKS_PER_BUCKET = 1000
+# What a bucket costs before its first entry, and its entries modulo a word.
+_TICKS_PER_BUCKET, _PRODUCTS_PER_TICK = 1000, 2
 # What an entry costs as a long number, beside its limbs.
 _TICKS_PER_LONG_ENTRY, _LONG_ENTRY_BYTES = 10, 48
 _LIMB_BITS, _LIMBS_PER_TICK = 64, 8
-# Rival plans may take this share of the cost of the best plan so far.
-_RIVALS_SHARE, _MOST_RIVALS = 0.1, 200
-_RIVAL_SECONDS = 0.04
-_TICKS_PER_RIVAL, _TICKS_PER_RIVAL_AND_VERTEX = 10_000_000, 10_000
+# What making a plan costs.
+TICKS_PER_VERTEX = 2000
+_VERTICES_PER_CHECK = 1000
 
 
 class Plan(NamedTuple):
@@ -55,7 +53,8 @@ class _Elimination:
 
     def eliminate(self, vertex: int) -> bool:
         """False if the table would be too wide."""
-        self._budget.check()
+        if not len(self.scopes) % _VERTICES_PER_CHECK:
+            self._budget.check()
         scope = self.scopes[vertex] = self.neighbours[vertex]
         if len(scope) > MAX_WIDTH:
             return False
@@ -63,6 +62,21 @@ class _Elimination:
         for other in scope:
             self.neighbours[other] |= scope
             self.neighbours[other] -= {vertex, other}
+        return True
+
+    def eliminate_in_order(self, vertices: list[int]) -> bool:
+        """All that are left. With the order known, only a table's next bucket need hear of it."""
+        position = {vertex: index for index, vertex in enumerate(vertices)}
+        for index, vertex in enumerate(vertices):
+            if not index % _VERTICES_PER_CHECK:
+                self._budget.check()
+            scope = self.scopes[vertex] = {
+                v for v in self.neighbours[vertex] if position[v] > index
+            }
+            if len(scope) > MAX_WIDTH:
+                return False
+            if scope:
+                self.neighbours[min(scope, key=position.__getitem__)] |= scope
         return True
 
     def eliminate_by_degree(self, vertices: set[int]) -> bool:
@@ -124,7 +138,7 @@ class _Elimination:
         ticks = held = peak = 0
         for vertex, scope in self.scopes.items():
             entries = 1 << len(scope)
-            ticks += _TICKS_PER_BUCKET + entries * (1 + len(inputs[vertex]))
+            ticks += _TICKS_PER_BUCKET + entries * (1 + len(inputs[vertex])) // _PRODUCTS_PER_TICK
             peak = max(peak, held + entries)
             held += entries - sum(inputs[vertex])
             if scope:
@@ -141,24 +155,24 @@ def _bits(residual: Residual) -> list[float]:
 
 
 def plan_tables(
-    residual: Residual,
-    graph: Graph,
-    tree: Decomposition,
-    seconds: float,
-    budget: Budget,
-    seed: int = 0,
+    residual: Residual, graph: Graph, tree: Decomposition, budget: Budget, seed: int = 0
 ) -> Plan | None:
     """An order of elimination and its cost; `None` if no table would fit."""
     if max(tree.width, residual.clauses.sizes.max(initial=0) - 1) > MAX_WIDTH:
         return None
+    budget.spend(TICKS_PER_VERTEX * graph.num_vertices)
     elimination = _Elimination(graph, budget)
     # Or-ing and summing do not commute, so hidden variables go first, and that changes the graph.
     hidden = set((variables_of(residual.hidden) - 1).tolist())
     if not elimination.eliminate_by_degree(hidden):
         return None
-    depths = (decompose(elimination.remaining(), seconds, budget, seed) if hidden else tree).depths
+    if hidden:
+        tree = decompose(elimination.remaining(), tree.seconds, budget, seed)
+    if tree.width > MAX_WIDTH:
+        return None
+    depths = tree.depths()
     counted = sorted(set(range(residual.num_variables)) - hidden, key=lambda v: -depths[v])
-    if not all(map(elimination.eliminate, counted)):
+    if not elimination.eliminate_in_order(counted):
         return None
     bits = _bits(residual)
     # The sign takes one more bit, and rounding another.
@@ -177,20 +191,3 @@ def cheapest(plans: list[Plan | None], budget: Budget) -> Plan | None:
     """Of those that fit into memory."""
     fitting = [plan for plan in plans if plan and 2 * plan.peak_bytes < budget.spare_bytes()]
     return min(fitting, key=lambda plan: plan.ticks, default=None)
-
-
-def improve(plan: Plan, residual: Residual, graph: Graph, budget: Budget) -> Plan:
-    """Decompositions of one width differ severalfold in cost, so a dear plan gets some rivals."""
-
-    def rival(seed: int, own: Budget) -> Plan | None:
-        tree = decompose(graph, _RIVAL_SECONDS, own, seed)
-        return plan_tables(residual, graph, tree, _RIVAL_SECONDS, own, seed)
-
-    ticks_each = _TICKS_PER_RIVAL + _TICKS_PER_RIVAL_AND_VERTEX * graph.num_vertices
-    tried = 0
-    while (due := min(_MOST_RIVALS, int(_RIVALS_SHARE * plan.ticks / ticks_each)) - tried) > 0:
-        seeds = range(tried + 1, tried + 1 + min(due, budget.jobs))
-        rivals = run_all([partial(rival, seed) for seed in seeds], budget)
-        plan = cheapest([plan, *rivals], budget) or plan
-        tried += len(seeds)
-    return plan

@@ -17,11 +17,19 @@
 namespace bpe::border {
 namespace {
 
+// What this thread's kernels have spent since Python last asked.
+std::uint64_t& unreported_ticks() {
+  thread_local std::uint64_t ticks = 0;
+  return ticks;
+}
+
 // Runs `kernel(clauses, effort)` without the GIL.
 template <class Kernel>
 auto run(const FormulaIn& formula, Ticks ticks, const nb::callable& poll, Kernel kernel) {
   Effort effort = to_effort(ticks, poll);
-  return without_gil([&] { return kernel(to_clauses(formula), effort); });
+  auto result = without_gil([&] { return kernel(to_clauses(formula), effort); });
+  unreported_ticks() += effort.spent();
+  return result;
 }
 
 std::vector<bool> to_mask(const In<bool>& mask, const FormulaIn& formula) {
@@ -29,6 +37,7 @@ std::vector<bool> to_mask(const In<bool>& mask, const FormulaIn& formula) {
 }
 
 void bind_simplification(nb::module_& module) {
+  module.def("take_ticks", [] { return std::exchange(unreported_ticks(), 0); });
   module.def("subsume", [](const FormulaIn& formula, Ticks ticks, const nb::callable& poll) {
     return from_clauses(run(formula, ticks, poll, subsume));
   });

@@ -19,10 +19,9 @@ from functools import partial
 import click
 
 import bpe
+from bpe_core.parallel.threads import run_all
 from bpe_core.residual import Residual
-from counter.catalog import entries
 from counter.components.search import ComponentCounter, SearchLimits, SmallLimits
-from counter.schedule import count_in_rounds
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
 from scripts.peers import load_ganak
@@ -39,8 +38,9 @@ def _searched(problem: bpe.Problem, limits: SearchLimits, jobs: int) -> Fraction
     budget = bpe.Budget(timeout=_SECONDS, jobs=jobs)
     residual = Residual(problem, budget)
     if not residual.num_variables:
-        return count_in_rounds(residual, entries("components"), budget)[0].value
-    tally = ComponentCounter(residual, None, budget, limits).run(math.inf, budget)
+        return Fraction(bpe.count(problem, preprocess=False).value)
+    counter = ComponentCounter(residual, None, budget, limits)
+    tally = run_all([lambda _: counter.run(math.inf)] * jobs, budget)[0]
     assert tally is not None
     return tally.value
 

@@ -43,7 +43,7 @@ def misses(method: str, task: str, guarantee: Guarantee, runs: int) -> int:
         problem, count = _known(task, seed % _PROBLEMS)
         residual = Residual(problem, budget := bpe.Budget())
         if method == "hashing":
-            steps = estimate_by_hashing(residual, guarantee, as_seed(seed), False, budget)
+            steps = estimate_by_hashing(residual, guarantee, as_seed(seed), budget)
         else:
             steps = estimate_by_draws(residual, guarantee, as_seed(seed), budget)
         with patch("counter.estimates.bounds._WIDTHS", _WIDTHS):

@@ -7,8 +7,6 @@ import pytest
 import bpe
 from bpe_core.residual import Residual
 from counter import parts
-from counter.catalog import entries
-from counter.schedule import count_in_rounds
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
 from tests.support import side_by_side
@@ -46,9 +44,8 @@ def test_copies_match_brute_force(task, monkeypatch):
     monkeypatch.setattr(parts, "_LEAST_PART", 2)
     for seed in range(40):
         kinds = [random_problem(3 * seed + kind, task, 8) for kind in range(3)]
-        problems, budget = Random(seed).choices(kinds, k=5), bpe.Budget(jobs=1)
-        residual = Residual(side_by_side(problems), budget)
-        tally, _ = count_in_rounds(residual, entries("components"), budget)
+        problems = Random(seed).choices(kinds, k=5)
+        tally = bpe.count(side_by_side(problems), engine="components", preprocess=False)
         assert tally.value == prod(brute_force.count(p) / p.multiplier for p in problems), seed
 
 
@@ -57,6 +54,6 @@ def test_even_weights_leave_the_search_and_keep_the_count():
     problem = bpe.Problem(CHAIN[:9], weights={2: third, -2: third, 5: third, -5: Fraction(2)})
     residual = Residual(problem, budget)
     assert set(residual.without_even_weights().weights) == {5, -5}
-    tally, _ = count_in_rounds(residual, entries("components"), budget)
+    tally = bpe.count(problem, engine="components", preprocess=False)
     assert tally.value == brute_force.count(problem)
     assert set(residual.weights) == {2, -2, 5, -5}

@@ -1,22 +1,28 @@
 """Effort, cores and the stronger solver change how far preprocessing gets, never the count."""
 
+from functools import partial
+
 import pytest
 
 import bpe
 from bpe_core.residual import Residual
-from preproc import backbone, effort
+from preproc import backbone, effort, listing, pipeline
+from preproc.options import Options
+from preproc.passes import run_passes
+from scripts.generators import narrow
 from scripts.generators.gates import TseitinBuilder
 from scripts.generators.pigeonhole import pigeonhole
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
-from tests.support import GATE, assert_sound, run_bpe
+from tests.support import GATE, assert_sound, run_bpe, run_pass
 
 
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("most_models", [0, 3, 256])
 def test_what_minisat_gives_up_on_is_settled_soundly(monkeypatch, task, most_models):
     def find_nothing(self, ticks):
+        yield
         return [], self._candidates
 
     monkeypatch.setattr(backbone._Backbone, "find", find_nothing)
@@ -26,7 +32,7 @@ def test_what_minisat_gives_up_on_is_settled_soundly(monkeypatch, task, most_mod
         problem = random_problem(seed, task)
         residual = Residual(problem, bpe.Budget())
         before = residual.num_variables
-        backbone.fix_backbone(residual, bpe.Budget())
+        run_pass(backbone.fix_backbone, residual, bpe.Budget())
         assert_sound(residual)
         shrunk += residual.num_variables < before
         reduced = bpe.preprocess(problem, proof=True, protect=[1] if seed % 2 else [], jobs=1)
@@ -41,8 +47,27 @@ def test_formula_with_two_hard_models_is_left_without_a_clause(monkeypatch):
     bits = circuit.multiply(a, b)
     units = [[x if 383 * 499 >> place & 1 else -x] for place, x in enumerate(bits)]
     residual = Residual(bpe.Problem([*circuit.clauses, *units]), bpe.Budget())
-    backbone.fix_backbone(residual, bpe.Budget())
+    run_pass(backbone.fix_backbone, residual, bpe.Budget())
     assert (residual.num_variables, residual.outside_factor()) == (0, 2)
+
+
+@pytest.mark.parametrize(("settled", "most"), [(255, 256), (256, 0)])
+def test_models_are_not_listed_once_there_are_known_to_be_too_many(monkeypatch, settled, most):
+    asked, real = [], listing._list_models
+    monkeypatch.setattr(listing, "_list_models", lambda *x: asked.append(x[2]) or real(*x))
+    residual = Residual(narrow.generate("chain", 300), bpe.Budget())
+    residual.settled[:settled] = True
+    run_pass(partial(listing.settle_by_listing, doubtful=residual.support), residual, bpe.Budget())
+    assert asked == [most]
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_passes_leave_a_sound_formula_wherever_they_pause(task):
+    for seed in range(12):
+        residual = Residual(random_problem(seed, task, 10), budget := bpe.Budget(jobs=1))
+        for passes in pipeline.stages(Options()):
+            for _ in run_passes(passes, residual, budget):
+                assert_sound(residual)
 
 
 @pytest.mark.parametrize("task", TASKS)

@@ -23,20 +23,20 @@ from preproc.options import Options
 from scripts.generators.gates import TseitinBuilder
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
-from tests.support import assert_sound
+from tests.support import assert_sound, run_pass
 
 
 def local_tests(residual, budget):
-    padoa.define_locally(residual, bipartition.undecided_by_occurrence(residual), budget)
+    return padoa.define_locally(residual, bipartition.undecided_by_occurrence(residual), budget)
 
 
 def strong_tests(residual, budget):
     candidates = bipartition.undecided_by_occurrence(residual)
-    padoa.define_globally(residual, candidates, budget, None, kind=StrongSolver)
+    return padoa.define_globally(residual, candidates, budget, None, kind=StrongSolver)
 
 
 def list_all(residual, budget):
-    listing.settle_by_listing(residual, budget, ~residual.mask(()))
+    return listing.settle_by_listing(residual, budget, ~residual.mask(()))
 
 
 def prove_satisfiable(residual, budget):
@@ -48,8 +48,8 @@ def after(first, second):
     """A pass that has nothing to do until another has run."""
 
     def both(residual, budget):
-        first(residual, budget)
-        second(residual, budget)
+        run_pass(first, residual, budget)
+        run_pass(second, residual, budget)
 
     return both
 
@@ -104,7 +104,7 @@ def test_pass_alone_keeps_the_count(name, task):
     for seed in range(80):
         residual = Residual(random_problem(seed, task), Budget())
         before = state(residual)
-        PASSES[name](residual, Budget())
+        run_pass(PASSES[name], residual, Budget())
         assert_sound(residual)
         changed += state(residual) != before
     assert changed or (name in FOR_HIDDEN_VARIABLES and not task.startswith("p"))
@@ -115,7 +115,7 @@ def test_passes_in_any_order_keep_the_count(task):
     for seed in range(1000, 1150):
         residual = Residual(random_problem(seed, task, 13), Budget())
         for name in Random(seed).choices(list(PASSES), k=6):
-            PASSES[name](residual, Budget())
+            run_pass(PASSES[name], residual, Budget())
         assert_sound(residual)
 
 
@@ -123,7 +123,7 @@ def test_shortened_and_sparsified_formula_has_nothing_to_spare():
     for seed in range(60):
         residual = Residual(random_problem(seed, "mc", 9), Budget())
         for step in (backbone.fix_backbone, *[tightening.shorten_and_sparsify] * 2):
-            step(residual, Budget())
+            run_pass(step, residual, Budget())
         clauses, total = list(residual.clauses), residual.num_variables
         models = brute_force.models(Problem(clauses, total))
         for index, clause in enumerate(clauses):
@@ -139,5 +139,5 @@ def test_sweeping_merges_two_different_circuits_for_one_function():
     one, other = circuit.xor(circuit.xor(a, b), c), circuit.xor(a, circuit.xor(b, c))
     residual = Residual(Problem(circuit.clauses), Budget())
     for step in (prove_satisfiable, tightening.sweep, equivalences.merge_equivalences):
-        step(residual, Budget())
+        run_pass(step, residual, Budget())
     assert len({one, other} & set(residual.originals.tolist())) == 1

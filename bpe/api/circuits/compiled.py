@@ -9,7 +9,7 @@ import numpy as np
 from bpe.api.answer import Count
 from bpe.api.circuits.samples import checked_total, literal_lists
 from bpe.api.circuits.saved import Circuit, read_saved, saved_chunks
-from bpe.strategy.sampling import BYTES_PER_DRAWN, Population, nothing_to_draw, refuse_negative
+from bpe.plans.sampling import BYTES_PER_DRAWN, Population, nothing_to_draw, refuse_negative
 from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError

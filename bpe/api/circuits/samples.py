@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bpe.strategy.sampling import Population
+from bpe.plans.sampling import Population
 from bpe_core.errors import InputError
 
 

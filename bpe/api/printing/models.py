@@ -13,7 +13,7 @@ from bpe_core.portions import integers
 from bpe_core.problem import Problem
 
 if TYPE_CHECKING:
-    from bpe.strategy.sampling import Population
+    from bpe.plans.sampling import Population
 
 
 def cube_lines(batches: Iterable[Clauses], problem: Problem, by_number: bool) -> Iterator[bytes]:

@@ -6,16 +6,17 @@ variables would add models.
 
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from bpe_core.budget import Budget
-from bpe_core.circuits.circuit import Circuit
-from bpe_core.circuits.encoding import encode
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import quote
 from bpe_core.formats.dimacs.directives import parse_integer
 from bpe_core.problem import Problem
 from bpe_core.pulse import pulse_of
+
+if TYPE_CHECKING:
+    from bpe_core.circuits.circuit import Circuit
 
 RELATION = re.compile(rb"[<>=]+")
 
@@ -51,7 +52,7 @@ def parse_bound(text: bytes, relation: re.Match[bytes], num_variables: int) -> B
     return Bound([-x for x in literals], sum(weights) - parse_integer(right[0]), weights)
 
 
-def bound_signals(bounds: Iterable[Bound], circuit: Circuit, budget: Budget) -> list[int]:
+def bound_signals(bounds: Iterable[Bound], circuit: "Circuit", budget: Budget) -> list[int]:
     pulse = pulse_of(budget)
     return [
         circuit.at_most(zip(literals, weights, strict=True), most, pulse)
@@ -63,6 +64,9 @@ def with_bounds(problem: Problem, bounds: list[Bound], budget: Budget) -> Proble
     """The gates follow the problem's variables, which define them."""
     if not bounds:
         return problem
+    from bpe_core.circuits.circuit import Circuit
+    from bpe_core.circuits.encoding import encode
+
     circuit = Circuit()
     output = circuit.conjunction(bound_signals(bounds, circuit, budget))
     gates = encode(circuit, output, problem.num_variables, {}, budget)

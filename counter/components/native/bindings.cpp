@@ -75,6 +75,7 @@ void bind_component_search(nb::module_& module) {
              const auto fork = self.fork(to_literals(cube, self.num_vars()));
              return fork ? std::optional(std::pair(fork->variable + 1, fork->size)) : std::nullopt;
            })
+      .def_prop_ro("has_task", &ComponentSearch::has_task)
       .def_prop_ro("ticks", &ComponentSearch::ticks)
       .def_prop_ro("decisions", &ComponentSearch::decisions)
       .def_prop_ro("conflicts", &ComponentSearch::conflicts)

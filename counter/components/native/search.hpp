@@ -61,6 +61,7 @@ class ComponentSearch {
   std::optional<Fork> fork(Literals cube);
 
   Var num_vars() const { return propagator_.num_vars(); }
+  bool has_task() const { return depth_ > 0; }
   std::uint64_t ticks() const { return effort_.spent(); }
   std::uint64_t decisions() const { return decisions_ + small_.decisions(); }
   std::uint64_t conflicts() const { return analysis_.conflicts(); }

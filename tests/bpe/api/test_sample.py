@@ -9,9 +9,13 @@ import numpy as np
 import pytest
 
 import bpe
-from bpe.strategy import compiling, sampling
+from bpe.api.circuits.samples import literal_lists
+from bpe.plans import sampling
+from bpe.plans.plan import On
 from bpe_core.residual import Residual
+from bpe_core.seeds import as_seed
 from counter.dnnf import sampler
+from preproc.options import Options
 from preproc.output.completion import Completion
 from scripts.generators.gates import TseitinBuilder
 from scripts.generators.random_problems import TASKS, random_problem
@@ -25,6 +29,14 @@ def problems(task, total=25):
     return [problem for problem in drawn if brute_force.count(problem)]
 
 
+def sample_by(name, problem, total, seed):
+    """With that row of the plan alone, and after all of preprocessing."""
+    plan = sampling.sampling_plan(Options() if name == "compiler" else None, as_seed(seed))
+    rows = [row._replace(on=On.FINAL) for row in plan.rows if row.name == name]
+    population = sampling.population(problem, plan._replace(rows=rows), as_seed(seed), bpe.Budget())
+    return literal_lists(population, total)
+
+
 def fits(samples, problem):
     return chi_square.fits(map(brute_force.as_row, samples), brute_force.distribution(problem))
 
@@ -32,13 +44,13 @@ def fits(samples, problem):
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("way", ["at once", "all of B+E", "no preprocessing", "ties", "compiled"])
 def test_samples_follow_the_weights(monkeypatch, task, way):
-    if way == "all of B+E":
-        monkeypatch.setattr(compiling, "_STEPS_BETWEEN", ())
     if way == "ties":
         monkeypatch.setattr(sampler, "_DIGIT_BITS", 1)
     for seed, problem in enumerate(problems(task)):
         subject = bpe.compile(problem) if way == "compiled" else problem
         samples = list(bpe.sample(subject, 2000, seed=seed, preprocess=way != "no preprocessing"))
+        if way == "all of B+E":
+            samples = list(sample_by("compiler", problem, 2000, seed))
         assert list(map(abs, samples[0])) == brute_force.shown_variables(problem)
         assert fits(samples, problem), seed
 
@@ -57,12 +69,11 @@ def test_the_test_fails_for_a_sampler_that_is_biased(monkeypatch, task):
 
 
 @pytest.mark.parametrize("task", TASKS)
-def test_samples_of_larger_formulas_are_models(monkeypatch, task):
-    monkeypatch.setattr(compiling, "_STEPS_BETWEEN", ())
+def test_samples_of_larger_formulas_are_models(task):
     for seed in range(12):
         problem = random_problem(seed, task, 40, positive_weights=True)
         if bpe.count(problem).value:
-            for model in bpe.sample(problem, 4, seed=seed):
+            for model in sample_by("compiler", problem, 4, seed):
                 assert bpe.count(problem, assume=model).value, seed
 
 
@@ -177,11 +188,10 @@ def test_command_writes_a_table_whose_names_stay_text():
 
 @pytest.mark.parametrize("task", TASKS)
 def test_draws_of_a_relaxation_that_pass_follow_the_weights(monkeypatch, task):
-    monkeypatch.setattr(sampling, "_STEPS_BEFORE_FALLBACK", 0)
-    monkeypatch.setattr(sampling, "_STEPS_FOR_EACH_FALLBACK_STEP", 0)
     monkeypatch.setattr("counter.dnnf.relaxation._WIDTHS", (2,))
     for seed, problem in enumerate(problems(task, 12)):
-        assert fits(bpe.sample(problem, 1000, seed=seed), problem), seed
+        if Residual(problem, bpe.Budget()).num_variables:
+            assert fits(sample_by("relaxation", problem, 1000, seed), problem), seed
 
 
 def test_formula_that_does_not_compile_is_sampled_if_most_draws_pass():

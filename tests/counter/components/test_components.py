@@ -7,11 +7,12 @@ from random import Random
 import pytest
 
 import bpe
+from bpe.plans import counting
+from bpe_core.parallel.threads import run_all
 from bpe_core.residual import Residual
-from counter.catalog import entries
 from counter.components.search import ComponentCounter, SearchLimits, SmallLimits
 from counter.components.subproblems import subproblems
-from counter.schedule import count_in_rounds
+from counter.options import SearchOptions
 from preproc.gates import define_by_gates
 from scripts.generators.pigeonhole import pigeonhole
 from scripts.generators.random_problems import TASKS, random_problem
@@ -40,9 +41,13 @@ def search(problem, limits=ALONE, *, defined=False, jobs=1, ticks=math.inf, prog
     if defined:
         define_by_gates(residual, budget)
     if not residual.num_variables:
-        return count_in_rounds(residual, entries("components"), budget)[0]
+        return counting.count(residual, SearchOptions(), None, budget)[0]
     counter = ComponentCounter(residual, None, budget, limits)
-    while (tally := counter.run(ticks, budget)) is None:
+    return run_all([lambda _: to_answer(counter, ticks)] * jobs, budget)[0]
+
+
+def to_answer(counter, ticks):
+    while (tally := counter.run(ticks)) is None:
         pass
     return tally
 

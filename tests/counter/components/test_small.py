@@ -80,8 +80,8 @@ def test_narrow_formula_with_weights_and_hidden_variables_is_left_to_the_large_s
         budget = bpe.Budget(jobs=1, progress=notes)
         rows = (range(v, v + 3) for v in range(1, 29))
         residual = Residual(bpe.Problem(rows, show=range(1, 25), weights={1: 3}), budget)
-        tree = Decomposition(2, list(range(1, 31)))
-        return ComponentCounter(residual, tree, budget, limits).run(10**9, budget), notes.lines
+        tree = Decomposition(2, lambda: list(range(1, 31)))
+        return ComponentCounter(residual, tree, budget, limits).run(10**9), notes.lines
 
     assert statistics(SearchLimits()) == statistics(ALONE)
 

@@ -4,11 +4,10 @@ import pytest
 
 import bpe
 from bpe_core.residual import Residual
-from counter import schedule
-from counter.catalog import entries
 from counter.diagrams import engine
 from counter.diagrams.engine import Diagrams
 from counter.options import SearchOptions
+from counter.parts import Part
 from preproc.gates import define_by_gates
 from scripts.generators.encodings import band
 from scripts.generators.random_problems import TASKS, random_problem
@@ -18,7 +17,7 @@ from tests.support import hard_to_count, side_by_side
 
 
 def start(problem, budget):
-    return Diagrams(Residual(problem, budget), SearchOptions("diagrams"))
+    return Diagrams(Part(Residual(problem, budget)), SearchOptions("diagrams"), budget)
 
 
 def comparison(bits):
@@ -46,15 +45,13 @@ def test_diagrams_match_brute_force(task):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_steps_that_give_up_are_taken_again_in_a_later_turn(task, monkeypatch):
-    monkeypatch.setattr(engine, "_SLICE_TICKS", 1)
-    monkeypatch.setattr(engine, "_STEP_SHARES", 0.2)
-    monkeypatch.setattr(engine, "_TICKS_PER_LITERAL", 0)
+    monkeypatch.setattr(engine, "_FIRST_PATIENCE", 10)
     pauses = 0
     for seed in range(80):
         problem, budget = random_problem(seed, task, 14), bpe.Budget(timeout=30, jobs=1)
         diagrams = start(problem, budget)
         define_by_gates(diagrams.residual, budget)
-        while not (tally := diagrams.run(500, budget)):
+        while not (tally := diagrams.step(500)):
             pauses += 1
         assert tally == (brute_force.count(problem), bool(brute_force.models(problem))), seed
     assert pauses > 80
@@ -66,34 +63,20 @@ def test_weights_that_cancel_leave_the_formula_satisfiable():
     assert (result.value, result.satisfiable) == (0, True)
 
 
-def test_auto_gives_diagrams_what_hidden_variables_keep_from_splitting(monkeypatch):
-    for name in ("GLANCE", "SHORT"):
-        monkeypatch.setattr(schedule, name, schedule.Round(0, 0))
-    monkeypatch.setattr(schedule, "_LONG", [schedule.Round(0, 100_000, 30_000_000)])
+def test_auto_gives_diagrams_what_hidden_variables_keep_from_splitting():
     problem, expected = comparison(60)
-    budget = bpe.Budget(timeout=60, jobs=1)
-    answer = schedule.count_in_rounds(
-        Residual(problem, budget), entries("components", "tables", "diagrams"), budget
-    )
-    assert answer == ((expected, True), "diagrams")
+    result = bpe.count(problem, preprocess=False, jobs=1, timeout=60)
+    assert (result.value, result.engine) == (expected, "diagrams")
 
 
-def test_large_narrow_part_is_counted_before_it_is_decomposed(monkeypatch):
-    monkeypatch.setattr(schedule, "_LARGE", 1000)
-    monkeypatch.setattr(schedule, "decompose", None)
-    problem, expected = band(2000)
-    budget = bpe.Budget(timeout=60, jobs=1)
-    part = schedule.Part(Residual(problem, budget), entries("components", "diagrams"), None)
-    assert part.attempt([schedule.Round(1, 0, 1)], budget) == ((expected, True), "diagrams")
+def test_forecast_tells_a_narrow_formula_from_a_hopeless_one():
+    def forecast(problem):
+        diagrams = start(problem, bpe.Budget(jobs=1))
+        for _ in range(4):
+            assert diagrams.step(3_000_000) is None
+        return diagrams.remaining()
 
-
-def test_turn_ends_early_once_the_pace_is_hopeless():
-    budget = bpe.Budget(jobs=1)
-    diagrams = start(uniform_cnf(400, 1200), budget)
-    assert diagrams.run(30_000_000, budget) is None
-    spent = diagrams._kernel.ticks
-    assert diagrams.run(1000, budget) is None
-    assert diagrams._kernel.ticks == spent < 100_000_000
+    assert forecast(band(5000)[0]) < 3 * 10**8 < forecast(uniform_cnf(400, 1200))
 
 
 def test_many_distinct_short_values_are_told_apart_without_comparing_all_pairs():

@@ -9,13 +9,12 @@ import pytest
 
 import bpe
 from bpe_core.residual import Residual
-from counter.catalog import entries
 from counter.disjoint.engines import Cubes
 from counter.options import SearchOptions
-from counter.schedule import Part, Round
+from counter.parts import Part
 from scripts.generators import dual_families
 from scripts.generators.projected_families import generate
-from tests.support import parse
+from tests.support import parse, to_end
 
 EXAMPLE_1 = bpe.Problem(
     [[-2, 4, -1], [-3, -5, 6], [3, -6, -1], [6, 5, -1, 3], [3, 6, -5, -1], [1, 2]], show=[1, 2, 3]
@@ -68,21 +67,21 @@ def test_cubes_stay_right_while_clauses_are_learnt_and_collected():
         assert cube_statistics(problem)[0] == cube_statistics(problem, shrink=False)[0] == expected
 
 
-def test_turns_of_cubes_add_up_to_the_count():
-    problem, budget = generate("3sat", 200, 12), bpe.Budget()
-    cubes = Cubes(Residual(problem, budget), SearchOptions("cubes"))
-    assert cubes.run(100, budget) is None
-    tally = next(filter(None, (cubes.run(5000, budget) for _ in range(10_000))))
-    assert tally.value == bpe.count(problem, engine="components").value
+def under_auto(problem):
+    return Cubes(Part(Residual(problem, bpe.Budget())), SearchOptions(), bpe.Budget())
 
 
-def test_cubes_get_a_turn_only_under_projection():
-    def attempt(problem):
-        budget = bpe.Budget()
-        effort = Round(0, 1000, side_ticks=10**8)
-        return Part(Residual(problem, budget), entries("components", "cubes"), None).attempt(
-            [effort], budget
-        )
+def test_slices_of_cubes_add_up_to_the_count():
+    cubes = under_auto(problem := generate("3sat", 200, 12))
+    assert cubes.step(100) is None
+    assert to_end(cubes, 5000).value == bpe.count(problem, engine="components").value
 
-    assert attempt(generate("3sat", 150, 10))[1] == "cubes"
-    assert attempt(generate("3sat", 400, 100)) is None
+
+def test_cubes_take_turns_only_under_projection():
+    assert to_end(under_auto(generate("3sat", 400, 100)), 5000) is None
+
+
+def test_cubes_ask_for_no_short_slice_once_their_pace_is_hopeless():
+    cubes = under_auto(generate("3sat", 200, 80))
+    assert cubes.step(100_000_000) is None
+    assert cubes.least_step() > 10**10

@@ -9,12 +9,14 @@ from bpe_core.residual import Residual
 from counter.disjoint.engines import Dual
 from counter.disjoint.pair import Gates, Kind
 from counter.options import ENTAILMENTS, SearchOptions
+from counter.parts import Part
 from scripts.generators import dual_families
+from scripts.generators.examples import DATA
 from scripts.generators.pigeonhole import pigeonhole
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
 from tests.shared_files import cases, expected_value
-from tests.support import hard_to_count, parse
+from tests.support import hard_to_count, parse, to_end
 
 LISTING_MODES = [
     {"engine": "dual"},
@@ -166,10 +168,8 @@ def test_families_of_the_paper_are_counted_by_dual(family, size, exponent, engin
     assert (result.value, result.engine) == (2**exponent - 1, "dual")
 
 
-def try_dual(residual, budget, ticks=None):
-    dual = Dual(residual, SearchOptions("dual"))
-    assert dual.suits(budget)
-    return dual.run(ticks or dual.cost(budget), budget)
+def try_dual(residual):
+    return to_end(Dual(Part(residual), SearchOptions(), Budget()))
 
 
 def test_gates_are_recovered_whatever_the_numbering():
@@ -177,14 +177,13 @@ def test_gates_are_recovered_whatever_the_numbering():
     images = rng.sample(range(1, problem.num_variables + 1), problem.num_variables)
     clauses = [[images[abs(x) - 1] * x // abs(x) for x in clause] for clause in problem.clauses]
     rng.shuffle(clauses)
-    assert try_dual(Residual(bpe.Problem(clauses), Budget()), Budget()).value == 4**30 - 1
+    assert try_dual(Residual(bpe.Problem(clauses), Budget())).value == 4**30 - 1
 
 
 def test_a_failed_try_leaves_the_residual_as_it_was():
-    residual = Residual(parse(dual_families.parity_cnf(12)), Budget())
-    assert try_dual(residual, Budget(), ticks=10) is None
+    residual = Residual(bpe.read(DATA / "multiplier.cnf"), Budget())
+    assert try_dual(residual) is None
     assert residual.support.all()
-    assert try_dual(residual, Budget()).value == 4**12 - 1
 
 
 @pytest.mark.parametrize("engine", ["dual", "chrono", "cubes"])

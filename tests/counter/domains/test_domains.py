@@ -10,16 +10,24 @@ from bpe_core.residual import Residual
 from counter.domains import engine
 from counter.domains.engine import Domains
 from counter.options import SearchOptions
+from counter.parts import Part
 from preproc.gates import define_by_gates
 from scripts.generators.colourings import binary, cycle, one_hot, random_matchings
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
-from tests.support import hard_to_count
+from tests.support import hard_to_count, to_end
 
 
-def start(problem, budget):
-    return Domains(Residual(problem, budget), SearchOptions("domains"))
+def start(problem, budget, engine="domains"):
+    return Domains(Part(Residual(problem, budget)), SearchOptions(engine), budget)
+
+
+def sampled(problem):
+    domains = start(problem, bpe.Budget(jobs=1), "auto")
+    while domains.remaining() is None:
+        domains.step(1)
+    return domains
 
 
 def as_task(problem, task, rng):
@@ -42,12 +50,12 @@ def as_task(problem, task, rng):
 def test_domains_match_brute_force(task, monkeypatch):
     for seed in range(90):
         monkeypatch.setattr(engine, "_SUBTREES", (1, 5, 100)[seed % 3])
-        problem, budget = random_problem(seed, task, 14), bpe.Budget(jobs=1 + (seed % 5 == 0))
+        problem, budget = random_problem(seed, task, 14), bpe.Budget(jobs=1)
         domains = start(problem, budget)
         if seed % 2:
             define_by_gates(domains.residual, budget)
         expected = brute_force.count(problem), bool(brute_force.models(problem))
-        assert domains.run(math.inf, budget) == expected, seed
+        assert to_end(domains, (1, math.inf)[seed % 5 > 0]) == expected, seed
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -92,26 +100,39 @@ def test_numbers_are_dropped_if_they_give_a_clause_too_many_values():
     assert bpe.count(problem, engine="domains").value == 15**5 - 15
 
 
-def test_cost_is_near_the_work_and_a_run_gives_up_far_below_it():
-    problem, budget = binary(16, cycle(16), 3), bpe.Budget(jobs=1)
-    cost = start(problem, budget).cost(budget)
-    assert start(problem, budget).run(cost / 3, budget) is None
-    assert start(problem, budget).run(3 * cost, budget) == (2**16 + 2, True)
+def test_forecast_is_near_the_work():
+    domains = sampled(binary(16, cycle(16), 3))
+    before, foreseen = domains.budget.spent, domains.remaining()
+    assert to_end(domains, 10**5) == (2**16 + 2, True)
+    assert foreseen / 3 < domains.budget.spent - before < 3 * foreseen
 
 
-def test_cost_is_infinite_for_a_huge_tree_or_projections_past_the_memory(monkeypatch):
-    budget = bpe.Budget(jobs=1)
-    assert start(binary(100, cycle(100), 3), budget).cost(budget) == math.inf
+def test_forecast_is_infinite_for_a_huge_tree_or_projections_past_the_memory(monkeypatch):
+    assert sampled(binary(100, cycle(100), 3)).remaining() == math.inf
     projected = bpe.Problem(binary(20, cycle(20), 3).clauses, show=range(1, 36))
-    assert start(projected, budget).cost(budget) < math.inf
+    assert sampled(projected).remaining() < math.inf
     monkeypatch.setattr(bpe.Budget, "spare_bytes", lambda _: 1_000_000)
-    assert start(projected, budget).cost(budget) == math.inf
+    assert sampled(projected).remaining() == math.inf
+
+
+def test_subtree_that_is_cut_short_is_not_walked_again(monkeypatch):
+    """A second walk would pass over the projections that the first has met."""
+    monkeypatch.setattr(engine, "_SUBTREES", 1)
+    monkeypatch.setattr(engine, "_SPARE_TICKS", 1000)
+    projected = bpe.Problem(binary(12, cycle(12), 3).clauses, show=range(1, 20))
+    assert to_end(start(projected, bpe.Budget(jobs=1)), ticks=1) is None
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_cores_share_the_subtrees(task):
+    problem = as_task(binary(16, cycle(16), 3), task, Random(2))
+    assert bpe.count(problem, engine="domains", jobs=3).value == bpe.count(problem, jobs=1).value
 
 
 def test_progress_is_the_share_of_subtrees_done():
     budget, shares = bpe.Budget(jobs=1), []
     budget.progress.advance = shares.append
-    assert start(binary(16, cycle(16), 3), budget).run(math.inf, budget)
+    assert to_end(start(binary(16, cycle(16), 3), budget))
     known = [share for share in shares if share]
     assert known == sorted(known)
     assert known[0] < 0.1 < 0.9 < known[-1] <= 1

@@ -47,7 +47,7 @@ def test_hashing_keeps_the_guarantee_and_leaves_no_process(task):
 def test_hashing_counts_variables_that_simplifying_sets_free(clauses, show):
     problem = bpe.Problem(clauses, show=show)
     residual = Residual(problem, budget := bpe.Budget())
-    steps = estimate_by_hashing(residual, Guarantee(0.8, 0.2), as_seed(0), False, budget)
+    steps = estimate_by_hashing(residual, Guarantee(0.8, 0.2), as_seed(0), budget)
     assert next(filter(None, steps)).value == brute_force.count(problem)
 
 
@@ -109,7 +109,7 @@ def test_without_room_for_tables_draws_give_way():
 def test_hashing_is_paused_between_its_turns_and_ended_with_them():
     budget, before = bpe.Budget(), set(psutil.Process().children())
     steps = estimate_by_hashing(
-        Residual(hard_to_count(), budget), Guarantee(0.8, 0.2), as_seed(0), False, budget
+        Residual(hard_to_count(), budget), Guarantee(0.8, 0.2), as_seed(0), budget
     )
     assert next(steps) is None
     (child,) = set(psutil.Process().children()) - before
@@ -128,7 +128,7 @@ def test_empty_cell_of_the_hash_is_not_taken_for_a_count(monkeypatch):
 
 def test_hashing_calls_zero_exact_where_there_is_no_model():
     residual = Residual(bpe.Problem([[1, 2], [1, -2], [-1, 2], [-1, -2]]), budget := bpe.Budget())
-    steps = estimate_by_hashing(residual, Guarantee(10, 0.5), as_seed(0), False, budget)
+    steps = estimate_by_hashing(residual, Guarantee(10, 0.5), as_seed(0), budget)
     assert next(filter(None, steps)) == (0, True)
 
 
@@ -138,7 +138,7 @@ def test_estimators_give_way_with_a_warning_if_they_cannot_meet_the_guarantee(fa
     budget.progress.warn = warnings.append
     guarantee = Guarantee(1e-6, 1e-100).for_factors(factors)
     assert not list(estimate_by_draws(residual, guarantee, as_seed(0), budget))
-    assert not list(estimate_by_hashing(residual, guarantee, as_seed(0), False, budget))
+    assert not list(estimate_by_hashing(residual, guarantee, as_seed(0), budget))
     assert ["cannot meet" in warning for warning in warnings] == [True, True]
 
 

@@ -1,3 +1,4 @@
+import math
 from fractions import Fraction
 from random import Random
 
@@ -7,12 +8,27 @@ import bpe
 from bpe_core.residual import Residual
 from counter.decomposition import Decomposition
 from counter.graph import primal_graph
-from counter.tables.engine import count_tables
-from counter.tables.plans import improve, plan_tables
+from counter.options import SearchOptions
+from counter.parts import Part
+from counter.tables.engine import Tables
+from counter.tables.plans import plan_tables
+from counter.tables.walks import Walks
 from preproc.gates import define_by_gates
 from scripts.generators.encodings import band
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
+from tests.support import to_end
+
+
+def tree(depths):
+    return Decomposition(1, lambda: depths)
+
+
+def count_tables(residual, plan, budget, ticks=1):
+    walks = Walks(residual, plan, budget)
+    while (tally := walks.go_on(ticks)) is None:
+        pass
+    return tally
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -24,10 +40,8 @@ def test_tables_match_brute_force_in_any_order(task, jobs):
         if seed % 2:
             define_by_gates(residual, budget)
         if total := residual.num_variables:
-            any_tree = Decomposition(1, Random(seed).choices(range(1, 5), k=total))
-            plan = plan_tables(
-                residual, primal_graph(residual.clauses, total), any_tree, 0.001, budget
-            )
+            any_tree = tree(Random(seed).choices(range(1, 5), k=total))
+            plan = plan_tables(residual, primal_graph(residual.clauses, total), any_tree, budget)
             expected = brute_force.count(problem), bool(brute_force.models(problem))
             for moduli in (0, plan.num_moduli or 3):
                 assert count_tables(residual, plan._replace(num_moduli=moduli), budget) == expected
@@ -46,9 +60,23 @@ def test_tables_rebuild_a_long_negative_count_from_its_residues(jobs):
 def test_dear_plan_gives_way_to_a_cheaper_one():
     budget = bpe.Budget(jobs=2)
     residual = Residual(bpe.Problem([[1, leaf] for leaf in range(2, 29)]), budget)
-    graph = primal_graph(residual.clauses, residual.num_variables)
-    hub_first = plan_tables(residual, graph, Decomposition(1, [2] + [1] * 27), 0.001, budget)
-    assert (hub_first.width, improve(hub_first, residual, graph, budget).width) == (27, 1)
+    tables = Tables(Part(residual, trees=[tree([2] + [1] * 27)]), SearchOptions(), budget)
+    tables.step(1)
+    hub_first = tables.remaining()
+    tables.step(1)
+    assert tables.remaining() < hub_first / 1000
+
+
+def test_tables_wait_for_a_narrow_tree_and_then_know_their_cost():
+    budget = bpe.Budget(jobs=1)
+    part = Part(Residual(band(300, 4)[0], budget))
+    tables = Tables(part, SearchOptions(), budget)
+    assert tables.remaining() == math.inf
+    part.trees.append(tree(list(range(1, 301))))
+    assert (tables.remaining(), tables.step(1)) == (None, None)
+    foreseen = budget.spent + tables.remaining()
+    assert to_end(tables).value == band(300, 4)[1]
+    assert budget.spent == pytest.approx(foreseen)
 
 
 def test_tables_alone_refuse_a_wide_formula():
@@ -60,8 +88,8 @@ def test_long_chain_takes_one_pass_on_long_numbers():
     problem, expected = band(3000, 4)
     budget = bpe.Budget(jobs=1)
     residual = Residual(problem, budget)
-    graph, along = primal_graph(residual.clauses, 3000), Decomposition(4, list(range(1, 3001)))
-    plan = plan_tables(residual, graph, along, 0.001, budget)
+    graph, along = primal_graph(residual.clauses, 3000), tree(list(range(1, 3001)))
+    plan = plan_tables(residual, graph, along, budget)
     assert plan.num_moduli == 0
     assert count_tables(residual, plan, budget).value == expected
     assert count_tables(residual, plan._replace(num_moduli=49), budget).value == expected

@@ -9,33 +9,26 @@ import psutil
 import pytest
 
 import bpe
-from counter import schedule
-from counter.estimates import hashing, race
+from bpe.plans import counting, estimating
+from bpe.plans.attempt import carry_out
+from bpe_core.residual import Residual
+from bpe_core.seeds import as_seed
+from counter.estimates import hashing
+from counter.estimates.guarantee import Guarantee
+from counter.tally import Estimated
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.loopback import alive, eventually
 from scripts.oracles import brute_force
-from tests.counter.test_schedule import side_by_side
-from tests.support import BPE, GATE, hard_to_count, run_bpe
+from tests.support import BPE, GATE, hard_to_count, run_bpe, side_by_side
 
 # Out of the exact engines' reach. Each clause rules out 1 in 2**12 assignments.
 WIDE = uniform_cnf(200, 300, size=12)
 WIDE_LOG10 = 200 * math.log10(2) + 300 * math.log10(1 - 2**-12)
 
 
-@pytest.fixture
-def no_short_search(monkeypatch):
-    for name in ("_opening", "_between_stages"):
-        monkeypatch.setattr(schedule, name, lambda *_, **__: None)
-    for name in ("GLANCE", "SHORT"):
-        monkeypatch.setattr(schedule, name, schedule.Round(0, 0))
-
-
 @pytest.mark.parametrize("task", TASKS)
-@pytest.mark.parametrize("races", [False, True])
-def test_exact_answer_wins(request, task, races):
-    if races:
-        request.getfixturevalue("no_short_search")
+def test_exact_answer_wins(task):
     for seed in range(20):
         problem = random_problem(seed, task, positive_weights=True)
         result = bpe.count(problem, approx=True, jobs=1)
@@ -47,23 +40,24 @@ def test_exact_answer_wins(request, task, races):
         assert result.satisfiable == bool(brute_force.models(problem))
 
 
-@pytest.mark.usefixtures("no_short_search")
 @pytest.mark.parametrize("seeds", [(1, 2), (1, 1)])
 @pytest.mark.parametrize("is_even", [False, True])
 def test_parts_share_the_guarantee_and_equal_ones_an_estimate(monkeypatch, seeds, is_even):
-    asked, by_draws = [], race.estimate_by_draws
-    monkeypatch.setattr(race, "_exact", lambda *_: (None for _ in ()))
-    monkeypatch.setattr(hashing, "is_installed", lambda: False)
+    asked, by_draws = [], estimating.estimate_by_draws
     monkeypatch.setattr(
-        race, "estimate_by_draws", lambda r, g, *rest: asked.append(g) or by_draws(r, g, *rest)
+        estimating,
+        "estimate_by_draws",
+        lambda r, g, *rest: asked.append(g) or by_draws(r, g, *rest),
     )
+    monkeypatch.setattr(hashing, "is_installed", lambda: False)
     parts = [uniform_cnf(32, 30, seed, size=5) for seed in seeds]
     problem = side_by_side(parts)
     problem.weights = {x: Fraction(1, 3) for x in range(-64 if is_even else 1, 65) if x}
-    result = bpe.count(problem, approx=True, epsilon=0.21, delta=0.02, seed=1, jobs=1)
+    budget, rows = bpe.Budget(jobs=1), estimating.estimator_rows(Guarantee(0.21, 0.02), as_seed(1))
+    outcome = carry_out(counting.counting_plan(None, rows), Residual(problem, budget), budget)
+    result, name = counting.multiplied(outcome)
     assert [(round(g.epsilon, 9), g.delta) for g in asked] == [(0.1, 0.01)] * len(set(seeds))
-    assert (result.exact, result.epsilon, result.delta) == (False, 0.21, 0.02)
-    monkeypatch.undo()
+    assert (type(result), name) == (Estimated, "sampling")
     assert 1 / 1.21 <= result.value / bpe.count(problem).value <= 1.21
 
 
@@ -132,3 +126,13 @@ def test_negative_weights_are_refused_unless_the_exact_count_ends():
 def test_bad_option_is_refused(options):
     with pytest.raises(bpe.InputError):
         bpe.count([[1]], **options)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_hashing_outlives_the_threads_of_its_slices(jobs):
+    problem, budget = uniform_cnf(60, 150), bpe.Budget(timeout=100, jobs=jobs)
+    _, by_hashing = estimating.estimator_rows(Guarantee(0.8, 0.2), as_seed(1))
+    plan = counting.counting_plan(None, [by_hashing])
+    result, name = counting.multiplied(carry_out(plan, Residual(problem, budget), budget))
+    assert name == "hashing"
+    assert 1 / 1.8 <= result.value / bpe.count(problem).value <= 1.8

@@ -1,33 +1,39 @@
 """Samples of a problem: all of B+E, a circuit for what is left or most of it, and the way back."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from fractions import Fraction
 from itertools import islice, repeat
 from typing import NamedTuple
 
 import numpy as np
 
-from bpe.strategy.compiling import compiling_steps
+from bpe.plans.attempt import carry_out
+from bpe.plans.compiling import compiler_row
+from bpe.plans.plan import On, Plan, Row
+from bpe.plans.preprocessing import preprocessing
 from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.portions import check_room, paced
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
+from bpe_core.scheduling.method import Steps
 from bpe_core.seeds import Seed, derived_seed
 from counter.dnnf._native import Dnnf
 from counter.dnnf.relaxation import Relaxation, relaxations
 from counter.dnnf.sampler import Sampler, weight_pairs
+from counter.parts import Part
 from preproc.options import Options
 from preproc.output.completion import Completion
-from preproc.pipeline import Pipeline
 
 # Bounds the memory of one batch of samples.
 _VALUES_PER_BATCH = 2**18
 # A sampler holds several long integers for each variable; about 275 bytes in all.
 BYTES_PER_DRAWN = 230
-# Compiling gets a start, which covers all the stages of preprocessing, and most of what follows.
-_STEPS_BEFORE_FALLBACK, _STEPS_FOR_EACH_FALLBACK_STEP, _FALLBACK_STEPS = 15, 3, 60
+# The compiler has about half a second to itself.
+_WAIT = 80_000_000
+# After so many ticks the relaxations compile no more easily than the whole, and are given up.
+_MOST_TICKS_FOR_RELAXATIONS = 1_000_000_000
 # A relaxation is taken if it gives some hundreds of samples a second.
 _PILOT_BATCHES, _LEAST_PILOT_SUCCESSES = 3, 20
 
@@ -56,17 +62,27 @@ def nothing_to_draw(satisfiable: bool) -> InputError:
     )
 
 
-def population(problem: Problem, options: Options | None, seed: Seed, budget: Budget) -> Population:
-    """Without `options`, nothing is preprocessed.
+def sampling_plan(options: Options | None, seed: Seed) -> Plan:
+    """Without `options`, nothing is preprocessed. Nothing in it depends on the clock."""
 
-    Preprocessing gets no share of the time, as the samples of a seed would depend on the clock.
-    """
+    def relax(part: Part, budget: Budget) -> Steps[Relaxation]:
+        return Steps(_good_relaxations(part.residual, seed, budget.quiet()), budget)
+
+    rows = [
+        compiler_row(lambda residual: residual.roles),
+        Row("relaxation", On.FINAL, 1 / 3, relax, _WAIT),
+    ]
+    return Plan("compile", "compiling", preprocessing(options, share_of_time=None), rows)
+
+
+def population(problem: Problem, plan: Plan, seed: Seed, budget: Budget) -> Population:
+    """The plan gets one core, so that the same method answers on every machine."""
     refuse_negative(problem.shown_weights())
     residual = Residual(problem, budget)
     check_room(residual.num_unused, BYTES_PER_DRAWN, budget)
-    stages = Pipeline(residual, options, budget).stages_for_counting() if options else iter(())
-    circuits = compiling_steps(residual, stages, lambda r: r.roles, budget)
-    found = next(filter(None, _with_fallback(circuits, residual, seed, budget)))
+    outcome = carry_out(plan, residual, budget.on_one_core())
+    assert outcome is not None  # The compiler never gives up.
+    residual, found = outcome.answers[0].part.residual, outcome.answers[0].result
     if isinstance(found, Dnnf) and not found.is_satisfiable:
         raise nothing_to_draw(satisfiable=False)
     free = np.concatenate((residual.originals[:0], *residual.free))
@@ -77,7 +93,7 @@ def population(problem: Problem, options: Options | None, seed: Seed, budget: Bu
     if isinstance(found, Dnnf):
         inside = Sampler(found, weight_pairs(residual, residual.originals), seed, budget)
     else:
-        inside = _Rejection(found.trials(seed))
+        inside = _Rejection(found.trials(seed, budget))
     # The first factor is the multiplier, which changes no proportion.
     if not (inside.has_weight and outside.has_weight and all(residual.factors[1:])):
         raise nothing_to_draw(satisfiable=True)
@@ -90,21 +106,19 @@ def population(problem: Problem, options: Options | None, seed: Seed, budget: Bu
     return Population(shown, draw, max(residual.num_variables + len(free), len(shown)))
 
 
-def _with_fallback(
-    circuits: Iterator[Dnnf | None], residual: Residual, seed: Seed, budget: Budget
-) -> Iterator[Dnnf | Relaxation | None]:
-    """The steps of compiling, and in turn those towards a relaxation whose draws often pass."""
-    yield from islice(circuits, _STEPS_BEFORE_FALLBACK)
-    for index, relaxation in enumerate(
-        islice(relaxations(residual, budget.quiet()), _FALLBACK_STEPS), 1
-    ):
-        yield from islice(circuits, _STEPS_FOR_EACH_FALLBACK_STEP)
+def _good_relaxations(
+    residual: Residual, seed: Seed, budget: Budget
+) -> Generator[Relaxation | None, None, None]:
+    """Those whose draws often pass."""
+    for index, relaxation in enumerate(relaxations(residual, budget), 1):
         if relaxation and relaxation.count:
             # These draws only choose the relaxation, and so do not bias the samples.
-            pilot = islice(relaxation.trials(derived_seed(seed, index)), _PILOT_BATCHES)
+            pilot = islice(relaxation.trials(derived_seed(seed, index), budget), _PILOT_BATCHES)
             if sum(passed.sum() for _, passed in pilot) >= _LEAST_PILOT_SUCCESSES:
                 yield relaxation
-    yield from circuits
+        if budget.spent > _MOST_TICKS_FOR_RELAXATIONS:
+            return
+        yield None
 
 
 class _Rejection:

@@ -1,0 +1,1 @@
+"""For each question, a table of the methods that may answer it."""

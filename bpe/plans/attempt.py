@@ -1,0 +1,140 @@
+"""Carries out a plan: starts each row's method on its formula, and drops outdated ones."""
+
+import math
+from functools import partial
+from typing import Any, NamedTuple, Self
+
+from bpe.plans.plan import On, Plan, Row, StageEnd
+from bpe_core.budget import Budget
+from bpe_core.residual import Residual
+from bpe_core.scheduling.contender import Contender
+from bpe_core.scheduling.scheduler import Scheduler
+from counter.parts import Part
+
+
+class Answer(NamedTuple):
+    name: str  # of the row
+    part: Part
+    result: Any
+
+
+class Outcome(NamedTuple):
+    # For each part; or just one, if that was for the input or decisive.
+    answers: list[Answer]
+    # What splitting has left outside the parts.
+    outsides: list[Part]
+    # What preprocessing has left of the input.
+    latest: Residual
+
+
+class Attempt:
+    """It must be closed."""
+
+    def __init__(self, plan: Plan, residual: Residual, budget: Budget) -> None:
+        self._plan, self._progress = plan, budget.progress
+        self._scheduler = Scheduler[Any](budget, plan.stage)
+        self._input, self._latest = Part(residual), residual
+        self._working_on: dict[Contender[Any], Part] = {}
+        self._answers: list[Answer] = []
+        self._outsides: list[Part] = []
+        # The first is being worked on. `None` until the first stage of preprocessing has ended.
+        self._open_parts: list[Part] | None = None
+        self._is_preprocessing = plan.preprocessing is not None
+
+    def __enter__(self) -> Self:
+        self._start(On.INPUT, self._input)
+        if self._plan.preprocessing:
+            self._add(self._plan.preprocessing, self._input)
+        else:
+            self._replace_all(self._latest)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._scheduler.close()
+
+    @property
+    def spent(self) -> float:
+        return self._scheduler.spent
+
+    def run(self, ticks: float = math.inf) -> Outcome | None:
+        """`None` after about so many ticks, or if all methods have given up."""
+        last_tick = self.spent + ticks
+        while self._open_parts != []:
+            if (found := self._scheduler.run(last_tick - self.spent)) is None:
+                return None
+            contender, result = found
+            part = self._working_on[contender]
+            if not isinstance(result, StageEnd):
+                self._take_answer(Answer(contender.name, part, result))
+            elif part is self._input:
+                self._take_stage(result)
+            elif result.is_worth_starting_anew:
+                self._replace_part(result.residual)
+        if self._is_preprocessing:
+            self._end_preprocessing()
+        return Outcome(self._answers, self._outsides, self._latest)
+
+    def _take_answer(self, answer: Answer) -> None:
+        self._progress.note(f"answered by {answer.name}: {answer.part.residual.size}")
+        if answer.part is self._input or self._plan.is_decisive(answer.result):
+            self._answers, self._outsides, self._open_parts = [answer], [], []
+            self._is_preprocessing &= answer.part is not self._input
+        else:
+            self._answers.append(answer)
+            self._go_on_with((self._open_parts or [])[1:])
+
+    def _take_stage(self, end: StageEnd) -> None:
+        self._latest = end.residual
+        if end.is_last:
+            self._end_preprocessing()
+        if end.is_worth_starting_anew or self._open_parts is None:
+            self._replace_all(end.residual)
+        elif end.is_last:
+            self._start(On.FINAL, self._open_parts[0])
+
+    def _end_preprocessing(self) -> None:
+        self._is_preprocessing = False
+        self._progress.summary(f"left to {self._plan.verb}: {self._latest.size}")
+
+    def _replace_all(self, residual: Residual) -> None:
+        self._answers, self._outsides = [], []
+        self._go_on_with(self._split(residual, 1, []))
+
+    def _replace_part(self, residual: Residual) -> None:
+        old, *later = self._open_parts or []
+        self._go_on_with(self._split(residual, old.copies, later))
+
+    def _split(self, residual: Residual, copies: int, later: list[Part]) -> list[Part]:
+        outside, parts = self._plan.split(residual)
+        self._outsides.append(Part(outside, copies))
+        for part in parts:
+            part.copies *= copies
+        return parts if residual.satisfiable is False else parts + later
+
+    def _go_on_with(self, parts: list[Part]) -> None:
+        for contender, part in list(self._working_on.items()):
+            if part is not self._input:
+                self._scheduler.drop(contender)
+                del self._working_on[contender]
+        self._open_parts = parts
+        if parts:
+            parts[0].open_parts = sum(part.copies for part in parts)
+            self._progress.note(f"starting on {parts[0].residual.size}")
+            self._start(On.LATEST, parts[0])
+            if not self._is_preprocessing:
+                self._start(On.FINAL, parts[0])
+
+    def _start(self, on: On, part: Part) -> None:
+        for row in self._plan.rows:
+            if row.on is on:
+                self._add(row, part)
+
+    def _add(self, row: Row, part: Part) -> None:
+        contender = self._scheduler.add(row.name, partial(row.start, part), row.share, row.wait)
+        self._working_on[contender] = part
+
+
+def carry_out(plan: Plan, residual: Residual, budget: Budget) -> Outcome | None:
+    """`None` if all methods give up."""
+    with Attempt(plan, residual, budget) as attempt:
+        return attempt.run()

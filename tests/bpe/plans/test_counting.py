@@ -1,0 +1,140 @@
+"""The plan of a count, with real engines. Other shares let each of them win on a tiny formula."""
+
+from math import prod
+from random import Random
+
+import pytest
+
+import bpe
+from bpe.plans import counting
+from bpe.plans.attempt import carry_out
+from bpe.plans.preprocessing import deeper_preprocessing
+from bpe_core.residual import Residual
+from counter.catalog import CATALOG, Entry
+from counter.engine import Engine
+from counter.options import SearchOptions
+from counter.tally import Tally
+from preproc.options import Options
+from scripts.generators import encodings, narrow
+from scripts.generators.colourings import binary, random_matchings
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
+from scripts.oracles import brute_force
+from tests.support import clauses_problem, hard_to_count, side_by_side
+
+
+def count_by(rows, problem, options=None, jobs=1, progress=None):
+    budget = bpe.Budget(timeout=60, jobs=jobs, progress=progress)
+    plan = counting.counting_plan(options, rows)
+    return counting.multiplied(carry_out(plan, Residual(problem, budget), budget))
+
+
+def truth(problem):
+    return brute_force.count(problem), bool(brute_force.models(problem))
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_any_shares_give_the_count_of_brute_force(task, jobs):
+    winners = set()
+    for seed in range(120):
+        rng, problem = Random(seed), random_problem(seed, task, 14)
+        rows = [r._replace(share=10 ** rng.uniform(-3, 3), wait=0) for r in counting.auto_rows()]
+        tally, name = count_by(rows, problem, Options() if seed % 3 == 0 else None, jobs)
+        assert tally == truth(problem), seed
+        winners.add(name)
+    assert winners >= {"components", "diagrams", "domains"}
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_deeper_preprocessing_keeps_the_count(task):
+    stages, progress = [], bpe.Progress()
+    progress.stage = stages.append
+    (deeper,) = deeper_preprocessing(Options())
+    rows = [deeper._replace(wait=0), counting.auto_rows()[0]._replace(wait=10**9)]
+    for seed in range(40):
+        problem = random_problem(seed, task)
+        assert count_by(rows, problem, progress=progress)[0] == truth(problem), seed
+    assert "fix backbone" in stages
+
+
+class TruthTable(Engine):
+    def step(self, ticks):
+        value = brute_force.count(clauses_problem(self.residual))
+        return Tally(self.residual.outside_factor() * value, value > 0)
+
+
+@pytest.mark.parametrize("as_given", [False, True])
+def test_new_engine_needs_only_its_row(as_given):
+    entry = Entry("truth", f"{__name__}:TruthTable", 1000, as_given=as_given)
+    rows = [*counting.auto_rows(), counting.engine_row(entry, SearchOptions())]
+    assert count_by(rows, bpe.Problem([[1, 2], [-1, 3]])) == ((4, True), "truth")
+
+
+@pytest.mark.parametrize("engine", [entry.name for entry in CATALOG])
+@pytest.mark.parametrize("clauses", [[], [[1], [-1]], [[1, 2], [-1, 3]]])
+def test_result_names_the_engine_that_was_asked_for(engine, clauses):
+    problem = bpe.Problem(clauses, 3)
+    result = bpe.count(problem, engine=engine)
+    assert (result.value, result.engine) == (brute_force.count(problem), engine)
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_counts_of_separate_components_multiply(jobs):
+    problems = [random_problem(seed, "pwmc", 70, positive_weights=True) for seed in range(14)]
+    values = [bpe.count(problem).value for problem in problems]
+    satisfiable = side_by_side(p for p, value in zip(problems, values, strict=True) if value)
+    assert bpe.count(satisfiable, preprocess=False, jobs=jobs).value == prod(filter(None, values))
+
+
+def test_unsatisfiable_component_spares_the_hard_one():
+    clauses = [[501, 502], [501, -502], [-501, 502], [-501, -502], *hard_to_count().clauses]
+    assert not bpe.count(clauses, preprocess=False, timeout=60).satisfiable
+
+
+def test_large_unsatisfiable_component_spares_the_smaller_hard_one():
+    chain = [[v, v + 1] for v in range(502, 1100)]
+    clauses = [[501, 502], [501, -502], [-501, 502], [-501, -502], *hard_to_count().clauses, *chain]
+    assert not bpe.count(clauses, preprocess=False, timeout=60).satisfiable
+
+
+@pytest.mark.parametrize("approx", [False, True])
+def test_auto_gives_a_hard_colouring_to_domains(approx):
+    result = bpe.count(binary(100, random_matchings(100, 5), 3), approx=approx, jobs=1, timeout=60)
+    assert (result.engine, result.exact) == ("domains", True)
+    assert result.value % 6 == 0 < result.value
+
+
+@pytest.mark.parametrize("family", narrow.FAMILIES)
+def test_narrow_formula_takes_little_work_for_each_variable(family):
+    def work(variables, form):
+        budget = bpe.Budget(timeout=100, jobs=1)
+        value = bpe.count(narrow.generate(family, variables, form), budget=budget).value
+        return budget.spent, value
+
+    plain, shuffled = work(8000, "plain"), work(8000, "shuffled")
+    assert plain[1] == shuffled[1]
+    assert max(plain[0], shuffled[0]) < 20_000 * 8000
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        lambda: encodings.sequential_counter(60, 8),
+        lambda: encodings.sorting_network(12, 4),
+        lambda: encodings.pairwise(80),
+        lambda: encodings.long_clauses(),
+        lambda: encodings.band(2000),
+    ],
+    ids=encodings.ENCODINGS,
+)
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_everyday_encoding_has_its_closed_form(made, jobs):
+    problem, expected = made()
+    assert bpe.count(problem, jobs=jobs, timeout=60).value == expected
+
+
+@pytest.mark.parametrize("shown", [70, 35])
+def test_count_that_takes_many_slices_does_not_depend_on_the_cores(shown):
+    problem = bpe.Problem(uniform_cnf(70, 190).clauses, show=range(1, shown + 1))
+    assert len({bpe.count(problem, jobs=jobs).value for jobs in (1, 2, 5)}) == 1
