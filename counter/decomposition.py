@@ -12,7 +12,7 @@ from counter.graph import Graph
 if TYPE_CHECKING:
     import goatd
 
-# A graph with more edges takes longer to hand over than any round allows.
+# A graph with more edges takes longer to hand over than any try allows.
 MOST_EDGES = 2_000_000
 # goatd runs for twice the budget that it is given.
 _BUDGET_MS_PER_SECOND = 500

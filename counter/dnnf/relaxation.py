@@ -23,7 +23,7 @@ from counter.dnnf.sampler import Sampler, weight_pairs
 from counter.tally import IntegerWeights
 
 _WIDTHS = (6, 10, 13, 16, 19, 22, 25)
-# Choosing among more clauses would take longer than a turn should.
+# Choosing among more clauses would take longer than a slice should.
 _MOST_CLAUSES = 100_000
 # The size of one batch of draws: values and tested literals, or else SAT calls.
 _VALUES_PER_BATCH, _CALLS_PER_BATCH = 2**20, 500

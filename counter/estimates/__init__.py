@@ -1,1 +1,1 @@
-"""Estimates with a guarantee, which race the exact count."""
+"""Estimates with a guarantee, which take turns with the exact count."""

@@ -23,7 +23,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Work: TypeAlias = int
 
 _WIDTHS = (10, 14, 17, 20)
-# With more clauses, the first step would take longer than a turn should.
+# With more clauses, the first step would take longer than a slice should.
 _MOST_CLAUSES = 100_000
 _BYTES_PER_ENTRY = 64
 _WORK_PER_VARIABLE_SEEN, _WORK_PER_TABLE, _WORK_PER_ENTRY = 50, 100_000, 30

@@ -1,7 +1,7 @@
 """Estimates an unweighted count by ApproxMC, which hashes over the support.
 
 Chakraborty, Meel and Vardi, IJCAI 2016. The library can be neither paused nor stopped, so it runs
-in a child process, which signals pause between its turns.
+in a child process, which signals pause between its slices.
 """
 
 from functools import partial
