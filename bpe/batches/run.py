@@ -85,7 +85,7 @@ def batch(
         effort: Scales the work that preprocessing may do.
         show: The variables that tell models apart, in place of the file's: numbers, names, or text
             such as "1-8,motor".
-        format: "dimacs", "aiger" or "formula"; by default the content tells.
+        format: "dimacs", "aiger", "formula" or "kconfig"; by default the content tells.
         output: Which output of an AIGER circuit, by name or by position from 0.
         variables: As for `load`.
         strict: Make every doubt about the input an error.

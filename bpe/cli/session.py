@@ -85,7 +85,11 @@ _READING = (
         callback=_only_one,
         help="Which output of an AIGER circuit, from 0.",
     ),
-    click.option("--dialect", type=click.Choice(["dualiza"]), help="Read 'c 1,2,5' as a show set."),
+    click.option(
+        "--dialect",
+        type=click.Choice(["dualiza"]),
+        help="Read 'c 1,2,5' as a show set, and words such as 'not' as names.",
+    ),
     click.option("--strict", is_flag=True, help="Make every warning about the input an error."),
 )
 _LIMITS = (

@@ -37,7 +37,9 @@ class Query(BaseModel):
     show: str | None = Field(None, description="Project on these variables, as in `1,4-7`.")
     format: str | None = _one_of(FORMATS, None, "Where the content leaves a doubt.")
     output: str | None = Field(None, description="Which output of an AIGER circuit.")
-    dialect: Literal["dualiza"] | None = Field(None, description="Read `c 1,2` as a show set.")
+    dialect: Literal["dualiza"] | None = Field(
+        None, description="Read 'c 1,2,5' as a show set, and words such as 'not' as names."
+    )
     strict: bool = Field(False, description="Make every warning about the input an error.")
     timeout: Annotated[_Limit, _in_units(units.seconds)] = Field(
         None, description="Seconds, or as in `5m`. The server's limit holds if it is lower."
