@@ -70,7 +70,7 @@ class Attempt:
                 self._take_stage(result)
             elif result.is_worth_starting_anew:
                 self._replace_part(result.residual)
-        if self._is_preprocessing:
+        if self._is_preprocessing and self._plan.always_sums_up:
             self._end_preprocessing()
         return Outcome(self._answers, self._outsides, self._latest)
 

@@ -65,7 +65,10 @@ def counting_plan(options: Options | None, rows: Sequence[Row]) -> Plan:
         return not tally.satisfiable
 
     rows = rows if options else [*rows, _REFUTATION]
-    return Plan("count", "counting", preprocessing(options), rows, independent_parts, has_no_model)
+    first = preprocessing(options)
+    return Plan(
+        "count", "counting", first, rows, independent_parts, has_no_model, always_sums_up=True
+    )
 
 
 def count(

@@ -49,3 +49,5 @@ class Plan(NamedTuple):
     split: Callable[[Residual], tuple[Residual, list[Part]]] = _in_one_piece
     # Whether the result for one part spares all the others.
     is_decisive: Callable[[Any], bool] = lambda _: False
+    # Whether to tell what preprocessing has left even if the answer came before its end.
+    always_sums_up: bool = False

@@ -78,6 +78,9 @@ class Scheduler(Generic[_Result]):
             if thread is not None and thread.is_alive():
                 thread.join()
             self._settle(running)
+        # A slice that is left here would keep its method alive, whose kernel holds this scheduler
+        # through its poll. The collector of cycles cannot see into a kernel.
+        self._ended = SimpleQueue()
 
     def run(self, ticks: float = math.inf) -> tuple[Contender[_Result], _Result] | None:
         """The next result of any method; `None` after about so many ticks, or if it `is_stuck`."""

@@ -1,5 +1,7 @@
+import gc
 import math
 import threading
+import weakref
 from contextlib import closing
 from functools import partial
 from random import Random
@@ -209,6 +211,16 @@ def test_dropped_method_is_stopped_then_closed_and_fails_nothing(three_cores):
     assert three_cores.run()[1] == "second"
     three_cores.close()
     assert (endless.method.is_closed, endless.method.was_closed_in_step) == (True, False)
+
+
+def test_closed_scheduler_keeps_no_method_alive(three_cores):
+    endless = partial(Endless, started=threading.Event())
+    method = weakref.ref(three_cores.add("endless", endless, 100).method)
+    add(three_cores, "first", cost=BILLION)
+    three_cores.run()
+    three_cores.close()
+    gc.collect()
+    assert method() is None
 
 
 def test_failure_on_another_thread_reaches_the_caller(three_cores):
