@@ -115,6 +115,11 @@ class Clauses:
         sizes = self.sizes
         return Clauses.from_sizes(self.literals[np.repeat(keep, sizes)], sizes[keep])
 
+    def reordered(self, order: Integers) -> "Clauses":
+        sizes = self.sizes[order]
+        shifts = np.repeat(self.offsets[order] - (np.cumsum(sizes) - sizes), sizes)
+        return Clauses.from_sizes(self.literals[np.arange(len(shifts)) + shifts], sizes)
+
     def holding(self, variables: Mask) -> Mask:
         """Which clauses hold one of the selected variables."""
         seen = np.concatenate(([0], np.cumsum(variables[np.abs(self.literals) - 1])))

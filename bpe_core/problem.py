@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import cached_property
 from operator import index
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -14,6 +15,7 @@ from bpe_core.errors import InputError, printable
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.rationals import Number, to_fraction
 from bpe_core.selection import Selection, Selector
+from bpe_core.weights import GivenWeights, Weights
 from bpe_core.writing.dimacs_text import dimacs_chunks
 from bpe_core.writing.output import Target, write_chunks
 
@@ -61,7 +63,7 @@ class Problem:
         num_variables: int | None = None,
         *,
         show: Selection | None = None,
-        weights: Mapping[int, Number] | Mapping[str, Number] | None = None,
+        weights: Mapping[int, Number] | Mapping[str, Number] | GivenWeights | None = None,
         multiplier: Number = 1,
         names: Mapping[str, int] | None = None,
         vectors: Mapping[str, Sequence[int]] | None = None,
@@ -78,20 +80,29 @@ class Problem:
         )
         self.show = None if show is None else self.variables(show, "show")
         self.multiplier = to_fraction(multiplier)
-        self.weights: Mapping[int, Fraction] | None = None
-        if weights is not None:
+        self.warnings: tuple[str, ...] = ()
+        if isinstance(weights, GivenWeights):
+            self._given = weights
+        elif weights is not None:
             literals = self.literals(list(weights), "weights")
             if len(literals) != len(weights):
                 raise InputError("weights: each key must be one literal")
             self.weights = dict(zip(literals, map(to_fraction, weights.values()), strict=True))
-        elif self.multiplier.denominator != 1 or self.multiplier < 0:
-            self.weights = {}  # Such a count is no number of models.
-        self.warnings: tuple[str, ...] = tuple(self._doubts_on_weights())
+            self.warnings = tuple(self._doubts_on_weights())
+        else:
+            is_number_of_models = self.multiplier.denominator == 1 and self.multiplier >= 0
+            self.weights = None if is_number_of_models else {}
+
+    @cached_property
+    def weights(self) -> Mapping[int, Fraction] | None:
+        """The weights that were given, by literal; `None` if the task has none."""
+        # Those of a file stay in arrays until they are asked for. From then on this is what counts.
+        return self._given.as_dict
 
     @property
     def task(self) -> Task:
         """`mc`, `pmc` (with a show set), `wmc` (with weights) or `pwmc` (with both)."""
-        if self.weights is None:
+        if not self._is_weighted:
             return "mc" if self.show is None else "pmc"
         return "wmc" if self.show is None else "pwmc"
 
@@ -138,12 +149,15 @@ class Problem:
 
     def shown_weights(self) -> dict[int, Fraction]:
         """Both weights of each shown variable that has one other than 1."""
-        given = self.weights or {}
-        weighted = {abs(literal) for literal, weight in given.items() if weight != 1}
-        if self.show is not None:
-            weighted.intersection_update(self.show)
-        one = Fraction(1)
-        return {literal: given.get(literal, one) for v in sorted(weighted) for literal in (v, -v)}
+        return self._weight_arrays().to_dict()
+
+    def _weight_arrays(self) -> Weights:
+        is_dict = "weights" in vars(self)
+        given = GivenWeights.of(self.weights or {}) if is_dict else self._given.current()
+        weights = given.by_variable()
+        return (
+            weights.only(self.shown_variables()) if weights and self.show is not None else weights
+        )
 
     def assuming(self, literals: Selection) -> "Problem":
         """Take literals as true.
@@ -228,6 +242,10 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.task}: {self.size}>"
+
+    @property
+    def _is_weighted(self) -> bool:
+        return "weights" not in vars(self) or self.weights is not None
 
     def _doubts_on_weights(self) -> Iterator[str]:
         if not self.weights:

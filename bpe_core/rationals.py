@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from itertools import starmap
 from typing import NamedTuple, TypeAlias, cast
 
 from bpe_core import _native
@@ -22,6 +23,8 @@ Number: TypeAlias = int | float | str | Fraction | Decimal
 # Below this many bits, crossing to GMP costs more than it saves.
 _SHORT_BITS = 2000
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?)(\d+))?", re.ASCII)
+# Nearly every weight in a file. It needs no GMP.
+_PLAIN_DECIMAL = re.compile(r"(-?\d{1,99})\.(\d{1,99})", re.ASCII)
 _RATIO = re.compile(r"([+-]?)(\d+)/(\d+)", re.ASCII)
 
 
@@ -45,9 +48,19 @@ def _times(left: int, right: int) -> int:
     return _native.multiply(left, right)
 
 
+def _power(base: int, exponent: int) -> int:
+    if exponent == 1 or base.bit_length() * exponent < 10 * _SHORT_BITS:
+        return cast(int, base**exponent)
+    return _native.power(base, exponent)
+
+
 def integer_product(factors: Iterable[int]) -> int:
+    return _product_of_powers(Counter(factors).items())
+
+
+def _product_of_powers(powers: Iterable[tuple[int, int]]) -> int:
     """Multiplies in a balanced tree, which keeps many factors from taking quadratic time."""
-    layer: list[int] = [factor**times for factor, times in Counter(factors).items()] or [1]
+    layer: list[int] = [*starmap(_power, powers)] or [1]
     while len(layer) > 1:
         layer = [*map(_times, layer[::2], layer[1::2]), *layer[len(layer) // 2 * 2 :]]
     return layer[0]
@@ -55,10 +68,13 @@ def integer_product(factors: Iterable[int]) -> int:
 
 def product(factors: Iterable[Fraction | int]) -> Fraction:
     listed = list(factors)
-    return ratio(
-        integer_product(factor.numerator for factor in listed),
-        integer_product(factor.denominator for factor in listed),
-    )
+    # Many factors are one object, and that is far quicker to tell than equality.
+    by_identity = dict(zip(map(id, listed), listed, strict=True))
+    numerators, denominators = Counter[int](), Counter[int]()
+    for identity, times in Counter(map(id, listed)).items():
+        numerators[by_identity[identity].numerator] += times
+        denominators[by_identity[identity].denominator] += times
+    return ratio(_product_of_powers(numerators.items()), _product_of_powers(denominators.items()))
 
 
 def _quoted(text: str) -> str:
@@ -69,6 +85,8 @@ def parse_number(text: str) -> Fraction:
     """Read a decimal number, with or without an exponent, or a fraction, exactly."""
     if len(text) > MAX_DIGITS:
         raise InputError(f"a number is past the limit of {MAX_DIGITS:,} digits")
+    if match := _PLAIN_DECIMAL.fullmatch(text):
+        return Fraction(int(match[1] + match[2]), 10 ** len(match[2]))
     if match := _DECIMAL.fullmatch(text):
         sign, whole, decimals, exponent_sign, exponent = match.groups("")
         exponent = exponent.lstrip("0") or "0"

@@ -23,6 +23,7 @@ from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem, Size
 from bpe_core.rationals import product
+from bpe_core.weights import picked
 
 Rule = Literal["define", "fix", "merge", "reopen"]
 
@@ -68,14 +69,14 @@ class Residual:
     ) -> None:
         self.problem = problem
         self.journal = journal
-        self.weights = problem.shown_weights()
+        self.weights = problem._weight_arrays()
         self.factors = [problem.multiplier]
         self.fixed: list[Ints] = []
         self.free: list[Ints] = []
         self.satisfiable: bool | None = None
 
-        weighted = [literal for literal in self.weights if literal > 0]
-        named = np.array([*(problem.show or ()), *weighted, *protect], dtype=np.int32)
+        listed = np.array([*(problem.show or ()), *protect], dtype=np.int32)
+        named = np.concatenate((listed, self.weights.variables))
         self.originals, self.clauses = _renumber(problem, named)
         # The variables that the problem has in a clause, or names in any other way.
         self.mentioned = self.originals
@@ -85,7 +86,7 @@ class Residual:
             self.roles[~self.mask(problem.show)] = Role.HIDDEN
         self.protected = self.mask(protect)
         # Support variables whose two weights differ, so that they cannot be forgotten.
-        self.uneven = self.mask([v for v in weighted if self.weights[v] != self.weights[-v]])
+        self.uneven = self.weights.differ(self.originals)
         # Support variables that the others are known, or were tried in vain, not to define.
         self.settled = self.mask(())
         # A model, once one is found. Passes keep it one, and searches start from it.
@@ -114,7 +115,7 @@ class Residual:
         """A residual that passes can change without changing this one."""
         twin = copy.copy(self)
         for name, value in vars(self).items():
-            if isinstance(value, list | dict | np.ndarray):
+            if isinstance(value, list | np.ndarray):
                 setattr(twin, name, value.copy())
         twin.journal = self.journal and self.journal.copy()
         return twin
@@ -131,20 +132,16 @@ class Residual:
             np.cumsum(variables)
         )
         part._keep(variables)
-        own = (sign * original for original in part.originals.tolist() for sign in (1, -1))
-        part.weights = {
-            literal: self.weights[literal] for literal in own if literal in self.weights
-        }
+        part.weights = self.weights.only(part.originals)
         return part
 
     def without_even_weights(self) -> "Residual":
         """The same count, with the weight of a variable that has only one among the factors."""
-        weighted = (v for v in self.originals.tolist() if v in self.weights)
-        even = [v for v in weighted if self.weights[v] == self.weights[-v]] if self.weights else []
-        if not even:
+        even = self.weights.has(self.originals) & ~self.weights.differ(self.originals)
+        if not even.any():
             return self
         twin = self.copy()
-        twin._take_weights(np.array(even))
+        twin._take_weights(self.originals[even])
         return twin
 
     def native(self) -> NativeFormula:
@@ -174,9 +171,10 @@ class Residual:
 
     def outside_factor(self) -> Fraction:
         """What the count of the clauses is to be multiplied by."""
-        free = [variable for variables in self.free for variable in variables.tolist()]
-        sums = [self.weight(v) + self.weight(-v) for v in free if v in self.weights]
-        return product([*self.factors, *sums, 1 << (self.num_unused + len(free) - len(sums))])
+        free = np.concatenate([self.originals[:0], *self.free])
+        pairs, places = self.weights.pairs(free)
+        sums = picked([positive + negative for positive, negative in pairs], places)
+        return product([*self.factors, *sums, 1 << self.num_unused])
 
     def components(self) -> Ints:
         """For each variable, the least variable that clauses connect it to."""
@@ -278,15 +276,10 @@ class Residual:
         self._note("merge", np.column_stack((variables, literals)).ravel())
         self.roles[variables - 1] = Role.DEFINED
         self.uneven[variables - 1] = False
-        if not self.weights:
-            return
-        sources, targets = self.to_original(variables).tolist(), self.to_original(literals).tolist()
-        for source, target, literal in zip(sources, targets, literals.tolist(), strict=True):
-            if source in self.weights:
-                for sign in (1, -1):
-                    merged = self.weight(sign * target) * self.weights.pop(sign * source)
-                    self.weights[sign * target] = merged
-                self.uneven[abs(literal) - 1] = self.weights[target] != self.weights[-target]
+        sources, targets = self.to_original(variables), self.to_original(literals)
+        if (weighted := self.weights.has(sources)).any():
+            self.weights = self.weights.merged(sources[weighted], targets[weighted])
+            self.uneven[np.abs(literals[weighted]) - 1] = self.weights.differ(targets[weighted])
 
     def _note(self, rule: Rule, literals: Ints) -> None:
         if self.journal and len(literals):
@@ -294,10 +287,9 @@ class Residual:
 
     def _take_weights(self, originals: Ints) -> None:
         if self.weights:
-            for literal in originals.tolist():
-                if literal in self.weights:
-                    self.factors.append(self.weights.pop(literal))
-                    del self.weights[-literal]
+            codes = self.weights.codes(originals)
+            self.factors += picked(self.weights.values, codes[codes != 0])
+            self.weights = self.weights.without(np.abs(originals))
 
     def _keep(self, kept: Mask) -> None:
         self.originals = self.originals[kept]

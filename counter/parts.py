@@ -1,13 +1,12 @@
 """The independent parts of a residual, whose counts multiply."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from bpe_core.arrays import Ints, Mask
+from bpe_core.arrays import Ints, Mask, distinct
 from bpe_core.residual import Residual
 from counter.decomposition import Decomposition
 from counter.graph import Graph, primal_graph
@@ -43,9 +42,7 @@ def independent_parts(residual: Residual) -> tuple[Residual, list[Part]]:
     if not residual.num_variables:
         return residual, []
     parts = [
-        Part(part, copies)
-        for distinct, copies in without_copies(residual)
-        for part in split(distinct)
+        Part(part, copies) for unique, copies in without_copies(residual) for part in split(unique)
     ]
     parts.sort(key=lambda part: part.residual.num_variables)
     return residual, parts
@@ -81,21 +78,31 @@ def without_copies(residual: Residual) -> list[tuple[Residual, int]]:
     if powers.all():
         return [(residual, 1)]
     by_variable = powers[roots]
-    return [(residual.part(by_variable == n), n) for n in sorted(set(by_variable.tolist()) - {0})]
+    return [(residual.part(by_variable == n), n) for n in distinct(by_variable).tolist() if n]
 
 
 def _forms(residual: Residual, roots: Ints, chosen: Mask) -> Iterator[tuple[int, object]]:
     """For each chosen component: its root, and all that its count depends on."""
-    variables: defaultdict[int, list[object]] = defaultdict(list)
-    clauses: defaultdict[int, list[tuple[int, ...]]] = defaultdict(list)
+    indices = np.flatnonzero(chosen)
+    indices = indices[np.argsort(roots[indices], kind="stable")]
+    homes, originals = roots[indices], residual.originals[indices]
     places = np.zeros_like(roots)
-    for index in np.flatnonzero(chosen).tolist():
-        own, original = variables[int(roots[index])], int(residual.originals[index])
-        weights = residual.weights.get(original), residual.weights.get(-original)
-        own.append((int(residual.roles[index]), weights))
-        places[index] = len(own)
-    held = residual.clauses.select(residual.clauses.holding(chosen))
-    homes = roots[np.abs(held.literals[held.offsets[:-1]]) - 1].tolist()
-    for root, clause in zip(homes, held.substitute(places), strict=True):
-        clauses[root].append(tuple(sorted(clause)))
-    return ((root, (tuple(own), frozenset(clauses[root]))) for root, own in variables.items())
+    places[indices] = 1 + np.arange(len(indices)) - np.searchsorted(homes, homes)
+    codes = residual.weights.codes
+    variables = np.column_stack((residual.roles[indices], codes(originals), codes(-originals)))
+
+    held = residual.clauses.select(residual.clauses.holding(chosen)).normalized()
+    owners = roots[np.abs(held.literals[held.offsets[:-1]]) - 1]
+    held = held.substitute(places)
+    order = np.lexsort((held.fingerprints(), owners))
+    held, owners = held.reordered(order), owners[order]
+
+    names = distinct(homes)
+    cuts = np.searchsorted(owners, names[1:])
+    pieces = (
+        np.split(variables, np.searchsorted(homes, names[1:])),
+        np.split(held.sizes, cuts),
+        np.split(held.literals, held.offsets[cuts]),
+    )
+    for root, *form in zip(names.tolist(), *pieces, strict=True):
+        yield root, tuple(array.tobytes() for array in form)

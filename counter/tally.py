@@ -2,10 +2,12 @@
 
 import math
 from fractions import Fraction
+from itertools import chain, starmap
 from typing import NamedTuple
 
 from bpe_core.rationals import integer_product, product, ratio
 from bpe_core.residual import Residual
+from bpe_core.weights import picked
 
 
 class Tally(NamedTuple):
@@ -38,10 +40,10 @@ class IntegerWeights:
         self._denominators: list[int] = []
         if not residual.weights:
             return
-        for variable in residual.originals.tolist():
-            pair, denominator = whole_weights(residual.weight(variable), residual.weight(-variable))
-            self.weights += pair
-            self._denominators.append(denominator)
+        pairs, places = residual.weights.pairs(residual.originals)
+        wholes = list(starmap(whole_weights, pairs))
+        self.weights = list(chain.from_iterable(picked([pair for pair, _ in wholes], places)))
+        self._denominators = picked([denominator for _, denominator in wholes], places)
 
     def tally(self, count: int, satisfiable: bool) -> Tally:
         """The problem's count, from that of the residual's clauses under these weights."""

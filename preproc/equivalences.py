@@ -4,12 +4,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from bpe_core.arrays import Ints
+from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
 from preproc import _native
-from preproc.output.double_range import fits
+from preproc.output.double_range import SAFE_DIGITS, digits, fits
 
 
 def merge_equivalences(residual: Residual, budget: Budget) -> None:
@@ -46,8 +46,10 @@ def _split_heavy_classes(residual: Residual, images: Ints) -> None:
         return [residual.weight(original), residual.weight(-original)]
 
     moving = residual.support & (images != np.arange(1, len(images) + 1))
-    weighted = np.isin(residual.originals, list(residual.weights))
-    for index in np.flatnonzero(moving & weighted).tolist():
+    moving &= residual.weights.has(residual.originals)
+    if not moving.any():
+        return
+    for index in np.flatnonzero(moving & _in_heavy_class(residual, images)).tolist():
         representative, sign = abs(int(images[index])), 1 if images[index] > 0 else -1
         member = sign * (index + 1)
         carrier, held = carriers.get(representative) or (representative, weights_of(representative))
@@ -58,3 +60,12 @@ def _split_heavy_classes(residual: Residual, images: Ints) -> None:
             carrier, merged = member, given
         carriers[representative] = carrier, merged
         images[index] = sign * carrier
+
+
+def _in_heavy_class(residual: Residual, images: Ints) -> Mask:
+    """The variables of the classes with so many digits in all that a product might not fit."""
+    weights, originals, classes = residual.weights, residual.originals, np.abs(images)
+    lengths = np.array(list(map(digits, weights.values)))
+    longer = np.maximum(lengths[weights.codes(originals)], lengths[weights.codes(-originals)])
+    heavy: Mask = np.bincount(classes, longer)[classes] > SAFE_DIGITS
+    return heavy

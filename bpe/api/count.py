@@ -130,6 +130,6 @@ def count(
         else:
             tally, engine = counting.count(residual, search, reducing, budget)
             exact = True
-    value = tally.value.numerator if problem.weights is None else tally.value
+    value = tally.value if "w" in problem.task else tally.value.numerator
     promise = vars(guarantee) if guarantee and not exact else {}
     return Count(value, tally.satisfiable, problem.task, engine, exact, residual.size, **promise)

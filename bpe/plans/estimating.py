@@ -41,7 +41,7 @@ def estimator_rows(guarantee: Guarantee, seed: Seed) -> list[Row]:
 def estimate(
     residual: Residual, options: Options | None, guarantee: Guarantee, seed: Seed, budget: Budget
 ) -> tuple[Tally, str]:
-    if all(weight >= 0 for weight in residual.weights.values()):
+    if all(weight >= 0 for weight in residual.weights.values):
         rows = [*counting.auto_rows(), *estimator_rows(guarantee, seed)]
         outcome = carry_out(counting.counting_plan(options, rows), residual, budget)
         assert outcome is not None  # The search never gives up.

@@ -110,7 +110,7 @@ class ExternalCounter:
 def _file_and_multiplier(residual: Residual, budget: Budget) -> tuple[Reduced, Fraction]:
     """What the counter gets, and what its count is multiplied by here."""
     factor = product(residual.factors)
-    if residual.problem.weights is not None and not fits(factor):
+    if "w" in residual.problem.task and not fits(factor):
         # A counter that works in doubles could read its pieces, but not multiply them.
         residual = residual.copy()
         residual.factors = []

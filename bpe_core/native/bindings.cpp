@@ -2,6 +2,7 @@
 #include "bpe_core/native/dimacs_scanner.hpp"
 #include "bpe_core/native/disjoint_sets.hpp"
 #include "bpe_core/native/propagator.hpp"
+#include "bpe_core/native/weight_rows.hpp"
 
 namespace bpe::border {
 namespace {
@@ -9,13 +10,29 @@ namespace {
 nb::bytes to_bytes(std::string_view text) { return nb::bytes(text.data(), text.size()); }
 
 void bind_text(nb::module_& module) {
+  nb::class_<WeightRows>(module, "WeightRows")
+      .def(nb::init<>())
+      .def("expect", &WeightRows::expect)
+      .def("add", &WeightRows::add)
+      .def("columns",
+           [](const WeightRows& self) {
+             return std::tuple(to_array(self.literals()), to_array(self.codes()),
+                               to_array(self.lines()));
+           })
+      .def_prop_ro("num_scanned", &WeightRows::num_scanned);
+
   nb::class_<DimacsScanner>(module, "DimacsScanner")
       .def(nb::init<>())
       .def("scan",
-           [](DimacsScanner& self, const nb::bytes& text, const nb::callable& other_line) {
+           [](DimacsScanner& self, const nb::bytes& text, const nb::callable& other_line,
+              WeightRows& weights, const nb::callable& code_of) {
+             const WeightRows::CodeOf code = [&](std::string_view rest) {
+               return nb::cast<std::int32_t>(code_of(to_bytes(rest)));
+             };
              const auto bad = self.scan({text.c_str(), text.size()},
                                         [&](std::uint64_t number, std::string_view line) {
-                                          other_line(number, to_bytes(line));
+                                          if (!weights.scan(number, line, code))
+                                            other_line(number, to_bytes(line));
                                         });
              return bad ? std::optional(std::pair(bad->line, to_bytes(bad->word))) : std::nullopt;
            })
@@ -53,9 +70,9 @@ void bind_numbers(nb::module_& module) {
   module.def("multiply", [](const nb::int_& left, const nb::int_& right) {
     return from_integer(to_integer(left) * to_integer(right));
   });
-  module.def("power", [](unsigned long base, unsigned long exponent) {
-    mpz_class result;
-    mpz_ui_pow_ui(result.get_mpz_t(), base, exponent);
+  module.def("power", [](const nb::int_& base, unsigned long exponent) {
+    mpz_class result = to_integer(base);
+    mpz_pow_ui(result.get_mpz_t(), result.get_mpz_t(), exponent);
     return from_integer(result);
   });
   module.def("remove_factor", [](const nb::int_& number, unsigned long factor) {

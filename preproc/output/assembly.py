@@ -50,7 +50,7 @@ def _largest_kept(problem: Problem, layout: Layout) -> int:
 def _unsatisfiable(problem: Problem, layout: Layout) -> Reduced:
     total = max(2, _largest_kept(problem, layout))
     projected = problem.show is not None or layout.emit_support
-    weights: dict[int, Fraction] | None = None if problem.weights is None else {}
+    weights: dict[int, Fraction] | None = {} if "w" in problem.task else None
     reduced = Reduced(_CONTRADICTION, total, show=[1, 2] if projected else None, weights=weights)
     reduced.variable_map = reduced._numbers = {variable: variable for variable in layout.protect}
     reduced.take_names(problem, set(layout.protect))
@@ -149,7 +149,7 @@ class _Assembly:
 
     def _place_factor(self) -> Fraction:
         """Returns the factor if it has to be passed on as a multiplier, else 1."""
-        if self._residual.problem.weights is not None:
+        if "w" in self._residual.problem.task:
             pieces = spread(self._residual.factors)
             self._weights.update(zip(self._add_anchors(len(pieces)).tolist(), pieces, strict=True))
             return Fraction(1)
@@ -183,7 +183,7 @@ class _Assembly:
         reduced = Reduced(
             residual.clauses.substitute(self._numbers) + Clauses.from_columns(_joined(self._units)),
             self._total,
-            weights=None if residual.problem.weights is None else self._weights,
+            weights=self._weights if "w" in residual.problem.task else None,
             multiplier=multiplier,
         )
         if self._projected:

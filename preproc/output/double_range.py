@@ -4,6 +4,7 @@ SharpSAT-TD, for one, aborts on a weight outside a double's normal range, and re
 of a fraction as a double each. A decimal may have any number of digits.
 """
 
+import math
 import sys
 from collections.abc import Iterator
 from fractions import Fraction
@@ -15,8 +16,15 @@ _LEAST, _MOST = Fraction(sys.float_info.min), int(sys.float_info.max)
 # The decimal exponent that one piece of a factor carries.
 _STEP = 300
 _LARGEST_PIECE: int = 10**_STEP
+# A weight of no more `digits` fits.
+SAFE_DIGITS = _STEP
 # A denominator that is too long as given is searched for divisors below this, and no further.
 _TRIAL_DIVISORS = 1000
+
+
+def digits(weight: Fraction) -> float:
+    """Its length, which is at most the sum of the lengths of its factors."""
+    return math.log10(max(abs(weight.numerator), weight.denominator))
 
 
 def fits(weight: Fraction) -> bool:

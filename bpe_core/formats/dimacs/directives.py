@@ -3,15 +3,18 @@
 import re
 from fractions import Fraction
 
+import numpy as np
+
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.formats.dimacs.name_lines import NameLines
-from bpe_core.formats.dimacs.weight_lines import WeightLines
+from bpe_core.formats.dimacs.weight_lines import WeightLines, weight_text
 from bpe_core.limits import MAX_SHIFT
 from bpe_core.problem import Problem
 from bpe_core.rationals import parse_number, product
 from bpe_core.selection import Selection
+from bpe_core.weights import GivenWeights
 
 _TASKS = {b"mc": "mc", b"pmc": "pmc", b"wmc": "wmc", b"pwmc": "pwmc", b"wpmc": "pwmc"}
 _INTEGER = re.compile(rb"[+-]?\d{1,18}")
@@ -55,12 +58,12 @@ def _refuse_complex(words: list[bytes]) -> None:
 class Directives:
     """Reads every line but the header and the clauses, in any order, and builds the problem."""
 
-    def __init__(self, diagnostics: Diagnostics, dualiza: bool = False) -> None:
+    def __init__(self, diagnostics: Diagnostics, weights: WeightLines, dualiza: bool) -> None:
         self._diagnostics = diagnostics
         self._dualiza = dualiza
         self._task: tuple[str, int] | None = None
         self._show_lines: dict[bytes, list[tuple[int, list[int]]]] = {}
-        self._weights = WeightLines(diagnostics)
+        self._weights = weights
         self._multipliers: list[Fraction] = []
         self._names = NameLines()
         self._warned_of: set[str] = set()
@@ -129,10 +132,10 @@ class Directives:
 
     def read_weight(self, line: int, keyword: bytes, words: list[bytes]) -> None:
         _refuse_complex(words[1:])
-        if len(words) < 2 or words[2:] not in ([], [b"0"]) or parse_integer(words[0]) == 0:
+        if weight_text(words[1:]) is None or parse_integer(words[0]) == 0:
             hint = f"; {_COMPLEX}" if len(words) == 4 else ""
             raise InputError(f"a weight line takes a literal, a number and a closing 0{hint}")
-        self._weights.add(line, keyword, int(words[0]), words[1], closed=len(words) == 3)
+        self._weights.add(line, keyword, int(words[0]), words[1:])
 
     def _read_multiplier(self, line: int, is_shift: bool, text: bytes) -> None:
         if self._multipliers:
@@ -172,7 +175,7 @@ class Directives:
             names=self._names.names(num_variables),
             vectors=self._names.vectors(num_variables),
         )
-        self._warn_of_hidden_weights(problem)
+        self._warn_of_hidden_weights(weights, problem.show)
         problem.warnings = tuple(self._diagnostics.warnings)
         return problem
 
@@ -189,10 +192,11 @@ class Directives:
             self._diagnostics.warn(self._show_lines[b"ind"][0][0], cause)
         return sets.get(b"show", sets.get(b"ind"))
 
-    def _warn_of_hidden_weights(self, problem: Problem) -> None:
-        if problem.weights and problem.show is not None:
-            weighted = {abs(literal) for literal, weight in problem.weights.items() if weight != 1}
-            if hidden := weighted.difference(problem.show):
-                others = f" and {len(hidden) - 1} more" if len(hidden) > 1 else ""
-                cause = f"ignoring the weights of hidden variable {min(hidden)}{others}"
-                self._diagnostics.warn(self._weights.line_of(min(hidden)), cause)
+    def _warn_of_hidden_weights(self, weights: GivenWeights, show: tuple[int, ...] | None) -> None:
+        if show is None or not self.has_weights:
+            return
+        hidden = weights.by_variable().without(np.array(show, dtype=np.int32)).variables.tolist()
+        if hidden:
+            others = f" and {len(hidden) - 1} more" if len(hidden) > 1 else ""
+            cause = f"ignoring the weights of hidden variable {hidden[0]}{others}"
+            self._diagnostics.warn(self._weights.line_of(hidden[0]), cause)

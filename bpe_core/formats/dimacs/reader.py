@@ -14,6 +14,7 @@ from bpe_core.errors import InputError, located
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.formats.dimacs.bound_lines import RELATION, Bound, parse_bound, with_bounds
 from bpe_core.formats.dimacs.directives import Directives, parse_integer
+from bpe_core.formats.dimacs.weight_lines import WeightLines
 from bpe_core.formats.source import whole_lines
 from bpe_core.limits import MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_LITERALS, MAX_VARIABLES
 from bpe_core.problem import Problem
@@ -53,7 +54,8 @@ class _Reader:
     def __init__(self, diagnostics: Diagnostics, dualiza: bool) -> None:
         self._diagnostics = diagnostics
         self._scanner = _native.DimacsScanner()
-        self._directives = Directives(diagnostics, dualiza)
+        self._weights = WeightLines(diagnostics)
+        self._directives = Directives(diagnostics, self._weights, dualiza)
         self._header: _Header | None = None
         self._header_line = 0
         self._other_lines = 0
@@ -63,10 +65,10 @@ class _Reader:
         self._clauses_before_trailer: int | None = None
 
     def scan(self, chunks: Iterable[bytes]) -> None:
-        size = 0
+        size, rows, code_of = 0, self._weights.rows, self._weights.code_of_rest
         try:
             for text in whole_lines(chunks):
-                if bad := self._scanner.scan(text, self._read_line):
+                if bad := self._scanner.scan(text, self._read_line, rows, code_of):
                     raise InputError(self._explain(bad[1]))
                 size += len(text)
                 self._check_limits(size)
@@ -84,7 +86,8 @@ class _Reader:
         items += self._header.num_variables if self._header else 0
         if size > MAX_IDLE_BYTES + _BYTES_PER_ITEM * items:
             raise InputError(f"blanks and comments are past the limit of {MAX_IDLE_BYTES:,} bytes")
-        if self._other_lines > MAX_IDLE_LINES + _LINES_PER_ITEM * items:
+        lines = self._other_lines + self._weights.rows.num_scanned
+        if lines > MAX_IDLE_LINES + _LINES_PER_ITEM * items:
             raise InputError(f"comments are past the limit of {MAX_IDLE_LINES:,} lines")
 
     def _explain(self, word: bytes) -> str:

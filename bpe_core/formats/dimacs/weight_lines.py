@@ -1,122 +1,170 @@
 """The four ways in which DIMACS files give weights, each with its own meaning of a missing one."""
 
-from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from bpe_core import _native
+from bpe_core.arrays import Ints, Mask, distinct, is_among
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.limits import MAX_UNLISTED_CACHET
 from bpe_core.rationals import parse_number
+from bpe_core.weights import GivenWeights, Palette, both_literals, picked
+
+_OPENINGS = {b"weight": ["c", "p", "weight"], b"w": ["w"]}
+_NO_WEIGHT = -1
+
+
+class _Rows(NamedTuple):
+    """The first line of each literal, in the file's order."""
+
+    literals: NDArray[np.int64]
+    codes: Ints
+    lines: NDArray[np.uint64]
+
+
+def weight_text(words: list[bytes]) -> bytes | None:
+    """The number among the words after a literal, if they have the right shape."""
+    return words[0] if words and words[1:] in ([], [b"0"]) else None
 
 
 class WeightLines:
-    """Collects `c p weight`, `w` and `c weights` lines, and completes them at the file's end."""
+    """Collects `c p weight`, `w` and `c weights` lines, and completes them at the file's end.
+
+    After the first line, the scanner itself puts those of the same kind into `rows`.
+    """
 
     def __init__(self, diagnostics: Diagnostics) -> None:
         self.first_line: int | None = None
+        self.rows = _native.WeightRows()
         self._diagnostics = diagnostics
-        self._given: dict[int, tuple[Fraction, int]] = {}  # weight and line, by literal
-        self._parsed: dict[bytes, Fraction] = {}
+        self._palette = Palette()
+        self._parsed: dict[bytes, int] = {}
         self._keyword = b""
-        self._by_literal = False
-        self._list: list[Fraction] = []
+        self._any_closed = False
+        self._list: list[int] = []
         self._list_line: int | None = None
 
-    def add(self, line: int, keyword: bytes, literal: int, text: bytes, closed: bool) -> None:
-        self.first_line, self._keyword = self.first_line or line, self._keyword or keyword
+    def add(self, line: int, keyword: bytes, literal: int, words: list[bytes]) -> None:
+        if not self._keyword:
+            self.first_line, self._keyword = self.first_line or line, keyword
+            self.rows.expect(_OPENINGS[keyword])
         if keyword != self._keyword:
             raise InputError("'w' lines and 'c p weight' lines are mixed; keep one kind")
-        weight = self._number(text)
-        earlier, earlier_line = self._given.setdefault(literal, (weight, line))
-        if earlier is not weight and earlier != weight:
+        if earlier_line := self.rows.add(line, literal, self._code_of_words(words)):
             raise InputError(f"literal {literal} has another weight on line {earlier_line}")
-        self._by_literal |= closed or literal < 0
+
+    def code_of_rest(self, text: bytes) -> int:
+        """For the scanner, of what follows a literal. A line with a fault comes back whole."""
+        try:
+            return self._code_of_words(text.lower().split())
+        except InputError:
+            return _NO_WEIGHT
 
     def add_list(self, line: int, words: list[bytes]) -> None:
         """The form of miniC2D and PySDD: the weights of 1, -1, 2, -2 and so on."""
         self.first_line, self._list_line = self.first_line or line, self._list_line or line
-        self._list.extend(map(self._number, words))
+        self._list.extend(map(self._code, words))
 
-    def _number(self, text: bytes) -> Fraction:
+    def _code_of_words(self, words: list[bytes]) -> int:
+        if (text := weight_text(words)) is None:
+            return _NO_WEIGHT
+        self._any_closed |= len(words) > 1
+        return self._code(text)
+
+    def _code(self, text: bytes) -> int:
         if text not in self._parsed:
-            self._parsed[text] = parse_number(text.decode(errors="replace"))
+            self._parsed[text] = self._palette.code(parse_number(text.decode(errors="replace")))
         return self._parsed[text]
 
-    def line_of(self, variable: int) -> int | None:
-        entry = self._given.get(variable) or self._given.get(-variable)
-        return entry[1] if entry else self.first_line
+    @cached_property
+    def _given(self) -> _Rows:
+        return _Rows(*self.rows.columns())
 
-    def complete(
-        self, header_kind: bytes, num_variables: int, num_literals: int
-    ) -> dict[int, Fraction]:
+    def line_of(self, variable: int) -> int | None:
+        literals, _, lines = self._given
+        found = [*lines[literals == variable], *lines[literals == -variable]]
+        return int(found[0]) if found else self.first_line
+
+    def complete(self, header_kind: bytes, num_variables: int, num_literals: int) -> GivenWeights:
         weights = self._from_lines(header_kind, num_variables, num_literals)
         if not self._list:
             return weights
-        needed = 2 * num_variables
-        if len(self._list) < needed or self._list[needed:] not in ([], [0]):
+        needed, values = 2 * num_variables, self._palette.values
+        if len(self._list) < needed or [values[x] for x in self._list[needed:]] not in ([], [0]):
             cause = (
                 f"'c weights' needs {needed} numbers, two for each variable, not {len(self._list)}"
             )
             raise self._diagnostics.error(self._list_line, cause)
-        listed = {
-            (place // 2 + 1) * (-1 if place % 2 else 1): weight
-            for place, weight in enumerate(self._list[:needed])
-        }
-        if not self._given:
+        literals = both_literals(np.arange(1, num_variables + 1, dtype=np.int32))
+        listed = GivenWeights(literals, np.array(self._list[:needed], dtype=np.int32), values)
+        if not self._keyword:
             return listed
-        if any(weights.get(literal, 1) != weight for literal, weight in listed.items()):
+        if listed.by_variable().to_dict() != weights.by_variable().to_dict():
             cause = "'c weights' differs from the other weight lines; using those"
             self._diagnostics.warn(self._list_line, cause)
         return weights
 
     def _from_lines(
         self, header_kind: bytes, num_variables: int, num_literals: int
-    ) -> dict[int, Fraction]:
-        for literal, (_, line) in self._given.items():
-            if abs(literal) > num_variables:
-                cause = (
-                    f"a weight for variable {abs(literal)}, but the header declares {num_variables}"
-                )
-                raise self._diagnostics.error(line, cause)
-        weights = {literal: weight for literal, (weight, _) in self._given.items()}
+    ) -> GivenWeights:
+        literals, codes, lines = self._given
+        for row in np.flatnonzero(np.abs(literals) > num_variables)[:1]:
+            variable = abs(literals[row])
+            cause = f"a weight for variable {variable}, but the header declares {num_variables}"
+            raise self._diagnostics.error(int(lines[row]), cause)
         if self._keyword == b"weight":
-            return weights | self._complements()
-        if header_kind != b"cnf" or not weights:
-            return weights  # The form of 2020: a missing literal weighs 1.
-        if self._by_literal:
+            return self._with_complements()
+        if header_kind == b"cnf" and len(literals):
+            if not self._any_closed and literals.min() > 0:
+                return self._cachet(num_variables, num_literals)
             cause = "these 'w' lines are not in Cachet's form; taking a missing literal to weigh 1"
             self._diagnostics.warn(self.first_line, cause)
-            return weights
-        return self._cachet(num_variables, num_literals)
+        # The form of 2020: a missing literal weighs 1.
+        return GivenWeights(literals, codes, self._palette.values)
 
-    def _complements(self) -> dict[int, Fraction]:
+    def _with_complements(self) -> GivenWeights:
         """The competition's rule: the other literal of a probability w weighs 1 - w."""
-        lone = [
-            (literal, *rest) for literal, rest in self._given.items() if -literal not in self._given
-        ]
-        for literal, weight, line in lone:
-            if not 0 <= weight <= 1:
-                cause = (
-                    f"literal {-literal} has no weight, and 1 - w needs w from 0 to 1; give both"
-                )
-                raise self._diagnostics.error(line, cause)
-        if lone:
-            literal, _, line = lone[0]
-            others = f" (and so for {len(lone) - 1} more)" if len(lone) > 1 else ""
-            self._diagnostics.warn(line, f"literal {-literal} has no weight; taking 1 - w{others}")
-        return {-literal: 1 - weight for literal, weight, _ in lone}
+        literals, codes, lines = self._given
+        lone = ~is_among(-literals, np.sort(literals))
+        missing, lines = -literals[lone], lines[lone]
+        complements, is_wrong = self._complements(codes[lone])
+        for row in np.flatnonzero(is_wrong)[:1]:
+            cause = (
+                f"literal {missing[row]} has no weight, and 1 - w needs w from 0 to 1; give both"
+            )
+            raise self._diagnostics.error(int(lines[row]), cause)
+        if len(missing):
+            others = f" (and so for {len(missing) - 1} more)" if len(missing) > 1 else ""
+            cause = f"literal {missing[0]} has no weight; taking 1 - w{others}"
+            self._diagnostics.warn(int(lines[0]), cause)
+        return GivenWeights(
+            np.append(literals, missing), np.append(codes, complements), self._palette.values
+        )
 
-    def _cachet(self, num_variables: int, num_literals: int) -> dict[int, Fraction]:
+    def _cachet(self, num_variables: int, num_literals: int) -> GivenWeights:
         """`w VAR P` gives P and 1 - P; P = -1 gives 1 and 1; no line gives a half each."""
-        if num_variables - len(self._given) > num_literals + MAX_UNLISTED_CACHET:
+        given = self._given
+        if num_variables - len(given.literals) > num_literals + MAX_UNLISTED_CACHET:
             cause = f"over {MAX_UNLISTED_CACHET:,} variables have neither a 'w' line nor a clause"
             raise self._diagnostics.error(self.first_line, cause)
-        unlisted = (Fraction(1, 2), 0)
-        weights = {}
-        for variable in range(1, num_variables + 1):
-            weight, line = self._given.get(variable, unlisted)
-            if weight == -1:
-                continue
-            if not 0 <= weight <= 1:
-                raise self._diagnostics.error(line, "a Cachet weight must be -1 or from 0 to 1")
-            weights[variable], weights[-variable] = weight, 1 - weight
-        return weights
+        codes = np.full(num_variables, self._code(b"1/2"), dtype=np.int32)
+        codes[given.literals - 1] = given.codes
+        variables = np.flatnonzero(codes != self._code(b"-1")).astype(np.int32) + 1
+        codes = codes[variables - 1]
+        complements, is_wrong = self._complements(codes)
+        for variable in variables[is_wrong][:1]:
+            cause = "a Cachet weight must be -1 or from 0 to 1"
+            raise self._diagnostics.error(self.line_of(variable), cause)
+        both = np.column_stack((codes, complements)).ravel()
+        return GivenWeights(both_literals(variables), both, self._palette.values)
+
+    def _complements(self, codes: Ints) -> tuple[Ints, Mask]:
+        """The codes of 1 - w, and where w is no probability."""
+        found = distinct(codes)
+        weights, places = picked(self._palette.values, found), np.searchsorted(found, codes)
+        is_wrong = np.array([not 0 <= weight <= 1 for weight in weights], dtype=np.bool_)
+        return self._palette.codes(1 - weight for weight in weights)[places], is_wrong[places]

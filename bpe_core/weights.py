@@ -1,0 +1,179 @@
+"""Literal weights in arrays.
+
+Files have hundreds of thousands of weights but few different ones. So each number stands once in a
+list, a literal has its place there as its code, and arithmetic is done once for each distinct case.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from bpe_core.arrays import Integers, Ints, Mask, distinct, is_among
+from bpe_core.portions import integers
+from bpe_core.rationals import to_fraction
+
+_Item = TypeVar("_Item")
+
+
+def picked(items: Sequence[_Item], places: Integers) -> list[_Item]:
+    return list(map(items.__getitem__, places.tolist()))
+
+
+def both_literals(variables: Ints) -> Ints:
+    """Each, and after it its negation."""
+    return np.column_stack((variables, -variables)).ravel()
+
+
+class Palette:
+    """Gives equal numbers equal codes, and 1 the code 0."""
+
+    def __init__(self, values: Iterable[Fraction] = ()) -> None:
+        self.values: list[Fraction] = []
+        self._codes: dict[tuple[int, ...], int] = {}
+        self.codes([Fraction(1), *values])
+
+    def code(self, value: Fraction) -> int:
+        # The hash of a fraction itself takes a modular inverse.
+        code = self._codes.setdefault(value.as_integer_ratio(), len(self.values))
+        if code == len(self.values):
+            self.values.append(value)
+        return code
+
+    def codes(self, values: Iterable[Fraction]) -> Ints:
+        return np.fromiter(map(self.code, values), dtype=np.int32)
+
+    def products(self, left: Ints, right: Ints) -> Ints:
+        """The codes of the products of two rows of codes."""
+        pairs, places = _distinct_pairs(self.values, left, right)
+        return self.codes(first * second for first, second in pairs)[places]
+
+
+class GivenWeights:
+    """Weights as a file or a program has listed them: in any order, and each literal once."""
+
+    def __init__(self, literals: Integers, codes: Ints, values: list[Fraction]) -> None:
+        self.literals: Ints = literals.astype(np.int32)
+        self.codes, self.values = codes, values
+
+    @classmethod
+    def of(cls, weights: Mapping[int, Fraction]) -> "GivenWeights":
+        palette = Palette()
+        codes = palette.codes(map(to_fraction, weights.values()))
+        return cls(np.fromiter(weights, dtype=np.int32), codes, palette.values)
+
+    @cached_property
+    def as_dict(self) -> dict[int, Fraction]:
+        return dict(zip(self.literals.tolist(), picked(self.values, self.codes), strict=True))
+
+    def current(self) -> "GivenWeights":
+        """With any changes that were made to `as_dict`."""
+        return self.of(self.as_dict) if "as_dict" in vars(self) else self
+
+    def by_variable(self) -> "Weights":
+        return Weights.of(self.literals, self.codes, self.values)
+
+
+class Weights(Mapping[int, Fraction]):
+    """Both weights of each variable that has one other than 1. It never changes.
+
+    Attributes:
+        variables: In order.
+        values: The numbers that occur, each once, after 1. It hides the method of a mapping.
+    """
+
+    values: list[Fraction]  # type: ignore[assignment]
+    is_complex = False
+
+    def __init__(self, variables: Ints, rows: Ints, values: list[Fraction]) -> None:
+        """A row has the codes of a variable's positive and negative literal."""
+        weighted = (rows[:, 0] | rows[:, 1]) != 0
+        self.variables, rows = variables[weighted], rows[weighted]
+        used = np.zeros(len(values), dtype=np.bool_)
+        used[0] = used[rows] = True
+        self._rows: Ints = (np.cumsum(used, dtype=np.int32) - 1)[rows]
+        self.values = picked(values, np.flatnonzero(used))
+
+    @classmethod
+    def of(cls, literals: Ints, codes: Ints, values: list[Fraction]) -> "Weights":
+        variables = distinct(np.abs(literals))
+        rows = np.zeros((len(variables), 2), dtype=np.int32)
+        rows[np.searchsorted(variables, np.abs(literals)), _sides(literals)] = codes
+        return cls(variables, rows, values)
+
+    def __len__(self) -> int:
+        return self._rows.size
+
+    def __iter__(self) -> Iterator[int]:
+        return integers(both_literals(self.variables))
+
+    def __getitem__(self, literal: int) -> Fraction:
+        place = bisect_left(self.variables.data, abs(literal))
+        if place == len(self.variables) or self.variables.item(place) != abs(literal):
+            raise KeyError(literal)
+        return self.values[self._rows.item(place, int(literal < 0))]
+
+    def to_dict(self) -> dict[int, Fraction]:
+        return dict(zip(self, picked(self.values, self._rows.ravel()), strict=True))
+
+    def codes(self, literals: Ints) -> Ints:
+        """The place in `values` of each literal's weight."""
+        if not self:
+            return np.zeros(literals.shape, dtype=np.int32)
+        variables = np.abs(literals)
+        places = np.searchsorted(self.variables, variables).clip(max=len(self.variables) - 1)
+        codes: Ints = self._rows[places, _sides(literals)] * (self.variables[places] == variables)
+        return codes
+
+    def has(self, variables: Ints) -> Mask:
+        return is_among(variables, self.variables)
+
+    def differ(self, variables: Ints) -> Mask:
+        """Which variables have two different weights."""
+        uneven: Mask = self.codes(variables) != self.codes(-variables)
+        return uneven
+
+    def pairs(self, literals: Ints) -> tuple[list[tuple[Fraction, Fraction]], Integers]:
+        """The distinct pairs of weights of a literal and its negation, and each literal's pair."""
+        return _distinct_pairs(self.values, self.codes(literals), self.codes(-literals))
+
+    def only(self, variables: Ints) -> "Weights":
+        return self._select(is_among(self.variables, np.sort(variables)))
+
+    def without(self, variables: Ints) -> "Weights":
+        return self._select(~is_among(self.variables, np.sort(variables)))
+
+    def merged(self, variables: Ints, literals: Ints) -> "Weights":
+        """With the weights of each variable multiplied into those of a literal that stays."""
+        rest, palette = self.without(variables), Palette(self.values)
+        staying = both_literals(rest.variables)
+        owners = np.concatenate((staying, both_literals(literals)))
+        codes = self.codes(np.concatenate((staying, both_literals(variables))))
+        order = np.argsort(owners, kind="stable")
+        owners, codes = owners[order], codes[order]
+        # Each round halves the number of weights that an owner has.
+        while (repeats := owners[1:] == owners[:-1]).any():
+            ranks = np.arange(len(repeats)) - np.searchsorted(owners, owners[:-1])
+            left = np.flatnonzero(repeats & (ranks % 2 == 0))
+            codes[left] = palette.products(codes[left], codes[left + 1])
+            owners, codes = np.delete(owners, left + 1), np.delete(codes, left + 1)
+        return Weights.of(owners, codes, palette.values)
+
+    def _select(self, kept: Mask) -> "Weights":
+        return self if kept.all() else Weights(self.variables[kept], self._rows[kept], self.values)
+
+
+def _sides(literals: Ints) -> Integers:
+    return (literals < 0).astype(np.intp)
+
+
+def _distinct_pairs(
+    values: list[Fraction], left: Ints, right: Ints
+) -> tuple[list[tuple[Fraction, Fraction]], Integers]:
+    keys = left.astype(np.int64) * len(values) + right
+    found = distinct(keys)
+    sides = (picked(values, side) for side in np.divmod(found, len(values)))
+    return list(zip(*sides, strict=True)), np.searchsorted(found, keys)
