@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from bpe.api.verify import Verdict, verify
     from bpe.batches.run import batch
     from bpe_core.budget import Budget, Progress
+    from bpe_core.complex_numbers import Complex
     from bpe_core.errors import (
         BpeError,
         CounterError,
@@ -46,6 +47,7 @@ __all__ = [
     "BpeError",
     "Budget",
     "Compiled",
+    "Complex",
     "Count",
     "CounterError",
     "Formula",
@@ -77,6 +79,7 @@ _HOMES = {
     **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
     "Budget": "bpe_core.budget",
     "Compiled": "bpe.api.circuits.compiled",
+    "Complex": "bpe_core.complex_numbers",
     "Count": "bpe.api.answer",
     "Formula": "bpe.api.formula",
     "Problem": "bpe_core.problem",

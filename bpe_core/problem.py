@@ -11,15 +11,16 @@ import numpy as np
 
 from bpe_core.arrays import Ints
 from bpe_core.clauses import Clauses
+from bpe_core.complex_numbers import Complex, Weight, WeightLike, as_real, refusal, to_weight
 from bpe_core.errors import InputError, printable
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.rationals import Number, to_fraction
 from bpe_core.selection import Selection, Selector
 from bpe_core.weights import GivenWeights, Weights
-from bpe_core.writing.dimacs_text import dimacs_chunks
+from bpe_core.writing.dimacs_text import Spelling, dimacs_chunks
 from bpe_core.writing.output import Target, write_chunks
 
-Task: TypeAlias = Literal["mc", "pmc", "wmc", "pwmc"]
+Task: TypeAlias = Literal["mc", "pmc", "wmc", "pwmc", "amc-complex"]
 
 
 class Size(NamedTuple):
@@ -43,7 +44,8 @@ class Problem:
         num_variables: By default the largest variable in a clause.
         show: The variables that tell models apart; by default all.
         weights: By literal or name. One not given is 1, and not 1 - w as in a file; `warnings` then
-            says so. A float counts as the decimal it prints as.
+            says so. A float counts as the decimal it prints as. A weight may be complex: `0.5+1j`,
+            "1/2+1i" or a `Complex`.
         multiplier: A factor of the count.
         names: The literal of each name.
         vectors: The literals of each name of several bits.
@@ -57,13 +59,16 @@ class Problem:
     'pwmc'
     """
 
+    # How the file that it goes back to has written complex weights, if it has.
+    _file_spelling: Spelling | None = None
+
     def __init__(
         self,
         clauses: Iterable[Iterable[int]] = (),
         num_variables: int | None = None,
         *,
         show: Selection | None = None,
-        weights: Mapping[int, Number] | Mapping[str, Number] | GivenWeights | None = None,
+        weights: Mapping[int, WeightLike] | Mapping[str, WeightLike] | GivenWeights | None = None,
         multiplier: Number = 1,
         names: Mapping[str, int] | None = None,
         vectors: Mapping[str, Sequence[int]] | None = None,
@@ -87,23 +92,25 @@ class Problem:
             literals = self.literals(list(weights), "weights")
             if len(literals) != len(weights):
                 raise InputError("weights: each key must be one literal")
-            self.weights = dict(zip(literals, map(to_fraction, weights.values()), strict=True))
+            self.weights = dict(zip(literals, map(to_weight, weights.values()), strict=True))
             self.warnings = tuple(self._doubts_on_weights())
         else:
             is_number_of_models = self.multiplier.denominator == 1 and self.multiplier >= 0
             self.weights = None if is_number_of_models else {}
 
     @cached_property
-    def weights(self) -> Mapping[int, Fraction] | None:
+    def weights(self) -> Mapping[int, Weight] | None:
         """The weights that were given, by literal; `None` if the task has none."""
         # Those of a file stay in arrays until they are asked for. From then on this is what counts.
         return self._given.as_dict
 
     @property
     def task(self) -> Task:
-        """`mc`, `pmc` (with a show set), `wmc` (with weights) or `pwmc` (with both)."""
+        """`mc`, `pmc` (with a show set), `wmc` (with weights), `pwmc` (both) or `amc-complex`."""
         if not self._is_weighted:
             return "mc" if self.show is None else "pmc"
+        if self._spelling:
+            return "amc-complex"
         return "wmc" if self.show is None else "pwmc"
 
     @property
@@ -147,7 +154,7 @@ class Problem:
             return np.arange(1, self.num_inputs + 1, dtype=np.int32)
         return np.array(self.show, dtype=np.int32)
 
-    def shown_weights(self) -> dict[int, Fraction]:
+    def shown_weights(self) -> dict[int, Weight]:
         """Both weights of each shown variable that has one other than 1."""
         return self._weight_arrays().to_dict()
 
@@ -246,6 +253,23 @@ class Problem:
     @property
     def _is_weighted(self) -> bool:
         return "weights" not in vars(self) or self.weights is not None
+
+    @property
+    def _spelling(self) -> Spelling | None:
+        """`None` unless the task is complex, which it is even for a weight written as 1+0i."""
+        if not self._is_weighted:
+            return None
+        given = self.weights if "weights" in vars(self) else self._given.handed_out
+        has_complex = Complex in map(type, map(to_weight, (given or {}).values()))
+        return self._file_spelling or (Spelling.COMPETITION if has_complex else None)
+
+    def _refuse_complex(self, who: str) -> None:
+        if self._spelling:
+            raise refusal(who)
+
+    def _real_weights(self) -> dict[int, Fraction]:
+        """`shown_weights`, after `_refuse_complex`."""
+        return {literal: as_real(weight) for literal, weight in self.shown_weights().items()}
 
     def _doubts_on_weights(self) -> Iterator[str]:
         if not self.weights:

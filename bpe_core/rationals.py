@@ -42,7 +42,7 @@ def ratio(numerator: int, denominator: int) -> Fraction:
     return Fraction(cast(Fraction, _LowestTerms(*_native.lowest_terms(numerator, denominator))))
 
 
-def _times(left: int, right: int) -> int:
+def times(left: int, right: int) -> int:
     if min(left.bit_length(), right.bit_length()) < 10 * _SHORT_BITS:
         return left * right
     return _native.multiply(left, right)
@@ -62,7 +62,7 @@ def _product_of_powers(powers: Iterable[tuple[int, int]]) -> int:
     """Multiplies in a balanced tree, which keeps many factors from taking quadratic time."""
     layer: list[int] = [*starmap(_power, powers)] or [1]
     while len(layer) > 1:
-        layer = [*map(_times, layer[::2], layer[1::2]), *layer[len(layer) // 2 * 2 :]]
+        layer = [*map(times, layer[::2], layer[1::2]), *layer[len(layer) // 2 * 2 :]]
     return layer[0]
 
 
@@ -71,13 +71,13 @@ def product(factors: Iterable[Fraction | int]) -> Fraction:
     # Many factors are one object, and that is far quicker to tell than equality.
     by_identity = dict(zip(map(id, listed), listed, strict=True))
     numerators, denominators = Counter[int](), Counter[int]()
-    for identity, times in Counter(map(id, listed)).items():
-        numerators[by_identity[identity].numerator] += times
-        denominators[by_identity[identity].denominator] += times
+    for identity, repeats in Counter(map(id, listed)).items():
+        numerators[by_identity[identity].numerator] += repeats
+        denominators[by_identity[identity].denominator] += repeats
     return ratio(_product_of_powers(numerators.items()), _product_of_powers(denominators.items()))
 
 
-def _quoted(text: str) -> str:
+def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:40] + "...")
 
 
@@ -91,17 +91,17 @@ def parse_number(text: str) -> Fraction:
         sign, whole, decimals, exponent_sign, exponent = match.groups("")
         exponent = exponent.lstrip("0") or "0"
         if len(exponent) > len(str(MAX_EXPONENT)) or int(exponent) > MAX_EXPONENT:
-            raise InputError(f"the exponent of {_quoted(text)} is past the limit {MAX_EXPONENT:,}")
+            raise InputError(f"the exponent of {quoted(text)} is past the limit {MAX_EXPONENT:,}")
         shift = int(exponent_sign + exponent) - len(decimals)
-        numerator = _times(_native.parse_integer(whole + decimals), _power_of_ten(shift))
+        numerator = times(_native.parse_integer(whole + decimals), _power_of_ten(shift))
         denominator = _power_of_ten(-shift)
     elif match := _RATIO.fullmatch(text):
         sign = match[1]
         numerator, denominator = _native.parse_integer(match[2]), _native.parse_integer(match[3])
         if denominator == 0:
-            raise InputError(f"{_quoted(text)} divides by zero")
+            raise InputError(f"{quoted(text)} divides by zero")
     else:
-        raise InputError(f"{_quoted(text)} is not a number; write it like 0.25, 2.5e-1 or 1/4")
+        raise InputError(f"{quoted(text)} is not a number; write it like 0.25, 2.5e-1 or 1/4")
     return ratio(-numerator if sign == "-" else numerator, denominator)
 
 
@@ -134,7 +134,7 @@ def format_exact(number: Fraction) -> str:
     if rest != 1:
         return format_fraction(number)
     places = max(twos, fives)
-    scaled = _times(abs(number.numerator), _native.power(5, places - fives)) << (places - twos)
+    scaled = times(abs(number.numerator), _native.power(5, places - fives)) << (places - twos)
     digits = format_integer(scaled).rjust(places + 1, "0")
     text = f"{digits[:-places]}.{digits[-places:]}" if places else digits
     return f"-{text}" if number < 0 else text
@@ -145,7 +145,7 @@ def format_scientific(number: Fraction, digits: int = 20) -> str:
     if number == 0:
         return "0"
     shift = digits + 2 - math.floor(log10(number))
-    scaled = _times(abs(number.numerator), _power_of_ten(shift)) // _times(
+    scaled = times(abs(number.numerator), _power_of_ten(shift)) // times(
         number.denominator, _power_of_ten(-shift)
     )
     extra = len(str(scaled)) - digits

@@ -21,8 +21,8 @@ from bpe_core.arrays import (
 )
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.complex_numbers import Weight, product
 from bpe_core.problem import Problem, Size
-from bpe_core.rationals import product
 from bpe_core.weights import picked
 
 Rule = Literal["define", "fix", "merge", "reopen"]
@@ -70,7 +70,7 @@ class Residual:
         self.problem = problem
         self.journal = journal
         self.weights = problem._weight_arrays()
-        self.factors = [problem.multiplier]
+        self.factors: list[Weight] = [problem.multiplier]
         self.fixed: list[Ints] = []
         self.free: list[Ints] = []
         self.satisfiable: bool | None = None
@@ -169,7 +169,7 @@ class Residual:
         fixed, show = np.concatenate([self.originals[:0], *self.fixed]), self.problem.show
         return fixed if show is None else fixed[np.isin(np.abs(fixed), show)]
 
-    def outside_factor(self) -> Fraction:
+    def outside_factor(self) -> Weight:
         """What the count of the clauses is to be multiplied by."""
         free = np.concatenate([self.originals[:0], *self.free])
         pairs, places = self.weights.pairs(free)
@@ -189,7 +189,7 @@ class Residual:
         originals: Ints = np.sign(literals) * self.originals[np.abs(literals) - 1]
         return originals
 
-    def weight(self, original: int) -> Fraction:
+    def weight(self, original: int) -> Weight:
         return self.weights.get(original, _ONE)
 
     def propagate(self, clauses: Clauses, budget: Budget) -> None:

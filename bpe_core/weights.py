@@ -13,8 +13,8 @@ from typing import TypeVar
 import numpy as np
 
 from bpe_core.arrays import Integers, Ints, Mask, distinct, is_among
+from bpe_core.complex_numbers import Complex, Weight, to_weight
 from bpe_core.portions import integers
-from bpe_core.rationals import to_fraction
 
 _Item = TypeVar("_Item")
 
@@ -29,21 +29,24 @@ def both_literals(variables: Ints) -> Ints:
 
 
 class Palette:
-    """Gives equal numbers equal codes, and 1 the code 0."""
+    """Gives equal numbers equal codes, and 1 the code 0. It holds a real number as a fraction."""
 
-    def __init__(self, values: Iterable[Fraction] = ()) -> None:
-        self.values: list[Fraction] = []
-        self._codes: dict[tuple[int, ...], int] = {}
+    def __init__(self, values: Iterable[Weight] = ()) -> None:
+        self.values: list[Weight] = []
+        self._codes: dict[Complex | tuple[int, int], int] = {}
         self.codes([Fraction(1), *values])
 
-    def code(self, value: Fraction) -> int:
+    def code(self, value: Weight) -> int:
+        if isinstance(value, Complex) and not value.imag:
+            value = value.real
         # The hash of a fraction itself takes a modular inverse.
-        code = self._codes.setdefault(value.as_integer_ratio(), len(self.values))
+        key = value if isinstance(value, Complex) else value.as_integer_ratio()
+        code = self._codes.setdefault(key, len(self.values))
         if code == len(self.values):
             self.values.append(value)
         return code
 
-    def codes(self, values: Iterable[Fraction]) -> Ints:
+    def codes(self, values: Iterable[Weight]) -> Ints:
         return np.fromiter(map(self.code, values), dtype=np.int32)
 
     def products(self, left: Ints, right: Ints) -> Ints:
@@ -55,29 +58,34 @@ class Palette:
 class GivenWeights:
     """Weights as a file or a program has listed them: in any order, and each literal once."""
 
-    def __init__(self, literals: Integers, codes: Ints, values: list[Fraction]) -> None:
+    def __init__(self, literals: Integers, codes: Ints, values: list[Weight]) -> None:
         self.literals: Ints = literals.astype(np.int32)
         self.codes, self.values = codes, values
 
     @classmethod
-    def of(cls, weights: Mapping[int, Fraction]) -> "GivenWeights":
+    def of(cls, weights: Mapping[int, Weight]) -> "GivenWeights":
         palette = Palette()
-        codes = palette.codes(map(to_fraction, weights.values()))
+        codes = palette.codes(map(to_weight, weights.values()))
         return cls(np.fromiter(weights, dtype=np.int32), codes, palette.values)
 
     @cached_property
-    def as_dict(self) -> dict[int, Fraction]:
+    def as_dict(self) -> dict[int, Weight]:
         return dict(zip(self.literals.tolist(), picked(self.values, self.codes), strict=True))
+
+    @property
+    def handed_out(self) -> dict[int, Weight] | None:
+        """`as_dict`, if it has been asked for."""
+        return vars(self).get("as_dict")
 
     def current(self) -> "GivenWeights":
         """With any changes that were made to `as_dict`."""
-        return self.of(self.as_dict) if "as_dict" in vars(self) else self
+        return self if self.handed_out is None else self.of(self.handed_out)
 
     def by_variable(self) -> "Weights":
         return Weights.of(self.literals, self.codes, self.values)
 
 
-class Weights(Mapping[int, Fraction]):
+class Weights(Mapping[int, Weight]):
     """Both weights of each variable that has one other than 1. It never changes.
 
     Attributes:
@@ -85,10 +93,9 @@ class Weights(Mapping[int, Fraction]):
         values: The numbers that occur, each once, after 1. It hides the method of a mapping.
     """
 
-    values: list[Fraction]  # type: ignore[assignment]
-    is_complex = False
+    values: list[Weight]  # type: ignore[assignment]
 
-    def __init__(self, variables: Ints, rows: Ints, values: list[Fraction]) -> None:
+    def __init__(self, variables: Ints, rows: Ints, values: list[Weight]) -> None:
         """A row has the codes of a variable's positive and negative literal."""
         weighted = (rows[:, 0] | rows[:, 1]) != 0
         self.variables, rows = variables[weighted], rows[weighted]
@@ -98,11 +105,15 @@ class Weights(Mapping[int, Fraction]):
         self.values = picked(values, np.flatnonzero(used))
 
     @classmethod
-    def of(cls, literals: Ints, codes: Ints, values: list[Fraction]) -> "Weights":
+    def of(cls, literals: Ints, codes: Ints, values: list[Weight]) -> "Weights":
         variables = distinct(np.abs(literals))
         rows = np.zeros((len(variables), 2), dtype=np.int32)
         rows[np.searchsorted(variables, np.abs(literals)), _sides(literals)] = codes
         return cls(variables, rows, values)
+
+    @cached_property
+    def is_complex(self) -> bool:
+        return Complex in set(map(type, self.values))
 
     def __len__(self) -> int:
         return self._rows.size
@@ -110,13 +121,13 @@ class Weights(Mapping[int, Fraction]):
     def __iter__(self) -> Iterator[int]:
         return integers(both_literals(self.variables))
 
-    def __getitem__(self, literal: int) -> Fraction:
+    def __getitem__(self, literal: int) -> Weight:
         place = bisect_left(self.variables.data, abs(literal))
         if place == len(self.variables) or self.variables.item(place) != abs(literal):
             raise KeyError(literal)
         return self.values[self._rows.item(place, int(literal < 0))]
 
-    def to_dict(self) -> dict[int, Fraction]:
+    def to_dict(self) -> dict[int, Weight]:
         return dict(zip(self, picked(self.values, self._rows.ravel()), strict=True))
 
     def codes(self, literals: Ints) -> Ints:
@@ -136,7 +147,7 @@ class Weights(Mapping[int, Fraction]):
         uneven: Mask = self.codes(variables) != self.codes(-variables)
         return uneven
 
-    def pairs(self, literals: Ints) -> tuple[list[tuple[Fraction, Fraction]], Integers]:
+    def pairs(self, literals: Ints) -> tuple[list[tuple[Weight, Weight]], Integers]:
         """The distinct pairs of weights of a literal and its negation, and each literal's pair."""
         return _distinct_pairs(self.values, self.codes(literals), self.codes(-literals))
 
@@ -171,8 +182,8 @@ def _sides(literals: Ints) -> Integers:
 
 
 def _distinct_pairs(
-    values: list[Fraction], left: Ints, right: Ints
-) -> tuple[list[tuple[Fraction, Fraction]], Integers]:
+    values: list[Weight], left: Ints, right: Ints
+) -> tuple[list[tuple[Weight, Weight]], Integers]:
     keys = left.astype(np.int64) * len(values) + right
     found = distinct(keys)
     sides = (picked(values, side) for side in np.divmod(found, len(values)))

@@ -25,6 +25,8 @@ class Engine(Method[Tally]):
 
     # For the error, if it was asked for by name and cannot count a formula.
     needs = "a formula that suits it"
+    # Without this it gets no part with a complex weight.
+    takes_complex = False
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         self.part, self.residual, self.options, self.budget = part, part.residual, options, budget

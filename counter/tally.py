@@ -2,16 +2,17 @@
 
 import math
 from fractions import Fraction
-from itertools import chain, starmap
+from itertools import chain
 from typing import NamedTuple
 
-from bpe_core.rationals import integer_product, product, ratio
+from bpe_core.complex_numbers import Complex, Weight, numerators, product
+from bpe_core.rationals import integer_product, ratio
 from bpe_core.residual import Residual
 from bpe_core.weights import picked
 
 
 class Tally(NamedTuple):
-    value: Fraction
+    value: Weight
     # Of the clauses: weights can make the value 0 when there are models.
     satisfiable: bool
 
@@ -37,15 +38,29 @@ class IntegerWeights:
         self._residual = residual
         # Two per variable, the positive literal's first; none if every weight is 1.
         self.weights: list[int] = []
+        # Those are the real parts. These are the others; none if every weight is real.
+        self.imaginary: list[int] = []
         self._denominators: list[int] = []
         if not residual.weights:
             return
         pairs, places = residual.weights.pairs(residual.originals)
-        wholes = list(starmap(whole_weights, pairs))
-        self.weights = list(chain.from_iterable(picked([pair for pair, _ in wholes], places)))
-        self._denominators = picked([denominator for _, denominator in wholes], places)
+        denominators = [math.lcm(high.denominator, low.denominator) for high, low in pairs]
+        wholes = [
+            (numerators(high, denominator), numerators(low, denominator))
+            for (high, low), denominator in zip(pairs, denominators, strict=True)
+        ]
 
-    def tally(self, count: int, satisfiable: bool) -> Tally:
+        def parts(which: int) -> list[int]:
+            by_pair = [(high[which], low[which]) for high, low in wholes]
+            return list(chain.from_iterable(picked(by_pair, places)))
+
+        self.weights, self._denominators = parts(0), picked(denominators, places)
+        if residual.weights.is_complex:
+            self.imaginary = parts(1)
+
+    def tally(self, count: int, satisfiable: bool, imaginary: int = 0) -> Tally:
         """The problem's count, from that of the residual's clauses under these weights."""
-        unscaled = ratio(count, integer_product(self._denominators))
+        scale = integer_product(self._denominators)
+        real = ratio(count, scale)
+        unscaled = Complex(real, ratio(imaginary, scale)) if imaginary else real
         return Tally(product([unscaled, self._residual.outside_factor()]), satisfiable)

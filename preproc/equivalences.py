@@ -1,12 +1,11 @@
 """Replaces each class of equivalent literals by one of them."""
 
-from fractions import Fraction
-
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.complex_numbers import Weight
 from bpe_core.residual import Residual
 from preproc import _native
 from preproc.output.double_range import SAFE_DIGITS, digits, fits
@@ -39,9 +38,9 @@ def _split_heavy_classes(residual: Residual, images: Ints) -> None:
     """
     # By representative: the variable that takes weights now, as a literal equivalent to it, and
     # the weights of that literal and of its negation.
-    carriers: dict[int, tuple[int, list[Fraction]]] = {}
+    carriers: dict[int, tuple[int, list[Weight]]] = {}
 
-    def weights_of(literal: int) -> list[Fraction]:
+    def weights_of(literal: int) -> list[Weight]:
         original = int(residual.originals[abs(literal) - 1]) * (1 if literal > 0 else -1)
         return [residual.weight(original), residual.weight(-original)]
 

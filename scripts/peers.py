@@ -30,9 +30,10 @@ def load_ganak(problem: bpe.Problem) -> Callable[[], Fraction]:
     if problem.show is not None:
         counter.set_sampling_set(list(problem.show))
     if problem.weights is not None:
+        weights = problem._real_weights()
         for variable in shown_variables(problem):
             for literal in (variable, -variable):
-                counter.set_lit_weight(literal, float(problem.weights.get(literal, 1)))
+                counter.set_lit_weight(literal, float(weights.get(literal, 1)))
     return lambda: problem.multiplier * to_fraction(counter.count())
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from bpe_core import rationals
+from bpe_core.complex_numbers import Complex, joined, log10
 from bpe_core.problem import Size, Task
 
 
@@ -12,16 +13,17 @@ class Count:
     """The result of a count. `str` prints it at any length.
 
     Attributes:
-        value: An `int`, or a `Fraction` when the task is weighted.
+        value: An `int`; a `Fraction` when the task is weighted, and a `Complex` when it is complex.
         satisfiable: Whether the clauses have a model. Weights can make the value 0 when they do.
-        task: "mc", "pmc" (with a show set), "wmc" (with weights) or "pwmc" (with both).
+        task: "mc", "pmc" (with a show set), "wmc" (with weights), "pwmc" (with both) or
+            "amc-complex" (with complex weights).
         engine: What found the answer.
         exact: False for an estimate, and for a count that another counter may have rounded.
         epsilon: An estimate is within a factor 1 + `epsilon` of the count; otherwise `None`.
         delta: It misses that factor with probability at most `delta`; otherwise `None`.
     """
 
-    value: int | Fraction
+    value: int | Fraction | Complex
     satisfiable: bool
     task: Task
     engine: str
@@ -34,9 +36,11 @@ class Count:
     @property
     def log10(self) -> float:
         """Of the absolute value; minus infinity for 0."""
-        return rationals.log10(self.value)
+        return log10(self.value)
 
     def __str__(self) -> str:
+        if isinstance(self.value, Complex):
+            return joined(*map(rationals.format_scientific, (self.value.real, self.value.imag)))
         if isinstance(self.value, Fraction):
             return rationals.format_scientific(self.value)
         return rationals.format_integer(self.value)

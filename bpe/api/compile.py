@@ -50,6 +50,7 @@ def compile(
     """
     with limited(budget, timeout, memory, jobs) as budget:
         problem, budget = as_problem(problem, budget), budget.on_one_core()
+        problem._refuse_complex("compile")
         protected = None if protect is None else protected_variables(problem, protect)
         outcome = carry_out(
             compiling_plan(preprocess), projection(problem, budget, protected), budget

@@ -7,6 +7,7 @@ from bpe.api.load import Subject, as_subject
 from bpe.plans import counting
 from bpe.strategy.reduction import reduce_for_other_counter
 from bpe_core.budget import Budget, limited
+from bpe_core.complex_numbers import Weight, as_complex, as_real
 from bpe_core.errors import InputError
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
@@ -14,7 +15,7 @@ from bpe_core.seeds import as_seed
 from bpe_core.selection import Selection
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, asked_guarantee
 from counter.options import SearchOptions
-from counter.tally import Estimated
+from counter.tally import Estimated, Tally
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
 
 
@@ -111,6 +112,10 @@ def count(
                 raise InputError("a compiled formula needs no engine, counter or cluster")
             return subject.count(assume=assume, budget=budget)
         problem = subject.assuming(assume)
+        if external or guarantee or cluster is not None:
+            problem._refuse_complex(
+                "an external counter" if external else "approx" if guarantee else "a cluster"
+            )
         residual = Residual(problem, budget)
         reducing = options if preprocess else None
         if external:
@@ -130,6 +135,13 @@ def count(
         else:
             tally, engine = counting.count(residual, search, reducing, budget)
             exact = True
-    value = tally.value if "w" in problem.task else tally.value.numerator
+    value = _value(tally, problem)
     promise = vars(guarantee) if guarantee and not exact else {}
     return Count(value, tally.satisfiable, problem.task, engine, exact, residual.size, **promise)
+
+
+def _value(tally: Tally, problem: Problem) -> Weight | int:
+    """Its type follows from the task alone."""
+    if problem.task == "amc-complex":
+        return as_complex(tally.value)
+    return tally.value if problem._is_weighted else as_real(tally.value).numerator

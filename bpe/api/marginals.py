@@ -50,6 +50,7 @@ def marginals(
         subject = as_subject(problem, budget)
         if not isinstance(subject, Problem):
             return subject.marginals(assume=assume, budget=budget)
+        subject._refuse_complex("marginals")
         subject = subject.assuming(assume)
         if subject.show is None:
             check_room(subject.num_inputs, BYTES_PER_SHARE, budget)

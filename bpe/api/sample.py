@@ -61,6 +61,7 @@ def population_of(
 ) -> Population:
     words, subject = as_seed(seed), as_subject(given, budget)
     if isinstance(subject, Problem):
+        subject._refuse_complex("sample")
         plan = sampling_plan(Options() if preprocess else None, words)
         found = population(subject.assuming(assume), plan, words, budget)
     else:

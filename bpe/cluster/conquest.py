@@ -16,6 +16,7 @@ from bpe.jobs.job import CrashError, Job, Outcome, Pool
 from bpe.plans import counting
 from bpe.strategy.reduction import reduce_for_other_counter
 from bpe_core.budget import Budget
+from bpe_core.complex_numbers import as_real
 from bpe_core.errors import BpeError, InputError, MemoryLimitError
 from bpe_core.rationals import product, ratio
 from bpe_core.residual import Residual
@@ -53,7 +54,7 @@ def count_on_cluster(
         multiplier, reduced.multiplier = reduced.multiplier, Fraction(1)
         source = reduced.to_dimacs().encode()
         tally = Conquest(source, search, pool, budget).count()
-    return Tally(product([tally.value, multiplier]), tally.satisfiable)
+    return Tally(product([as_real(tally.value), multiplier]), tally.satisfiable)
 
 
 class _Step(NamedTuple):

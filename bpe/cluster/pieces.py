@@ -8,6 +8,7 @@ from functools import reduce
 from bpe.plans import counting
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.complex_numbers import as_real
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.dimacs.reader import read_dimacs
 from bpe_core.problem import Problem
@@ -55,7 +56,7 @@ class Piece:
         if self._parent is not None:
             known = [part.tally for part in self._parent._parts if part.tally is not None]
             if len(known) == len(self._parent._parts):
-                value = reduce(_add, (part.value for part in known))
+                value = reduce(_add, (as_real(part.value) for part in known))
                 self._parent.settle(Tally(value, any(part.satisfiable for part in known)))
 
     def _lineage(self) -> Iterator["Piece"]:
@@ -87,7 +88,7 @@ class CountPiece:
     def __call__(self, budget: Budget) -> Iterator[tuple[int, int, bool]]:
         residual = Residual(_under_cube(self.source, self.cube, budget), budget)
         tally, _ = counting.count(residual, self.search, None, budget)
-        yield *tally.value.as_integer_ratio(), tally.satisfiable
+        yield *as_real(tally.value).as_integer_ratio(), tally.satisfiable
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The plan of an exact count."""
 
+import math
 import pkgutil
 from collections.abc import Generator, Sequence
 from fractions import Fraction
@@ -10,11 +11,11 @@ from bpe.plans.plan import On, Plan, Row
 from bpe.plans.preprocessing import deeper_preprocessing, preprocessing
 from bpe.strategy.reduction import Reduction
 from bpe_core.budget import Budget
+from bpe_core.complex_numbers import product
 from bpe_core.errors import InputError
-from bpe_core.rationals import product
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
-from bpe_core.scheduling.method import Steps
+from bpe_core.scheduling.method import Method, Steps
 from counter.catalog import CATALOG, Entry
 from counter.decomposer import Decomposer
 from counter.engine import Engine
@@ -45,9 +46,20 @@ def _refuting(part: Part, budget: Budget) -> Steps[Tally]:
 _REFUTATION = Row("refutation", On.INPUT, 0.2, _refuting, 30_000_000)
 
 
+class _SittingOut(Method[Tally]):
+    def step(self, ticks: float) -> None:
+        return None
+
+    def remaining(self) -> float:
+        return math.inf
+
+
 def engine_row(entry: Entry, search: SearchOptions) -> Row:
-    def start(part: Part, budget: Budget) -> Engine:
-        return _engine_class(entry)(part, search, budget)
+    def start(part: Part, budget: Budget) -> Method[Tally]:
+        engine = _engine_class(entry)
+        if part.residual.weights.is_complex and not engine.takes_complex:
+            return _SittingOut()
+        return engine(part, search, budget)
 
     on = On.INPUT if entry.as_given else On.LATEST
     return Row(entry.name, on, entry.share or 1, start, entry.wait)
@@ -76,6 +88,8 @@ def count(
 ) -> tuple[Tally, str]:
     """The count and its engine. The residual becomes what preprocessing has left."""
     entry = next((entry for entry in CATALOG if entry.name == search.chosen_engine), None)
+    if entry and not _engine_class(entry).takes_complex:
+        residual.problem._refuse_complex(f"the engine {entry.name}")
 
     def prepared(part: Part, own: Budget) -> Engine:
         assert entry is not None

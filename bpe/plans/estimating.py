@@ -9,6 +9,7 @@ from bpe.plans import counting
 from bpe.plans.attempt import carry_out
 from bpe.plans.plan import On, Row
 from bpe_core.budget import Budget
+from bpe_core.complex_numbers import as_real
 from bpe_core.errors import InputError, LimitError
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
@@ -41,7 +42,7 @@ def estimator_rows(guarantee: Guarantee, seed: Seed) -> list[Row]:
 def estimate(
     residual: Residual, options: Options | None, guarantee: Guarantee, seed: Seed, budget: Budget
 ) -> tuple[Tally, str]:
-    if all(weight >= 0 for weight in residual.weights.values):
+    if all(as_real(weight) >= 0 for weight in residual.weights.values):
         rows = [*counting.auto_rows(), *estimator_rows(guarantee, seed)]
         outcome = carry_out(counting.counting_plan(options, rows), residual, budget)
         assert outcome is not None  # The search never gives up.

@@ -77,7 +77,7 @@ def sampling_plan(options: Options | None, seed: Seed) -> Plan:
 
 def population(problem: Problem, plan: Plan, seed: Seed, budget: Budget) -> Population:
     """The plan gets one core, so that the same method answers on every machine."""
-    refuse_negative(problem.shown_weights())
+    refuse_negative(problem._real_weights())
     residual = Residual(problem, budget)
     check_room(residual.num_unused, BYTES_PER_DRAWN, budget)
     outcome = carry_out(plan, residual, budget.on_one_core())

@@ -29,7 +29,7 @@ _HEADERS = {"unauthorized": {"WWW-Authenticate": "Bearer"}, "busy": {"Retry-Afte
 class CountAnswer(BaseModel):
     status: Literal["SATISFIABLE", "UNSATISFIABLE"]
     task: Task
-    count: str = Field(description="An integer of any length, a decimal or a fraction.")
+    count: str = Field(description="An integer of any length, a decimal, a fraction, or a+bi.")
     log10: float | None = Field(description="Of the absolute value; null for 0.")
     exact: bool = Field(description="False for an estimate.")
     epsilon: float | None = Field(None, description="Only an estimate has this.")

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from bpe.strategy.external_answers import Answer, read_answer
 from bpe_core.budget import Budget
+from bpe_core.complex_numbers import as_real
 from bpe_core.errors import CounterError, InputError, printable
 from bpe_core.rationals import integer_product, product
 from bpe_core.residual import Residual
@@ -54,7 +55,7 @@ class ExternalCounter:
                 f"counted {answer.tasks[0]}, but the task is {reduced.task}; give it its option "
                 f"for {reduced.task} or use another counter (docs/preprocessing.md lists them)"
             )
-        value, weights = answer.value, reduced.shown_weights().values()
+        value, weights = answer.value, reduced._real_weights().values()
         if reduced.weights is None and (value.denominator != 1 or value < 0):
             raise self._failure("gave a count that is no whole number", output)
         if value == 0 and not answer.exact:  # An estimator's cells can be empty by chance.
@@ -109,8 +110,8 @@ class ExternalCounter:
 
 def _file_and_multiplier(residual: Residual, budget: Budget) -> tuple[Reduced, Fraction]:
     """What the counter gets, and what its count is multiplied by here."""
-    factor = product(residual.factors)
-    if "w" in residual.problem.task and not fits(factor):
+    factor = product(map(as_real, residual.factors))
+    if residual.problem._is_weighted and not fits(factor):
         # A counter that works in doubles could read its pieces, but not multiply them.
         residual = residual.copy()
         residual.factors = []
@@ -125,7 +126,7 @@ def _denominator(reduced: Reduced) -> int | None:
     """One that the weights of all its models have; `None` if it has no weights."""
     if reduced.weights is None:
         return None
-    weights = reduced.shown_weights()
+    weights = reduced._real_weights()
     pairs = ((weights.get(v, 1), weights.get(-v, 1)) for v in set(map(abs, weights)))
     return integer_product([whole_weights(*pair)[1] for pair in pairs])
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <cstdlib>
+#include <memory>
 
 namespace bpe {
 namespace {
@@ -24,8 +25,8 @@ std::string_view take_word(std::string_view& text) {
 std::int64_t literal_in(std::string_view word) {
   if (word.size() > kLongestLiteral) return 0;
   std::int64_t literal = 0;
-  const char* const end = word.data() + word.size();
-  return std::from_chars(word.data(), end, literal).ptr == end ? literal : 0;
+  const char* const end = std::to_address(word.end());
+  return std::from_chars(std::to_address(word.begin()), end, literal).ptr == end ? literal : 0;
 }
 
 std::int64_t rank_of(std::int64_t literal) {

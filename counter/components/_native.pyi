@@ -17,7 +17,7 @@ class SharedCount:
         /,
     ) -> None: ...
     @property
-    def answer(self) -> tuple[int, bool] | None: ...
+    def answer(self) -> tuple[int, bool, int] | None: ...
     @property
     def progress(self) -> float: ...
     @property
@@ -30,6 +30,7 @@ class ComponentSearch:
         formula: NativeFormula,
         roles: Bytes,
         weights: list[int],
+        imaginary: list[int],
         priorities: NDArray[np.float64],
         learnt_clauses: int,
         small: tuple[int, int, int, int, int, int],

@@ -108,7 +108,7 @@ def lone_search(
     scores, learnt = priorities(tree, len(roles)), SearchLimits().learnt_clauses
     small = SmallLimits(variables=0).native(0)
     return shared, _native.ComponentSearch(
-        shared, formula, roles, [], scores, learnt, small, budget.poll
+        shared, formula, roles, [], [], scores, learnt, small, budget.poll
     )
 
 
@@ -190,6 +190,7 @@ class ComponentCounter:
             self._residual.native(),
             self._residual.roles,
             self._weights.weights,
+            self._weights.imaginary,
             self._priorities,
             self._limits.learnt_clauses,
             self._limits.small.native(self._spare_bytes_each),
@@ -198,6 +199,7 @@ class ComponentCounter:
 
 
 class Components(Engine):
+    takes_complex = True
     _tree: Decomposition | None = None
     _counter: ComponentCounter | None = None
 

@@ -9,6 +9,7 @@ import numpy as np
 from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.complex_numbers import as_real
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from counter.components.search import Components
@@ -17,6 +18,8 @@ from counter.engine import Preprocessor
 
 
 class D2c(Components):
+    takes_complex = False
+
     def prepare(self, preprocessor: Preprocessor | None) -> None:
         budget = self.budget
         if preprocessor is not None:
@@ -43,7 +46,7 @@ def without_hidden(residual: Residual, budget: Budget) -> Residual:
         clauses,
         show=variables_of(residual.support).tolist(),
         weights=weights,
-        multiplier=residual.outside_factor(),
+        multiplier=as_real(residual.outside_factor()),
     )
     budget.progress.note(f"d2c: the circuit as CNF has {problem.size}")
     encoded = Residual(problem, budget)

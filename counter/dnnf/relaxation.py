@@ -12,6 +12,7 @@ import numpy as np
 from bpe_core.arrays import Mask, variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.complex_numbers import as_real
 from bpe_core.errors import MemoryLimitError
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
@@ -39,10 +40,9 @@ class Relaxation:
     ) -> None:
         self._residual, self._counted, self._dnnf = residual, counted, dnnf
         weights = IntegerWeights(residual)
+        tally = weights.tally(dnnf.count(weights.weights, budget.raising_poll), True)
         # What the residual's count is at most.
-        self.count: Fraction = weights.tally(
-            dnnf.count(weights.weights, budget.raising_poll), True
-        ).value
+        self.count = as_real(tally.value)
         self.is_whole = bool(kept.all())
         self.needs_solver = not counted.all()
         self._tests = residual.clauses.select(~kept & ~residual.clauses.holding(~counted))

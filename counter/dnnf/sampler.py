@@ -8,6 +8,7 @@ import numpy as np
 
 from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget
+from bpe_core.complex_numbers import as_real
 from bpe_core.portions import paced
 from bpe_core.residual import Residual
 from bpe_core.seeds import Seed
@@ -21,7 +22,9 @@ _Pair: TypeAlias = tuple[Fraction | int, Fraction | int] | None
 
 def weight_pairs(residual: Residual, originals: Ints) -> list[_Pair]:
     return [
-        (residual.weight(v), residual.weight(-v)) if v in residual.weights else None
+        (as_real(residual.weight(v)), as_real(residual.weight(-v)))
+        if v in residual.weights
+        else None
         for v in originals.tolist()
     ]
 

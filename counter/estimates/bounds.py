@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget
+from bpe_core.complex_numbers import as_real
 from bpe_core.rationals import log10
 from bpe_core.residual import Residual
 from counter.estimates.mini_buckets import MiniBucket, buckets
@@ -178,7 +179,7 @@ def _tables(
     made: dict[MiniBucket, _Table] = {}
     for variable, minis in plan.items():
         original = int(residual.originals[variable])
-        weights = [log10(residual.weight(x)) * math.log(10) for x in (-original, original)]
+        weights = [log10(as_real(residual.weight(x))) * math.log(10) for x in (-original, original)]
         for mini in minis:
             table = made[mini] = _Table(variable, mini, [made[child] for child in mini.children])
             if counted[variable]:

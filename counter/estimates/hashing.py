@@ -9,6 +9,7 @@ from functools import partial
 from bpe_core.arrays import variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.complex_numbers import as_real
 from bpe_core.parallel.child import Child
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
@@ -55,7 +56,7 @@ def estimate_by_hashing(
     if models is None:
         budget.progress.warn("hashing failed or ran out of memory; the other methods go on")
     else:
-        yield Estimate(residual.outside_factor() * models, is_exact=not models)
+        yield Estimate(as_real(residual.outside_factor()) * models, is_exact=not models)
 
 
 def _models(clauses: Clauses, support: list[int], guarantee: Guarantee, seed: Seed) -> int:

@@ -12,6 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from bpe_core.budget import Budget, Progress
+from bpe_core.complex_numbers import as_real
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
 from bpe_core.seeds import Seed
@@ -103,10 +104,11 @@ def _drawing(
             passed += found
             yield 0
     value = _from_log(math.log(needed) - log_time, _FOR_DIGITS * log_factor)
+    outside = as_real(residual.outside_factor())
     if residual.weights:
-        yield Estimate(residual.outside_factor() * value)
+        yield Estimate(outside * value)
     elif round(value) and abs(math.log(round(value) / value)) <= _FOR_WHOLE_NUMBER * log_factor:
-        yield Estimate(residual.outside_factor() * round(value))
+        yield Estimate(outside * round(value))
 
 
 def _from_log(log: float, error: float) -> Fraction:

@@ -19,6 +19,7 @@ class Weights {
     }
   }
 
+  bool empty() const { return literals_.empty(); }
   // Whether both weights of the variable are 1.
   bool plain(Var var) const {
     return literals_.empty() || (literals_[Lit(var, false).code()] == 1 && sums_[var] == 2);

@@ -14,9 +14,9 @@ import numpy as np
 from bpe_core.arrays import Ints, Mask, distinct, mask_of, variables_of
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.complex_numbers import as_real, product
 from bpe_core.portions import BYTES_PER_LISTED, check_room, in_result, integers
 from bpe_core.problem import Problem
-from bpe_core.rationals import product
 from bpe_core.residual import Residual
 from preproc.output.double_range import spread
 from preproc.output.reduced import Reduced
@@ -37,10 +37,13 @@ class Layout(NamedTuple):
 
 def assemble(residual: Residual, layout: Layout, budget: Budget | None = None) -> Reduced:
     if residual.satisfiable is False:
-        return _unsatisfiable(residual.problem, layout)
-    budget = budget or Budget()
-    check_room(_largest_kept(residual.problem, layout), _BYTES_PER_NUMBER, budget)
-    return _Assembly(residual, layout).finish(budget)
+        reduced = _unsatisfiable(residual.problem, layout)
+    else:
+        budget = budget or Budget()
+        check_room(_largest_kept(residual.problem, layout), _BYTES_PER_NUMBER, budget)
+        reduced = _Assembly(residual, layout).finish(budget)
+    reduced._file_spelling = residual.problem._spelling
+    return reduced
 
 
 def _largest_kept(problem: Problem, layout: Layout) -> int:
@@ -50,7 +53,7 @@ def _largest_kept(problem: Problem, layout: Layout) -> int:
 def _unsatisfiable(problem: Problem, layout: Layout) -> Reduced:
     total = max(2, _largest_kept(problem, layout))
     projected = problem.show is not None or layout.emit_support
-    weights: dict[int, Fraction] | None = {} if "w" in problem.task else None
+    weights: dict[int, Fraction] | None = {} if problem._is_weighted else None
     reduced = Reduced(_CONTRADICTION, total, show=[1, 2] if projected else None, weights=weights)
     reduced.variable_map = reduced._numbers = {variable: variable for variable in layout.protect}
     reduced.take_names(problem, set(layout.protect))
@@ -149,11 +152,11 @@ class _Assembly:
 
     def _place_factor(self) -> Fraction:
         """Returns the factor if it has to be passed on as a multiplier, else 1."""
-        if "w" in self._residual.problem.task:
+        if self._residual.problem._is_weighted:
             pieces = spread(self._residual.factors)
             self._weights.update(zip(self._add_anchors(len(pieces)).tolist(), pieces, strict=True))
             return Fraction(1)
-        factor = product(self._residual.factors)
+        factor = as_real(product(self._residual.factors))
         if factor.numerator.bit_count() == 1:
             first, self._total = self._total + 1, self._total + factor.numerator.bit_length() - 1
             self._extra_shown.append(np.arange(first, self._total + 1, dtype=np.int32))
@@ -183,7 +186,7 @@ class _Assembly:
         reduced = Reduced(
             residual.clauses.substitute(self._numbers) + Clauses.from_columns(_joined(self._units)),
             self._total,
-            weights=self._weights if "w" in residual.problem.task else None,
+            weights=self._weights if residual.problem._is_weighted else None,
             multiplier=multiplier,
         )
         if self._projected:

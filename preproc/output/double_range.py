@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from bpe_core import _native
-from bpe_core.rationals import log10, product
+from bpe_core.complex_numbers import Complex, Weight, log10, numerators, product
 
 _LEAST, _MOST = Fraction(sys.float_info.min), int(sys.float_info.max)
 # The decimal exponent that one piece of a factor carries.
@@ -22,13 +22,16 @@ SAFE_DIGITS = _STEP
 _TRIAL_DIVISORS = 1000
 
 
-def digits(weight: Fraction) -> float:
+def digits(weight: Weight) -> float:
     """Its length, which is at most the sum of the lengths of its factors."""
-    return math.log10(max(abs(weight.numerator), weight.denominator))
+    real, imag = numerators(weight, weight.denominator)
+    return math.log10(max(abs(real) + abs(imag), weight.denominator))
 
 
-def fits(weight: Fraction) -> bool:
+def fits(weight: Weight) -> bool:
     """Whether the weight, as it is written, can be read with doubles."""
+    if isinstance(weight, Complex):
+        return fits(weight.real) and fits(weight.imag)
     longest = max(abs(weight.numerator), weight.denominator)
     if longest <= _LARGEST_PIECE:
         return True
@@ -36,21 +39,25 @@ def fits(weight: Fraction) -> bool:
     return written_short and _LEAST <= abs(weight) <= _MOST
 
 
-def spread(factors: list[Fraction]) -> list[Fraction]:
+def spread(factors: list[Weight]) -> list[Weight]:
     """Few weights that fit and have the same product; none if that is 1."""
-    rest, pieces = product(factors), []
+    rest, pieces = product(factors), list[Weight]()
     if not fits(rest):
         denominator = _without_tens(rest.denominator)
         # The factors' own denominators say how that of their product splits.
         sources = [denominator] if denominator <= _MOST else [f.denominator for f in factors]
         # Each is near 1, so that a counter's running product does not leave the range on the way.
-        pieces = [Fraction(10 ** min(round(log10(n)), _STEP), n) for n in _packed(sources)]
-        rest = product([rest, *(1 / piece for piece in pieces)])
+        ratios = [Fraction(10 ** min(round(log10(n)), _STEP), n) for n in _packed(sources)]
+        rest = product([rest, *(1 / ratio for ratio in ratios)])
         exponent = log10(rest)
         step = Fraction(_LARGEST_PIECE) if exponent > 0 else Fraction(1, _LARGEST_PIECE)
         steps = int(abs(exponent) / _STEP)
-        pieces += [step] * steps
+        pieces = [*ratios, *[step] * steps]
         rest = product([rest, *[1 / step] * steps])
+    if isinstance(rest, Complex) and not fits(rest):
+        # One part is tiny beside the other. An eighth of a turn makes them nearly equal.
+        pieces.append(Complex("1/2", "-1/2"))
+        rest *= Complex(1, 1)
     return pieces if rest == 1 else [*pieces, rest]
 
 

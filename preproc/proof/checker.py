@@ -8,8 +8,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from bpe_core.budget import Budget
+from bpe_core.complex_numbers import Weight, product
 from bpe_core.problem import Problem
-from bpe_core.rationals import product
 from preproc.proof.form import digest
 from preproc.proof.oracle import Oracle
 from preproc.proof.rewriting import Formula, check_extension, check_rewrite
@@ -58,7 +58,7 @@ class _State:
         self._last = self._total  # with the variables that steps have added
         self._shown = None if problem.show is None else set(problem.show)
         self._weights = problem.shown_weights()
-        self._factors = [problem.multiplier]
+        self._factors: list[Weight] = [problem.multiplier]
         rows = map(frozenset, problem.clauses)
         self._formula: Formula = {row: None for row in rows if not any(-x in row for x in row)}
         self._dropped: set[int] = set()  # shown, but no longer counted
@@ -68,7 +68,7 @@ class _State:
         is_shown = variable <= self._total if self._shown is None else variable in self._shown
         return is_shown and variable not in self._dropped
 
-    def _weight(self, literal: int) -> Fraction:
+    def _weight(self, literal: int) -> Weight:
         return self._weights.get(literal, Fraction(1))
 
     def _drop(self, literal: int, into: int | None = None) -> None:
@@ -149,7 +149,7 @@ class _State:
         self._defined.difference_update(step.numbers)
         self._dropped.difference_update(step.numbers)
 
-    def _outside_factor(self) -> Fraction:
+    def _outside_factor(self) -> Weight:
         """The factor, with that of the counted variables that are in no clause."""
         inside = {abs(literal) for clause in self._formula for literal in clause}
         shown = self._total if self._shown is None else len(self._shown)

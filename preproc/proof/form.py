@@ -3,6 +3,7 @@
 import hashlib
 
 from bpe_core.arrays import distinct
+from bpe_core.complex_numbers import Complex, Weight
 from bpe_core.problem import Problem
 from bpe_core.rationals import format_fraction
 
@@ -19,6 +20,10 @@ def digest(problem: Problem, version: int) -> str:
         prints = distinct(problem.clauses.normalized().fingerprints())
         clauses = hashlib.sha256(prints.astype("<u8").tobytes()).hexdigest()
     numbers = [*problem.shown_weights().items(), (0, problem.multiplier)]
-    weights = [(literal, format_fraction(weight)) for literal, weight in numbers]
+    weights = [(literal, _exact(weight)) for literal, weight in numbers]
     content = (problem.task, problem.num_variables, problem.show, weights, clauses)
     return hashlib.sha256(repr(content).encode()).hexdigest()
+
+
+def _exact(weight: Weight) -> str:
+    return str(weight) if isinstance(weight, Complex) else format_fraction(weight)

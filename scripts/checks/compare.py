@@ -19,6 +19,7 @@ from functools import partial
 import click
 
 import bpe
+from bpe_core.complex_numbers import Weight, as_real, to_weight
 from bpe_core.parallel.threads import run_all
 from bpe_core.residual import Residual
 from counter.components.search import ComponentCounter, SearchLimits, SmallLimits
@@ -34,25 +35,25 @@ _SECONDS = 0.5
 _TOLERANCE = Fraction(1, 10**9)
 
 
-def _searched(problem: bpe.Problem, limits: SearchLimits, jobs: int) -> Fraction:
+def _searched(problem: bpe.Problem, limits: SearchLimits, jobs: int) -> Weight | int:
     budget = bpe.Budget(timeout=_SECONDS, jobs=jobs)
     residual = Residual(problem, budget)
     if not residual.num_variables:
-        return Fraction(bpe.count(problem, preprocess=False).value)
+        return bpe.count(problem, preprocess=False).value
     counter = ComponentCounter(residual, None, budget, limits)
     tally = run_all([lambda _: counter.run(math.inf)] * jobs, budget)[0]
     assert tally is not None
     return tally.value
 
 
-def our_counts(problem: bpe.Problem) -> dict[str, Fraction | int]:
+def our_counts(problem: bpe.Problem) -> dict[str, Fraction]:
     """By each way that ends in time. None is tried if the default does not."""
     count = partial(bpe.count, timeout=_SECONDS, jobs=1)
 
     def reduced() -> bpe.Problem:
         return bpe.read(io.StringIO(bpe.preprocess(problem, jobs=1).to_dimacs()))
 
-    ways: dict[str, Callable[[], Fraction | int]] = {
+    ways: dict[str, Callable[[], Weight | int]] = {
         "default": lambda: count(problem).value,
         "reduced file": lambda: count(reduced(), preprocess=False).value,
         "two cores": lambda: _searched(problem, _SHARING, jobs=2),
@@ -64,7 +65,7 @@ def our_counts(problem: bpe.Problem) -> dict[str, Fraction | int]:
     counts = {}
     for name, way in ways.items():
         with suppress(bpe.TimeLimitError):
-            counts[name] = way()
+            counts[name] = as_real(to_weight(way()))
         if not counts:
             break
     return counts
@@ -78,7 +79,7 @@ def comparison(seed: int, max_variables: int) -> tuple[list[str], str | None]:
     if not (counts := our_counts(problem)):
         return [], None
     if problem.num_variables <= _BRUTE_FORCE_UP_TO:
-        counts["brute force"] = brute_force.count(problem)
+        counts["brute force"] = as_real(brute_force.count(problem))
     ours, theirs = counts["default"], load_ganak(problem)()
     slack = 0 if problem.weights is None else _TOLERANCE * ours
     if len(set(counts.values())) == 1 and abs(theirs - ours) <= slack:

@@ -8,6 +8,7 @@ from unittest.mock import patch
 import click
 
 import bpe
+from bpe_core.complex_numbers import as_real
 from bpe_core.residual import Residual
 from bpe_core.seeds import as_seed
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, Guarantee
@@ -33,7 +34,7 @@ def _known(task: str, number: int) -> tuple[bpe.Problem, Fraction]:
         show=shown if task.startswith("p") else None,
         weights=weights if "w" in task else None,
     )
-    return problem, brute_force.count(problem)
+    return problem, as_real(brute_force.count(problem))
 
 
 def misses(method: str, task: str, guarantee: Guarantee, runs: int) -> int:

@@ -27,6 +27,7 @@ _WORDS = (
         b" "
     ),
     *b"cnf+ <= >= * 3*-2 def( def(A) #item # not AND or xor True varname [0] o a t".split(),
+    *b"i j +i -2i 1e-300i amc-complex".split(),
     *(b" ", b"\n", b"\r", b"\t", b"\xef\xbb\xbf"),
 )
 _SAMPLES = {
@@ -36,6 +37,11 @@ _SAMPLES = {
     "XOR lines and names": (
         b"c 1 8 GB\nc -2 f(x,y)\nc 3 A bool\np cnf 6 3\nc v#1 4 -5 TRUE\n1 2 0\nx1 -2 3 4 5 6 0\n"
         b"x 3\n4 0\nc weights 1 1 .5 .5 1 2 1 1 1 1 0 1\n"
+    ),
+    "complex weights": (
+        b"c t amc-complex\np cnf 4 3\nc p weight 1 0.5-2e-1i 0\nc p weight -1 1/3i 0\n"
+        b"c p weight 2 1/2 + -1/3i 0\nc p weight -2 1 - i\nc p weight 3 0.7 -0.7 0\n"
+        b"c p weight -3 1 0 0\n1 2 0\n-2 3 4 0\n2 -3 0\n"
     ),
     "formula": b"-- note\n(a | !b c) ^ (d ? a : b = c) -> (x1 <-> 1 & !(a <- d))\n",
     "formula in words": b"(a or NOT b | c) and not (d xor True) -> e & not false\n",

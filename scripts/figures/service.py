@@ -20,6 +20,7 @@ from typing import NamedTuple
 import httpx
 
 import bpe
+from bpe_core.complex_numbers import as_real
 from scripts import loopback
 from scripts.generators.examples import DATA
 from scripts.generators.random_problems import TASKS, random_problem
@@ -57,7 +58,10 @@ def _case(seed: int) -> Case:
     if kind in ("count", "preprocess"):
         route = "/count?exact=true" if kind == "count" else "/preprocess"
         return Case(
-            kind, route, rng.choice((text, gzip.compress(text))), brute_force.count(problem)
+            kind,
+            route,
+            rng.choice((text, gzip.compress(text))),
+            as_real(brute_force.count(problem)),
         )
     if kind == "broken":
         damaged = (text + b"1 x 0\n", text + b"99 0\n", gzip.compress(text)[:-9], b"")

@@ -3,15 +3,16 @@
 Random clauses seldom define anything, so most problems are circuits with arbitrary gates.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 from itertools import combinations, product
 from random import Random
 
-from bpe import Problem
+from bpe import Complex, Problem
 
 TASKS = ("mc", "pmc", "wmc", "pwmc")
 ClauseLists = list[list[int]]
+_Weight = Fraction | Complex
 
 
 def _signed(rng: Random, variables: list[int]) -> list[int]:
@@ -89,8 +90,36 @@ def _weights(rng: Random, shown: list[int], positive: bool) -> dict[int, Fractio
     return weights
 
 
+def _turned(rng: Random, weights: Mapping[int, _Weight]) -> dict[int, _Weight]:
+    """With imaginary parts. Equal weights of one variable mostly stay equal."""
+    turns = [Complex(1), Complex(0, 1), Complex("0.707", "-0.707"), Complex("-1/3", 2)]
+    turned: dict[int, _Weight] = {}
+    for variable in (literal for literal in weights if literal > 0):
+        first, second = rng.choices(turns, k=2)
+        turned[variable] = weights[variable] * first
+        turned[-variable] = weights[-variable] * rng.choice((first, second))
+    return turned or {1: Complex(1), -1: Complex(1)}
+
+
+def _extreme(rng: Random, weights: Mapping[int, _Weight]) -> dict[int, _Weight]:
+    """Some variables' weights cancel to 25 digits, and some are near 1e-300."""
+    changed = dict(weights)
+    for variable in (literal for literal in weights if literal > 0):
+        if rng.random() < 0.4:
+            changed[-variable] = weights[variable] * (Fraction(1, 10**25) - 1)
+        for literal in rng.choice(((), (), (variable,), (variable, -variable))):
+            changed[literal] *= Fraction(1, 10**300)
+    return changed
+
+
 def random_problem(
-    seed: int, task: str, max_variables: int = 12, *, positive_weights: bool = False
+    seed: int,
+    task: str,
+    max_variables: int = 12,
+    *,
+    positive_weights: bool = False,
+    complex_weights: bool = False,
+    extreme_weights: bool = False,
 ) -> Problem:
     rng = Random(f"{task} {seed}")
     total = rng.randint(max(1, max_variables // 3), max_variables)
@@ -109,9 +138,14 @@ def random_problem(
     shown = list(range(1, total + 1))
     if task.startswith("p"):
         shown = rng.sample(shown, rng.randint(0, total))
+    weights: Mapping[int, _Weight] | None = None
+    if "w" in task:
+        weights = _weights(rng, shown, positive_weights)
+        weights = _turned(rng, weights) if complex_weights else weights
+        weights = _extreme(rng, weights) if extreme_weights else weights
     return Problem(
         clauses,
         total,
         show=shown if task.startswith("p") else None,
-        weights=_weights(rng, shown, positive_weights) if "w" in task else None,
+        weights=weights,
     )

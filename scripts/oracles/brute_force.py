@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from math import prod
+from math import lcm, prod
 
 import numpy as np
 
-from bpe import Problem
+from bpe import Complex, Problem
 
 MAX_VARIABLES = 24
 
@@ -28,20 +28,31 @@ def models(problem: Problem, onto: Iterable[int] | None = None) -> set[int]:
     return set((rows & sum(1 << (variable - 1) for variable in kept)).tolist())
 
 
-def count(problem: Problem) -> Fraction:
-    weights = problem.weights or {}
-    weighted = [v for v in shown_variables(problem) if v in weights or -v in weights]
+def count(problem: Problem) -> Fraction | Complex:
+    weights, shown = problem.weights or {}, shown_variables(problem)
     # Whole numbers keep this quick: each variable's weights times their denominators.
-    pairs = {v: (Fraction(weights.get(-v, 1)), Fraction(weights.get(v, 1))) for v in weighted}
-    scales = {v: low.denominator * high.denominator for v, (low, high) in pairs.items()}
-    table = [(v - 1, [int(weight * scales[v]) for weight in pairs[v]]) for v in weighted]
-    total = sum(prod(pair[row >> bit & 1] for bit, pair in table) for row in models(problem))
-    return problem.multiplier * Fraction(total, prod(scales.values()))
+    table, factor = [], problem.multiplier
+    for v in (v for v in shown if v in weights or -v in weights):
+        pair = [weights.get(literal, Fraction(1)) for literal in (-v, v)]
+        scale = lcm(*(part.denominator for w in pair for part in (w.real, w.imag)))
+        table.append((v - 1, [(int(w.real * scale), int(w.imag * scale)) for w in pair]))
+        factor /= scale
+    real = imag = 0
+    for row in models(problem):
+        a, b = 1, 0
+        for bit, whole in table:
+            c, d = whole[row >> bit & 1]
+            a, b = a * c - b * d, a * d + b * c
+        real, imag = real + a, imag + b
+    return Complex(factor * real, factor * imag) if problem.task == "amc-complex" else factor * real
 
 
 def distribution(problem: Problem) -> dict[int, Fraction]:
-    """The weight of each of `models`."""
-    weights, shown = problem.weights or {}, shown_variables(problem)
+    """The weight of each of `models`, which must be real."""
+    weights, shown = (
+        {x: w.real for x, w in (problem.weights or {}).items()},
+        shown_variables(problem),
+    )
     return {
         row: Fraction(prod(weights.get(v if row >> (v - 1) & 1 else -v, 1) for v in shown))
         for row in models(problem)

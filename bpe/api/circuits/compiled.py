@@ -12,10 +12,11 @@ from bpe.api.circuits.saved import Circuit, read_saved, saved_chunks
 from bpe.plans.sampling import BYTES_PER_DRAWN, Population, nothing_to_draw, refuse_negative
 from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget, limited
+from bpe_core.complex_numbers import Complex, as_real, refusal, to_weight
 from bpe_core.errors import InputError
 from bpe_core.portions import check_room, paced
 from bpe_core.problem import Problem, Task
-from bpe_core.rationals import Number, integer_product, product, ratio, to_fraction
+from bpe_core.rationals import Number, integer_product, product, ratio
 from bpe_core.seeds import Seed, as_seed
 from bpe_core.selection import Selection
 from bpe_core.writing.output import Target, write_chunks
@@ -57,7 +58,7 @@ class Compiled:
         self._positions: dict[int, int] = dict(
             zip(originals[in_circuit].tolist(), np.flatnonzero(in_circuit).tolist(), strict=True)
         )
-        self._weights = problem.shown_weights()
+        self._weights = problem._real_weights()
 
     @property
     def variables(self) -> list[int]:
@@ -265,10 +266,10 @@ class Compiled:
         literals = self._literals(list(given), "weights")
         if len(literals) != len(given):
             raise InputError("weights: each key must be one literal")
-        return {
-            **self._weights,
-            **dict(zip(literals, map(to_fraction, given.values()), strict=True)),
-        }
+        values = list(map(to_weight, given.values()))
+        if any(isinstance(value, Complex) for value in values):
+            raise refusal("a compiled circuit")
+        return {**self._weights, **dict(zip(literals, map(as_real, values), strict=True))}
 
     def _scaled(self, table: _Weights) -> tuple[list[int], Fraction]:
         """Whole weights for the circuit, and what its count is then to be multiplied by."""

@@ -36,7 +36,7 @@ class Circuit(NamedTuple):
 
 def saved_chunks(circuit: Circuit, budget: Budget) -> Iterator[bytes]:
     problem, arrays = circuit.problem, circuit.dnnf.to_arrays()
-    weights = [(x, format_fraction(weight)) for x, weight in problem.shown_weights().items()]
+    weights = [(x, format_fraction(weight)) for x, weight in problem._real_weights().items()]
     fields = {
         "variables": problem.num_variables,
         "inputs": problem.num_inputs,

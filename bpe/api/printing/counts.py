@@ -4,7 +4,8 @@ import json
 from fractions import Fraction
 
 from bpe.api.answer import Count
-from bpe_core.rationals import format_fraction
+from bpe_core.complex_numbers import Complex, joined
+from bpe_core.rationals import format_fraction, log10
 
 
 def _status(result: Count) -> str:
@@ -12,9 +13,20 @@ def _status(result: Count) -> str:
 
 
 def _number(result: Count, as_fraction: bool) -> tuple[str, str]:
-    if not isinstance(result.value, Fraction):
+    value = result.value
+    if isinstance(value, int):
         return "int", str(result)
-    return ("frac", format_fraction(result.value)) if as_fraction else ("float", str(result))
+    if not as_fraction:
+        return "float", str(result)
+    if isinstance(value, Complex):
+        return "frac", joined(format_fraction(value.real), format_fraction(value.imag))
+    return "frac", format_fraction(value)
+
+
+def _logarithm_lines(value: int | Fraction | Complex, suffix: str = "") -> str:
+    if isinstance(value, Complex):
+        return _logarithm_lines(value.real, "-real") + _logarithm_lines(value.imag, "-imag")
+    return f"c s {'neg' if value < 0 else ''}log10-estimate{suffix} {log10(value):.15g}\n"
 
 
 def promise_text(epsilon: float, delta: float | None) -> str:
@@ -29,7 +41,7 @@ def competition_lines(result: Count, as_fraction: bool) -> str:
     return promise + (
         f"s {_status(result)}\n"
         f"c s type {result.task}\n"
-        f"c s {'neg' if result.value < 0 else ''}log10-estimate {result.log10:.15g}\n"
+        f"{_logarithm_lines(result.value)}"
         f"c s {'exact' if result.exact else 'approx'} arb {kind} {number}\n"
     )
 

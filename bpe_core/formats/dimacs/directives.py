@@ -9,14 +9,22 @@ from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.formats.dimacs.name_lines import NameLines
-from bpe_core.formats.dimacs.weight_lines import WeightLines, weight_text
+from bpe_core.formats.dimacs.weight_lines import WeightLines, is_weight, spelling_of
 from bpe_core.limits import MAX_SHIFT
 from bpe_core.problem import Problem
 from bpe_core.rationals import parse_number, product
 from bpe_core.selection import Selection
 from bpe_core.weights import GivenWeights
+from bpe_core.writing.dimacs_text import Spelling
 
-_TASKS = {b"mc": "mc", b"pmc": "pmc", b"wmc": "wmc", b"pwmc": "pwmc", b"wpmc": "pwmc"}
+_TASKS = {
+    b"mc": "mc",
+    b"pmc": "pmc",
+    b"wmc": "wmc",
+    b"pwmc": "pwmc",
+    b"wpmc": "pwmc",
+    b"amc-complex": "amc-complex",
+}
 _INTEGER = re.compile(rb"[+-]?\d{1,18}")
 _NUMBER_LIST = re.compile(rb"[cC]\s+\d{1,9}(\s*,\s*\d{1,9})*")
 _MULTIPLIER = re.compile(
@@ -41,7 +49,7 @@ _OTHER_QUESTIONS = tuple(
         (rb"c\s+p\s+(?!optshow|edge|[a-z]*cnf)[a-z_-]+\s.*[a-z].*\s0", "it is no known directive"),
     )
 )
-_COMPLEX = "complex weights are not counted"
+_COMPLEX = "complex weights are read only as in 'c p weight 1 0.5+2i 0', under 'c t amc-complex'"
 
 
 def parse_integer(word: bytes) -> int:
@@ -82,7 +90,7 @@ class Directives:
                 self._weights.add_list(line, rest)
             case [b"c", b"p", b"complex", *_]:
                 raise InputError(_COMPLEX)
-            case [b"c", b"t", task] if b"complex" in task:
+            case [b"c", b"t", task] if b"complex" in task and task not in _TASKS:
                 raise InputError(_COMPLEX)
             case [b"c", b"p", b"show", *rest]:
                 self.read_show(line, b"show", rest)
@@ -131,8 +139,10 @@ class Directives:
         self._show_lines.setdefault(keyword, []).append((line, variables))
 
     def read_weight(self, line: int, keyword: bytes, words: list[bytes]) -> None:
-        _refuse_complex(words[1:])
-        if weight_text(words[1:]) is None or parse_integer(words[0]) == 0:
+        is_complex = keyword == b"weight" and spelling_of(words[1:]) is not None
+        if not is_complex:
+            _refuse_complex(words[1:])
+        if not (is_complex or is_weight(words[1:])) or parse_integer(words[0]) == 0:
             hint = f"; {_COMPLEX}" if len(words) == 4 else ""
             raise InputError(f"a weight line takes a literal, a number and a closing 0{hint}")
         self._weights.add(line, keyword, int(words[0]), words[1:])
@@ -166,15 +176,17 @@ class Directives:
                 task_line, f"the task is {task}, but there are weights; using them"
             )
         weights = self._weights.complete(header_kind, num_variables, len(clauses.literals))
+        spelling = Spelling.COMPETITION if task == "amc-complex" else self._weights.spelling
         problem = Problem(
             clauses,
             num_variables,
             show=own_show if show is None else show,
-            weights=weights if self.has_weights or "w" in task else None,
+            weights=weights if self.has_weights or "w" in task or spelling else None,
             multiplier=product(self._multipliers),
             names=self._names.names(num_variables),
             vectors=self._names.vectors(num_variables),
         )
+        problem._file_spelling = spelling
         self._warn_of_hidden_weights(weights, problem.show)
         problem.warnings = tuple(self._diagnostics.warnings)
         return problem

@@ -1,5 +1,6 @@
 """The four ways in which DIMACS files give weights, each with its own meaning of a missing one."""
 
+import re
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,14 +9,17 @@ from numpy.typing import NDArray
 
 from bpe_core import _native
 from bpe_core.arrays import Ints, Mask, distinct, is_among
+from bpe_core.complex_numbers import Complex, Weight, parse_weight
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.limits import MAX_UNLISTED_CACHET
 from bpe_core.rationals import parse_number
 from bpe_core.weights import GivenWeights, Palette, both_literals, picked
+from bpe_core.writing.dimacs_text import Spelling
 
 _OPENINGS = {b"weight": ["c", "p", "weight"], b"w": ["w"]}
 _NO_WEIGHT = -1
+_IMAGINARY_END = re.compile(rb"(?<![a-z])[ij]\)?\Z")
 
 
 class _Rows(NamedTuple):
@@ -26,9 +30,26 @@ class _Rows(NamedTuple):
     lines: NDArray[np.uint64]
 
 
-def weight_text(words: list[bytes]) -> bytes | None:
-    """The number among the words after a literal, if they have the right shape."""
-    return words[0] if words and words[1:] in ([], [b"0"]) else None
+def is_weight(words: list[bytes]) -> bool:
+    """Whether the words after a literal have the shape of a real number and its line's end."""
+    return bool(words) and words[1:] in ([], [b"0"])
+
+
+def spelling_of(words: list[bytes]) -> Spelling | None:
+    """Of the complex number in the words after a literal, if they have such a shape."""
+    number = _without_closing(words)
+    if number and _IMAGINARY_END.search(number[-1]):
+        return Spelling.COMPETITION if len(number) == 1 else Spelling.GANAK
+    return Spelling.GPMC if len(number) == 2 and len(words) == 3 else None
+
+
+def _without_closing(words: list[bytes]) -> list[bytes]:
+    return words[:-1] if words[1:] and words[-1] == b"0" else words
+
+
+def _parse_complex(words: list[bytes], spelling: Spelling) -> Weight:
+    texts = [word.decode(errors="replace") for word in words]
+    return Complex(*texts) if spelling is Spelling.GPMC else parse_weight(" ".join(texts))
 
 
 class WeightLines:
@@ -39,6 +60,8 @@ class WeightLines:
 
     def __init__(self, diagnostics: Diagnostics) -> None:
         self.first_line: int | None = None
+        # Of the first complex weight.
+        self.spelling: Spelling | None = None
         self.rows = _native.WeightRows()
         self._diagnostics = diagnostics
         self._palette = Palette()
@@ -70,10 +93,13 @@ class WeightLines:
         self._list.extend(map(self._code, words))
 
     def _code_of_words(self, words: list[bytes]) -> int:
-        if (text := weight_text(words)) is None:
+        if self._keyword == b"weight" and (spelling := spelling_of(words)):
+            self.spelling = self.spelling or spelling
+            return self._palette.code(_parse_complex(_without_closing(words), spelling))
+        if not is_weight(words):
             return _NO_WEIGHT
         self._any_closed |= len(words) > 1
-        return self._code(text)
+        return self._code(words[0])
 
     def _code(self, text: bytes) -> int:
         if text not in self._parsed:
@@ -166,5 +192,7 @@ class WeightLines:
         """The codes of 1 - w, and where w is no probability."""
         found = distinct(codes)
         weights, places = picked(self._palette.values, found), np.searchsorted(found, codes)
-        is_wrong = np.array([not 0 <= weight <= 1 for weight in weights], dtype=np.bool_)
+        is_wrong = np.array(
+            [isinstance(w, Complex) or not 0 <= w <= 1 for w in weights], dtype=np.bool_
+        )
         return self._palette.codes(1 - weight for weight in weights)[places], is_wrong[places]

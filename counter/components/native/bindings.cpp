@@ -35,10 +35,11 @@ void bind_component_search(nb::module_& module) {
                  SharedCount(num_vars, to_keys(view(entropy)), cache_bytes, threads, spare_tasks);
            })
       .def_prop_ro("answer",
-                   [](SharedCount& self) -> std::optional<std::pair<nb::int_, bool>> {
+                   [](SharedCount& self) -> std::optional<std::tuple<nb::int_, bool, nb::int_>> {
                      const std::optional<Tally> tally = self.answer();
                      if (!tally) return std::nullopt;
-                     return std::pair(from_integer(tally->count), tally->satisfiable);
+                     return std::tuple(from_integer(tally->count.real()), tally->satisfiable,
+                                       from_integer(tally->count.imag()));
                    })
       .def_prop_ro("progress", &SharedCount::progress)
       .def_prop_ro("evictions", [](SharedCount& self) { return self.cache().evictions(); });
@@ -48,15 +49,17 @@ void bind_component_search(nb::module_& module) {
           "__init__",
           [](ComponentSearch* self, SharedCount& shared, const FormulaIn& formula,
              const In<std::uint8_t>& roles, const std::vector<nb::int_>& weights,
-             const In<double>& priorities, std::size_t learnt_clauses, const SmallLimitsIn& small,
-             const nb::callable& poll) {
+             const std::vector<nb::int_>& imaginary, const In<double>& priorities,
+             std::size_t learnt_clauses, const SmallLimitsIn& small, const nb::callable& poll) {
             const Var num_vars = std::get<Var>(formula);
             if (num_vars != shared.num_vars())
               throw std::invalid_argument("another formula's count");
-            new (self) ComponentSearch(
-                shared, to_clauses(formula), per_variable<Role>(roles, num_vars),
-                to_weights(weights, num_vars), per_variable<double>(priorities, num_vars),
-                learnt_clauses, to_small_limits(small), to_effort(std::nullopt, poll));
+            if (imaginary.size() > weights.size()) throw std::invalid_argument("no real parts");
+            new (self)
+                ComponentSearch(shared, to_clauses(formula), per_variable<Role>(roles, num_vars),
+                                {to_weights(weights, num_vars), to_weights(imaginary, num_vars)},
+                                per_variable<double>(priorities, num_vars), learnt_clauses,
+                                to_small_limits(small), to_effort(std::nullopt, poll));
           },
           nb::keep_alive<1, 2>())
       .def("run", &ComponentSearch::run, nb::call_guard<nb::gil_scoped_release>())

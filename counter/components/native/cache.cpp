@@ -57,34 +57,52 @@ std::size_t ComponentCache::Shard::bytes() const {
          (buckets_.size() * sizeof(std::uint32_t));
 }
 
-bool ComponentCache::Shard::multiply_by_cached(const Key& key, mpz_class& product) {
+bool ComponentCache::Shard::multiply_by_cached(const Key& key, Gaussian& product) {
   const std::scoped_lock lock(mutex_);
   for (std::uint32_t index = bucket(key); index != kNone; index = entries_[index].next) {
     Entry& entry = entries_[index];
     if (entry.key != key) continue;
     entry.stamp = ++clock_;
     const mp_limb_t* limbs = std::abs(entry.size) > 1 ? &limbs_[entry.payload] : &entry.payload;
-    __mpz_struct count{};
-    mpz_mul(product.get_mpz_t(), product.get_mpz_t(), mpz_roinit_n(&count, limbs, entry.size));
+    __mpz_struct real{};
+    if (entry.is_complex == 0) {
+      product.multiply(mpz_roinit_n(&real, limbs, entry.size));
+      return true;
+    }
+    __mpz_struct imag{};
+    const auto real_size = static_cast<mp_size_t>(limbs[0]);
+    const mp_size_t before = 1 + std::abs(real_size);
+    product.multiply(mpz_roinit_n(&real, limbs + 1, real_size),
+                     mpz_roinit_n(&imag, limbs + before,
+                                  entry.size < 0 ? entry.size + before : entry.size - before));
     return true;
   }
   return false;
 }
 
-void ComponentCache::Shard::store(const Key& key, const mpz_class& count) {
+void ComponentCache::Shard::append_limbs(const mpz_class& number) {
+  const mp_limb_t* limbs = mpz_limbs_read(number.get_mpz_t());
+  limbs_.insert(limbs_.end(), limbs, limbs + mpz_size(number.get_mpz_t()));
+}
+
+void ComponentCache::Shard::store(const Key& key, const Gaussian& count) {
   const std::scoped_lock lock(mutex_);
   if (bytes() > max_bytes_) evict();
-  const std::size_t size = mpz_size(count.get_mpz_t());
-  mp_limb_t payload = mpz_getlimbn(count.get_mpz_t(), 0);
+  const bool is_complex = !count.is_real();
+  const mpz_class& real = count.real();
+  const std::size_t size = count.limbs() + (is_complex ? 1 : 0);
+  mp_limb_t payload = mpz_getlimbn(real.get_mpz_t(), 0);
   if (size > 1) {
     payload = limbs_.size();
     make_room(limbs_, size, max_bytes_);
-    const mp_limb_t* limbs = mpz_limbs_read(count.get_mpz_t());
-    limbs_.insert(limbs_.end(), limbs, limbs + size);
+    if (is_complex) limbs_.push_back(mpz_size(real.get_mpz_t()) * sgn(real));
+    append_limbs(real);
+    if (is_complex) append_limbs(count.imag());
   }
   make_room(entries_, 1, max_bytes_);
-  entries_.push_back(
-      {key, payload, static_cast<std::int32_t>(size) * sgn(count), bucket(key), ++clock_});
+  const int sign = sgn(is_complex ? count.imag() : real);
+  entries_.push_back({key, payload, static_cast<std::int32_t>(size) * sign, bucket(key), ++clock_,
+                      is_complex ? 1U : 0U});
   bucket(key) = static_cast<std::uint32_t>(entries_.size() - 1);
   if (entries_.size() > buckets_.size()) {
     reserve_huge(buckets_, 2 * buckets_.size());

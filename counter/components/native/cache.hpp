@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "counter/components/native/component.hpp"
+#include "counter/components/native/gaussian.hpp"
 
 namespace bpe {
 
@@ -17,10 +18,10 @@ class ComponentCache {
   ComponentCache(std::size_t max_bytes, std::size_t threads);
 
   // Multiplies `product` by the component's count, if it is known.
-  bool multiply_by_cached(const Key& key, mpz_class& product) {
+  bool multiply_by_cached(const Key& key, Gaussian& product) {
     return shard(key).multiply_by_cached(key, product);
   }
-  void store(const Key& key, const mpz_class& count) { shard(key).store(key, count); }
+  void store(const Key& key, const Gaussian& count) { shard(key).store(key, count); }
   std::uint64_t evictions();
 
  private:
@@ -29,21 +30,25 @@ class ComponentCache {
    public:
     explicit Shard(std::size_t max_bytes);
 
-    bool multiply_by_cached(const Key& key, mpz_class& product);
-    void store(const Key& key, const mpz_class& count);
+    bool multiply_by_cached(const Key& key, Gaussian& product);
+    void store(const Key& key, const Gaussian& count);
     std::uint64_t evictions();
 
    private:
     struct Entry {
       Key key;
-      mp_limb_t payload;    // the count if it has one limb, else its start in `limbs_`
-      std::int32_t size;    // in limbs, negative for a negative count
-      std::uint32_t next;   // in the same bucket
-      std::uint64_t stamp;  // when it was last used
+      mp_limb_t payload;         // the count if it has one limb, else its start in `limbs_`
+      std::int32_t size;         // in limbs, negative for a negative count
+      std::uint32_t next;        // in the same bucket
+      std::uint64_t stamp : 63;  // when it was last used
+      // Then the limbs are the real part's size, the real part and the imaginary part, and `size`
+      // has the sign of the last.
+      std::uint64_t is_complex : 1;
     };
 
     std::uint32_t& bucket(const Key& key) { return buckets_[key.low & (buckets_.size() - 1)]; }
     std::size_t bytes() const;
+    void append_limbs(const mpz_class& number);
     void relink();
     void evict();
 

@@ -43,15 +43,15 @@ void ComponentSearch::count_few_clauses(const Component& part, Frame& frame) {
     }
     clauses.close_clause();
   });
-  all_ = clauses.count();
-  take_count(part, all_ != 0, frame);
+  all_.as_real() = clauses.count();
+  take_count(part, all_.real() != 0, frame);
 }
 
 // The count is in `all_`.
 void ComponentSearch::take_count(const Component& part, bool satisfiable, Frame& frame) {
   if (satisfiable) {
     shared_->cache().store(part.key, all_);
-    frame.product *= all_;
+    frame.product.multiply(all_);
   } else {
     frame.stage = Stage::kRefuted;
   }
@@ -60,6 +60,9 @@ void ComponentSearch::take_count(const Component& part, bool satisfiable, Frame&
 bool ComponentSearch::is_small(const Component& part) const {
   const std::size_t clauses = part.binaries.size() + part.long_clauses.size();
   if (recorder_ || part.variables.size() > small_limit_ || clauses > small::kMaxClauses)
+    return false;
+  const auto is_complex = [&](Var var) { return weights_.is_complex(var); };
+  if (weights_.is_complex() && std::ranges::any_of(splitter_.variables(part), is_complex))
     return false;
   const auto is_hidden = [&](Var var) { return roles_[var] == Role::kHidden; };
   return clauses <= kSparseClauses + (kSparseClausesPerVariable * part.variables.size()) ||
@@ -99,7 +102,7 @@ bool ComponentSearch::count_small(const Component& part, Frame& frame) {
   load_small(part);
   const std::uint64_t share = std::max(effort_.spent() / kSmallShareDivisor, kLeastSmallTicks);
   const std::uint64_t ticks = std::min(share, small_.limits().most_ticks);
-  const std::optional<bool> satisfiable = small_.count(small_task_, ticks, all_);
+  const std::optional<bool> satisfiable = small_.count(small_task_, ticks, all_.as_real());
   if (!satisfiable || effort_.spent() > next_small_rise_) {
     small_limit_ = satisfiable ? std::min(small_limit_ + 1, small_.limits().variables)
                                : part.variables.size() - 2;

@@ -21,9 +21,9 @@ void ComponentSearch::record_outside(std::span<const Var> outside) {
 }
 
 bool ComponentSearch::record_cached(const Component& part) {
-  all_ = 1;
+  all_.as_real() = 1;
   if (!shared_->cache().multiply_by_cached(part.key, all_)) return false;
-  if (part.has_support) recorder_->add_node(static_cast<Factor>(all_.get_ui()));
+  if (part.has_support) recorder_->add_node(static_cast<Factor>(all_.real().get_ui()));
   return true;
 }
 
@@ -38,7 +38,8 @@ void ComponentSearch::record_clause(const Component& part) {
 }
 
 void ComponentSearch::record_node(const Component& component, Factor node) {
-  shared_->cache().store(component.key, all_ = node);
+  all_.as_real() = node;
+  shared_->cache().store(component.key, all_);
   recorder_->add_node(node);
 }
 

@@ -23,7 +23,7 @@ constexpr std::uint64_t kConflictsPerStep = 10'000;
 }  // namespace
 
 ComponentSearch::ComponentSearch(SharedCount& shared, const ClauseList& clauses,
-                                 std::vector<Role> roles, Weights weights,
+                                 std::vector<Role> roles, GaussianWeights weights,
                                  std::vector<double> priorities, std::size_t learnt_clauses,
                                  const small::Limits& small, Effort effort)
     : shared_(&shared),
@@ -38,7 +38,7 @@ ComponentSearch::ComponentSearch(SharedCount& shared, const ClauseList& clauses,
       frames_(1),
       has_hidden_(std::ranges::count(roles_, Role::kHidden) > 0),
       witness_(clauses.num_vars()),
-      small_(small, weights_, effort_),
+      small_(small, weights_.real(), effort_),
       small_limit_(small.variables),
       places_(clauses.num_vars()) {}
 
@@ -121,7 +121,7 @@ void ComponentSearch::enter(const Component& component) {
   frame.witnessed = component.witnessed;
   frame.first_part = parts_.size();
   frame.lesson.clause = kNoClause;
-  frame.total.count = 0;
+  frame.total.count.as_real() = 0;
   frame.total.satisfiable = false;
   open_branch(frame);
 }
@@ -180,7 +180,7 @@ void ComponentSearch::split(Frame& frame) {
     return;
   }
   if (recorder_) record_outside(outside);
-  frame.product = 1;
+  frame.product.as_real() = 1;
   for (const Var var : outside) {
     if (roles_[var] != Role::kSupport) continue;
     if (propagator_.assigned(var)) {
@@ -188,7 +188,7 @@ void ComponentSearch::split(Frame& frame) {
     } else {
       weights_.multiply_by_free(frame.product, var);
     }
-    effort_.spend(mpz_size(frame.product.get_mpz_t()) / 2);
+    effort_.spend(frame.product.limbs() / 2);
     effort_.poll_if_due();
   }
   const auto first = parts_.begin() + static_cast<std::ptrdiff_t>(frame.first_part);
@@ -207,7 +207,7 @@ void ComponentSearch::split(Frame& frame) {
 
 // False if the part needs a search.
 bool ComponentSearch::take_known(const Component& part, Frame& frame) {
-  effort_.spend(10 + mpz_size(frame.product.get_mpz_t()));
+  effort_.spend(10 + frame.product.limbs());
   effort_.poll_if_due();
   if (!recorder_ && part.is_one_clause()) {
     multiply_by_clause(part, frame.product);
@@ -223,7 +223,8 @@ bool ComponentSearch::take_known(const Component& part, Frame& frame) {
 void ComponentSearch::prove_parts(Frame& frame) {
   for (; parts_.size() > frame.first_part && !parts_.back().has_support; parts_.pop_back()) {
     if (!prove(parts_.back(), frame)) return;
-    shared_->cache().store(parts_.back().key, all_ = 1);
+    all_.as_real() = 1;
+    shared_->cache().store(parts_.back().key, all_);
   }
   const std::span<Component> parts = std::span(parts_).subspan(frame.first_part);
   const auto proven = [&](Component& part) { return prove(part, frame); };
@@ -266,29 +267,29 @@ void ComponentSearch::count_next_part(Frame& frame) {
 }
 
 // All assignments but the one that falsifies the clause; all, if a hidden literal can satisfy it.
-void ComponentSearch::multiply_by_clause(const Component& component, mpz_class& product) {
-  all_ = 1;
-  falsifying_ = 1;
+void ComponentSearch::multiply_by_clause(const Component& component, Gaussian& product) {
+  all_.as_real() = 1;
+  falsifying_.as_real() = 1;
   for (const Lit lit : splitter_.only_clause(component)) {
     if (propagator_.is_false(lit)) continue;
     if (roles_[lit.var()] == Role::kSupport) {
       weights_.multiply_by_free(all_, lit.var());
       weights_.multiply_by_literal(falsifying_, ~lit);
     } else {
-      falsifying_ = 0;
+      falsifying_.as_real() = 0;
     }
-    effort_.spend(mpz_size(all_.get_mpz_t()) / 2);
+    effort_.spend(all_.limbs() / 2);
     effort_.poll_if_due();
   }
-  all_ -= falsifying_;
-  product *= all_;
+  all_.subtract(falsifying_);
+  product.multiply(all_);
 }
 
 void ComponentSearch::close_branch(Frame& frame) {
   const bool satisfiable = frame.stage != Stage::kRefuted;
   failure_rate_ += kFailureRateWeight * ((satisfiable ? 0.0 : 1.0) - failure_rate_);
   if (satisfiable) {
-    frame.total.count += frame.product;
+    frame.total.count.add(frame.product);
     frame.total.satisfiable = true;
   }
   if (recorder_) recorder_->close_branch(satisfiable);
@@ -314,8 +315,8 @@ void ComponentSearch::close_branch(Frame& frame) {
   } else if (!frame.total.satisfiable) {
     top().stage = Stage::kRefuted;
   } else if (!recorder_) {
-    top().product *= frame.total.count;
-    effort_.spend(mpz_size(top().product.get_mpz_t()));
+    top().product.multiply(frame.total.count);
+    effort_.spend(top().product.limbs());
   }
 }
 

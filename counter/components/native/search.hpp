@@ -10,12 +10,10 @@
 // Bacchus, Beame, Kautz and Pitassi, SAT 2004). So a branch finds a model of each of its parts
 // before it counts one of several. Every count is then final, and other threads may use it at once.
 //
-// Small components go to the search on bit sets in small/.
+// Small components go to the search on bit sets in small/, unless they have complex weights.
 //
 // When it records its trace, the cache holds nodes in place of counts.
 #pragma once
-
-#include <gmpxx.h>
 
 #include <cstdint>
 #include <deque>
@@ -26,11 +24,11 @@
 #include "bpe_core/native/conflict_analysis.hpp"
 #include "bpe_core/native/propagator.hpp"
 #include "bpe_core/native/sat_search.hpp"
+#include "counter/components/native/gaussian.hpp"
 #include "counter/components/native/recorder.hpp"
 #include "counter/components/native/shared_count.hpp"
 #include "counter/components/native/small/search.hpp"
 #include "counter/components/native/splitter.hpp"
-#include "counter/native/weights.hpp"
 
 namespace bpe {
 
@@ -39,8 +37,8 @@ class ComponentSearch {
   // A variable's priority adds to its score as a branching candidate. All searches of one shared
   // count must have the same clauses, roles and weights, and the count must outlive them.
   ComponentSearch(SharedCount& shared, const ClauseList& clauses, std::vector<Role> roles,
-                  Weights weights, std::vector<double> priorities, std::size_t learnt_clauses,
-                  const small::Limits& small, Effort effort);
+                  GaussianWeights weights, std::vector<double> priorities,
+                  std::size_t learnt_clauses, const small::Limits& small, Effort effort);
 
   // Works on the shared count for up to `ticks` more, or until that has no task for it. A later
   // call goes on from there, and the count cannot end while any search is paused in a task.
@@ -82,7 +80,7 @@ class ComponentSearch {
     std::size_t num_parts = 0;
     ConflictAnalysis::Lesson lesson{};  // from a conflict that ended the first branch at once
     Tally total;
-    mpz_class product;
+    Gaussian product;
   };
 
   Frame& top() { return frames_[depth_ - 1]; }
@@ -99,7 +97,7 @@ class ComponentSearch {
   void keep_witness(const Component& component);
   void count_next_part(Frame& frame);
   void close_branch(Frame& frame);
-  void multiply_by_clause(const Component& component, mpz_class& product);
+  void multiply_by_clause(const Component& component, Gaussian& product);
   Lit choose_decision(const Component& component);
 
   bool has_few_clauses(const Component& part) const;
@@ -123,7 +121,7 @@ class ComponentSearch {
   SharedCount* shared_;
   Effort effort_;
   std::vector<Role> roles_;
-  Weights weights_;
+  GaussianWeights weights_;
   std::vector<double> priorities_;
   Propagator propagator_;
   ConflictAnalysis analysis_;
@@ -134,8 +132,8 @@ class ComponentSearch {
   std::size_t depth_ = 0;
   std::vector<Component> parts_;
   std::vector<Lit> witness_;
-  mpz_class all_;
-  mpz_class falsifying_;
+  Gaussian all_;
+  Gaussian falsifying_;
   double failure_rate_ = 0;
   std::uint64_t decisions_ = 0;
   std::uint64_t cache_hits_ = 0;

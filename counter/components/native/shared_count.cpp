@@ -55,7 +55,7 @@ SharedCount::Sink SharedCount::add_sum(Sink parent, const Tally& so_far, std::op
   return add({parent, false, so_far, key});
 }
 
-SharedCount::Sink SharedCount::add_product(Sink parent, const mpz_class& so_far) {
+SharedCount::Sink SharedCount::add_product(Sink parent, const Gaussian& so_far) {
   return add({parent, true, {so_far, true}, std::nullopt});
 }
 
@@ -64,10 +64,10 @@ void SharedCount::deliver(Sink sink, Tally tally) {
   while (sink != combinations_.end()) {
     Tally& total = sink->tally;
     if (sink->is_product) {
-      total.count *= tally.count;
+      total.count.multiply(tally.count);
       total.satisfiable = total.satisfiable && tally.satisfiable;
     } else {
-      total.count += tally.count;
+      total.count.add(tally.count);
       total.satisfiable = total.satisfiable || tally.satisfiable;
     }
     if (--sink->awaited > 0) return;

@@ -5,8 +5,6 @@
 // frames above that piece have then only to combine results, so they move here and nobody waits.
 #pragma once
 
-#include <gmpxx.h>
-
 #include <atomic>
 #include <condition_variable>
 #include <cstdint>
@@ -23,7 +21,7 @@
 namespace bpe {
 
 struct Tally {
-  mpz_class count;
+  Gaussian count;
   bool satisfiable = false;  // Weights can make the count 0 when there are models.
 };
 
@@ -58,7 +56,7 @@ class SharedCount {
   void give(Task task);
   // The caller owes the new sink one result, in place of the one it owed to `parent`.
   Sink add_sum(Sink parent, const Tally& so_far, std::optional<Key> key);
-  Sink add_product(Sink parent, const mpz_class& so_far);
+  Sink add_product(Sink parent, const Gaussian& so_far);
   void deliver(Sink sink, Tally tally);
 
   std::optional<Tally> answer();

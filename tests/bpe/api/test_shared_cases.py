@@ -42,6 +42,15 @@ def test_reported_file_has_its_answer(case):
         assert Fraction(json.loads(run.stdout)["count"]) == Fraction(case["expected"])
 
 
+@pytest.mark.parametrize("case", cases("reported", table="complex.tsv"))
+def test_reported_complex_file_has_its_count_on_every_path(case):
+    expected = bpe.Complex(case["real"], case["imag"])
+    written = parse(bpe.preprocess(case["path"]).to_dimacs(), strict=True)
+    assert bpe.count(case["path"]).value == expected
+    assert bpe.count(case["path"], preprocess=False).value == expected
+    assert bpe.count(written).value == expected
+
+
 @pytest.mark.parametrize("case", cases("reported", table="foreign.tsv"))
 def test_reported_foreign_file_is_refused_by_name(case):
     with pytest.raises(bpe.InputError) as caught:

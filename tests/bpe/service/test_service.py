@@ -84,6 +84,14 @@ def test_both_routes_match_brute_force(client, task):
         assert brute_force.count(parse(client.post("/preprocess", content=text).text)) == expected
 
 
+def test_complex_weights_are_counted_and_not_sampled(client):
+    problem = random_problem(3, "pwmc", complex_weights=True)
+    text = problem.to_dimacs()
+    printed = json.loads(run_bpe("count", "--json", stdin=text).stdout)
+    assert client.post("/count", content=text).json() | {"seconds": 0} == printed | {"seconds": 0}
+    assert refusal(client.post("/sample", content=text)) == (422, "bad_input")
+
+
 def test_offer_of_http2_keeps_its_body_whatever_parser_is_installed(tmp_path):
     (tmp_path / "httptools.py").touch()  # uvicorn takes whatever has this name, if left to choose.
     # What `curl --http2` sends.

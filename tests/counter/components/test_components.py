@@ -71,6 +71,34 @@ def test_count_and_status_match_brute_force(task, options):
         assert tally == (brute_force.count(problem), bool(brute_force.models(problem))), seed
 
 
+@pytest.mark.parametrize("task", ["wmc", "pwmc"])
+def test_complex_count_and_status_match_brute_force(task):
+    for seed in range(120):
+        problem = random_problem(
+            seed, task, 13, complex_weights=True, extreme_weights=seed % 5 == 0
+        )
+        expected = brute_force.count(problem), bool(brute_force.models(problem))
+        for limits, jobs in (SearchLimits(), 1), (TINY, 1), (SHARING, 2):
+            assert search(problem, limits, defined=seed % 2, jobs=jobs) == expected, seed
+
+
+def test_complex_counts_come_back_whole_from_the_cache():
+    clauses = [[v, -v - 1, v + 3] for v in range(1, 60)]
+    # The count is a polynomial in the weight t, and so known at i from real points.
+    weighted, points = range(1, 63, 8), range(9)
+
+    def count_at(t, limits=ALONE):
+        weights = {x: t * -(10**20) if x > 0 else 3 for v in weighted for x in (v, -v)}
+        return search(bpe.Problem(clauses, weights=weights), limits).value
+
+    i = bpe.Complex(0, 1)
+    expected = sum(
+        count_at(p) * math.prod((i - q) * Fraction(1, p - q) for q in points if q != p)
+        for p in points
+    )
+    assert count_at(i) == count_at(i, ALONE._replace(cache_bytes=8000)) == expected
+
+
 @pytest.mark.parametrize("task", TASKS)
 def test_tiny_limits_cores_and_preprocessing_change_no_count_beyond_brute_force(task):
     for seed in range(80):
