@@ -9,10 +9,10 @@ import numpy as np
 from bpe_core.budget import Budget
 from bpe_core.circuits.circuit import TRUE, Circuit
 from bpe_core.circuits.encoding import encode
+from bpe_core.complex_numbers import WeightLike
 from bpe_core.errors import InputError
 from bpe_core.problem import Problem
 from bpe_core.pulse import pulse_of
-from bpe_core.rationals import Number
 from bpe_core.selection import Selection
 
 # A formula without nesting: variables, constants, and signs with the places of their operands.
@@ -132,7 +132,7 @@ class Formula:
         self,
         *,
         show: Selection | None = None,
-        weights: Mapping[str, Number] | None = None,
+        weights: Mapping[str, WeightLike] | None = None,
         budget: Budget | None = None,
     ) -> Problem:
         """The formula as clauses. Variables are numbered as they first occur, from the left.

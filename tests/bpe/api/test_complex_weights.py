@@ -3,12 +3,14 @@ import json
 import sys
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import bpe
 from bpe import Complex
 from counter.catalog import CATALOG
 from preproc.output.double_range import fits
+from scripts.generators.quantum import ROOT_OF_HALF, amplitude_problem, random_gates
 from scripts.generators.random_problems import random_problem
 from scripts.oracles import brute_force
 from tests.support import parse, run_bpe, side_by_side
@@ -39,6 +41,23 @@ def test_every_path_matches_brute_force(task, is_extreme, is_complex):
             assert (found.value, found.satisfiable, found.task) == expected, seed
         assumed = bpe.count(read, assume=[-1], engine="components", jobs=1)
         assert assumed.value == brute_force.count(problem.assuming([-1])), seed
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_quantum_circuit_has_the_amplitude_of_its_state_vector(seed):
+    qubits, root = 6, float(ROOT_OF_HALF)
+    gates, rows = random_gates(seed, qubits, 150), np.arange(2**qubits)
+    state = (rows == 0).astype(complex)
+    for kind, qubit in gates:
+        bit = rows >> qubit & 1
+        if kind == "H":
+            state = root * (state[rows ^ 1 << qubit] + (1 - 2 * bit) * state)
+        elif kind == "T":
+            state *= np.where(bit, root + root * 1j, 1)
+        else:
+            state *= 1 - 2 * (bit & rows >> (qubit + 1) % qubits)
+    found = bpe.count(amplitude_problem(qubits, gates)).value
+    assert complex(found) == pytest.approx(state[0], abs=1e-12)
 
 
 def test_counts_of_parts_and_of_their_copies_multiply():
