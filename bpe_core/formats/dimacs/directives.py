@@ -49,7 +49,7 @@ _OTHER_QUESTIONS = tuple(
         (rb"c\s+p\s+(?!optshow|edge|[a-z]*cnf)[a-z_-]+\s.*[a-z].*\s0", "it is no known directive"),
     )
 )
-_COMPLEX = "complex weights are read only as in 'c p weight 1 0.5+2i 0', under 'c t amc-complex'"
+_COMPLEX = "complex weights are read only from lines like 'c p weight 1 0.5+2i 0'"
 
 
 def parse_integer(word: bytes) -> int:
@@ -91,7 +91,7 @@ class Directives:
             case [b"c", b"p", b"complex", *_]:
                 raise InputError(_COMPLEX)
             case [b"c", b"t", task] if b"complex" in task and task not in _TASKS:
-                raise InputError(_COMPLEX)
+                raise InputError("the task for complex weights is amc-complex")
             case [b"c", b"p", b"show", *rest]:
                 self.read_show(line, b"show", rest)
             case [b"c", b"ind", first, *rest] if first.lstrip(b"+-")[:1].isdigit():
