@@ -63,6 +63,10 @@ class Contender(Generic[_Result]):
     def had(self) -> float:
         return self.budget.spent
 
+    @property
+    def claimed_share(self) -> float:
+        return self.share * self.method.claim()
+
     def take_unbooked(self) -> float:
         """The ticks since the last call."""
         before, self._booked = self._booked, self.had
@@ -70,4 +74,4 @@ class Contender(Generic[_Result]):
 
     def level(self, more: float) -> float:
         """What it has had for its share, after so many more ticks."""
-        return self.wait + (self.had + more) / self.share
+        return self.wait + (self.had + more) / self.claimed_share

@@ -31,6 +31,10 @@ class Method(ABC, Generic[_Result_co]):
         """
         return None
 
+    def claim(self) -> float:
+        """The part of its share that its next step is worth."""
+        return 1
+
     def least_step(self) -> float:
         """The ticks that its next step takes at least; infinite if only its end is of use."""
         return 0

@@ -222,6 +222,6 @@ class Scheduler(Generic[_Result]):
         ticks, had = millions(chosen.ticks), millions(contender.had)
         text = f"slice for {contender.name}: {ticks} ticks, after {had}"
         if not chosen.is_ahead:
-            return f"{text} at share {contender.share:g}"
+            return f"{text} at share {contender.claimed_share:.3g}"
         need, waited = millions(contender.method.remaining()), millions(contender.waited)
         return f"{text}; ahead, as it foresees {need} more and the others have had {waited}"

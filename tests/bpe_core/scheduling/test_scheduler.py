@@ -32,6 +32,13 @@ def test_methods_get_work_in_proportion_to_their_shares(scheduler):
     assert large.had / small.had == pytest.approx(5, rel=0.05)
 
 
+def test_method_that_claims_a_part_of_its_share_gets_that_part(scheduler):
+    whole, modest = add(scheduler, "whole", 1), add(scheduler, "modest", 8)
+    modest.method.claim = lambda: 1 / 32
+    scheduler.run(100 * BILLION)
+    assert whole.had / modest.had == pytest.approx(4, rel=0.05)
+
+
 def test_slices_grow(scheduler):
     log = []
     add(scheduler, "one", log=log)
