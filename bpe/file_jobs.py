@@ -10,7 +10,7 @@ from bpe.api.count import count
 from bpe.api.load import problem_of, read_subject
 from bpe.api.marginals import marginals
 from bpe.api.preprocess import preprocess
-from bpe.api.printing.counts import json_fields
+from bpe.api.printing.counts import digits_needed, json_fields
 from bpe.api.printing.models import sample_lines
 from bpe.api.printing.shares import share_fields
 from bpe.api.read import read
@@ -104,7 +104,8 @@ class Counting:
     def __call__(self, budget: Budget) -> Iterator[Findings]:
         subject = self.source.read_subject(budget)
         yield (found := Findings.of(subject))
-        result = count(subject, budget=budget, **self.options)
+        digits = digits_needed(self.as_fraction)
+        result = count(subject, digits=digits, budget=budget, **self.options)
         answer = json_fields(result, self.as_fraction, budget.elapsed)
         yield replace(found, after=result._searched, answer=answer)
 

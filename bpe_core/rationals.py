@@ -20,6 +20,7 @@ from bpe_core.limits import MAX_DIGITS, MAX_EXPONENT
 
 Number: TypeAlias = int | float | str | Fraction | Decimal
 
+PRINTED_DIGITS = 20
 # Below this many bits, crossing to GMP costs more than it saves.
 _SHORT_BITS = 2000
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:[eE]([+-]?)(\d+))?", re.ASCII)
@@ -140,7 +141,7 @@ def format_exact(number: Fraction) -> str:
     return f"-{text}" if number < 0 else text
 
 
-def format_scientific(number: Fraction, digits: int = 20) -> str:
+def format_scientific(number: Fraction, digits: int = PRINTED_DIGITS) -> str:
     """The number rounded to so many significant digits, as in 3.05e-1."""
     if number == 0:
         return "0"

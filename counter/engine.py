@@ -1,5 +1,6 @@
 """An engine is a method of counting. And what it may ask of the preprocessor."""
 
+import math
 from typing import Protocol
 
 from bpe_core.arrays import Mask
@@ -10,6 +11,10 @@ from bpe_core.scheduling.method import Method
 from counter.options import SearchOptions
 from counter.parts import Part
 from counter.tally import Tally
+
+# The errors of all parts add up to at most ten times that of one, and the last digit is to be
+# rounded rightly as a rule.
+_GUARD_DIGITS = 3
 
 
 class Preprocessor(Protocol):
@@ -30,6 +35,12 @@ class Engine(Method[Tally]):
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         self.part, self.residual, self.options, self.budget = part, part.residual, options, budget
+
+    @property
+    def error_bits(self) -> float:
+        """Its count may be off by the share 2 to this power."""
+        digits = (self.options.digits or math.inf) + _GUARD_DIGITS
+        return -digits * math.log2(10) - math.log2(self.part.open_parts)
 
     def prepare(self, preprocessor: Preprocessor | None) -> None:
         """It was asked for by name, and may first put `residual` into a form of its own."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from numbers import Integral
 
 from bpe_core.errors import InputError
 from counter.catalog import ENGINES, TRACING_ENGINES
@@ -23,6 +24,8 @@ class SearchOptions:
     trace: Callable[[str], None] | None = None
     # Of `cubes`. Without it, each cube is one assignment.
     shrink: bool = True
+    # Of the count, only so many need be right. `None` asks for all.
+    digits: int | None = None
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:
@@ -30,6 +33,8 @@ class SearchOptions:
         if self.entailment not in (None, *ENTAILMENTS):
             choices = ", ".join(ENTAILMENTS)
             raise InputError(f"entailment must be one of {choices}, not {self.entailment!r}")
+        if self.digits is not None and not (isinstance(self.digits, Integral) and self.digits > 0):
+            raise InputError(f"digits must be a whole number above 0, not {self.digits!r}")
         bound = self.max_discount or 0
         if not isinstance(bound, int) or not 0 <= bound < 2**60:
             raise InputError(f"max_discount must be a whole number from 0 to 2**60, not {bound!r}")

@@ -1,6 +1,7 @@
 """`count`."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from bpe.api.answer import Count
 from bpe.api.load import Subject, as_subject
@@ -23,6 +24,7 @@ def count(
     problem: Subject,
     *,
     assume: Selection = (),
+    digits: int | None = None,
     approx: bool = False,
     epsilon: float = DEFAULT_EPSILON,
     delta: float = DEFAULT_DELTA,
@@ -52,6 +54,8 @@ def count(
         problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
             formula, or a `Compiled`.
         assume: Literals to take as true: numbers or names, with a minus sign for not.
+        digits: Of a weighted count, only so many significant digits need be right, which may be far
+            quicker. `None` asks for the exact fraction.
         approx: Accept an estimate if it comes before the count.
         epsilon: An estimate is within a factor 1 + `epsilon` of the count.
         delta: It misses that factor with probability at most `delta`.
@@ -80,7 +84,7 @@ def count(
         budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
 
     Returns:
-        A `Count`. Its `value` is exact, unless its `exact` is false.
+        A `Count`. Its `value` is exact, unless `digits` are given or its `exact` is false.
 
     Raises:
         InputError: The input or an argument is wrong.
@@ -92,7 +96,9 @@ def count(
     1
     """
     options = Options(preset, max_conflicts, max_resolvents, effort)
-    search = SearchOptions(engine, entailment, primal_only, blocking, max_discount, trace, shrink)
+    search = SearchOptions(
+        engine, entailment, primal_only, blocking, max_discount, trace, shrink, digits
+    )
     guarantee, words = asked_guarantee(approx, epsilon, delta), as_seed(seed)
     is_auto = search.chosen_engine == "auto" and counter is None and cluster is None
     if guarantee and not is_auto:
@@ -116,6 +122,9 @@ def count(
             problem._refuse_complex(
                 "an external counter" if external else "approx" if guarantee else "a cluster"
             )
+        # The pieces of a cluster are added up, and could cancel each other's digits.
+        if not problem._is_weighted or cluster is not None:
+            search = replace(search, digits=None)
         residual = Residual(problem, budget)
         reducing = options if preprocess else None
         if external:
@@ -130,7 +139,7 @@ def count(
         elif guarantee:
             from bpe.plans.estimating import estimate
 
-            tally, engine = estimate(residual, reducing, guarantee, words, budget)
+            tally, engine = estimate(residual, search, reducing, guarantee, words, budget)
             exact = not isinstance(tally, Estimated)
         else:
             tally, engine = counting.count(residual, search, reducing, budget)

@@ -2,7 +2,7 @@
 
 import math
 import pkgutil
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 
@@ -65,9 +65,14 @@ def engine_row(entry: Entry, search: SearchOptions) -> Row:
     return Row(entry.name, on, entry.share or 1, start, entry.wait)
 
 
-def auto_rows() -> list[Row]:
-    engines = [engine_row(entry, SearchOptions()) for entry in CATALOG if entry.share]
-    return [*engines, *_DECOMPOSITIONS]
+def _rows_following_trees(entries: Iterable[Entry], search: SearchOptions) -> list[Row]:
+    first = list(entries)
+    second = [e._replace(home=e.second_home, as_given=True) for e in first if e.second_home]
+    return [*(engine_row(entry, search) for entry in first + second), *_DECOMPOSITIONS]
+
+
+def auto_rows(digits: int | None = None) -> list[Row]:
+    return _rows_following_trees((e for e in CATALOG if e.share), SearchOptions(digits=digits))
 
 
 def counting_plan(options: Options | None, rows: Sequence[Row]) -> Plan:
@@ -99,10 +104,10 @@ def count(
         return engine
 
     if entry is None:
-        plan = counting_plan(options, [*auto_rows(), *deeper_preprocessing(options)])
+        plan = counting_plan(options, [*auto_rows(search.digits), *deeper_preprocessing(options)])
     elif entry.follows_trees:
         residual = prepared(Part(residual), budget).residual
-        rows = [engine_row(entry, search), *_DECOMPOSITIONS, *deeper_preprocessing(options)]
+        rows = [*_rows_following_trees([entry], search), *deeper_preprocessing(options)]
         plan = counting_plan(options, rows)
     else:
         plan = Plan("count", "counting", None, [Row(entry.name, On.INPUT, 1, prepared)])

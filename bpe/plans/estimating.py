@@ -40,10 +40,15 @@ def estimator_rows(guarantee: Guarantee, seed: Seed) -> list[Row]:
 
 
 def estimate(
-    residual: Residual, options: Options | None, guarantee: Guarantee, seed: Seed, budget: Budget
+    residual: Residual,
+    search: SearchOptions,
+    options: Options | None,
+    guarantee: Guarantee,
+    seed: Seed,
+    budget: Budget,
 ) -> tuple[Tally, str]:
     if all(as_real(weight) >= 0 for weight in residual.weights.values):
-        rows = [*counting.auto_rows(), *estimator_rows(guarantee, seed)]
+        rows = [*counting.auto_rows(search.digits), *estimator_rows(guarantee, seed)]
         outcome = carry_out(counting.counting_plan(options, rows), residual, budget)
         assert outcome is not None  # The search never gives up.
         found = counting.multiplied(outcome)
@@ -52,7 +57,7 @@ def estimate(
     # Terms of both signs can cancel, so no bound on the relative error could be given.
     budget.progress.warn("negative weights cannot be estimated, so only the exact count runs")
     try:
-        return counting.count(residual, SearchOptions(), options, budget)
+        return counting.count(residual, search, options, budget)
     except LimitError as error:
         raise InputError(
             f"negative weights cannot be estimated, and the exact count had {error}"

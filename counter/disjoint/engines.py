@@ -53,6 +53,9 @@ class Dual(Disjoint):
         is_small = self.residual.num_variables < _TRY_FROM_VARIABLES
         return math.inf if not self._prepared and (self._has_tried or is_small) else None
 
+    def least_step(self) -> float:
+        return _TICKS_PER_LITERAL * self.residual.size.literals
+
     def step(self, ticks: float) -> Tally | None:
         if self._prepared:
             return super().step(ticks)

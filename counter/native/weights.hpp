@@ -19,6 +19,7 @@ class Weights {
     }
   }
 
+  Var num_vars() const { return sums_.size(); }
   bool empty() const { return literals_.empty(); }
   // Whether both weights of the variable are 1.
   bool plain(Var var) const {

@@ -1,1 +1,1 @@
-"""Engine `tables`: dynamic programming over a tree decomposition."""
+"""Engine `tables`: variables are summed out of dense tables, along a tree."""

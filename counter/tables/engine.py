@@ -1,87 +1,156 @@
-"""Engine `tables`: dynamic programming over a narrow tree decomposition.
+"""Engine `tables`: variables are summed out of dense tables, along a tree.
 
 Its cost is known before it starts, and per state it is far below that of a search. So it wins where
 the width is small and the clauses prune little.
 """
 
 import math
-from itertools import count
+import threading
+from functools import partial
 
 from bpe_core.budget import Budget
 from counter.decomposition import Decomposition, decompose, ticks_to_decompose
 from counter.engine import Engine
+from counter.graph import MAX_CLIQUE
 from counter.options import SearchOptions
 from counter.parts import Part
-from counter.tables.plans import MAX_WIDTH, TICKS_PER_VERTEX, Plan, cheapest, plan_tables
+from counter.tables.network import Network
+from counter.tables.orders import MAX_WIDTH, hidden_first, order_along
+from counter.tables.planner import Planner
 from counter.tables.walks import Walks
 from counter.tally import Tally
 
-# Decompositions of one width differ severalfold in cost. So further ones may take this share of the
-# cost of the best plan so far, in tries of so many seconds.
-_TRIES_SHARE, _MOST_TRIES, _TRY_SECONDS = 0.1, 200, 0.04
+# For loading a network, and planting a tree.
+_TICKS_PER_LITERAL, _TICKS_PER_VARIABLE = 25, 1500
+# Of its share, what it claims once it has a plan: the other engines may yet be far quicker.
+_CLAIM = 1 / 64
+# And for its first plan if hidden variables must go first, which seldom leaves the tree narrow.
+_CLAIM_IF_HIDING = 1 / 32
+# A recovered network is of use if it has at most this share of the variables as nodes. With the
+# second share or less, the other engines are swamped, and it claims its whole share.
+_MOST_NODES, _FEW_NODES = 0.6, 0.1
+# With fewer, a search ends before goatd is even loaded.
+_FEW_VARIABLES = 100
 
 
 class Tables(Engine):
-    """It plans for each tree of the part. When its turn comes, it tries more trees, and walks."""
+    """It plans for each tree of the part, improves the best plan for a while, and walks."""
 
-    needs = f"a width of at most {MAX_WIDTH}, and the memory for it"
+    needs = f"a width of at most {MAX_WIDTH}, and clauses of at most {MAX_CLIQUE} literals"
+    takes_complex = True
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         super().__init__(part, options, budget)
-        self._plan: Plan | None = None
+        self._planner: Planner | None = None
         self._walks: Walks | None = None
-        self._trees_seen = self._tries = 0
-        self._seeds = count(1)
-        self._has_hidden = bool(part.residual.hidden.any())
+        self._starting = threading.Lock()
+        self._trees_seen = 0
+        self._is_hiding = bool(self.residual.hidden.any())
 
     def remaining(self) -> float | None:
         if self._walks:
             return self._walks.ticks_left
-        if self._new_tree():
+        if self._has_news():
             return None
-        return self._plan.ticks if self._plan else math.inf
+        return self._planner.plan.ticks if self._planner and self._planner.plan else math.inf
+
+    def claim(self) -> float:
+        if not self._has_news():
+            return _CLAIM
+        return _CLAIM_IF_HIDING if self._is_hiding else 1
 
     def least_step(self) -> float:
-        tree = self._new_tree()
-        return self._ticks_to_plan(tree.seconds) if tree else math.inf
+        if self._has_news():
+            return _TICKS_PER_LITERAL * self.residual.size.literals + self._ticks_to_order()
+        return self._next_try() or self.remaining() or 0
 
     def cores(self) -> float:
         if self._walks:
             return self._walks.cores
-        return 1 if self._new_tree() else max(1, self._tries_due())
+        return math.inf if self._next_try() else 1
 
     def bytes_needed(self) -> int:
-        return self._plan.peak_bytes if self._plan and not self._walks else 0
+        plan = self._planner and self._planner.plan
+        is_starting = not (self._walks or self._has_news() or self._next_try())
+        return plan.peak_bytes if plan and is_starting else 0
 
     def step(self, ticks: float) -> Tally | None:
         if self._walks:
             return self._walks.go_on(ticks)
-        if tree := self._new_tree():
-            self._consider(tree)
-            self._trees_seen = self.part.trees.index(tree) + 1
-        elif self._tries_due() > 0:
-            seed = self._tries = next(self._seeds)
-            self._consider(decompose(self.part.graph, _TRY_SECONDS, self.budget, seed), seed)
-        elif plan := self._plan:
-            self.budget.progress.note(f"tables: width {plan.width}")
-            self._walks = Walks(self.residual, plan, self.budget)
+        if self._planner and self._next_try():
+            self._planner.try_again()
+            return None
+        with self._starting:
+            if self._has_news():
+                self._read_news()
+            elif self._planner and self._planner.plan and not self._walks:
+                network, plan = self._planner.network, self._planner.plan
+                self._walks = Walks(network, plan, self.error_bits, self.budget)
         return None
 
+    def _next_try(self) -> float:
+        is_free = not self._walks and not self._has_news()
+        return self._planner.next_try if self._planner and is_free else 0
+
     def _new_tree(self) -> Decomposition | None:
-        unseen = [] if self._walks else self.part.trees[self._trees_seen :]
+        unseen = self.part.trees[self._trees_seen :]
         return next((tree for tree in unseen if tree.width <= MAX_WIDTH), None)
 
-    def _consider(self, tree: Decomposition, seed: int = 0) -> None:
-        plan = plan_tables(self.residual, self.part.graph, tree, self.budget, seed)
-        self._plan = cheapest([self._plan, plan], self.budget) or self._plan
+    def _has_news(self) -> bool:
+        return not self._walks and self._new_tree() is not None
 
-    def _ticks_to_plan(self, seconds: float) -> float:
-        size = self.residual.size
-        again = ticks_to_decompose(size.literals, seconds) if self._has_hidden else 0
-        return TICKS_PER_VERTEX * size.variables + again
+    def _ticks_to_order(self) -> float:
+        size, tree = self.residual.size, self._new_tree()
+        again = ticks_to_decompose(size.literals, tree.seconds) if tree and self._is_hiding else 0
+        return _TICKS_PER_VARIABLE * size.variables + again
 
-    def _tries_due(self) -> int:
-        each = ticks_to_decompose(self.residual.size.literals, _TRY_SECONDS)
-        each += self._ticks_to_plan(_TRY_SECONDS)
-        worth = int(_TRIES_SHARE * self._plan.ticks / each) if self._plan else 0
-        return min(worth, _MOST_TRIES) - self._tries
+    def _read_news(self) -> None:
+        tree = self._new_tree()
+        assert tree is not None
+        if order := self._order_for(tree):
+            self._planner = self._planner or self._load(None)
+            assert self._planner is not None
+            self._planner.add_order(order)
+        self._trees_seen = self.part.trees.index(tree) + 1
+
+    def _order_for(self, tree: Decomposition) -> list[int] | None:
+        hidden = self.residual.hidden
+        if self.residual.clauses.sizes.max(initial=0) > MAX_CLIQUE:
+            return None
+        if not hidden.any():
+            return order_along(tree, ~hidden, self.budget)
+        again = partial(decompose, seconds=tree.seconds, budget=self.budget)
+        return hidden_first(self.part.graph, hidden, again, self.budget)
+
+    def _load(self, share: float | None) -> Planner | None:
+        network = Network.of(self.residual, share, self.budget)
+        return Planner(network, self.options.digits is None, self.budget) if network else None
+
+
+class NetworkTables(Tables):
+    """The same on the input, if that encodes a network of far fewer nodes than it has variables."""
+
+    _has_looked = False
+
+    def claim(self) -> float:
+        if not self._planner:
+            return 1 if self.residual.num_variables >= _FEW_VARIABLES else _CLAIM
+        share = len(self._planner.network.hidden) / self.residual.num_variables
+        return max(_CLAIM, (_FEW_NODES / max(share, _FEW_NODES)) ** 2)
+
+    def _has_news(self) -> bool:
+        return not self._has_looked and self.residual.num_variables > 0
+
+    def _ticks_to_order(self) -> float:
+        return 0
+
+    def _read_news(self) -> None:
+        planner = self._load(_MOST_NODES)
+        if planner and (network := planner.network).scopes.sizes.max(initial=0) <= MAX_CLIQUE:
+            self.budget.progress.note(f"tables: a network of {len(network.hidden):,} nodes")
+            greedy = partial(decompose, seconds=0, budget=self.budget)
+            order = hidden_first(network.graph, network.hidden, greedy, self.budget)
+            if order is not None:
+                planner.add_order(order)
+                self._planner = planner
+        self._has_looked = True

@@ -1,193 +1,134 @@
-"""Orders of elimination for the engine `tables`, and what they would cost."""
+"""How to walk a tree: in which slices, on which numbers, and at what cost."""
 
-import heapq
 import math
-from collections import Counter
-from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-import numpy as np
-
-from bpe_core.arrays import variables_of
+from bpe_core import vectors
 from bpe_core.budget import Budget
-from bpe_core.residual import Residual
-from counter.decomposition import Decomposition, decompose
-from counter.graph import Graph
-from counter.tally import IntegerWeights
+from counter.tables import _native
+from counter.tables.network import Network
+from counter.tables.residues import MODULUS_BITS
 
-# One table over this many variables takes 2 GB.
-MAX_WIDTH = 28
-MODULUS_BITS = 62
-_ENTRY_BYTES = 8
-# What a bucket costs before its first entry, and its entries modulo a word.
-_TICKS_PER_BUCKET, _PRODUCTS_PER_TICK = 1000, 2
-# What an entry costs as a long number, beside its limbs.
-_TICKS_PER_LONG_ENTRY, _LONG_ENTRY_BYTES = 10, 48
-_LIMB_BITS, _LIMBS_PER_TICK = 64, 8
-# What making a plan costs.
-TICKS_PER_VERTEX = 2000
-_VERTICES_PER_CHECK = 1000
+# The ticks for each unit of a tree's cost: in floats, modulo one number, and for one lane of a
+# vector of moduli.
+_FLOAT_TICKS, _MODULAR_TICKS, _LANE_TICKS = 0.09, 0.04, 0.035
+_FLOAT_BYTES, _RESIDUE_BYTES = 24, 8
+# Moduli share the lanes of a vector while that leaves all tables in the cache. In larger ones,
+# neighbouring entries fill the lanes as well.
+_MOST_BYTES_IN_LANES = 2**25
+# An exact count this cheap is taken even if floats would do, so that a tie rounds as in any engine.
+_FEW_TICKS = 1_000_000
+# Of the spare memory, what the tables of all cores may take.
+_MEMORY_SHARE = 0.5
+# More slices than memory demands may each add this much work: to keep the tables small; to keep all
+# cores busy to the end; and to give each core any work at all.
+_SMALL_BYTES, _COST_OF_SMALLER = 2**26, 1.03
+_SLICES_PER_CORE, _COST_OF_BALANCE, _COST_OF_CORE = 4, 1.05, 1.6
+_TICKS_WORTH_SHARING = 20_000_000
+_MOST_SLICES, _TICKS_TO_SLICE_PER_NODE = 2**30, 100
+# After a slice the tree is annealed again, from a low temperature.
+_SLICING_TEMPERATURE = 0.15
+# Nothing will ever wait for more.
+_MOST_COST = 1e17
+
+Numbers = Literal["floats", "residues", "long numbers"]
 
 
 class Plan(NamedTuple):
-    order: list[int]  # vertices, hidden ones first
-    num_hidden: int
-    width: int
-    ticks: int
-    num_moduli: int  # 0 for one pass on long numbers
+    tree: _native.Tree
+    program: _native.Program
+    numbers: Numbers
+    # What they take, and what the exact count does if floats turn out not to be enough.
+    ticks: float
+    exact_numbers: Numbers
+    exact_ticks: float
     peak_bytes: int
-    # The counted vertices whose value, once fixed, halves the most work; best first.
-    busiest: list[int]
+    # How many moduli one walk takes.
+    lanes: int
+
+    @property
+    def float_ticks(self) -> float:
+        return _FLOAT_TICKS * self.tree.cost
+
+    def modular_ticks(self, moduli: float) -> float:
+        each = _MODULAR_TICKS if self.lanes == 1 else _LANE_TICKS * self.lanes
+        return self.tree.cost * each * math.ceil(moduli / self.lanes)
+
+    def is_worth_sizing(self, moduli: float) -> bool:
+        """A walk on floats shortens the bound on the count, as a rule by a third or more."""
+        return self.modular_ticks(moduli) > 3 * self.float_ticks
+
+    def __str__(self) -> str:
+        return (
+            f"largest table 2^{math.log2(self.tree.largest_table):.1f}, "
+            f"{self.tree.num_slices:,.0f} slices, {self.numbers}, {self.ticks / 1e6:,.0f}M ticks"
+        )
 
 
-class _Elimination:
-    """Eliminates vertices from a graph, and adds up what their tables would cost."""
-
-    def __init__(self, graph: Graph, budget: Budget) -> None:
-        self._budget = budget
-        self.neighbours: list[set[int]] = [set() for _ in range(graph.num_vertices)]
-        for one, other in graph.edges.tolist():
-            self.neighbours[one].add(other)
-            self.neighbours[other].add(one)
-        self.scopes: dict[int, set[int]] = {}
-
-    def eliminate(self, vertex: int) -> bool:
-        """False if the table would be too wide."""
-        if not len(self.scopes) % _VERTICES_PER_CHECK:
-            self._budget.check()
-        scope = self.scopes[vertex] = self.neighbours[vertex]
-        if len(scope) > MAX_WIDTH:
-            return False
-        self.neighbours[vertex] = set()
-        for other in scope:
-            self.neighbours[other] |= scope
-            self.neighbours[other] -= {vertex, other}
-        return True
-
-    def eliminate_in_order(self, vertices: list[int]) -> bool:
-        """All that are left. With the order known, only a table's next bucket need hear of it."""
-        position = {vertex: index for index, vertex in enumerate(vertices)}
-        for index, vertex in enumerate(vertices):
-            if not index % _VERTICES_PER_CHECK:
-                self._budget.check()
-            scope = self.scopes[vertex] = {
-                v for v in self.neighbours[vertex] if position[v] > index
-            }
-            if len(scope) > MAX_WIDTH:
-                return False
-            if scope:
-                self.neighbours[min(scope, key=position.__getitem__)] |= scope
-        return True
-
-    def eliminate_by_degree(self, vertices: set[int]) -> bool:
-        queue = sorted((len(self.neighbours[vertex]), vertex) for vertex in vertices)
-        while queue:
-            degree, vertex = heapq.heappop(queue)
-            if vertex in self.scopes or degree != len(self.neighbours[vertex]):
-                continue
-            if not self.eliminate(vertex):
-                return False
-            for other in self.scopes[vertex] & vertices:
-                heapq.heappush(queue, (len(self.neighbours[other]), other))
-        return True
-
-    def remaining(self) -> Graph:
-        edges = [(a, b) for a, others in enumerate(self.neighbours) for b in others if a < b]
-        return Graph(len(self.neighbours), np.array(edges, dtype=np.int64).reshape(-1, 2))
-
-    def busiest(self) -> list[int]:
-        entries: Counter[int] = Counter()
-        for scope in self.scopes.values():
-            entries.update(dict.fromkeys(scope, 1 << len(scope)))
-        return [vertex for vertex, _ in entries.most_common()]
-
-    @cached_property
-    def _parents(self) -> dict[int, int]:
-        """The vertex in whose bucket each table goes."""
-        position = {vertex: index for index, vertex in enumerate(self.scopes)}
-        return {
-            v: min(scope, key=position.__getitem__) for v, scope in self.scopes.items() if scope
-        }
-
-    def long_cost(self, bits: list[float]) -> tuple[int, int]:
-        """As `cost`, on long numbers to which each vertex adds so many bits."""
-        # By bucket: the limbs of the product so far, the work on that, and the bytes of its tables.
-        limbs, work, freed = ([0.0] * len(bits) for _ in range(3))
-        ticks = held = peak = 0.0
-        for vertex, scope in self.scopes.items():
-            own, entries = bits[vertex] / _LIMB_BITS, 1 << len(scope)
-            weighting = 2 * limbs[vertex] * math.ceil(own) if bits[vertex] > 1 else 0
-            length = limbs[vertex] + own
-            steps = (work[vertex] + weighting + length) / _LIMBS_PER_TICK
-            ticks += _TICKS_PER_BUCKET + entries * (_TICKS_PER_LONG_ENTRY + steps)
-            size = entries * (_LONG_ENTRY_BYTES + _ENTRY_BYTES * length)
-            peak = max(peak, held + 2 * size)
-            held += size - freed[vertex]
-            if (parent := self._parents.get(vertex)) is not None:
-                work[parent] += 2 * (
-                    limbs[parent] * length
-                    + _TICKS_PER_LONG_ENTRY * _LIMBS_PER_TICK * bool(freed[parent])
-                )
-                limbs[parent] += length
-                freed[parent] += size
-        return int(ticks), int(peak)
-
-    def cost(self) -> tuple[int, int]:
-        """Ticks for one modulus, and the most bytes held at once."""
-        inputs: dict[int, list[int]] = {vertex: [] for vertex in self.scopes}
-        ticks = held = peak = 0
-        for vertex, scope in self.scopes.items():
-            entries = 1 << len(scope)
-            ticks += _TICKS_PER_BUCKET + entries * (1 + len(inputs[vertex])) // _PRODUCTS_PER_TICK
-            peak = max(peak, held + entries)
-            held += entries - sum(inputs[vertex])
-            if scope:
-                inputs[self._parents[vertex]].append(entries)
-        return ticks, peak * _ENTRY_BYTES
-
-
-def _bits(residual: Residual) -> list[float]:
-    """What each variable can add to the length of the count."""
-    weights = IntegerWeights(residual).weights or [1] * (2 * residual.num_variables)
-    sums = (abs(high) + abs(low) for high, low in zip(weights[::2], weights[1::2], strict=True))
-    pairs = zip(sums, residual.support.tolist(), strict=True)
-    return [math.log2(max(total, 1)) if counted else 0 for total, counted in pairs]
-
-
-def plan_tables(
-    residual: Residual, graph: Graph, tree: Decomposition, budget: Budget, seed: int = 0
+def plan_for(
+    network: Network, tree: _native.Tree, wants_exact: bool, effort: float, budget: Budget
 ) -> Plan | None:
-    """An order of elimination and its cost; `None` if no table would fit."""
-    if max(tree.width, residual.clauses.sizes.max(initial=0) - 1) > MAX_WIDTH:
+    """`None` if it cannot fit into memory. It anneals for about `effort` ticks."""
+    most_bytes = _MEMORY_SHARE * budget.spare_bytes() / budget.jobs
+    least_effort = _TICKS_TO_SLICE_PER_NODE * len(network.hidden)
+    if not (sliced := _sliced(tree, most_bytes, effort, least_effort, budget)):
         return None
-    budget.spend(TICKS_PER_VERTEX * graph.num_vertices)
-    elimination = _Elimination(graph, budget)
-    # Or-ing and summing do not commute, so hidden variables go first, and that changes the graph.
-    hidden = set((variables_of(residual.hidden) - 1).tolist())
-    if not elimination.eliminate_by_degree(hidden):
-        return None
-    if hidden:
-        tree = decompose(elimination.remaining(), tree.seconds, budget, seed)
-    if tree.width > MAX_WIDTH:
-        return None
-    depths = tree.depths()
-    counted = sorted(set(range(residual.num_variables)) - hidden, key=lambda v: -depths[v])
-    if not elimination.eliminate_in_order(counted):
-        return None
-    bits = _bits(residual)
-    # The sign takes one more bit, and rounding another.
-    moduli = 1 + (math.ceil(sum(bits)) + 2) // MODULUS_BITS
-    ticks, peak_bytes = elimination.cost()
-    width = max(map(len, elimination.scopes.values()), default=0)
-    plan = Plan([*elimination.scopes], len(hidden), width, ticks * moduli, moduli, peak_bytes, [])
-    ticks, peak_bytes = elimination.long_cost(bits)
-    # Unlike the moduli, that pass takes only one core.
-    if ticks * budget.jobs < plan.ticks and 2 * peak_bytes < budget.spare_bytes():
-        return plan._replace(ticks=ticks, num_moduli=0, peak_bytes=peak_bytes)
-    return plan._replace(busiest=[v for v in elimination.busiest() if v not in hidden])
+    program, lanes = _native.Program(sliced), _native.num_lanes(vectors.widest_allowed())
+    peak_bytes = _FLOAT_BYTES * program.entries
+    if _RESIDUE_BYTES * lanes * program.entries > min(_MOST_BYTES_IN_LANES, most_bytes):
+        lanes = 1
+    plan = Plan(sliced, program, "floats", 0, "residues", math.inf, peak_bytes, lanes)
+    if network.whole_factors:
+        moduli = moduli_for(network.bits, network)
+        plan = plan._replace(lanes=1) if 2 * moduli <= lanes else plan
+        plan = plan._replace(exact_ticks=plan.modular_ticks(moduli))
+        ticks, long_bytes = program.cost_of_long_walk(network.whole_factors)
+        ticks *= sliced.num_slices
+        # Unlike the moduli, that walk takes only one core.
+        is_quicker = ticks * budget.jobs < plan.exact_ticks
+        if is_quicker and long_bytes < most_bytes and not network.is_complex:
+            peak_bytes = max(peak_bytes, int(long_bytes))
+            plan = plan._replace(
+                exact_numbers="long numbers", exact_ticks=ticks, peak_bytes=peak_bytes
+            )
+    ticks = plan.float_ticks * (1 + network.can_cancel)
+    if wants_exact or network.is_complex or plan.exact_ticks <= max(ticks, _FEW_TICKS):
+        return plan._replace(numbers=plan.exact_numbers, ticks=plan.exact_ticks)
+    return plan._replace(ticks=ticks)
 
 
-def cheapest(plans: list[Plan | None], budget: Budget) -> Plan | None:
-    """Of those that fit into memory."""
-    fitting = [plan for plan in plans if plan and 2 * plan.peak_bytes < budget.spare_bytes()]
-    return min(fitting, key=lambda plan: plan.ticks, default=None)
+def moduli_for(bits: float, network: Network) -> int:
+    """A complex number takes each modulus twice."""
+    return math.ceil((bits + 1) / MODULUS_BITS) * (1 + network.is_complex)
+
+
+def _sliced(
+    tree: _native.Tree, most_bytes: float, effort: float, least_effort: float, budget: Budget
+) -> _native.Tree | None:
+    """A slice takes `least_effort` even without annealing."""
+    if tree.cost > _MOST_COST:
+        return None
+    effort /= 2 + max(0, math.log2(_FLOAT_BYTES * tree.peak / max(most_bytes, 1)))
+    while (allowed := _allowed_cost(tree, most_bytes, budget.jobs)) and (further := tree.sliced()):
+        budget.spend(least_effort)
+        if effort >= least_effort:
+            seed, poll = int(tree.num_slices), budget.raising_poll
+            annealed, ticks = further.annealed(_SLICING_TEMPERATURE, int(effort), seed, poll)
+            budget.spend(ticks)
+            further = min(further, annealed, key=lambda each: each.cost)
+        budget.check()
+        if further.cost > min(allowed * tree.cost, _MOST_COST) or further.num_slices > _MOST_SLICES:
+            break
+        tree, effort = further, effort if allowed == math.inf else effort / 2
+    return tree if _FLOAT_BYTES * tree.peak <= most_bytes else None
+
+
+def _allowed_cost(tree: _native.Tree, most_bytes: float, jobs: int) -> float:
+    """The factor by which one more sliced node may add to the work."""
+    held = _FLOAT_BYTES * tree.peak
+    if held > most_bytes:
+        return math.inf
+    is_shared = jobs > 1 and _FLOAT_TICKS * tree.cost > _TICKS_WORTH_SHARING
+    if is_shared and tree.num_slices < _SLICES_PER_CORE * jobs:
+        return _COST_OF_CORE if tree.num_slices < jobs else _COST_OF_BALANCE
+    return _COST_OF_SMALLER if held > _SMALL_BYTES else 0

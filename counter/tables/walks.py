@@ -1,118 +1,204 @@
 """Carries out a plan of the engine `tables`, in walks that any number of cores can share.
 
-The kernel counts modulo word-sized numbers, enough of them that the Chinese remainder theorem gives
-the count exactly. Along a chain, one walk on long numbers is cheaper than that.
+A walk on floats gives the count within a proven error. Where that is too wide, walks modulo some
+numbers find the exact count in that range.
 """
 
 import math
-from collections import deque
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Generator
+from fractions import Fraction
 from functools import partial
-from itertools import islice, product
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-import numpy as np
-
-from bpe_core.arrays import Ints
+from bpe_core import vectors
 from bpe_core.budget import Budget
-from bpe_core.clauses import Clauses
-from bpe_core.residual import Residual
-from counter.tables import _native
-from counter.tables.plans import MODULUS_BITS, Plan
-from counter.tally import IntegerWeights, Tally
-
-# With fewer moduli than this for each core, cores would stand idle towards the end.
-_MODULI_PER_CORE = 4
+from bpe_core.complex_numbers import Weight
+from bpe_core.rationals import ratio, times
+from counter.tables.network import Network, as_weight
+from counter.tables.plans import Plan, moduli_for
+from counter.tables.residues import nearest_with, parts_from, roots_beyond
+from counter.tally import Tally
 
 
-def _coprime_moduli() -> Iterator[int]:
-    so_far = 1
-    for modulus in range(2 ** (MODULUS_BITS + 1) - 1, 2**MODULUS_BITS, -2):
-        if math.gcd(modulus, so_far % modulus) == 1:
-            so_far *= modulus
-            yield modulus
+class _Round(NamedTuple):
+    """Walks that depend on none of each other."""
+
+    size: int
+    walk: Callable[[int], Any]
+    ticks: float
+    # Of the rounds that are expected to follow.
+    later_ticks: float = 0
 
 
-def _from_residues(residues: list[int], moduli: list[int]) -> int:
-    """The number nearest to 0 that has these residues."""
-    number, so_far = 0, 1
-    for residue, modulus in zip(residues, moduli, strict=True):
-        number += so_far * ((residue - number) * pow(so_far, -1, modulus) % modulus)
-        so_far *= modulus
-    return number - so_far if 2 * number > so_far else number
+_Result = TypeVar("_Result")
+# It gets the results of each round's walks, by their numbers.
+_Rounds: TypeAlias = Generator[_Round, dict[int, Any], _Result]
 
 
-def _cases(clauses: Clauses, plan: Plan, positions: Ints, budget: Budget) -> list[Clauses]:
-    """Formulas whose counts add up: the clauses under each value of a few busy variables."""
-    jobs, moduli = budget.jobs, plan.num_moduli
-    if moduli % jobs == 0 or moduli >= _MODULI_PER_CORE * jobs:
-        return [clauses]
-    variables = positions[plan.busiest[: (jobs - 1).bit_length()]].tolist()
-    cases = []
-    for cube in product(*((variable, -variable) for variable in variables)):
-        units = Clauses.of([literal] for literal in cube)
-        case = (clauses + units).propagated(len(positions), budget)
-        if case.sizes.all():
-            cases.append(case)
-    return cases
+class _Binary(NamedTuple):
+    """mantissa * 2^exponent, which needs no long numbers at any magnitude."""
+
+    mantissa: int
+    exponent: int
+
+    @classmethod
+    def sum_of(cls, walks: list[list[float]]) -> "_Binary":
+        parts = [
+            (top, int(exponent) + 1 - bottom.bit_length())
+            for *halves, exponent in walks
+            for top, bottom in map(float.as_integer_ratio, halves)
+            if top
+        ]
+        least = min((exponent for _, exponent in parts), default=0)
+        return cls(sum(top << (exponent - least) for top, exponent in parts), least)
+
+    def scaled(self, share: float) -> "_Binary":
+        top, bottom = share.as_integer_ratio()
+        return _Binary(self.mantissa * top, self.exponent + 1 - bottom.bit_length())
+
+    def floor_times(self, factor: int) -> int:
+        product = times(self.mantissa, factor)
+        return product << self.exponent if self.exponent >= 0 else product >> -self.exponent
+
+    def log2(self) -> float:
+        """Of the absolute value."""
+        return math.log2(abs(self.mantissa)) + self.exponent if self.mantissa else -math.inf
+
+    def fraction(self) -> Fraction:
+        return ratio(self.mantissa << max(self.exponent, 0), 1 << max(-self.exponent, 0))
 
 
 class Walks:
-    """One for each case and modulus. The modulus 0 stands for long numbers."""
-
-    def __init__(self, residual: Residual, plan: Plan, budget: Budget) -> None:
-        self._residual, self._plan, self._budget = residual, plan, budget
-        self._scaled = IntegerWeights(residual)
-        by_vertex = self._scaled.weights or [1] * (2 * residual.num_variables)
-        self._weights = [by_vertex[2 * vertex + side] for vertex in plan.order for side in (0, 1)]
-        positions = (np.argsort(plan.order) + 1).astype(np.int32)
-        self._clauses = residual.clauses.substitute(positions)
-        self._moduli = list(islice(_coprime_moduli(), plan.num_moduli))
-        cases = _cases(self._clauses, plan, positions, budget)
-        self._waiting = deque(product(cases, self._moduli or [0]))
-        self._total = len(self._waiting)
-        self._done: list[tuple[int, int]] = []
+    def __init__(self, network: Network, plan: Plan, error_bits: float, budget: Budget) -> None:
+        """The count may be off by the share 2^`error_bits`."""
+        self._network, self._plan, self._budget = network, plan, budget
+        self._error_bits, self._path = error_bits, vectors.widest_allowed()
+        self._slices = int(plan.tree.num_slices)
         self._fitting = max(1, budget.spare_bytes() // max(plan.peak_bytes, 1))
+        self._lock = threading.Lock()
+        self._rounds = self._tally()
+        self._begin(next(self._rounds))
 
     @property
     def ticks_left(self) -> float:
-        return self._plan.ticks * (1 - len(self._done) / max(1, self._total))
+        return self._round.ticks * (1 - self._share_done) + self._round.later_ticks
 
     @property
     def cores(self) -> int:
-        return max(1, min(self._fitting, self._total - len(self._done)))
+        return max(1, min(self._fitting, self._round.size - len(self._results)))
 
     def go_on(self, ticks: float) -> Tally | None:
-        each = self._plan.ticks / max(1, self._total)
+        """To the end of a round at most. Several threads may do so at once."""
         while ticks > 0:
-            try:
-                case, modulus = self._waiting.popleft()
-            except IndexError:
+            with self._lock:
+                current, number = self._round, self._begun
+                self._begun += 1
+            if number >= current.size:
                 break
-            self._done.append((modulus, self._walk(case, modulus, self._plan.num_hidden)))
-            self._budget.spend(each)
-            ticks -= each
-        return self._tally() if len(self._done) == self._total else None
+            result = current.walk(number)
+            self._budget.spend(current.ticks / current.size)
+            ticks -= current.ticks / current.size
+            with self._lock:
+                self._results[number] = result
+                if len(self._results) == current.size:
+                    return self._end_round()
+        return None
 
-    def _walk(self, clauses: Clauses, modulus: int, num_hidden: int) -> int:
-        formula = clauses.native(self._residual.num_variables)
-        kernel = partial(_native.count_by_long_buckets, formula, num_hidden, self._weights)
-        if modulus:
-            reduced = [weight % modulus for weight in self._weights]
-            kernel = partial(_native.count_by_buckets, formula, num_hidden, reduced, modulus)
-        share_done = len(self._done) / max(1, self._total)
-        # A kernel gives up only at a limit, which the check then raises.
-        while (found := kernel(lambda _: self._budget.poll(share_done))) is None:
-            self._budget.check()
-        return found
+    @property
+    def _share_done(self) -> float:
+        return len(self._results) / max(1, self._round.size)
 
-    def _tally(self) -> Tally:
-        sums = dict.fromkeys(self._moduli or [0], 0)
-        for modulus, residue in self._done:
-            sums[modulus] += residue
-        count = _from_residues(list(sums.values()), self._moduli) if self._moduli else sums[0]
-        # With every variable hidden, the count says whether there is a model.
-        satisfiable = (
-            count != 0
-            or self._walk(self._clauses, next(_coprime_moduli()), self._residual.num_variables) != 0
-        )
-        return self._scaled.tally(count, satisfiable and self._residual.satisfiable is not False)
+    def _poll(self, _: float) -> bool:
+        self._budget.progress.advance(self._share_done)
+        return self._budget.raising_poll()
+
+    def _begin(self, upcoming: _Round) -> None:
+        self._results: dict[int, Any] = {}
+        self._round, self._begun = upcoming, 0
+
+    def _end_round(self) -> Tally | None:
+        try:
+            self._begin(self._rounds.send(self._results))
+        except StopIteration as end:
+            tally: Tally = end.value
+            return tally
+        return None
+
+    def _tally(self) -> _Rounds[Tally]:
+        plan, network = self._plan, self._network
+        total = yield from (self._rounded() if plan.numbers == "floats" else self._exact())
+        satisfiable = bool(total)
+        if not total and network.residual.weights:
+            walk = partial(self._on_slice, plan.program.has_model)
+            found = yield _Round(self._slices, walk, plan.modular_ticks(1))
+            satisfiable = any(found.values())
+        if network.residual.satisfiable is False:
+            return Tally(Fraction(0), False)
+        return Tally(network.count_from(total), satisfiable)
+
+    def _on_slice(self, walk: Callable[..., _Result], number: int, *arguments: object) -> _Result:
+        return walk(number, self._path, *arguments, self._poll)
+
+    def _floats(self, is_absolute: bool, later_ticks: float) -> _Rounds[_Binary]:
+        def walk(number: int) -> list[float]:
+            return self._on_slice(self._plan.program.float_walk, number, is_absolute)
+
+        results = yield _Round(self._slices, walk, self._plan.float_ticks, later_ticks)
+        return _Binary.sum_of(list(results.values()))
+
+    def _rounded(self) -> _Rounds[Weight]:
+        can_cancel = self._network.can_cancel
+        total = size = yield from self._floats(True, self._plan.float_ticks * can_cancel)
+        if can_cancel:
+            total = yield from self._floats(False, 0)
+        error = size.scaled(self._plan.program.float_error)
+        if error.log2() <= total.log2() + self._error_bits:
+            return total.fraction()
+        self._budget.progress.note("tables: floats give too few digits, so the count is exact")
+        return (yield from self._exact((total, error)))
+
+    def _exact(self, known: tuple[_Binary, _Binary] | None = None) -> _Rounds[Weight]:
+        """`known` is the count, and how far that may be off."""
+        plan, network, factors = self._plan, self._network, self._network.whole_factors
+        while factors is None:
+            yield _Round(0, int, 0, math.inf)
+        if plan.exact_numbers == "long numbers":
+            walk = partial(self._long_walk, factors)
+            results = yield _Round(self._slices, walk, plan.exact_ticks)
+            return ratio(sum(results.values()), network.denominator)
+        if not known and plan.is_worth_sizing(moduli_for(network.bits, network)):
+            size = yield from self._floats(True, plan.exact_ticks * 2 / 3)
+            error = size.scaled(plan.program.float_error)
+            known = (_Binary(0, 0), size.scaled(2)) if network.can_cancel else (size, error)
+        if not known:
+            return (yield from self._by_residues(0, 1 << math.ceil(network.bits)))
+        centre, radius = (number.floor_times(network.denominator) for number in known)
+        return (yield from self._by_residues(centre, radius + 2))
+
+    def _long_walk(self, factors: Any, number: int) -> int:
+        return self._plan.program.long_walk(number, factors, self._poll)
+
+    def _by_residues(self, centre: int, radius: int) -> _Rounds[Weight]:
+        plan, network, lanes = self._plan, self._network, self._plan.lanes
+        roots = roots_beyond(2 * radius)
+        wanted = [*roots, *(-root for root in roots if network.is_complex)]
+        wanted += wanted[:1] * (-len(wanted) % lanes)
+        self._budget.progress.note(f"tables: {len(roots):,} moduli, {lanes} to a walk")
+
+        def walk(number: int) -> list[int]:
+            first = number // self._slices * lanes
+            arguments = number % self._slices, network.whole_factors, wanted[first : first + lanes]
+            return self._on_slice(plan.program.modular_walk, *arguments)
+
+        size = self._slices * len(wanted) // lanes
+        results = yield _Round(size, walk, plan.modular_ticks(len(wanted)))
+        sums = [0] * len(wanted)
+        for number, residues in results.items():
+            for place, residue in enumerate(residues, number // self._slices * lanes):
+                sums[place] += residue
+        reals, imag = sums[: len(roots)], 0
+        if network.is_complex:
+            pairs = list(map(parts_from, sums, sums[len(roots) :], roots))
+            reals, imag = [p[0] for p in pairs], nearest_with([p[1] for p in pairs], roots, 0)
+        return as_weight(nearest_with(reals, roots, centre), imag, network.denominator)

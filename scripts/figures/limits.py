@@ -28,7 +28,7 @@ _RUNS = (
     ("sample", "random"),
     ("marginals", "random"),
     ("preprocess", "pigeons", "--effort=100"),
-    ("count", "narrow", "--engine=tables"),
+    ("count", "narrow", "--engine=tables", "--exact"),
     ("count", "pigeons", "--preset=paper"),
     ("count", "header"),
 )

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from random import Random
 
 import numpy as np
@@ -40,7 +41,7 @@ def grid(variables: int, rng: Random) -> Problem:
 FAMILIES: dict[str, Callable[[int, Random], Problem]] = {
     make.__name__: make for make in (band, chain, tree, grid)
 }
-FORMS = ("plain", "shuffled", "projected")
+FORMS = ("plain", "shuffled", "projected", "weighted")
 
 
 def generate(family: str, variables: int, form: str = "plain") -> Problem:
@@ -50,6 +51,9 @@ def generate(family: str, variables: int, form: str = "plain") -> Problem:
     if form == "shuffled":
         images = np.array(rng.sample(numbers, variables), dtype=np.int32)
         return Problem(rng.sample(list(clauses.substitute(images)), len(clauses)), variables)
+    if form == "weighted":
+        shares = {v: Fraction(rng.randint(1, 999_999), 1_000_000) for v in numbers}
+        return Problem(clauses, variables, weights=shares | {-v: 1 - p for v, p in shares.items()})
     show = rng.sample(numbers, variables // 2) if form == "projected" else None
     return Problem(clauses, variables, show=show)
 

@@ -5,7 +5,11 @@ from fractions import Fraction
 
 from bpe.api.answer import Count
 from bpe_core.complex_numbers import Complex, joined
-from bpe_core.rationals import format_fraction, log10
+from bpe_core.rationals import PRINTED_DIGITS, format_fraction, log10
+
+
+def digits_needed(as_fraction: bool) -> int | None:
+    return None if as_fraction else PRINTED_DIGITS
 
 
 def _status(result: Count) -> str:

@@ -72,6 +72,7 @@ def count(
     budget, task = session.budget, None
     session.farewell = lambda: report.unknown(task, as_json, budget.elapsed)
     options["trace"] = session.display.trace if options["trace"] else None
+    options["digits"] = report.digits_needed(as_fraction=exact)
     try:
         # A run on a cluster has remote jobs to cancel, so it must end in the ordinary way.
         subject = session.read_subject(variables, watched=options["cluster"] is None)

@@ -1,33 +1,161 @@
-#include "counter/native/border.hpp"
-#include "counter/tables/native/buckets.hpp"
-#include "counter/tables/native/long_buckets.hpp"
+#include <nanobind/stl/array.h>
+
+#include <algorithm>
+#include <ranges>
+
+#include "bpe_core/native/border.hpp"
+#include "counter/tables/native/recovery.hpp"
+#include "counter/tables/native/walks.hpp"
 
 namespace bpe::border {
+namespace {
 
-void bind_buckets(nb::module_& module) {
-  module.def("count_by_buckets",
-             [](const FormulaIn& formula, Var num_hidden, const std::vector<std::uint64_t>& weights,
-                std::uint64_t modulus, const nb::callable& poll) {
-               if (weights.size() != 2 * std::size_t{std::get<Var>(formula)}) {
-                 throw std::invalid_argument("expected two weights per variable");
-               }
-               Effort effort = to_effort(std::nullopt, poll);
-               return without_gil([&] {
-                 return count_by_buckets(to_clauses(formula), num_hidden, weights, modulus, effort);
-               });
-             });
-  module.def("count_by_long_buckets",
-             [](const FormulaIn& formula, Var num_hidden, const std::vector<nb::int_>& weights,
-                const nb::callable& poll) -> std::optional<nb::int_> {
-               const Weights table = to_weights(weights, std::get<Var>(formula));
-               Effort effort = to_effort(std::nullopt, poll);
-               const std::optional<mpz_class> count = without_gil([&] {
-                 return count_by_long_buckets(to_clauses(formula), num_hidden, table, effort);
-               });
-               return count ? std::optional(from_integer(*count)) : std::nullopt;
-             });
+// The real and imaginary parts of the numerator, and the denominator.
+using RatioTuple = std::tuple<nb::int_, nb::int_, nb::int_>;
+
+struct SharedModel {
+  std::shared_ptr<const Model> model;
+};
+
+// Runs `work(effort)` without the GIL. With its result come the ticks that it took.
+template <class Work>
+auto metered(const nb::callable& poll, Work work) {
+  Effort effort = to_effort(std::nullopt, poll);
+  auto result = without_gil([&] { return work(effort); });
+  return std::pair(std::move(result), effort.spent());
 }
 
+auto load_model(const FormulaIn& formula, const In<std::uint8_t>& hidden,
+                const In<std::int32_t>& codes, const std::vector<RatioTuple>& weights,
+                std::optional<double> share, const nb::callable& poll) {
+  WeightedFormula own{to_clauses(formula),
+                      per_variable<std::uint8_t>(hidden, std::get<Var>(formula)),
+                      per_variable<std::uint32_t>(codes, 2 * std::get<Var>(formula)),
+                      {}};
+  for (const auto& [real, imag, bottom] : weights) {
+    own.weights.push_back({{to_integer(real), to_integer(imag)}, to_integer(bottom)});
+  }
+  if (std::ranges::any_of(own.codes, [&](auto code) { return code >= weights.size(); })) {
+    throw std::invalid_argument("a code has no weight");
+  }
+  return metered(poll, [&](Effort& effort) -> std::optional<SharedModel> {
+    std::optional<Model> model = share ? recovered_model(std::move(own), *share, effort)
+                                       : plain_model(std::move(own), effort);
+    if (!model) return std::nullopt;
+    return SharedModel{std::make_shared<const Model>(std::move(*model))};
+  });
+}
+
+// As clauses, in which node n is the variable n + 1.
+ClausesOut scopes_of(const SharedModel& shared) {
+  ClauseList scopes;
+  for (const Factor& factor : shared.model->factors) {
+    for (const Node node : factor.scope) scopes.push(Lit(node, false));
+    scopes.close_clause();
+  }
+  for (const Box& box : shared.model->wide_clauses) {
+    for (const Side& side : box) scopes.push(Lit(side.node, false));
+    scopes.close_clause();
+  }
+  return from_clauses(scopes);
+}
+
+std::vector<RatioTuple> constants_of(const SharedModel& shared) {
+  std::vector<RatioTuple> constants;
+  for (const auto& [top, bottom] : shared.model->constants) {
+    constants.emplace_back(from_integer(top.real), from_integer(top.imag), from_integer(bottom));
+  }
+  return constants;
+}
+
+auto plant_tree(const SharedModel& shared, const std::vector<Node>& order,
+                const nb::callable& poll) {
+  std::vector<Node> sorted = order;
+  std::ranges::sort(sorted);
+  const auto num_nodes = static_cast<Node>(shared.model->sizes.size());
+  if (!std::ranges::equal(sorted, std::views::iota(Node{}, num_nodes)) ||
+      !std::ranges::is_partitioned(order, [&](Node n) { return shared.model->hidden[n] != 0; })) {
+    throw std::invalid_argument("expected each node once, the hidden ones first");
+  }
+  return metered(poll, [&](Effort& effort) { return Tree(shared.model, order, effort); });
+}
+
+void bind_model(nb::module_& module) {
+  module.def("load_model", load_model, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
+             nb::arg());
+  nb::class_<SharedModel>(module, "Model")
+      .def_prop_ro("sizes", [](const SharedModel& s) { return s.model->sizes; })
+      .def_prop_ro("hidden", [](const SharedModel& s) { return s.model->hidden; })
+      .def("scopes", scopes_of)
+      .def("constants", constants_of)
+      .def("tree", plant_tree)
+      .def("whole_factors", [](const SharedModel& s, double most_bytes, const nb::callable& poll) {
+        return metered(poll, [&](Effort& e) { return WholeFactors::of(*s.model, most_bytes, e); });
+      });
+  nb::class_<WholeFactors>(module, "WholeFactors")
+      .def("bits", &WholeFactors::bits)
+      .def("denominators", [](const WholeFactors& factors) {
+        std::vector<nb::int_> denominators;
+        for (const std::vector<Gaussian>& numbers : factors.numbers) {
+          if (!numbers.empty()) denominators.push_back(from_integer(numbers[Factor::kOne].real));
+        }
+        return denominators;
+      });
+}
+
+void bind_tree(nb::module_& module) {
+  nb::class_<Tree>(module, "Tree")
+      .def_prop_ro("cost", &Tree::cost)
+      .def_prop_ro("largest_table", &Tree::largest_table)
+      .def_prop_ro("peak", &Tree::peak)
+      .def_prop_ro("num_slices", &Tree::num_slices)
+      .def("annealed",
+           [](const Tree& tree, double temperature, std::uint64_t ticks, std::uint64_t seed,
+              const nb::callable& poll) {
+             return metered(poll, [&](Effort& effort) {
+               Tree result = tree;
+               result.anneal(temperature, ticks, seed, effort);
+               return result;
+             });
+           })
+      .def(
+          "sliced", [](Tree tree) { return tree.slice() ? std::optional(tree) : std::nullopt; },
+          nb::call_guard<nb::gil_scoped_release>());
+}
+
+// Binds `work(slice, arguments..., effort)`.
+template <class... Arguments, class Work>
+auto on_slice(Work work) {
+  return [work](const Program& program, std::uint64_t number, int path, Arguments... arguments,
+                const nb::callable& poll) {
+    const Slice slice{program, number, static_cast<VectorPath>(path)};
+    return metered(poll, [&](Effort& effort) { return work(slice, arguments..., effort); }).first;
+  };
+}
+
+void bind_walks(nb::module_& module) {
+  module.def("num_lanes", [](int path) { return num_lanes(static_cast<VectorPath>(path)); });
+  nb::class_<Program>(module, "Program")
+      .def(nb::init<const Tree&>(), nb::call_guard<nb::gil_scoped_release>())
+      .def_ro("entries", &Program::entries)
+      .def_prop_ro("float_error", float_error)
+      .def("cost_of_long_walk", cost_of_long_walk)
+      .def("float_walk", on_slice<bool>(float_walk))
+      .def("modular_walk",
+           on_slice<const WholeFactors&, const std::vector<std::int64_t>&>(modular_walk))
+      .def("has_model", on_slice<>(has_model))
+      .def("long_walk", [](const Program& program, std::uint64_t number,
+                           const WholeFactors& factors, const nb::callable& poll) {
+        return from_integer(
+            on_slice<const WholeFactors&>(long_walk)(program, number, 0, factors, poll));
+      });
+}
+
+}  // namespace
 }  // namespace bpe::border
 
-NB_MODULE(_native, module) { bpe::border::bind_buckets(module); }
+NB_MODULE(_native, module) {
+  bpe::border::bind_model(module);
+  bpe::border::bind_tree(module);
+  bpe::border::bind_walks(module);
+}

@@ -46,6 +46,24 @@ def test_any_shares_give_the_count_of_brute_force(task, jobs):
     assert winners >= {"components", "diagrams", "domains"}
 
 
+@pytest.mark.parametrize("task", ["wmc", "pwmc"])
+@pytest.mark.parametrize("engine", ["auto", "components", "tables"])
+def test_digits_that_are_asked_for_are_right(task, engine):
+    for seed in range(40):
+        problem = random_problem(
+            seed, task, positive_weights=seed % 2, extreme_weights=seed % 3 == 0
+        )
+        found, expected = bpe.count(problem, digits=15, engine=engine), truth(problem)
+        assert found.satisfiable == expected[1]
+        assert abs(found.value - expected[0]) * 10**16 <= abs(expected[0]), seed
+
+
+@pytest.mark.parametrize("digits", [0, -1, 1.5, "15"])
+def test_digits_must_be_a_positive_whole_number(digits):
+    with pytest.raises(bpe.InputError, match="digits"):
+        bpe.count([[1, 2]], digits=digits)
+
+
 @pytest.mark.parametrize("task", TASKS)
 def test_deeper_preprocessing_keeps_the_count(task):
     stages, progress = [], bpe.Progress()

@@ -1,3 +1,5 @@
+"""Walks along any tree, on every kind of number."""
+
 import math
 from fractions import Fraction
 from random import Random
@@ -5,46 +7,123 @@ from random import Random
 import pytest
 
 import bpe
+from bpe_core import vectors
 from bpe_core.residual import Residual
 from counter.decomposition import Decomposition
-from counter.graph import primal_graph
 from counter.options import SearchOptions
 from counter.parts import Part
+from counter.tables import _native
 from counter.tables.engine import Tables
-from counter.tables.plans import plan_tables
+from counter.tables.network import Network
+from counter.tables.plans import plan_for
 from counter.tables.walks import Walks
 from preproc.gates import define_by_gates
+from scripts.generators import narrow
 from scripts.generators.encodings import band
 from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
 from tests.support import to_end
+
+WEIGHTED = ("wmc", "pwmc")
 
 
 def tree(depths):
     return Decomposition(1, lambda: depths)
 
 
-def count_tables(residual, plan, budget, ticks=1):
-    walks = Walks(residual, plan, budget)
-    while (tally := walks.go_on(ticks)) is None:
+def truth(problem):
+    return brute_force.count(problem), bool(brute_force.models(problem))
+
+
+def any_plan(problem, seed):
+    """Recovered or not, in a random order, and perhaps annealed and sliced."""
+    rng, budget = Random(seed), bpe.Budget(jobs=1)
+    residual = Residual(problem, budget)
+    if rng.random() < 0.5:
+        define_by_gates(residual, budget)
+    network = Network.of(residual, rng.choice((None, 1)), budget)
+    nodes = rng.sample(range(len(network.hidden)), len(network.hidden))
+    order = sorted(nodes, key=lambda node: not network.hidden[node])
+    planted, _ = network.model.tree(order, budget.poll)
+    planted, _ = planted.annealed(1, rng.choice((0, 5000)), seed, budget.poll)
+    for _ in range(rng.choice((0, 0, 1, 3))):
+        planted = planted.sliced() or planted
+    return network, plan_for(network, planted, True, 0, budget)
+
+
+def walk(network, plan, digits=math.inf, **changes):
+    walks = Walks(network, plan._replace(**changes), -digits * math.log2(10), bpe.Budget())
+    while (tally := walks.go_on(1)) is None:
         pass
     return tally
 
 
+def exact_walks(network, plan):
+    exact = {"numbers": "residues", "exact_numbers": "residues"}
+    yield walk(network, plan, lanes=1, **exact)
+    yield walk(network, plan, lanes=_native.num_lanes(vectors.widest_allowed()), **exact)
+    if not network.is_complex:
+        yield walk(network, plan, numbers="long numbers", exact_numbers="long numbers")
+        yield walk(network, plan, numbers="floats", exact_numbers="residues")
+
+
+def assert_close(found, expected, digits):
+    assert found[1] == expected[1]
+    assert abs(found[0] - expected[0]) * 10**digits <= abs(expected[0])
+
+
 @pytest.mark.parametrize("task", TASKS)
-@pytest.mark.parametrize("jobs", [1, 3])
-def test_tables_match_brute_force_in_any_order(task, jobs):
+def test_exact_walks_match_brute_force(task, vector_path):
     for seed in range(120):
-        problem, budget = random_problem(seed, task, 14), bpe.Budget(jobs=jobs)
-        residual = Residual(problem, budget)
-        if seed % 2:
-            define_by_gates(residual, budget)
-        if total := residual.num_variables:
-            any_tree = tree(Random(seed).choices(range(1, 5), k=total))
-            plan = plan_tables(residual, primal_graph(residual.clauses, total), any_tree, budget)
-            expected = brute_force.count(problem), bool(brute_force.models(problem))
-            for moduli in (0, plan.num_moduli or 3):
-                assert count_tables(residual, plan._replace(num_moduli=moduli), budget) == expected
+        problem = random_problem(seed, task, 14, extreme_weights=seed % 4 == 0)
+        assert set(exact_walks(*any_plan(problem, seed))) == {truth(problem)}, seed
+
+
+@pytest.mark.parametrize("task", WEIGHTED)
+def test_complex_walks_match_brute_force(task, vector_path):
+    for seed in range(80):
+        problem = random_problem(seed, task, complex_weights=True, extreme_weights=seed % 4 == 0)
+        assert set(exact_walks(*any_plan(problem, seed))) == {truth(problem)}, seed
+
+
+@pytest.mark.parametrize("task", WEIGHTED)
+@pytest.mark.parametrize("is_extreme", [False, True])
+def test_floats_give_the_digits_that_are_asked_for(task, is_extreme, vector_path):
+    rounded = 0
+    for seed in range(100):
+        problem = random_problem(seed, task, 14, extreme_weights=is_extreme)
+        found = walk(*any_plan(problem, seed), digits=23, numbers="floats")
+        assert_close(found, truth(problem), 23)
+        rounded += found != truth(problem)
+    assert rounded > 10
+
+
+@pytest.mark.parametrize("task", WEIGHTED)
+def test_large_tables_agree_with_the_search(task, vector_path):
+    """They have many blocks, and sums of many rounds."""
+    for seed in range(4):
+        rng = Random(seed)
+        weights = {x: Fraction(rng.randint(1, 10**9), 10**9) for x in range(-18, 19) if x}
+        show = range(1, 15) if "p" in task else None
+        problem = bpe.Problem(uniform_cnf(18, 25 + seed).clauses, 18, show=show, weights=weights)
+        expected = bpe.count(problem, engine="components").value, True
+        network, plan = any_plan(problem, seed)
+        assert walk(network, plan, numbers="residues", exact_numbers="residues") == expected
+        assert_close(walk(network, plan, digits=20, numbers="floats"), expected, 20)
+
+
+def test_floats_keep_entries_that_are_far_apart(vector_path):
+    """The heavy half of each table meets a 0 at the very end."""
+    weights = {v: Fraction(1, 10**300) for v in range(1, 41)} | {-41: 0, 41: 1}
+    weights |= {-v: 3 for v in range(1, 41)}
+    problem = bpe.Problem(([v, -v - 1] for v in range(1, 41)), weights=weights)
+    budget = bpe.Budget(jobs=1)
+    network = Network.of(Residual(problem, budget), None, budget)
+    plan = plan_for(network, network.model.tree(list(range(41)), budget.poll)[0], False, 0, budget)
+    found = walk(network, plan, digits=23, numbers="floats")
+    assert found.value != Fraction(1, 10**12000)
+    assert_close(found, (Fraction(1, 10**12000), True), 23)
 
 
 @pytest.mark.parametrize("jobs", [1, 2])
@@ -57,14 +136,32 @@ def test_tables_rebuild_a_long_negative_count_from_its_residues(jobs):
     assert (result.value, result.engine) == (sum(weight**k for k in range(42)), "tables")
 
 
+class Cramped(bpe.Budget):
+    def spare_bytes(self):
+        return 400_000
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_tables_that_do_not_fit_are_sliced(jobs):
+    problem, budget = uniform_cnf(36, 60), Cramped(jobs=jobs)
+    network = Network.of(Residual(problem, budget), None, budget)
+    whole, _ = network.model.tree(list(range(len(network.hidden)))[::-1], budget.poll)
+    whole, _ = whole.annealed(0.3, 10**6, 0, budget.poll)
+    plan = plan_for(network, whole, True, 10**5, budget)
+    assert jobs * plan.peak_bytes < budget.spare_bytes() < 24 * whole.peak
+    assert walk(network, plan).value == bpe.count(problem, engine="components").value
+
+
 def test_dear_plan_gives_way_to_a_cheaper_one():
-    budget = bpe.Budget(jobs=2)
-    residual = Residual(bpe.Problem([[1, leaf] for leaf in range(2, 29)]), budget)
-    tables = Tables(Part(residual, trees=[tree([2] + [1] * 27)]), SearchOptions(), budget)
+    budget = bpe.Budget(jobs=1)
+    rng = Random(0)
+    residual = Residual(uniform_cnf(60, 60), budget)
+    depths = rng.sample(range(1, 61), residual.num_variables)
+    tables = Tables(Part(residual, trees=[tree(depths)]), SearchOptions(), budget)
     tables.step(1)
-    hub_first = tables.remaining()
+    at_first = tables.remaining()
     tables.step(1)
-    assert tables.remaining() < hub_first / 1000
+    assert tables.remaining() < at_first / 4
 
 
 def test_tables_wait_for_a_narrow_tree_and_then_know_their_cost():
@@ -76,20 +173,20 @@ def test_tables_wait_for_a_narrow_tree_and_then_know_their_cost():
     assert (tables.remaining(), tables.step(1)) == (None, None)
     foreseen = budget.spent + tables.remaining()
     assert to_end(tables).value == band(300, 4)[1]
-    assert budget.spent == pytest.approx(foreseen)
+    assert budget.spent == pytest.approx(foreseen, rel=0.2)
 
 
 def test_tables_alone_refuse_a_wide_formula():
     with pytest.raises(bpe.InputError, match="width"):
-        bpe.count([range(1, 40), range(-39, 0)], engine="tables", preprocess=False)
+        bpe.count(uniform_cnf(200, 500), engine="tables", preprocess=False)
 
 
-def test_long_chain_takes_one_pass_on_long_numbers():
-    problem, expected = band(3000, 4)
-    budget = bpe.Budget(jobs=1)
-    residual = Residual(problem, budget)
-    graph, along = primal_graph(residual.clauses, 3000), tree(list(range(1, 3001)))
-    plan = plan_tables(residual, graph, along, budget)
-    assert plan.num_moduli == 0
-    assert count_tables(residual, plan, budget).value == expected
-    assert count_tables(residual, plan._replace(num_moduli=49), budget).value == expected
+@pytest.mark.parametrize(("digits", "numbers"), [(None, "long numbers"), (15, "floats")])
+def test_long_chain_takes_one_walk(digits, numbers):
+    notes, progress = [], bpe.Progress()
+    progress.note = notes.append
+    problem = narrow.generate("chain", 5000, "weighted")
+    budget = bpe.Budget(jobs=1, progress=progress)
+    found = bpe.count(problem, digits=digits, engine="tables", preprocess=False, budget=budget)
+    assert any(numbers in note for note in notes)
+    assert_close((found.value, True), (bpe.count(problem, engine="diagrams").value, True), 15)

@@ -1,0 +1,61 @@
+// Runs a program on one slice, in one of three arithmetics.
+//
+// The exact ones count in whole numbers: each factor is multiplied by its common denominator.
+#pragma once
+
+#include <gmpxx.h>
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "bpe_core/native/effort.hpp"
+#include "bpe_core/native/vectors.hpp"
+#include "counter/tables/native/program.hpp"
+
+namespace bpe {
+
+// A model's factors as whole numbers.
+struct WholeFactors {
+  // For each factor, by code. The number for `Factor::kOne` is its common denominator.
+  std::vector<std::vector<Gaussian>> numbers;
+
+  static std::optional<WholeFactors> of(const Model& model, double most_bytes, Effort& effort);
+  // For each factor, the logarithm of a bound on its numbers.
+  std::vector<double> bits() const;
+};
+
+struct Slice {
+  const Program& program;
+  std::uint64_t number;
+  VectorPath path;
+};
+
+// On the real parts, or if `is_absolute` on the sums of the absolute values of both parts. The
+// result is a number of `Floats`.
+std::vector<double> float_walk(const Slice& slice, bool is_absolute, Effort& effort);
+
+// That walk is off by at most this share of the true sum on absolute values.
+double float_error(const Program& program);
+
+// How many moduli one walk can take in the lanes of a vector.
+std::size_t num_lanes(VectorPath path);
+
+// Modulo r^2 + 1 for each of the roots r, which stands for the imaginary unit. There is one root,
+// or one for each lane.
+std::vector<std::int64_t> modular_walk(const Slice& slice, const WholeFactors& factors,
+                                       std::span<const std::int64_t> roots, Effort& effort);
+
+// On the real parts, at any length. Along a chain, entries grow a little at each step, and one such
+// walk costs far less than one for each of thousands of moduli.
+mpz_class long_walk(const Slice& slice, const WholeFactors& factors, Effort& effort);
+
+// What that would take, in ticks and bytes.
+std::array<double, 2> cost_of_long_walk(const Program& program, const WholeFactors& factors);
+
+// Whether the clauses have a model, whatever the weights.
+bool has_model(const Slice& slice, Effort& effort);
+
+}  // namespace bpe
