@@ -33,7 +33,7 @@ class ComponentSearch:
         imaginary: list[int],
         priorities: NDArray[np.float64],
         learnt_clauses: int,
-        small: tuple[int, int, int, int, int, int],
+        small: tuple[int, int, int, int, int, int, bool],
         poll: Callable[[float], bool],
         /,
     ) -> None: ...

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from bpe_core import machine, vectors
 from bpe_core.arrays import Bytes, Mask, NativeFormula
 from bpe_core.budget import Budget
+from bpe_core.complex_numbers import log10
 from bpe_core.residual import Residual
 from counter.components import _native
 from counter.decomposition import Decomposition
@@ -25,6 +26,8 @@ _SMALL_CACHE_SHARE = 0.1
 _BYTES_PER_SEARCH, _BYTES_PER_LITERAL = 5_000_000, 100
 # What loading a search costs, and one wait for a task that does not come.
 _TICKS_PER_LITERAL, _TICKS_PER_WAIT = 10, 2_000_000
+# In pairs of doubles: the error for each variable, and the range. See native/small/odds.hpp.
+_ERROR_BITS, _RANGE_BITS = -92, 900
 # The narrower a decomposition is against the formula, the more it overrides the other scores
 # (Korhonen and Jarvisalo, CP 2021).
 _BASE_WEIGHT = 100.0
@@ -48,10 +51,12 @@ class SmallLimits(NamedTuple):
     most_ticks: int = 20_000_000
     # Its hits are on recent entries, so more gains nothing.
     cache_bytes: int = 2**26
+    # Whether weighted counts are in pairs of doubles. See `may_round`.
+    rounds: bool = False
 
-    def native(self, spare_bytes: int) -> tuple[int, int, int, int, int, int]:
+    def native(self, spare_bytes: int) -> tuple[int, int, int, int, int, int, bool]:
         cache_bytes = min(self.cache_bytes, int(_SMALL_CACHE_SHARE * spare_bytes))
-        return *self[:4], cache_bytes, vectors.widest_allowed()
+        return *self[:4], cache_bytes, vectors.widest_allowed(), self.rounds
 
 
 class SearchLimits(NamedTuple):
@@ -62,6 +67,21 @@ class SearchLimits(NamedTuple):
     # Tasks to give away that no idle search has asked for. Tests make hand-overs frequent with it.
     spare_tasks: int = 0
     small: SmallLimits = SmallLimits()
+
+
+def may_round(residual: Residual, error_bits: float) -> bool:
+    """Whether pairs of doubles keep the count within the share 2^`error_bits`.
+
+    Nothing may cancel, and no small component's count may leave their range.
+    """
+    if error_bits < _ERROR_BITS + math.log2(1 + residual.num_variables):
+        return False
+    weights = residual.weights
+    if not weights or weights.is_complex or min(w.real.numerator for w in weights.values) <= 0:
+        return False
+    logs = np.array([log10(weight) for weight in weights.values]) * math.log2(10)
+    odds = logs[weights.codes(residual.originals)] - logs[weights.codes(-residual.originals)]
+    return bool((np.sort(np.abs(odds))[-SmallLimits().variables :] + 1).sum() <= _RANGE_BITS)
 
 
 def _is_useful(tree: Decomposition, total: int) -> bool:
@@ -127,9 +147,10 @@ class ComponentCounter:
     ) -> None:
         self._residual, self._budget = residual, budget
         limits = limits or SearchLimits()
-        if tree is not None and residual.uneven.any() and residual.hidden.any():
-            # The small search has no tables for weights, and here it loses the reuse that a narrow
-            # decomposition gives the large one.
+        is_exact = residual.uneven.any() and not limits.small.rounds
+        if tree is not None and is_exact and residual.hidden.any():
+            # The small search has no tables for exact weights, and here it loses the reuse that a
+            # narrow decomposition gives the large one.
             limits = limits._replace(small=limits.small._replace(variables=0))
         self._limits = limits
         self._weights = IntegerWeights(residual)
@@ -212,8 +233,13 @@ class Components(Engine):
     def step(self, ticks: float) -> Tally | None:
         if tree := self._better_tree():
             self._tree, self._counter = tree, None
-        counter = self._counter or ComponentCounter(self.residual, self._tree, self.budget)
-        self._counter = counter
+        if (counter := self._counter) is None:
+            limits = SearchLimits(
+                small=SmallLimits(rounds=may_round(self.residual, self.error_bits))
+            )
+            counter = self._counter = ComponentCounter(
+                self.residual, self._tree, self.budget, limits
+            )
         return counter.run(ticks)
 
     def release(self) -> None:

@@ -14,14 +14,14 @@ std::vector<Key> to_keys(std::span<const std::uint64_t> words) {
 }
 
 using SmallLimitsIn =
-    std::tuple<unsigned, std::uint64_t, unsigned, std::uint64_t, std::size_t, std::uint8_t>;
+    std::tuple<unsigned, std::uint64_t, unsigned, std::uint64_t, std::size_t, std::uint8_t, bool>;
 
 small::Limits to_small_limits(const SmallLimitsIn& limits) {
-  const auto [variables, entries, lanes, ticks, bytes, path] = limits;
+  const auto [variables, entries, lanes, ticks, bytes, path, may_round] = limits;
   if (variables > small::kMaxVariables || lanes > small::kLaneBits) {
     throw std::invalid_argument("too many variables for the small search");
   }
-  return {variables, entries, lanes, ticks, bytes, static_cast<VectorPath>(path)};
+  return {variables, entries, lanes, ticks, bytes, static_cast<VectorPath>(path), may_round};
 }
 
 }  // namespace

@@ -9,7 +9,7 @@ import pytest
 import bpe
 from bpe_core import vectors
 from bpe_core.residual import Residual
-from counter.components.search import ComponentCounter, SearchLimits, SmallLimits
+from counter.components.search import ComponentCounter, SearchLimits, SmallLimits, may_round
 from counter.decomposition import Decomposition
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
@@ -51,6 +51,53 @@ def test_clause_sets_of_every_width_agree_with_the_large_search(task, vector_pat
         problem = bpe.Problem(rows, show=show, weights=weights if "w" in task else None)
         expected = search(problem)
         assert all(small(problem, name) == expected for name in LIMITS), variables
+
+
+def assert_rounds_closely(problem, expected, **options):
+    for name, limits in LIMITS.items():
+        found = search(problem, SearchLimits(small=limits._replace(rounds=True)), **options)
+        assert found.satisfiable == expected[1], name
+        assert abs(found.value - expected[0]) * 2**92 <= problem.num_variables * expected[0], name
+
+
+@pytest.mark.parametrize("task", ["wmc", "pwmc"])
+def test_rounded_count_is_within_its_bound_of_brute_force(task, vector_path):
+    for seed in range(60):
+        problem = random_problem(seed, task, 15, positive_weights=True)
+        longer = {x: w * Fraction(10**30 + abs(x), 10**30) for x, w in problem.weights.items()}
+        problem = bpe.Problem(
+            problem.clauses, problem.num_variables, show=problem.show, weights=longer
+        )
+        expected = brute_force.count(problem), bool(brute_force.models(problem))
+        assert_rounds_closely(problem, expected, defined=seed % 2)
+
+
+@pytest.mark.parametrize("task", ["wmc", "pwmc"])
+def test_rounded_count_is_within_its_bound_of_the_large_search(task, vector_path):
+    for variables, clauses in ((30, 60), (48, 190), (64, 256), (70, 280)):
+        rng = Random(variables)
+        show = rng.sample(range(1, variables + 1), variables - 9) if "p" in task else None
+        literals = [sign * v for v in range(1, variables + 1) if v % 5 for sign in (1, -1)]
+        weights = {x: Fraction(rng.randint(10**22, 10**25), 7) for x in literals}
+        problem = bpe.Problem(uniform_cnf(variables, clauses).clauses, show=show, weights=weights)
+        assert_rounds_closely(problem, search(problem))
+
+
+@pytest.mark.parametrize(
+    ("weight", "error_bits", "expected"),
+    [
+        ("0.3", -77, True),
+        ("0.3", -95, False),
+        ("1e-300", -77, False),
+        ("1e300", -77, False),
+        (0, -77, False),
+        ("-0.3", -77, False),
+        ("1+i", -77, False),
+    ],
+)
+def test_search_rounds_only_where_its_bound_holds(weight, error_bits, expected):
+    residual = Residual(bpe.Problem([[1, 2], [-1, 3]], weights={1: weight, -1: 1}), bpe.Budget())
+    assert may_round(residual, error_bits) == expected
 
 
 @pytest.mark.parametrize("length", [33, 36, 38, 39, 40, 41, 64])

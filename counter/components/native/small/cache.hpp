@@ -20,7 +20,13 @@ class Cache {
     Key key;
     std::uint64_t value = 0;  // the count, or for a long one the place of its limbs
     std::int32_t limbs = 0;   // negative for a negative count
-    bool satisfiable = false;
+    std::uint32_t satisfiable = 0;
+  };
+  // A pair of doubles takes the room of all but the key.
+  template <class Number>
+  struct With {
+    Key key;
+    Number number;
   };
 
   explicit Cache(std::size_t max_bytes) : max_bytes_(max_bytes), lines_(1), ring_(1) {}
@@ -56,7 +62,7 @@ class Cache {
     if (size > ring_.size() - (end_ & (ring_.size() - 1))) end_ = (end_ | (ring_.size() - 1)) + 1;
     if (size > ring_.size()) return;
     std::copy_n(mpz_limbs_read(count.get_mpz_t()), size, &ring_[end_ & (ring_.size() - 1)]);
-    store({key, end_, static_cast<std::int32_t>(size) * sgn(count), satisfiable});
+    store({key, end_, static_cast<std::int32_t>(size) * sgn(count), satisfiable ? 1U : 0U});
     end_ += size;
   }
 

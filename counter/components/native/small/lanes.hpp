@@ -1,8 +1,6 @@
 // The projection of a part on its last support variables, as a truth table in vector registers.
 #pragma once
 
-#include <gmpxx.h>
-
 #include <algorithm>
 #include <array>
 #include <cstring>
@@ -10,7 +8,6 @@
 
 #include "bpe_core/native/effort.hpp"
 #include "counter/components/native/small/formula.hpp"
-#include "counter/native/weights.hpp"
 
 namespace bpe::small {
 
@@ -235,10 +232,11 @@ class LaneSearch {
 };
 
 // The weight of the lanes from `start` on that the variables span. False if there are none.
+template <class Factors, class Number>
 // NOLINTNEXTLINE(misc-no-recursion): nine levels.
-[[gnu::noinline]] inline bool weigh_rows(const LaneWords& words, unsigned start,
-                                         std::span<const Var> variables, const Weights& weights,
-                                         mpz_class& total, mpz_class* spare) {
+[[gnu::noinline]] bool weigh_rows(const LaneWords& words, unsigned start,
+                                  std::span<const Var> variables, const Factors& weights,
+                                  Number& total, Number* spare) {
   const auto slice = [&](unsigned from, std::size_t bits) {
     return words[from / 64] >> from % 64 & kFirstLanes[bits][0];
   };

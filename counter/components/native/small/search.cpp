@@ -11,6 +11,8 @@ namespace {
 constexpr std::uint64_t kTicksPerDecision = 80;
 constexpr std::uint64_t kTicksPerTable = 15;
 constexpr std::uint64_t kEntriesPerTick = 20;
+// What an entry costs as a pair of doubles, against one as a float.
+constexpr unsigned kCostOfPairs = 3;
 // With more counted variables a count seldom fits a float, so it is not worth the try.
 constexpr unsigned kMostVariablesForFloats = 40;
 // With less support, a plain search is quicker than lanes.
@@ -56,6 +58,17 @@ class Run {
     const Part<W> whole = formula.load(task_.all, [&](auto add) {
       for (const Clause& clause : task_.clauses) add(clause);
     });
+    if (task_.weighted != 0 && !search_.odds_.empty()) {
+      const Rounded total = round(formula, whole, key_of(formula, whole));
+      if (stopped_) return std::nullopt;
+      result = total.high == 0 ? 0 : 1;
+      if (total.high == 0) return false;
+      for_each(task_.weighted, [&](unsigned var) {
+        mpz_mul(result.get_mpz_t(), result.get_mpz_t(), weights_[var][1]);
+      });
+      multiply_whole(result, total);
+      return true;
+    }
     __mpz_struct view;
     const mpz_srcptr total =
         weigh(formula, whole, key_of(formula, whole), view, search_.numbers_.data());
@@ -140,14 +153,19 @@ class Run {
   }
 
   template <std::size_t W>
-  std::optional<Word> count_by_tables(const Formula<W>& formula, const Part<W>& part) {
+  bool suits_tables(const Formula<W>& formula, const Part<W>& part, unsigned cost, Order& order) {
     const Word hidden = (part.variables & task_.support) == 0 ? part.variables : task_.hidden;
-    Order order;
     effort_.spend(4 * std::uint64_t{size(part.variables)});
-    if (!find_order(formula, part, hidden, search_.limits_.table_entries, order))
-      return std::nullopt;
-    effort_.spend((kTicksPerTable * order.size) + (order.entries / kEntriesPerTick));
-    return count_in(order);
+    if (!find_order(formula, part, hidden, search_.limits_.table_entries / cost, order))
+      return false;
+    effort_.spend((kTicksPerTable * order.size) + (cost * order.entries / kEntriesPerTick));
+    return true;
+  }
+
+  template <std::size_t W>
+  std::optional<Word> count_by_tables(const Formula<W>& formula, const Part<W>& part) {
+    Order order;
+    return suits_tables(formula, part, 1, order) ? count_in(order) : std::nullopt;
   }
 
   std::optional<Word> count_in(const Order& order) {
@@ -207,9 +225,59 @@ class Run {
     return total;
   }
 
-  // Like `count`, with weights. Those can make the count 0 when there are models, so it is null
-  // when there are none. `spare` is room for the numbers of this level and all below. The count
-  // lies there or, by way of `view`, in the cache, and lasts until the next one.
+  // Like `count`, on the odds. As they are positive, it is 0 only if there is no model.
+  template <std::size_t W>
+  Rounded round(const Formula<W>& formula, const Part<W>& part, const Key& key) {
+    using Stored = Cache::With<Rounded>;
+    if ((part.variables & task_.weighted) == 0) return rounded(count(formula, part, key));
+    if (const Cache::Entry* known = search_.cache_.find(key))
+      return std::bit_cast<Stored>(*known).number;
+    const Rounded total = narrowest(
+        formula, part, [&](const auto& own, const auto& whole) { return round_anew(own, whole); });
+    if (!stopped_) search_.cache_.store(std::bit_cast<Cache::Entry>(Stored{key, total}));
+    return total;
+  }
+
+  template <std::size_t W>
+  Rounded round_anew(const Formula<W>& formula, const Part<W>& part) {
+    const Odds& odds = search_.odds_;
+    Rounded total{0, 0};
+    if (out_of_ticks(part.variables)) return total;
+    if (Order order; suits_tables(formula, part, kCostOfPairs, order))
+      return round_in(order, part.variables);
+    if (suits_lanes(part.variables)) {
+      std::array<Rounded, kLaneBits> spare;
+      weigh_table(project(formula, part), part.variables, odds, total, spare.data());
+      return total;
+    }
+    std::array<Branch<W>, 2> branches;
+    fork(formula, part, branches);
+    for (const Branch<W>& branch : branches) {
+      if (!branch.consistent) continue;
+      Rounded product{1, 0};
+      for_each(branch.free,
+               [&](unsigned var) { odds.multiply_by_free(product, task_.numbers[var]); });
+      for_each(branch.assigned & ~branch.negative & task_.weighted,
+               [&](unsigned var) { product *= odds.of(task_.numbers[var]); });
+      for (unsigned at = 0; at < branch.num_parts && product.high != 0; ++at) {
+        product *= round(formula, branch.parts[at], branch.key(at));
+      }
+      total += product;
+    }
+    return total;
+  }
+
+  Rounded round_in(const Order& order, Word variables) {
+    std::array<const Rounded*, kMaxVariables> odds{};
+    for_each(variables & task_.weighted, [&](unsigned var) {
+      odds[order.positions[var]] = &search_.odds_.of(task_.numbers[var]);
+    });
+    return Isa::call([&] { return Tables<Isa, Rounded>(order, search_.table_room_).weigh(odds); });
+  }
+
+  // Like `count`, with exact weights. Those can make the count 0 when there are models, so it is
+  // null when there are none. `spare` is room for the numbers of this level and all below. The
+  // count lies there or, by way of `view`, in the cache, and lasts until the next one.
   template <std::size_t W>
   mpz_srcptr weigh(const Formula<W>& formula, const Part<W>& part, const Key& key,
                    __mpz_struct& view, mpz_class* spare) {
@@ -218,7 +286,7 @@ class Run {
       return (total = count(formula, part, key)) != 0 ? total.get_mpz_t() : nullptr;
     const Cache::Entry* known = search_.cache_.find(key);
     if (known != nullptr && search_.cache_.read(*known, view))
-      return known->satisfiable ? &view : nullptr;
+      return known->satisfiable != 0 ? &view : nullptr;
     const bool satisfiable = narrowest(formula, part, [&](const auto& own, const auto& whole) {
       return weigh_anew(own, whole, total, spare + 1);
     });
@@ -231,7 +299,7 @@ class Run {
                   mpz_class* spare) {
     if (out_of_ticks(part.variables)) return false;
     if (suits_lanes(part.variables))
-      return weigh_table(project(formula, part), part.variables, total, spare);
+      return weigh_table(project(formula, part), part.variables, *search_.weights_, total, spare);
     std::array<Branch<W>, 2> branches;
     fork(formula, part, branches);
     total = 0;
@@ -261,13 +329,15 @@ class Run {
     return true;
   }
 
-  bool weigh_table(const LaneWords& rows, Word variables, mpz_class& total, mpz_class* spare) {
+  template <class Factors, class Number>
+  bool weigh_table(const LaneWords& rows, Word variables, const Factors& weights, Number& total,
+                   Number* spare) {
     std::array<Var, kLaneBits> support{};
     unsigned next = 0;
     for_each(variables & task_.support,
              [&](unsigned var) { support[next++] = task_.numbers[var]; });
     effort_.spend(2 * count_rows(rows));
-    return weigh_rows(rows, 0, std::span(support).first(next), *search_.weights_, total, spare);
+    return weigh_rows(rows, 0, std::span(support).first(next), weights, total, spare);
   }
 
   // By support variable, if any has weights: that of each literal, and their sum.

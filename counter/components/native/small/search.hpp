@@ -1,8 +1,9 @@
 // The component search again, for components of at most 64 variables and 256 clauses.
 //
 // It works on bit sets, learns no clauses, and settles the last variables at once: by tables where
-// a part is narrow and has no weights, and by lanes where little support is left among hidden
-// variables. Counts without weights stay in machine words.
+// a part is narrow, and by lanes where little support is left among hidden variables. Counts
+// without weights stay in machine words, and rounded ones in pairs of doubles. Exact weighted
+// counts need long numbers, and get no tables.
 #pragma once
 
 #include <gmpxx.h>
@@ -16,6 +17,7 @@
 #include "bpe_core/native/vectors.hpp"
 #include "counter/components/native/small/cache.hpp"
 #include "counter/components/native/small/formula.hpp"
+#include "counter/components/native/small/odds.hpp"
 #include "counter/components/native/small/tables.hpp"
 #include "counter/native/weights.hpp"
 
@@ -29,6 +31,7 @@ struct Limits {
   std::uint64_t most_ticks;
   std::size_t cache_bytes;
   VectorPath path;
+  bool may_round;
 };
 
 // A connected and propagated formula, whose variables are numbered by their bits.
@@ -46,7 +49,11 @@ struct Task {
 class Search {
  public:
   Search(const Limits& limits, const Weights& weights, Effort& effort)
-      : limits_(limits), weights_(&weights), effort_(&effort), cache_(limits.cache_bytes) {}
+      : limits_(limits),
+        weights_(&weights),
+        odds_(limits.may_round ? Odds(weights) : Odds()),
+        effort_(&effort),
+        cache_(limits.cache_bytes) {}
 
   // Whether the task has a model, with its count in `result`. Nothing if the ticks run out.
   std::optional<bool> count(const Task& task, std::uint64_t ticks, mpz_class& result);
@@ -60,6 +67,7 @@ class Search {
 
   Limits limits_;
   const Weights* weights_;
+  Odds odds_;
   Effort* effort_;
   Cache cache_;
   std::vector<Block> table_room_;

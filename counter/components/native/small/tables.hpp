@@ -3,7 +3,8 @@
 // A table entry is a vector, with a lane for each assignment to the last few variables. Entries are
 // floating-point numbers, as those multiply fastest. All are whole and none is negative, so a
 // number that was rounded either meets a factor 0 or leaves the result as large as itself. A result
-// below the first number that can be rounded is therefore exact, and no other is used.
+// below the first number that can be rounded is therefore exact, and no other is used. With odds,
+// entries are pairs of doubles.
 #pragma once
 
 #include <algorithm>
@@ -11,10 +12,12 @@
 #include <cstring>
 #include <limits>
 #include <optional>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
 #include "counter/components/native/small/formula.hpp"
+#include "counter/components/native/small/odds.hpp"
 
 namespace bpe::small {
 
@@ -84,34 +87,60 @@ struct alignas(64) Block {
 template <class Isa, class Number>
 class Tables {
  public:
-  Tables(const Order& order, std::vector<Block>& room) : total_(Vector{} + 1), order_(order) {
+  // By position, for the variables that have weights.
+  using AllOdds = std::array<const Rounded*, kMaxVariables>;
+
+  Tables(const Order& order, std::vector<Block>& room) : order_(order) {
+    total_ = 1;
     // At worst a table holds no variable of the lanes, and takes a vector for each entry.
-    const std::size_t blocks = 1 + (order.entries * kBytes / sizeof(Block));
+    const std::size_t blocks = 1 + (order.entries * sizeof(Entry) / sizeof(Block));
     if (room.size() < blocks) room.resize(blocks);
     next_ = reinterpret_cast<Entry*>(room.data());
   }
 
   // Nothing if the count is too large for `Number`.
   std::optional<Word> count() {
-    for (unsigned at = 0; at < order_.num_clauses; ++at) add_clause(order_.clauses[at]);
-    for (unsigned position = order_.size; position-- > kLaneBits;) {
-      eliminate(position, position >= order_.num_counted);
-    }
+    eliminate_all(nullptr);
     return fold_lanes();
   }
 
+  Rounded weigh(const AllOdds& odds) {
+    eliminate_all(&odds);
+    std::array<Rounded, kLanes> sums;
+    for (unsigned lane = 0; lane < kLanes; ++lane)
+      sums[lane] = {total_.high[lane], total_.low[lane]};
+    for (unsigned position = std::min(order_.size, kLaneBits); position-- > 0;) {
+      for (unsigned lane = 0; lane < 1U << position; ++lane) {
+        Rounded& other = sums[lane + (1U << position)];
+        if (odds[position] != nullptr) other *= *odds[position];
+        if (position < order_.num_counted || sums[lane].high == 0) sums[lane] += other;
+      }
+    }
+    return sums[0];
+  }
+
  private:
+  static constexpr bool kHasPairs = std::is_same_v<Number, Rounded>;
+  using Real = std::conditional_t<kHasPairs, double, Number>;
   static constexpr std::size_t kBytes = sizeof(typename Isa::Vector);
   // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from a dependent alias.
-  typedef Number Vector __attribute__((vector_size(kBytes)));
-  static constexpr unsigned kLanes = kBytes / sizeof(Number);
+  typedef Real Vector __attribute__((vector_size(kBytes)));
+  static constexpr unsigned kLanes = kBytes / sizeof(Real);
   static constexpr unsigned kLaneBits = std::countr_zero(kLanes);
-  struct alignas(kBytes) Entry {
-    Vector lanes;
+  struct alignas(kBytes) Single {
+    Vector high;
+
+    Single& operator=(Real number) {
+      high = Vector{} + number;
+      return *this;
+    }
+    void operator*=(const Single& other) { high *= other.high; }
+    void operator+=(const Single& other) { high += other.high; }
   };
+  using Entry = std::conditional_t<kHasPairs, Pair<Isa>, Single>;
   // A table, or else a clause: `lanes` is 1 where its lowest variables satisfy it.
   struct Item {
-    Entry lanes;
+    Single lanes;
     Word scope;
     Word falsifying;
     const Entry* entries;
@@ -120,7 +149,7 @@ class Tables {
 
   // By position and sign: 1 in the lanes in which the literal is false.
   alignas(64) static constexpr auto kFalse = [] {
-    std::array<std::array<std::array<Number, kLanes>, 2>, kMaxVariables> all{};
+    std::array<std::array<std::array<Real, kLanes>, 2>, kMaxVariables> all{};
     for (unsigned position = 0; position < kMaxVariables; ++position) {
       for (unsigned lane = 0; lane < 2 * kLanes; ++lane) {
         const unsigned negative = lane / kLanes;
@@ -130,6 +159,19 @@ class Tables {
     }
     return all;
   }();
+
+  // By 0 or 1 in each lane.
+  static void mask(Entry& entry, const Vector& lanes) {
+    entry.high *= lanes;
+    if constexpr (kHasPairs) entry.low *= lanes;
+  }
+
+  void eliminate_all(const AllOdds* odds) {
+    for (unsigned at = 0; at < order_.num_clauses; ++at) add_clause(order_.clauses[at]);
+    for (unsigned position = order_.size; position-- > kLaneBits;) {
+      eliminate(position, kHasPairs ? (*odds)[position] : nullptr);
+    }
+  }
 
   void add(Item& item) {
     const unsigned top = 63 - std::countl_zero(item.scope);
@@ -152,15 +194,15 @@ class Tables {
     });
     scope = scope >> kLaneBits << kLaneBits;
     if (scope == 0) {
-      total_ *= 1 - falsified;
+      mask(total_, 1 - falsified);
     } else {
       add(items_[num_items_++] =
-              Item{Entry{1 - falsified}, scope, falsifying & scope, nullptr, nullptr});
+              Item{Single{1 - falsified}, scope, falsifying & scope, nullptr, nullptr});
     }
   }
 
   // Bit i of an index is the value of the i-th variable of the scope. The highest is eliminated.
-  void eliminate(unsigned position, bool hidden) {
+  void eliminate(unsigned position, const Rounded* odds) {
     const Word scope = scopes_[position] & ~bit(position);
     const std::size_t half = std::size_t{1} << size(scope);
     Entry* const low = next_;
@@ -171,33 +213,46 @@ class Tables {
       const Entry* const upper = item->entries + (std::size_t{1} << (size(item->scope) - 1));
       if (std::exchange(filled, true)) {
         walk(scope, item->scope, [&](std::size_t to, std::ptrdiff_t from) {
-          low[to].lanes *= item->entries[from].lanes;
-          high[to].lanes *= upper[from].lanes;
+          low[to] *= item->entries[from];
+          high[to] *= upper[from];
         });
       } else {
         walk(scope, item->scope, [&](std::size_t to, std::ptrdiff_t from) {
-          low[to].lanes = item->entries[from].lanes;
-          high[to].lanes = upper[from].lanes;
+          low[to] = item->entries[from];
+          high[to] = upper[from];
         });
       }
     }
-    for (std::size_t at = 0; !filled && at < half; ++at)
-      low[at].lanes = high[at].lanes = Vector{} + 1;
+    for (std::size_t at = 0; !filled && at < half; ++at) low[at] = high[at] = 1;
     for (const Item* item = first_[position]; item != nullptr; item = item->next) {
       if (item->entries == nullptr) apply(*item, scopes_[position], low);
     }
-    if (hidden) {
-      for (std::size_t at = 0; at < half; ++at)
-        low[at].lanes = low[at].lanes > high[at].lanes ? low[at].lanes : high[at].lanes;
-    } else {
-      for (std::size_t at = 0; at < half; ++at) low[at].lanes += high[at].lanes;
-    }
+    fold(low, half, position >= order_.num_counted, odds);
     if (scope == 0) {
-      total_ *= low->lanes;
+      total_ *= *low;
     } else {
-      add(items_[num_items_++] = Item{Entry{}, scope, 0, low, nullptr});
+      add(items_[num_items_++] = Item{Single{}, scope, 0, low, nullptr});
       next_ = high;
     }
+  }
+
+  static void fold(Entry* low, std::size_t half, bool hidden, const Rounded* odds) {
+    Entry* const high = low + half;
+    if constexpr (kHasPairs) {
+      if (odds != nullptr) {
+        const Entry factor{Vector{} + odds->high, Vector{} + odds->low};
+        for (std::size_t at = 0; at < half; ++at) {
+          Entry term = high[at];
+          term *= factor;
+          low[at] += term;
+        }
+        return;
+      }
+    }
+    for (std::size_t at = 0; hidden && at < half; ++at) {
+      low[at].high = low[at].high > high[at].high ? low[at].high : high[at].high;
+    }
+    for (std::size_t at = 0; !hidden && at < half; ++at) low[at] += high[at];
   }
 
   // Calls `visit` with each index over `scope`, and that of the same assignment over `inner`.
@@ -234,10 +289,10 @@ class Tables {
       open ^= place;
       table += (clause.falsifying >> position & 1U) * place;
     });
-    const Vector lanes = clause.lanes.lanes;
+    const Vector lanes = clause.lanes.high;
     Word subset = 0;
     do {
-      table[subset].lanes *= lanes;
+      mask(table[subset], lanes);
       subset = (subset - open) & open;
     } while (subset != 0);
   }
@@ -247,8 +302,8 @@ class Tables {
         static_cast<Number>(Word{1} << unsigned{std::numeric_limits<Number>::digits});
     std::array<Word, kLanes> counts{};
     for (unsigned lane = 0; lane < kLanes; ++lane) {
-      if (total_[lane] >= kExactBelow) return std::nullopt;
-      counts[lane] = static_cast<std::int64_t>(total_[lane]);
+      if (total_.high[lane] >= kExactBelow) return std::nullopt;
+      counts[lane] = static_cast<std::int64_t>(total_.high[lane]);
     }
     for (unsigned position = std::min(order_.size, kLaneBits); position-- > 0;) {
       for (unsigned lane = 0; lane < 1U << position; ++lane) {
@@ -259,7 +314,7 @@ class Tables {
     return counts[0];
   }
 
-  alignas(kBytes) Vector total_;
+  alignas(kBytes) Entry total_;
   std::array<Item, kMaxClauses + kMaxVariables> items_;
   const Order& order_;
   Entry* next_;
