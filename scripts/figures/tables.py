@@ -1,0 +1,122 @@
+"""Prints the tables of docs/benchmarks.md on the engine `tables`.
+
+Usage: python -m scripts.figures.tables [FIELD]
+
+FIELD has the folders `beliefs`, with a .bif file beside each CNF, and `coins`.
+"""
+
+import lzma
+import math
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+from itertools import product
+from pathlib import Path
+from random import Random
+
+import numpy as np
+
+import bpe
+from bpe_core import vectors
+from bpe_core.residual import Residual
+from counter.tables import _native
+from counter.tables.network import Network
+from counter.tables.residues import roots_beyond
+from scripts.figures.kernels import timed_count
+from scripts.generators import narrow
+
+# The kernel multiplies two square matrices of 2 to so many rows.
+_BITS = 9
+
+
+def best_seconds(work: Callable[[], object]) -> float:
+    def seconds() -> float:
+        started = time.perf_counter()
+        work()
+        return time.perf_counter() - started
+
+    return min(seconds() for _ in range(3))
+
+
+def _matrix_product() -> bpe.Problem:
+    """A wide clause for each matrix and one on their product. Variables 1 to 3 keep them apart."""
+    rng, last = Random(0), 3 + 3 * _BITS
+    middle, rows, columns = (range(first, first + _BITS) for first in range(4, last, _BITS))
+    weights = {x: Fraction(rng.randint(1, 999), 1000) for x in range(-last, last + 1) if x}
+    clauses = [[1, *middle, *rows], [2, *middle, *columns], [3, *rows, *columns]]
+    return bpe.Problem(clauses, weights=weights)
+
+
+def kernel_rows() -> Iterator[str]:
+    budget, side = bpe.Budget(jobs=1), 2**_BITS
+    network = Network.of(Residual(_matrix_product(), budget), None, budget)
+    assert network is not None
+    factors, nodes = network.whole_factors, len(network.hidden)
+    assert factors is not None
+    tree, _ = network.model.tree(list(range(nodes)), budget.poll)
+    program = _native.Program(tree.annealed(0.1, 10**6, 0, budget.poll)[0])
+    for path in reversed(range(len(vectors.PATHS))):
+        if path and _native.num_lanes(path) == _native.num_lanes(path - 1):
+            continue  # The processor lacks it.
+        floats = partial(program.float_walk, 0, path, False, budget.poll)
+        residues = partial(program.modular_walk, 0, path, factors, roots_beyond(1), budget.poll)
+        rates = (f"{side**3 / best_seconds(walk) / 1e6:,.0f}" for walk in (floats, residues))
+        yield f"| {vectors.PATHS[path]} | {' | '.join(rates)} |"
+    matrix = np.random.default_rng(0).random((side, side))
+    for by_blas in (False, True):
+        seconds = best_seconds(partial(np.einsum, "ij,jk->ik", matrix, matrix, optimize=by_blas))
+        yield f"| `numpy.einsum`, optimize={by_blas} | {side**3 / seconds / 1e6:,.0f} | |"
+
+
+def _by_pyagrum(network: Path, cnf: Path) -> tuple[float, float]:
+    """The probability of the evidence, which is the CNF's positive units, and the seconds."""
+    import pyagrum
+
+    units = {clause[0] for clause in bpe.read(cnf).clauses if len(clause) == 1}
+    with tempfile.TemporaryDirectory() as folder:
+        (plain := Path(folder, "in.bif")).write_bytes(lzma.decompress(network.read_bytes()))
+        started = time.monotonic()
+        loaded = pyagrum.loadBN(str(plain))
+    states = [
+        (n, s) for n in sorted(loaded.nodes()) for s in range(loaded.variable(n).domainSize())
+    ]
+    inference = pyagrum.LazyPropagation(loaded)  # type: ignore[no-untyped-call, unused-ignore]
+    inference.setNumberOfThreads(1)
+    inference.setEvidence(dict(state for v, state in enumerate(states, 1) if v in units))
+    return inference.evidenceProbability(), time.monotonic() - started
+
+
+def network_rows(field: Path) -> Iterator[str]:
+    logs = []
+    for cnf in (
+        path for name in ("beliefs", "coins") for path in sorted(field.glob(f"{name}/*.cnf.xz"))
+    ):
+        name = cnf.name.removesuffix(".cnf.xz")
+        count, seconds = timed_count(cnf)
+        other = "over 100"
+        if name != "link":
+            expected, peer_seconds = _by_pyagrum(field / "beliefs" / f"{name}.bif.xz", cnf)
+            assert math.isclose(float(count), expected, rel_tol=1e-4), cnf
+            other = f"{peer_seconds:.2f}"
+            logs.append(math.log((1 + seconds) / (1 + peer_seconds)))
+        yield f"| `{cnf.parent.name}/{name}` | {seconds:.2f} | {other} |"
+    yield f"| Ratio | {math.exp(sum(logs) / len(logs)):.2f} | 1 |"
+
+
+def main() -> None:
+    print("| Millions of products a second | Floats | Residues |\n|---|---|---|")
+    print(*kernel_rows(), sep="\n", flush=True)
+    if len(sys.argv) > 1:
+        print("\n| Seconds | `bpe count` | pyAgrum |\n|---|---|---|")
+        print(*network_rows(Path(sys.argv[1])), sep="\n", flush=True)
+    print("\n| Formula | 10,000 variables | 100,000 |\n|---|---|---|")
+    for family, form in product(narrow.FAMILIES, narrow.FORMS):
+        runs = (timed_count(narrow.generate(family, size, form)) for size in (10_000, 100_000))
+        print(f"| {family}, {form} |", *(f"{seconds:.1f} s |" for _, seconds in runs), flush=True)
+
+
+if __name__ == "__main__":
+    main()
