@@ -29,6 +29,8 @@ _CLAIM_IF_HIDING = 1 / 32
 # A recovered network is of use if it has at most this share of the variables as nodes. With the
 # second share or less, the other engines are swamped, and it claims its whole share.
 _MOST_NODES, _FEW_NODES = 0.6, 0.1
+# Its claim falls with the root of what its plan takes beyond this.
+_FEASIBLE_TICKS = 1e10
 # With fewer, a search ends before goatd is even loaded.
 _FEW_VARIABLES = 100
 
@@ -136,7 +138,9 @@ class NetworkTables(Tables):
         if not self._planner:
             return 1 if self.residual.num_variables >= _FEW_VARIABLES else _CLAIM
         share = len(self._planner.network.hidden) / self.residual.num_variables
-        return max(_CLAIM, (_FEW_NODES / max(share, _FEW_NODES)) ** 2)
+        ticks = self._planner.plan.ticks if self._planner.plan else math.inf
+        hope = math.sqrt(_FEASIBLE_TICKS / max(ticks, _FEASIBLE_TICKS))
+        return max(_CLAIM, hope * (_FEW_NODES / max(share, _FEW_NODES)) ** 2)
 
     def _has_news(self) -> bool:
         return not self._has_looked and self.residual.num_variables > 0

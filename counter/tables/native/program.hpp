@@ -5,9 +5,11 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
+#include "counter/tables/native/rooms.hpp"
 #include "counter/tables/native/tree.hpp"
 
 namespace bpe {
@@ -34,6 +36,7 @@ struct Program {
   std::vector<Step> steps;
   // The room for all tables. Those that are needed at the same time do not overlap.
   std::uint64_t entries = 0;
+  std::shared_ptr<Rooms> rooms = std::make_shared<Rooms>();
 };
 
 }  // namespace bpe

@@ -12,6 +12,8 @@ namespace {
 // In the time of one product: a step before its first entry; an entry of a leaf; and writing and
 // reading an entry of a table that fits into the cache, or does not.
 constexpr double kStepCost = 800, kLeafCost = 8, kNearCost = 1.5, kFarCost = 7;
+// Its tables have few zeros to skip, and take a further pass.
+constexpr double kCostOfBoolean = 2.5;
 constexpr double kEntriesInCache = 1U << 18U;
 
 // Annealing leaves alone the vertices that cost less than this share of the dearest.
@@ -22,8 +24,8 @@ constexpr int kTemperatures = 50;
 double cost_of(const Tree::Vertex& vertex) {
   if (vertex.is_leaf()) return kStepCost / 2 + (kLeafCost * vertex.entries);
   const double each = vertex.entries > kEntriesInCache ? kFarCost : kNearCost;
-  const double passes = vertex.is_boolean ? 1.5 : 1;
-  return kStepCost + vertex.products + (passes * each * vertex.entries);
+  const double work = vertex.products + (each * vertex.entries);
+  return kStepCost + (vertex.is_boolean ? kCostOfBoolean * work : work);
 }
 
 }  // namespace

@@ -5,7 +5,6 @@
 #include <memory>
 #include <stdexcept>
 
-#include "bpe_core/native/huge_pages.hpp"
 #include "counter/tables/native/kernel.hpp"
 #include "counter/tables/native/machine.hpp"
 
@@ -25,8 +24,10 @@ class VectorTables {
         convert_(convert),
         // The odd gap keeps the planes apart in the cache.
         length_(((program.entries * lanes) | 511U) + 1 + 168),
-        memory_(uninitialized_huge<double>(kPlanes * length_)),
+        rooms_(*program.rooms),
+        room_(rooms_.take(kPlanes * length_)),
         kernel_(arithmetic, planes()) {}
+  ~VectorTables() { rooms_.give_back(std::move(room_)); }
 
   void choose(std::uint32_t factor) {
     const std::size_t own = factor == kNone ? 0 : model_.factors[factor].numbers.size();
@@ -56,7 +57,7 @@ class VectorTables {
   }
   void multiply(Loops& loops, Effort& effort) { kernel_.run(loops, effort); }
   double& at(std::uint64_t place, std::size_t lane, std::size_t plane) {
-    return memory_[(plane * length_) + (place * lanes_) + lane];
+    return room_.numbers[(plane * length_) + (place * lanes_) + lane];
   }
 
  private:
@@ -70,7 +71,8 @@ class VectorTables {
   std::size_t lanes_;
   Convert convert_;
   std::size_t length_;
-  HugeArray<double> memory_;
+  Rooms& rooms_;
+  Rooms::Room room_;
   Kernel<Isa, Arithmetic> kernel_;
   std::vector<std::array<double, kPlanes>> numbers_;
 };
@@ -124,7 +126,7 @@ std::vector<double> residue_walk(const Slice& slice, const WholeFactors* factors
   return vector_walk(slice, residues_for(roots), roots.size(), convert, factors == nullptr, effort);
 }
 
-constexpr double kTicksPerLongStep = 40, kTicksPerLongProduct = 1.5, kLimbsPerTick = 16;
+constexpr double kTicksPerLongStep = 40, kTicksPerLongProduct = 4, kLimbsPerTick = 8;
 
 class LongTables {
  public:
