@@ -14,6 +14,11 @@ from preproc import _native, effort
 from preproc.options import Options
 from preproc.simplification import vivify
 
+# No counter minds the first width, and past the second none follows a tree.
+_HARMLESS_WIDTH, _MOST_WIDTH = 8, 100
+# The edges that one elimination may add in each try. The last try is kept whatever its width.
+_EDGE_GROWTHS = (None, 16, 4, 0)
+
 
 def published_elimination(residual: Residual, budget: Budget, options: Options) -> None:
     """Algorithm 3: each round retries the variables that the one before postponed."""
@@ -28,7 +33,14 @@ def published_elimination(residual: Residual, budget: Budget, options: Options) 
     while iterate:
         budget.check()
         vivify(residual, budget, ticks=effort.UNLIMITED)
-        iterate = _eliminate(residual, rules, effort.UNLIMITED, budget)
+        if not (candidates := _candidates(residual)).any():
+            break
+        formula = residual.native()
+        left, witnesses = _native.eliminate(
+            formula, candidates, rules, effort.UNLIMITED, budget.poll
+        )
+        residual.replace_clauses(Clauses(*left), Clauses(*witnesses))
+        iterate = len(witnesses[0]) > 0
 
 
 def eliminate(
@@ -40,27 +52,40 @@ def eliminate(
     clause_growth: int = 0,
     simplify_occurrences: bool = False,
 ) -> None:
-    """One elimination may add `literal_growth` times the formula's literals per variable."""
-    per_variable = len(residual.clauses.literals) / max(residual.num_variables, 1)
-    rules = _native.EliminationRules(
-        max_resolvents=options.max_resolvents,
-        literal_growth=int(literal_growth * per_variable),
-        clause_growth=clause_growth,
-        simplify_occurrences=simplify_occurrences,
-        extended=True,
-    )
-    _eliminate(residual, rules, effort.ELIMINATION.of(residual, budget), budget)
+    """One elimination may add `literal_growth` times the formula's literals per variable.
 
-
-def _eliminate(
-    residual: Residual, rules: _native.EliminationRules, ticks: int, budget: Budget
-) -> bool:
-    candidates = ~residual.support & ~residual.protected
+    If that widens the formula, it starts again, and lets each add fewer edges to the primal graph.
+    """
+    candidates = _candidates(residual)
     if not candidates.any():
-        return False
-    clauses, witnesses = _native.eliminate(residual.native(), candidates, rules, ticks, budget.poll)
+        return
+    per_variable = len(residual.clauses.literals) / residual.num_variables
+    ticks, formula = effort.ELIMINATION.of(residual, budget), residual.native()
+    width_ticks = effort.WIDTH.of(residual, budget)
+    # A counter has to forget hidden variables first, and so meets the width that they bring anyway.
+    most = 0 if (residual.hidden & candidates).any() else _MOST_WIDTH
+    before = _native.greedy_width(formula, most, width_ticks, budget.poll)
+    for edge_growth in _EDGE_GROWTHS:
+        rules = _native.EliminationRules(
+            max_resolvents=options.max_resolvents,
+            literal_growth=int(literal_growth * per_variable),
+            clause_growth=clause_growth,
+            simplify_occurrences=simplify_occurrences,
+            extended=True,
+            edge_growth=edge_growth,
+        )
+        clauses, witnesses = _native.eliminate(formula, candidates, rules, ticks, budget.poll)
+        if before is None or not len(witnesses[0]):
+            break
+        left = (*clauses, residual.num_variables)
+        allowed = max(_HARMLESS_WIDTH, before)
+        if _native.greedy_width(left, allowed, 2 * width_ticks, budget.poll) is not None:
+            break
     residual.replace_clauses(Clauses(*clauses), Clauses(*witnesses))
-    return len(witnesses[0]) > 0
+
+
+def _candidates(residual: Residual) -> Mask:
+    return ~residual.support & ~residual.protected
 
 
 def remove_blocked(residual: Residual, budget: Budget) -> None:

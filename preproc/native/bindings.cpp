@@ -13,6 +13,7 @@
 #include "preproc/native/probe.hpp"
 #include "preproc/native/subsume.hpp"
 #include "preproc/native/vivify.hpp"
+#include "preproc/native/width.hpp"
 
 namespace bpe::border {
 namespace {
@@ -97,9 +98,17 @@ void bind_oracle_passes(nb::module_& module) {
 
 void bind_elimination(nb::module_& module) {
   nb::class_<EliminationRules>(module, "EliminationRules")
-      .def(nb::init<std::uint64_t, std::int64_t, std::uint64_t, bool, bool>(), nb::kw_only(),
-           nb::arg("max_resolvents"), nb::arg("literal_growth"), nb::arg("clause_growth"),
-           nb::arg("simplify_occurrences"), nb::arg("extended"));
+      .def(nb::init<std::uint64_t, std::int64_t, std::uint64_t, bool, bool,
+                    std::optional<std::uint32_t>>(),
+           nb::kw_only(), nb::arg("max_resolvents"), nb::arg("literal_growth"),
+           nb::arg("clause_growth"), nb::arg("simplify_occurrences"), nb::arg("extended"),
+           nb::arg("edge_growth") = nb::none());
+  module.def("greedy_width", [](const FormulaIn& formula, std::uint32_t most, Ticks ticks,
+                                const nb::callable& poll) {
+    return run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
+      return greedy_width(clauses, most, effort);
+    });
+  });
   module.def("eliminate", [](const FormulaIn& formula, const In<bool>& candidates,
                              const EliminationRules& rules, Ticks ticks, const nb::callable& poll) {
     const auto result = run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {

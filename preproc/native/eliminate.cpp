@@ -4,6 +4,7 @@
 #include <functional>
 #include <numeric>
 #include <queue>
+#include <ranges>
 
 #include "preproc/native/definition.hpp"
 #include "preproc/native/editable_formula.hpp"
@@ -91,7 +92,7 @@ class Eliminator {
     if (!is_wide_gate && product(var) / allowance > rules_.max_resolvents) return;
     gather(is_wide_gate ? rarer : Lit(var, false));
     if (!is_wide_gate && pairs_to_resolve() > rules_.max_resolvents) return;
-    if (!resolve(var) || !select_resolvents()) return;
+    if (!resolve(var) || !select_resolvents() || adds_too_many_edges()) return;
 
     for (const Literals clause : clauses_) result_.add_witness(clause, var);
     for (const ClauseRef ref : refs_) formula_.remove(ref);
@@ -176,6 +177,26 @@ class Eliminator {
     return true;
   }
 
+  bool adds_too_many_edges() {
+    if (!rules_.edge_growth) return false;
+    const auto count_edges = [&](const auto& clauses) {
+      edges_.clear();
+      for (const Literals clause : clauses) {
+        for (std::size_t index = 0; index < clause.size(); ++index) {
+          for (const Lit other : clause.first(index)) {
+            edges_.push_back(std::minmax({clause[index].var(), other.var()}));
+          }
+        }
+      }
+      effort_.spend(8 * edges_.size());
+      std::ranges::sort(edges_);
+      return std::ranges::unique(edges_).begin() - edges_.begin();
+    };
+    const auto resolvent = [&](std::uint32_t index) { return resolvents_[index]; };
+    const auto before = count_edges(clauses_);
+    return count_edges(selected_ | std::views::transform(resolvent)) > before + *rules_.edge_growth;
+  }
+
   // A clause inside the resolvent is watched by its literals, so the watch lists are index enough.
   bool subsumed(Literals resolvent) {
     literals_.assign(resolvent);
@@ -215,6 +236,7 @@ class Eliminator {
   std::vector<std::uint32_t> order_;
   std::vector<std::uint32_t> selected_;
   std::vector<ClauseRef> added_;
+  std::vector<std::pair<Var, Var>> edges_;
 };
 
 }  // namespace

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "bpe_core/native/clause_list.hpp"
@@ -25,6 +26,8 @@ struct EliminationRules {
   // Beyond the paper: resolve gate clauses against the others only, let resolvents subsume and
   // shorten old clauses, and retry a variable as soon as its clauses change.
   bool extended = false;
+  // How many more pairs of variables may share a resolvent than shared one of the old clauses.
+  std::optional<std::uint32_t> edge_growth;
 };
 
 Forgetting eliminate(const ClauseList& clauses, const std::vector<bool>& candidates,

@@ -1,6 +1,6 @@
 """Builds circuits gate by gate as Tseitin clauses, for the generators."""
 
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 
 class TseitinBuilder:
@@ -30,6 +30,18 @@ class TseitinBuilder:
             [output, left, -right],
         ]
         return output
+
+    def add(self, left: list[int], right: list[int]) -> list[int]:
+        """The bits of the sum, least first. As in CBMC, each is encoded by way of its carry."""
+        bits, carry = [self.xor(left[0], right[0])], self.conjunction(left[0], right[0])
+        for a, b in zip(left[1:], right[1:], strict=True):
+            inputs, total, carry = (a, b, carry), self.variable(), self.variable()
+            for s in (1, -1):
+                self.clauses += [[s * x, s * y, -s * carry] for x, y in combinations(inputs, 2)]
+                self.clauses += [[s * x, -s * total, -s * carry] for x in inputs]
+                self.clauses.append([*(s * x for x in inputs), -s * total])
+            bits.append(total)
+        return bits
 
     def multiply(self, left: list[int], right: list[int]) -> list[int]:
         """The bits of the product, least first, by adding up each column of partial products."""

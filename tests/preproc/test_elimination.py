@@ -1,6 +1,7 @@
 import pytest
 
 import bpe
+from scripts.generators.gates import TseitinBuilder
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
 from tests.shared_files import cases
@@ -47,3 +48,17 @@ def test_unused_gate_goes_however_wide_it_is(sign):
     gate = [[-sign, *inputs], *([sign, -x] for x in inputs)]
     reduced = bpe.preprocess(gate)
     assert (reduced.variable_map, bpe.count(reduced).value) == ({}, 2**20_000)
+
+
+def test_nested_gates_are_not_melted_into_long_clauses():
+    circuit = TseitinBuilder()
+    layer = [circuit.variable() for _ in range(81)]
+    weights = dict.fromkeys(layer, 3) | {-event: 1 for event in layer}
+    while len(layer) > 1:
+        layer = [
+            circuit.disjunction(*layer[first : first + 3]) for first in range(0, len(layer), 3)
+        ]
+    reduced = bpe.preprocess(bpe.Problem([*circuit.clauses, layer], weights=weights))
+    assert max(map(len, reduced.clauses)) <= 9
+    assert reduced.num_variables < circuit.num_variables
+    assert bpe.count(reduced).value == 4**81 - 1
