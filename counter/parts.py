@@ -7,8 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask, distinct
+from bpe_core.budget import Budget
 from bpe_core.residual import Residual
 from counter.decomposition import Decomposition
+from counter.gates import Gates
 from counter.graph import Graph, primal_graph
 
 # Smaller components, and those past the largest few, are counted together.
@@ -26,6 +28,11 @@ class Part:
     # How many parts are still open while it is worked on, with itself and all copies.
     open_parts: int = 1
     trees: list[Decomposition] = field(default_factory=list)
+    _gates: Gates | None = None
+
+    def gates(self, budget: Budget) -> Gates:
+        self._gates = self._gates or Gates(self.residual, budget)
+        return self._gates
 
     @cached_property
     def graph(self) -> Graph:

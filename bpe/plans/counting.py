@@ -16,7 +16,7 @@ from bpe_core.errors import InputError
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
 from bpe_core.scheduling.method import Method, Steps
-from counter.catalog import CATALOG, Entry
+from counter.catalog import CATALOG, SECOND_SHARE, Entry
 from counter.decomposer import Decomposer
 from counter.engine import Engine
 from counter.options import SearchOptions
@@ -65,14 +65,17 @@ def engine_row(entry: Entry, search: SearchOptions) -> Row:
     return Row(entry.name, on, entry.share or 1, start, entry.wait)
 
 
-def _rows_following_trees(entries: Iterable[Entry], search: SearchOptions) -> list[Row]:
+def _rows_for(entries: Iterable[Entry], search: SearchOptions) -> list[Row]:
     first = list(entries)
-    second = [e._replace(home=e.second_home, as_given=True) for e in first if e.second_home]
-    return [*(engine_row(entry, search) for entry in first + second), *_DECOMPOSITIONS]
+    second = [
+        Entry(e.name, e.second_home, SECOND_SHARE, as_given=True) for e in first if e.second_home
+    ]
+    trees = _DECOMPOSITIONS if any(entry.follows_trees for entry in first) else ()
+    return [*(engine_row(entry, search) for entry in first + second), *trees]
 
 
 def auto_rows(digits: int | None = None) -> list[Row]:
-    return _rows_following_trees((e for e in CATALOG if e.share), SearchOptions(digits=digits))
+    return _rows_for((e for e in CATALOG if e.share), SearchOptions(digits=digits))
 
 
 def counting_plan(options: Options | None, rows: Sequence[Row]) -> Plan:
@@ -105,9 +108,9 @@ def count(
 
     if entry is None:
         plan = counting_plan(options, [*auto_rows(search.digits), *deeper_preprocessing(options)])
-    elif entry.follows_trees:
+    elif entry.follows_trees or entry.second_home:
         residual = prepared(Part(residual), budget).residual
-        rows = [*_rows_following_trees([entry], search), *deeper_preprocessing(options)]
+        rows = [*_rows_for([entry], search), *deeper_preprocessing(options)]
         plan = counting_plan(options, rows)
     else:
         plan = Plan("count", "counting", None, [Row(entry.name, On.INPUT, 1, prepared)])

@@ -1,6 +1,7 @@
 #include "bpe_core/native/border.hpp"
 #include "bpe_core/native/dimacs_scanner.hpp"
 #include "bpe_core/native/disjoint_sets.hpp"
+#include "bpe_core/native/hidden_circuit.hpp"
 #include "bpe_core/native/propagator.hpp"
 #include "bpe_core/native/weight_rows.hpp"
 
@@ -99,6 +100,55 @@ void bind_clauses(nb::module_& module) {
   });
 }
 
+struct Recovered {
+  ClauseList clauses;
+  HiddenCircuit circuit;
+};
+
+void bind_recovery(nb::module_& module) {
+  module.def("likely_outputs", [](const FormulaIn& formula, const nb::callable& poll) {
+    Effort effort = to_effort(std::nullopt, poll);
+    return to_array(without_gil([&] { return likely_outputs(to_clauses(formula), effort); }));
+  });
+  nb::class_<Recovered>(module, "HiddenCircuit")
+      .def("__init__",
+           [](Recovered* self, const FormulaIn& formula, const In<std::int32_t>& order,
+              const In<bool>& derivable, std::uint64_t ticks, const nb::callable& poll) {
+             const Var num_vars = std::get<Var>(formula);
+             Effort effort = to_effort(ticks, poll);
+             new (self) Recovered(without_gil([&] {
+               Recovered found{to_clauses(formula), {}};
+               found.circuit = recover_circuit(found.clauses, to_literals(order, num_vars),
+                                               per_variable<bool>(derivable, num_vars), effort);
+               return found;
+             }));
+           })
+      // The places of the gates' clauses and then of the needed constraints, and the outputs of the
+      // former.
+      .def("clauses",
+           [](const Recovered& self, std::uint64_t ticks, const nb::callable& poll) {
+             Effort effort = to_effort(ticks, poll);
+             const auto needed = without_gil(
+                 [&] { return needed_constraints(self.clauses, self.circuit, effort); });
+             std::vector<std::int32_t> indices;
+             std::vector<Lit> outputs;
+             for (const auto& [index, output] : self.circuit.gate_clauses) {
+               indices.push_back(static_cast<std::int32_t>(index));
+               outputs.push_back(output);
+             }
+             indices.insert(indices.end(), needed.begin(), needed.end());
+             return std::pair(to_array(std::move(indices)), from_literals(outputs));
+           })
+      .def("outputs", [](const Recovered& self) { return to_array(self.circuit.outputs); })
+      .def("encode",
+           [](const Recovered& self, bool negated) {
+             return from_clauses(
+                 without_gil([&] { return encode_side(self.clauses, self.circuit, negated); }));
+           })
+      .def_prop_ro("num_constraints",
+                   [](const Recovered& self) { return self.circuit.constraints.size(); });
+}
+
 }  // namespace
 }  // namespace bpe::border
 
@@ -106,4 +156,5 @@ NB_MODULE(_native, module) {
   bpe::border::bind_text(module);
   bpe::border::bind_numbers(module);
   bpe::border::bind_clauses(module);
+  bpe::border::bind_recovery(module);
 }

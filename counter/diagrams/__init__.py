@@ -1,1 +1,1 @@
-"""Engine `diagrams`: elimination on decision diagrams."""
+"""Engine `diagrams`: decision diagrams, of a circuit gate by gate or by elimination."""

@@ -12,7 +12,7 @@ from bpe_core.arrays import Bytes
 from bpe_core.budget import Budget
 from bpe_core.residual import Role
 from counter.diagrams import _native
-from counter.engine import Engine, Preprocessor
+from counter.engine import Engine
 from counter.options import SearchOptions
 from counter.parts import Part
 from counter.tally import IntegerWeights, Tally
@@ -23,8 +23,6 @@ _PACE_TICKS = 10_000_000
 _FIRST_PATIENCE = 10_000_000
 # A step is no use if it does less than this part of the work.
 _LEAST_PART = 0.02
-# The scheduler's ticks for one of the kernel.
-_COST_OF_TICK = 0.65
 # The cheap eliminations come first, so the rest is taken to go this many times as slowly.
 _SLOWING = 3
 _NO_LIMIT = 2**62
@@ -35,7 +33,7 @@ _BYTES_PER_LITERAL, _TICKS_PER_LITERAL = 200, 100
 
 
 class Diagrams(Engine):
-    needs = "diagrams of at most 2,000 variables, and the memory for them"
+    needs = "diagrams of at most 5,000 variables, and the memory for them"
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         super().__init__(part, options, budget)
@@ -52,10 +50,6 @@ class Diagrams(Engine):
         # Weights have made the count 0, and the kernel now finds out whether there is a model.
         self._is_zero = False
 
-    def prepare(self, preprocessor: Preprocessor | None) -> None:
-        if preprocessor is not None:
-            preprocessor.reduce(self.residual, self.budget)
-
     def remaining(self) -> float | None:
         return self._forecast
 
@@ -65,14 +59,15 @@ class Diagrams(Engine):
         return _LEAST_PART * (self._forecast or 0)
 
     def step(self, ticks: float) -> Tally | None:
-        most_bytes = int(self._memory_share * self.budget.spare_bytes())
+        held = self._kernel.bytes if self._kernel else 0
+        most_bytes = int(self._memory_share * (self.budget.spare_bytes() + held))
         if self._kernel is None:
             if _BYTES_PER_LITERAL * self.residual.size.literals > most_bytes:
                 self._forecast = math.inf
                 return None
             self._weights = IntegerWeights(self.residual)
             self._kernel = self._load(self.residual.roles, self._weights.weights)
-        if not self._eliminate(self._kernel, ticks / _COST_OF_TICK, most_bytes):
+        if not self._eliminate(self._kernel, ticks, most_bytes):
             return None
         count = 0 if self.residual.satisfiable is False else self._kernel.count
         if count == 0 and self._weights.weights and not self._is_zero:
@@ -87,7 +82,7 @@ class Diagrams(Engine):
         clauses = self.residual.clauses.substitute((np.argsort(order) + 1).astype(np.int32))
         weights = weights and [weights[2 * v + side] for v in order.tolist() for side in (0, 1)]
         return _native.DiagramElimination(
-            clauses.native(len(order)), roles[order], weights, self.budget.poll
+            clauses.native(len(order)), roles[order], weights, self.budget.raising_poll
         )
 
     def _eliminate(self, kernel: _native.DiagramElimination, ticks: float, most_bytes: int) -> bool:
@@ -96,15 +91,16 @@ class Diagrams(Engine):
         allowed = _NO_LIMIT if ticks == math.inf else self._patience
         while kernel.steps_left and kernel.ticks < last_tick:
             steps, start = kernel.steps_left, kernel.ticks
-            goes_on = kernel.run(math.ceil(min(ticks, _PACE_TICKS)), allowed, most_bytes)
+            halt = kernel.run(math.ceil(min(ticks, _PACE_TICKS)), allowed, most_bytes)
+            goes_on = halt is _native.Halt.NONE
             spent = kernel.ticks - start
-            self.budget.spend(_COST_OF_TICK * spent)
+            self.budget.spend(spent)
             self.budget.check()
             self.budget.progress.work(f"{kernel.steps_left:,} steps left")
-            if not goes_on and spent < allowed:  # It lacks the room, and not the ticks.
+            if halt is _native.Halt.ROOM:
                 self._kernel, self._forecast = None, math.inf
                 return False
-            pace = _COST_OF_TICK * spent / max(1, (steps - kernel.steps_left) * goes_on)
+            pace = spent / max(1, (steps - kernel.steps_left) * goes_on)
             self._forecast = _SLOWING * pace * kernel.steps_left
             if not goes_on:
                 self._patience *= 2

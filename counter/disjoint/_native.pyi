@@ -1,25 +1,10 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from bpe_core.arrays import Bytes, Ints, Mask, NativeClauses, NativeFormula
+from bpe_core.arrays import Bytes, NativeClauses, NativeFormula
 
 # P, N if there is one, and the kind of each variable of P.
 _Pair: TypeAlias = tuple[NativeFormula, NativeFormula | None, Bytes]
-
-class HiddenCircuit:
-    def __init__(
-        self,
-        formula: NativeFormula,
-        order: Ints,
-        derivable: Mask,
-        ticks: int,
-        poll: Callable[[float], bool],
-        /,
-    ) -> None: ...
-    def outputs(self) -> Bytes: ...
-    def encode(self, negated: bool, /) -> NativeClauses: ...
-    @property
-    def num_constraints(self) -> int: ...
 
 class DisjointSearch:
     def run(self, ticks: int | None) -> tuple[int, bool] | None: ...

@@ -3,10 +3,11 @@
 import math
 
 from counter.disjoint import _native
-from counter.disjoint.pair import Gates, Pair
+from counter.disjoint.pair import Pair, pair_of
 from counter.disjoint.preparation import prepare_pair
 from counter.disjoint.search import count_cubes, report, start_search
 from counter.engine import Engine, Preprocessor
+from counter.gates import Gates
 from counter.options import SearchOptions
 from counter.tally import IntegerWeights, Tally
 
@@ -61,9 +62,9 @@ class Dual(Disjoint):
             return super().step(ticks)
         self._has_tried, literals = True, self.residual.size.literals
         self.budget.spend(_TICKS_PER_LITERAL * literals)
-        if not (gates := Gates(self.residual, self.budget)).look_like_circuit:
+        if not (gates := self.part.gates(self.budget)).look_like_circuit:
             return None
-        pair = gates.pair()
+        pair = pair_of(gates)
         search, ticks = self._start("dual", pair), _TRY_TICKS + _TRY_TICKS_PER_LITERAL * literals
         tally = self._run(
             search, ticks + _TRY_TICKS_PER_VARIABLE * int(pair.residual.support.sum())
@@ -92,7 +93,7 @@ class Cubes(Disjoint):
             return super().step(ticks)
         if self._search is None:
             self.budget.spend(self.least_step())
-            pair = Gates(self.residual, self.budget).pair(with_dual=False)
+            pair = pair_of(Gates(self.residual, self.budget), with_dual=False)
             self._search = self._start("cubes", pair)
         search, start = self._search, self._search.progress
         tally = self._run(search, ticks)

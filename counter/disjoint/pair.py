@@ -9,17 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bpe_core.arrays import Bytes, Ints, Mask, NativeFormula, variables_of
-from bpe_core.budget import Budget
+from bpe_core.arrays import Bytes, Mask, NativeFormula
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
-from counter.disjoint import _native
-
-# Ticks for one reading of the gates; what is left when they run out counts as constraints.
-_RECOVERY_TICKS = 1_000_000
-_RECOVERY_TICKS_PER_LITERAL = 50
-# A formula looks like a circuit if it has at most one constraint per this many clauses.
-_CLAUSES_PER_CONSTRAINT = 10
+from counter.gates import Gates
 
 
 class Kind(IntEnum):
@@ -50,54 +43,15 @@ class Pair(NamedTuple):
         return self.primal.native(), None if self.dual is None else self.dual.native(), self.kinds
 
 
-class Gates:
-    """The gates of a residual, which is left as it is. A protected variable is never an output.
-
-    With `keep_hidden`, neither is a variable that the user hid.
-    """
-
-    def __init__(self, residual: Residual, budget: Budget, keep_hidden: bool = False) -> None:
-        self._residual = residual
-        derivable = ~(residual.uneven | residual.protected)
-        if keep_hidden:
-            is_input = residual.originals <= residual.problem.num_inputs
-            derivable &= ~(is_input & residual.hidden)
-        # Encoders tend to number a gate after its inputs, and inputs tend to occur most.
-        self._circuit = self._recover(residual.originals, derivable, budget)
-        if self._circuit.num_constraints > 1:
-            occurrences = residual.clauses.occurrences(residual.num_variables).astype(np.int32)
-            other = self._recover(-occurrences, derivable, budget)
-            if other.num_constraints < self._circuit.num_constraints:
-                self._circuit = other
-
-    @property
-    def look_like_circuit(self) -> bool:
-        most = max(1, len(self._residual.clauses) // _CLAUSES_PER_CONSTRAINT)
-        return self._circuit.num_constraints <= most
-
-    def pair(self, with_dual: bool = True) -> Pair:
-        outputs = self._circuit.outputs().view(np.bool_)
-        residual = self._residual.copy()
-        residual.define(variables_of(outputs))
-        kinds = np.full(residual.num_variables, Kind.IRRELEVANT, dtype=np.uint8)
-        kinds[residual.support | residual.protected] = Kind.RELEVANT
-        kinds[outputs] = Kind.ENCODING
-        if residual.satisfiable is False:
-            return Pair(residual, kinds, Side(Clauses.of([[]]), outputs), None)
-        primal, dual = Side(Clauses(*self._circuit.encode(False)), outputs), None
-        if with_dual:
-            selectors = np.ones(self._circuit.num_constraints, dtype=np.bool_)
-            dual = Side(Clauses(*self._circuit.encode(True)), np.concatenate((outputs, selectors)))
-        return Pair(residual, kinds, primal, dual)
-
-    def _recover(self, ranks: Ints, derivable: Mask, budget: Budget) -> _native.HiddenCircuit:
-        residual = self._residual
-        # All counted variables come before any hidden input, so that a counted output is a function
-        # of counted inputs, and leaving it out of the count changes nothing.
-        counted = residual.support | residual.protected
-        groups = (counted & ~derivable, counted & derivable, ~counted)
-        order = [variables_of(group)[np.argsort(ranks[group], kind="stable")] for group in groups]
-        ticks = _RECOVERY_TICKS + _RECOVERY_TICKS_PER_LITERAL * len(residual.clauses.literals)
-        return _native.HiddenCircuit(
-            residual.native(), np.concatenate(order), derivable, ticks, budget.poll
-        )
+def pair_of(gates: Gates, with_dual: bool = True) -> Pair:
+    outputs, residual, circuit = gates.outputs, gates.defining(), gates.circuit
+    kinds = np.full(residual.num_variables, Kind.IRRELEVANT, dtype=np.uint8)
+    kinds[residual.support | residual.protected] = Kind.RELEVANT
+    kinds[outputs] = Kind.ENCODING
+    if residual.satisfiable is False:
+        return Pair(residual, kinds, Side(Clauses.of([[]]), outputs), None)
+    primal, dual = Side(Clauses(*circuit.encode(False)), outputs), None
+    if with_dual:
+        selectors = np.ones(circuit.num_constraints, dtype=np.bool_)
+        dual = Side(Clauses(*circuit.encode(True)), np.concatenate((outputs, selectors)))
+    return Pair(residual, kinds, primal, dual)

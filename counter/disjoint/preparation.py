@@ -2,9 +2,10 @@
 
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
-from counter.disjoint.pair import Gates, Pair, Side
+from counter.disjoint.pair import Pair, Side, pair_of
 from counter.disjoint.search import needs_dual
 from counter.engine import Preprocessor
+from counter.gates import Gates
 from counter.options import SearchOptions
 
 
@@ -19,13 +20,13 @@ def prepare_pair(
     if preprocessor is None:
         # The entailment tests differ in how they treat hidden variables, so they get them all.
         gates = Gates(residual, budget, keep_hidden=search.chosen_engine == "chrono")
-        return gates.pair(needs_dual(search))
+        return pair_of(gates, needs_dual(search))
     gates = Gates(residual, budget)
     if not gates.look_like_circuit:
         preprocessor.reduce(residual, budget)
         budget.progress.summary(f"left to search: {residual.size}")
         gates = Gates(residual, budget)
-    pair = gates.pair(needs_dual(search))
+    pair = pair_of(gates, needs_dual(search))
     budget.progress.stage("eliminating encoding variables")
 
     def shrunk(side: Side) -> Side:

@@ -22,13 +22,24 @@ _COLOURINGS = ((3, 150, 5), (5, 76, 14))
 _PATHS = ("avx2", "portable")
 
 
-def timed_count(problem: bpe.Problem | Path, path: str = "") -> tuple[str, float]:
+def timed_count(
+    problem: bpe.Problem | Path, path: str = "", limit: float = 3600
+) -> tuple[str, float]:
     """The count and the seconds of the whole command, on one core."""
     with tempfile.TemporaryDirectory() as folder:
         file = problem if isinstance(problem, Path) else Path(folder, "in.cnf")
         if not isinstance(problem, Path):
             problem.write(file)
-        command = [sys.executable, "-m", "bpe", "count", "-q", "--jobs=1", str(file)]
+        command = [
+            sys.executable,
+            "-m",
+            "bpe",
+            "count",
+            "-q",
+            "--jobs=1",
+            f"--timeout={limit}",
+            str(file),
+        ]
         started = time.monotonic()
         lines = subprocess.check_output(
             command, env=os.environ | {vectors.VARIABLE: path}, text=True

@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <iterator>
+#include <new>
 #include <utility>
 
 namespace bpe {
 namespace {
 
-constexpr std::uint64_t kTicksPerTreeChange = 30;
-constexpr std::uint64_t kTicksPerHolder = 5;
+constexpr std::uint64_t kTicksPerTreeChange = 20;
+constexpr std::uint64_t kTicksPerHolder = 3;
 
 }  // namespace
 
@@ -22,7 +23,10 @@ DiagramElimination::DiagramElimination(const ClauseList& clauses, std::vector<Ro
       stamps_(clauses.num_vars()) {
   // Half a formula is of no use, so only a poll that throws ends the loading.
   for (std::size_t index = 0; index < clauses.size(); ++index) {
-    add(Diagram::of(clauses[index]));
+    std::vector<Lit> falsifying;
+    for (const Lit lit : clauses[index]) falsifying.push_back(~lit);
+    const auto load = [&] { add(complement(forest_.all_of(falsifying))); };
+    if (forest_.attempt(Effort::kUnlimited, SIZE_MAX, load) != Halt::kNone) throw std::bad_alloc();
     effort_.poll_if_due();
   }
   for (Var var = 0; var < clauses.num_vars(); ++var) {
@@ -32,20 +36,24 @@ DiagramElimination::DiagramElimination(const ClauseList& clauses, std::vector<Ro
   }
 }
 
-bool DiagramElimination::run(std::uint64_t ticks, std::uint64_t step_ticks, std::size_t bytes) {
+Halt DiagramElimination::run(std::uint64_t ticks, std::uint64_t step_ticks, std::size_t bytes) {
   effort_.allow(Effort::kUnlimited);
   const std::uint64_t start = effort_.spent();
   while (steps_left() > 0 && effort_.spent() - start < ticks && !effort_.exhausted()) {
     if (!next_ && !stale_.empty()) {
       rank_anew(stale_.extract(stale_.begin()).value());
-    } else if (!step({&effort_, effort_.spent() + step_ticks, bytes - std::min(bytes, bytes_)})) {
-      return false;
+      continue;
     }
+    if (forest_.is_due_for_collecting() && !was_given_up_) forest_.collect(roots_);
+    bool fits = true;
+    const Halt halt = forest_.attempt(effort_.spent() + step_ticks, bytes, [&] { fits = step(); });
+    was_given_up_ = halt != Halt::kNone;
+    if (was_given_up_ || !fits) return fits ? halt : Halt::kRoom;
   }
-  return true;
+  return Halt::kNone;
 }
 
-bool DiagramElimination::step(Allowance allowance) {
+bool DiagramElimination::step() {
   if (!next_) next_ = std::get<Var>(queue_.extract(queue_.begin()).value());
   const Var var = *next_;
   const auto& holders = holders_[var];
@@ -55,20 +63,21 @@ bool DiagramElimination::step(Allowance allowance) {
     return true;
   }
   const std::size_t one = holders.begin()->second;
-  if (holders.size() > 1) {
-    const std::size_t other = std::next(holders.begin())->second;
-    std::optional<Diagram> product = multiply(diagrams_[one], diagrams_[other], allowance);
-    if (!product) return false;
-    remove(one);
-    remove(other);
-    add(std::move(*product));
-    return true;
+  const std::size_t other = holders.size() > 1 ? std::next(holders.begin())->second : one;
+  if (std::max(diagrams_[one].scope.size(), diagrams_[other].scope.size()) > kMostLevels)
+    return false;
+  Edge result = kTrue;
+  if (num_hidden_ > 0) {
+    const Edge cube = holders.size() > 2 ? kTrue : forest_.all_of({Lit(var, false)});
+    result = forest_.conjoin_forgetting(roots_[one], roots_[other], cube);
+  } else {
+    result = one != other ? forest_.multiply(roots_[one], roots_[other])
+                          : forest_.sum_out(roots_[one], var, weights_);
   }
-  std::optional<Diagram> rest = num_hidden_ > 0 ? forget(diagrams_[one], var, allowance)
-                                                : sum_out(diagrams_[one], var, weights_, allowance);
-  if (!rest) return false;
   remove(one);
-  add(std::move(*rest));
+  if (other != one) remove(other);
+  add(result);
+  if (other != one) return true;
   finish_variable(var);
   return true;
 }
@@ -82,27 +91,35 @@ void DiagramElimination::finish_variable(Var var) {
   }
 }
 
-void DiagramElimination::add(Diagram diagram) {
-  if (diagram.scope.empty()) {
-    count_ *= diagram.values[0];
+void DiagramElimination::add(Edge root) {
+  if (forest_.level(root) == Forest::kLeaf) {
+    count_ *= forest_.value(root);
     return;
   }
-  for (const Var var : diagram.scope) holders_[var].emplace(diagram.nodes.size(), diagrams_.size());
+  const std::vector<std::uint32_t>& numbers = forest_.nodes_below(root);
+  Diagram diagram{numbers.size(), {}};
+  ++stamp_;
+  for (const std::uint32_t number : numbers) {
+    const Var var = forest_.level(2 * number);
+    if (var == Forest::kLeaf || std::exchange(stamps_[var], stamp_) == stamp_) continue;
+    diagram.scope.push_back(var);
+    holders_[var].emplace(diagram.nodes, diagrams_.size());
+  }
   effort_.spend(kTicksPerTreeChange * diagram.scope.size());
   ++num_diagrams_;
-  bytes_ += diagram.bytes();
   diagrams_.push_back(std::move(diagram));
+  roots_.push_back(root);
 }
 
 void DiagramElimination::remove(std::size_t index) {
   const Diagram diagram = std::exchange(diagrams_[index], {});
+  roots_[index] = kTrue;
   for (const Var var : diagram.scope) {
-    holders_[var].erase({diagram.nodes.size(), index});
+    holders_[var].erase({diagram.nodes, index});
     stale_.insert(var);
   }
   effort_.spend(kTicksPerTreeChange * diagram.scope.size());
   --num_diagrams_;
-  bytes_ -= diagram.bytes();
 }
 
 void DiagramElimination::rank_anew(Var var) {
@@ -116,7 +133,7 @@ void DiagramElimination::rank_anew(Var var) {
       together += std::exchange(stamps_[other], stamp_) != stamp_ ? 1 : 0;
     widest = std::max(widest, scope.size());
     nodes += size;
-    effort_.spend(kTicksPerHolder + (scope.size() / 4));
+    effort_.spend(kTicksPerHolder + (scope.size() / 6));
   }
   const bool waits = num_hidden_ > 0 && roles_[var] == Role::kSupport;
   queue_.erase(ranks_[var]);

@@ -14,21 +14,23 @@
 #include <tuple>
 #include <vector>
 
-#include "counter/diagrams/native/diagram.hpp"
+#include "counter/diagrams/native/forest.hpp"
 
 namespace bpe {
 
 class DiagramElimination {
  public:
-  // Variables lie in the diagrams in the order of their numbers. No clause is empty.
+  // Variables lie in the diagrams in the order of their numbers. No clause is empty. The poll
+  // must throw to stop it.
   DiagramElimination(const ClauseList& clauses, std::vector<Role> roles, Weights weights,
                      Effort effort);
 
-  // Takes steps until `ticks` have passed. False if one gave up, which it does after `step_ticks`
-  // or if all diagrams would need over `bytes`; a later call tries that step again.
-  bool run(std::uint64_t ticks, std::uint64_t step_ticks, std::size_t bytes);
+  // Takes steps until `ticks` have passed. One is given up after `step_ticks`, or if all
+  // diagrams would need over `bytes`; a later call tries it again.
+  Halt run(std::uint64_t ticks, std::uint64_t step_ticks, std::size_t bytes);
 
   std::uint64_t ticks() const { return effort_.spent(); }
+  std::size_t bytes() const { return forest_.bytes(); }
   // At most so many.
   std::size_t steps_left() const { return num_diagrams_ + queue_.size() + (next_ ? 1 : 0); }
   // Once no step is left.
@@ -37,21 +39,30 @@ class DiagramElimination {
  private:
   using Rank = std::tuple<bool, std::size_t, std::size_t, Var>;
 
-  bool step(Allowance allowance);
+  struct Diagram {
+    std::size_t nodes = 0;
+    std::vector<Var> scope;
+  };
+
+  // False if a diagram would have too many levels.
+  bool step();
   void finish_variable(Var var);
-  void add(Diagram diagram);
+  void add(Edge root);
   void remove(std::size_t index);
   void rank_anew(Var var);
 
   std::vector<Role> roles_;
   Weights weights_;
   Effort effort_;
+  Forest forest_{effort_};
   std::size_t num_hidden_;
   mpz_class count_ = 1;
 
   std::vector<Diagram> diagrams_;  // Removed ones are empty.
+  std::vector<Edge> roots_;
   std::size_t num_diagrams_ = 0;
-  std::size_t bytes_ = 0;
+  // The last step was, and needs what the cache has of it.
+  bool was_given_up_ = false;
   // By variable: the diagrams that hold it, smallest first, as their sizes and places.
   std::vector<std::set<std::pair<std::size_t, std::size_t>>> holders_;
 

@@ -1,7 +1,6 @@
 #include "counter/disjoint/native/chrono_search.hpp"
 #include "counter/disjoint/native/cube_search.hpp"
 #include "counter/disjoint/native/dual_search.hpp"
-#include "counter/disjoint/native/hidden_circuit.hpp"
 #include "counter/native/border.hpp"
 
 namespace bpe::border {
@@ -18,35 +17,6 @@ FormulaPair to_pair(const PairIn& given) {
   if (std::get<Var>(*dual) < kinds.size()) throw std::invalid_argument("N lacks variables of P");
   pair.dual = to_clauses(*dual);
   return pair;
-}
-
-struct Recovered {
-  ClauseList clauses;
-  HiddenCircuit circuit;
-};
-
-void bind_recovery(nb::module_& module) {
-  nb::class_<Recovered>(module, "HiddenCircuit")
-      .def("__init__",
-           [](Recovered* self, const FormulaIn& formula, const In<std::int32_t>& order,
-              const In<bool>& derivable, std::uint64_t ticks, const nb::callable& poll) {
-             const Var num_vars = std::get<Var>(formula);
-             Effort effort = to_effort(ticks, poll);
-             new (self) Recovered(without_gil([&] {
-               Recovered found{to_clauses(formula), {}};
-               found.circuit = recover_circuit(found.clauses, to_literals(order, num_vars),
-                                               per_variable<bool>(derivable, num_vars), effort);
-               return found;
-             }));
-           })
-      .def("outputs", [](const Recovered& self) { return to_array(self.circuit.outputs); })
-      .def("encode",
-           [](const Recovered& self, bool negated) {
-             return from_clauses(
-                 without_gil([&] { return encode_side(self.clauses, self.circuit, negated); }));
-           })
-      .def_prop_ro("num_constraints",
-                   [](const Recovered& self) { return self.circuit.constraints.size(); });
 }
 
 void bind_base(nb::module_& module) {
@@ -78,7 +48,6 @@ void bind_base(nb::module_& module) {
 }  // namespace
 
 void bind_disjoint_searches(nb::module_& module) {
-  bind_recovery(module);
   bind_base(module);
   nb::class_<DualSearch, DisjointSearch>(module, "DualSearch")
       .def("__init__",

@@ -76,7 +76,7 @@ def test_forecast_tells_a_narrow_formula_from_a_hopeless_one():
             assert diagrams.step(3_000_000) is None
         return diagrams.remaining()
 
-    assert forecast(band(5000)[0]) < 3 * 10**8 < forecast(uniform_cnf(400, 1200))
+    assert forecast(band(10_000)[0]) < 3 * 10**8 < forecast(uniform_cnf(400, 1200))
 
 
 def test_many_distinct_short_values_are_told_apart_without_comparing_all_pairs():
@@ -98,5 +98,5 @@ def test_diagrams_give_up_without_room(monkeypatch):
 
 
 def test_diagrams_refuse_a_clause_too_long_for_their_recursion():
-    with pytest.raises(bpe.InputError, match="2,000 variables"):
-        bpe.count([range(1, 3000)], engine="diagrams", preprocess=False)
+    with pytest.raises(bpe.InputError, match="5,000 variables"):
+        bpe.count([range(1, 6000)], engine="diagrams", preprocess=False)

@@ -7,7 +7,8 @@ import bpe
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
 from counter.disjoint.engines import Dual
-from counter.disjoint.pair import Gates, Kind
+from counter.disjoint.pair import Kind, pair_of
+from counter.gates import Gates
 from counter.options import ENTAILMENTS, SearchOptions
 from counter.parts import Part
 from scripts.generators import dual_families
@@ -89,7 +90,7 @@ def test_modes_agree_with_components_where_conflicts_abound(show):
 def test_each_assignment_to_the_inputs_satisfies_one_side_of_the_pair():
     for seed in range(150):
         residual = Residual(random_problem(seed, "pmc", 8), Budget())
-        pair = Gates(residual, Budget()).pair()
+        pair = pair_of(Gates(residual, Budget()))
         if pair.dual is None or len(pair.dual.own) > 16:
             continue
         inputs = [v for v, kind in enumerate(pair.kinds, 1) if kind != Kind.ENCODING]

@@ -17,7 +17,7 @@ from counter.tables.orders import hidden_first
 from counter.tables.planner import Planner
 from scripts.generators.networks import ENCODINGS, Node, encode, random_network
 from tests.counter.tables.test_tables import walk
-from tests.support import to_end
+from tests.support import shuffled, to_end
 
 
 def recovered(problem):
@@ -29,23 +29,6 @@ def by_tables(problem, digits=None):
     budget = bpe.Budget(jobs=1)
     part = Part(Residual(problem, budget))
     return to_end(NetworkTables(part, SearchOptions(digits=digits), budget))
-
-
-def shuffled(problem, rng):
-    """Other numbers and signs, and another order."""
-    total = problem.num_variables
-    images = [rng.choice((v, -v)) for v in rng.sample(range(1, total + 1), total)]
-
-    def image(literal):
-        return images[literal - 1] if literal > 0 else -images[-literal - 1]
-
-    clauses = [rng.sample([*map(image, clause)], len(clause)) for clause in problem.clauses]
-    return bpe.Problem(
-        rng.sample(clauses, len(clauses)),
-        total,
-        show=problem.show and [abs(image(v)) for v in problem.show],
-        weights={image(literal): weight for literal, weight in problem.weights.items()},
-    )
 
 
 def showing(problem, show):

@@ -1,8 +1,9 @@
 // Recovers the circuit that a CNF hides, and encodes the CNF and its negation over it.
 //
-// A gate here is total: every assignment to its inputs leaves its output exactly one value. So with
-// G the gates' clauses and C the others, the formula is G and C, and its negation G and not C. That
-// is more than preprocessing asks of a definition, which may also constrain its inputs.
+// A gate here is total: every assignment that the gates before it allow leaves its output exactly
+// one value. So with G the gates' clauses and C the others, the formula is G and C, and its
+// negation G and not C. That is more than preprocessing asks of a definition, which may also
+// constrain its inputs.
 #pragma once
 
 #include <cstdint>
@@ -20,10 +21,17 @@ struct HiddenCircuit {
   std::vector<std::uint8_t> outputs;  // by variable
 };
 
+// By variable: whether its clauses have the form of an AND gate's, or of a parity's or a choice's.
+std::vector<std::uint8_t> likely_outputs(const ClauseList& clauses, Effort& effort);
+
 // Takes the variables of `order` as inputs one by one, unless gates over those before derive them.
 // Only `derivable` variables become outputs. Out of effort, the remaining clauses are constraints.
 HiddenCircuit recover_circuit(const ClauseList& clauses, Literals order,
                               const std::vector<bool>& derivable, Effort& effort);
+
+// Less those that follow from the gates by propagation. No clause may be a unit.
+std::vector<std::uint32_t> needed_constraints(const ClauseList& clauses,
+                                              const HiddenCircuit& circuit, Effort& effort);
 
 // The constraints, or their negation, with the gates in the polarities that these need
 // (Plaisted and Greenbaum). The negation has a new variable for each constraint.

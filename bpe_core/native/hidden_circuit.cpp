@@ -1,10 +1,11 @@
-#include "counter/disjoint/native/hidden_circuit.hpp"
+#include "bpe_core/native/hidden_circuit.hpp"
 
 #include <algorithm>
 #include <array>
 #include <ranges>
 
 #include "bpe_core/native/occurrences.hpp"
+#include "bpe_core/native/propagator.hpp"
 
 namespace bpe {
 namespace {
@@ -15,6 +16,7 @@ constexpr std::array<std::uint64_t, 6> kColumns{0xAAAAAAAAAAAAAAAA, 0xCCCCCCCCCC
                                                 0xFFFF0000FFFF0000, 0xFFFFFFFF00000000};
 // Tables are tried on the variables of opposite pairs among this many clauses: more is slower.
 constexpr std::size_t kSeedClauses = 6;
+constexpr std::uint32_t kMostClausesOfColumn = 16;
 
 class Recovery {
  public:
@@ -27,6 +29,7 @@ class Recovery {
         known_(clauses.num_vars()),
         queued_(clauses.num_vars()),
         ready_(clauses.num_vars()),
+        gates_(clauses.num_vars()),
         binaries_(2 * std::size_t{clauses.num_vars()}) {
     circuit_.outputs.resize(clauses.num_vars());
     for (std::size_t index = 0; index < clauses.size(); ++index) {
@@ -39,8 +42,9 @@ class Recovery {
     for (std::size_t next = 0; next < queue_.size() && !effort_.exhausted(); ++next) {
       const Var var = queue_[next];
       queued_[var] = false;
-      if (known_[var] || !ready_in_both_signs(var)) continue;
+      if (known_[var] || ready_[var].size() < 2) continue;
       if (!match_and(var) && !match_table(var)) continue;
+      gates_[var] = {circuit_.gate_clauses.size(), gate_.size()};
       circuit_.gate_clauses.insert(circuit_.gate_clauses.end(), gate_.begin(), gate_.end());
       circuit_.outputs[var] = 1;
       know(var);
@@ -74,13 +78,6 @@ class Recovery {
       if (!queued_[last.var()]) queue_.push_back(last.var());
       queued_[last.var()] = true;
     }
-  }
-
-  bool ready_in_both_signs(Var var) {
-    effort_.spend(1 + (ready_[var].size() / 4));
-    const Lit latest = ready_[var].back().second;
-    return std::ranges::any_of(ready_[var],
-                               [&](const GateClause& ready) { return ready.second != latest; });
   }
 
   // A clause (o | a | b ...) with (!o | !a), (!o | !b) ..., of any width.
@@ -120,11 +117,12 @@ class Recovery {
         columns_.clear();
         if (gap > 0 && ready[seed].second == ready[seed + gap].second) continue;
         if (!add_columns(ready[seed]) || !add_columns(ready[seed + gap])) continue;
-        // With one column, only an equivalence fills the table, and that is an AND gate.
-        if (columns_.size() > 1 && fills_table(ready)) return true;
+        if (fills_table(ready)) return true;
       }
     }
-    return false;
+    columns_.clear();
+    const auto fits = [&](const GateClause& seed) { return add_columns(seed); };
+    return std::ranges::all_of(ready, fits) && fills_table(ready);
   }
 
   bool add_columns(const GateClause& seed) {
@@ -136,29 +134,48 @@ class Recovery {
     return true;
   }
 
-  // Whether the clauses over the columns force the output in every row, and never both ways.
+  // Where the clause is false but for the literal of that variable. None if it leaves the columns.
+  std::uint64_t rows_falsifying(std::uint32_t index, Var without) const {
+    std::uint64_t rows = ~std::uint64_t{0};
+    for (const Lit lit : clauses_[index]) {
+      if (lit.var() == without) continue;
+      const auto column = std::ranges::find(columns_, lit.var());
+      if (column == columns_.end()) return 0;
+      const std::uint64_t ones = kColumns[column - columns_.begin()];
+      rows &= lit.negative() ? ones : ~ones;
+    }
+    return rows;
+  }
+
+  // The gates among the columns rule some out. An adder's sum is often encoded with its carry.
+  std::uint64_t possible_rows() {
+    std::uint64_t rows = ~std::uint64_t{0};
+    for (const Var column : columns_) {
+      const auto [first, size] = gates_[column];
+      if (size > kMostClausesOfColumn) continue;
+      for (const auto& [index, output] : std::span(circuit_.gate_clauses).subspan(first, size)) {
+        rows &= ~rows_falsifying(index, clauses_.num_vars());
+      }
+      effort_.spend(2 * std::size_t{size});
+    }
+    return rows;
+  }
+
+  // Whether the clauses over the columns force the output in each possible row, and never both
+  // ways.
   bool fills_table(const std::vector<GateClause>& ready) {
+    const std::uint64_t possible = possible_rows();
     std::array<std::uint64_t, 2> forced{};
     gate_.clear();
     effort_.spend(4 * ready.size());
     for (const auto& [index, output] : ready) {
-      std::uint64_t rows = ~std::uint64_t{0};
-      for (const Lit lit : clauses_[index]) {
-        if (lit == output) continue;
-        const auto column = std::ranges::find(columns_, lit.var());
-        if (column == columns_.end()) {
-          rows = 0;
-          break;
-        }
-        const std::uint64_t ones = kColumns[column - columns_.begin()];
-        rows &= lit.negative() ? ones : ~ones;
-      }
+      const std::uint64_t rows = rows_falsifying(index, output.var()) & possible;
       // A clause that clashes with the gate so far is a constraint.
       if (rows == 0 || (rows & forced[output.negative() ? 0 : 1]) != 0) continue;
       forced[output.negative() ? 1 : 0] |= rows;
       gate_.emplace_back(index, output);
     }
-    return (forced[0] | forced[1]) == ~std::uint64_t{0};
+    return (forced[0] | forced[1]) == possible;
   }
 
   const ClauseList& clauses_;
@@ -169,6 +186,8 @@ class Recovery {
   std::vector<bool> known_;
   std::vector<bool> queued_;
   std::vector<std::vector<GateClause>> ready_;
+  // By output: where its clauses begin in the circuit, and how many they are.
+  std::vector<std::pair<std::uint32_t, std::uint32_t>> gates_;
   std::vector<std::uint32_t> binaries_;  // by literal: 1 + the clause that joins it to `wanted_`
   Lit wanted_;
   std::vector<Var> queue_;
@@ -179,6 +198,39 @@ class Recovery {
 
 }  // namespace
 
+std::vector<std::uint8_t> likely_outputs(const ClauseList& clauses, Effort& effort) {
+  const Occurrences occurrences(clauses);
+  std::vector<std::uint8_t> is_likely(clauses.num_vars());
+  // By literal: the last literal with which it shares a binary clause, and a short longer one.
+  std::array<std::vector<std::uint32_t>, 2> partners;
+  partners.fill(std::vector<std::uint32_t>(2 * std::size_t{clauses.num_vars()}, UINT32_MAX));
+  for (std::uint32_t code = 0; code < 2 * clauses.num_vars(); ++code) {
+    const Lit output = Lit::from_code(code);
+    for (const std::uint32_t index : occurrences.of(output)) {
+      const Literals clause = clauses[index];
+      if (clause.size() > kColumns.size() + 1) continue;
+      for (const Lit lit : clause) partners[clause.size() > 2 ? 1 : 0][lit.code()] = code;
+    }
+    const auto is_implied = [&](Lit lit) {
+      return lit == ~output || partners[0][(~lit).code()] == code;
+    };
+    const auto clashes = [&](Lit lit) {
+      return lit != ~output && partners[1][(~lit).code()] == code;
+    };
+    for (const std::uint32_t index : occurrences.of(~output)) {
+      const Literals clause = clauses[index];
+      const bool is_short = clause.size() > 2 && clause.size() <= kColumns.size() + 1;
+      if (std::ranges::all_of(clause, is_implied) ||
+          (is_short && std::ranges::any_of(clause, clashes))) {
+        is_likely[output.var()] = 1;
+      }
+    }
+    effort.spend(occurrences.of(output.var()).size());
+    effort.poll_if_due();
+  }
+  return is_likely;
+}
+
 HiddenCircuit recover_circuit(const ClauseList& clauses, Literals order,
                               const std::vector<bool>& derivable, Effort& effort) {
   Recovery recovery(clauses, derivable, effort);
@@ -187,6 +239,23 @@ HiddenCircuit recover_circuit(const ClauseList& clauses, Literals order,
     recovery.take_as_input(input.var());
   }
   return recovery.finish();
+}
+
+std::vector<std::uint32_t> needed_constraints(const ClauseList& clauses,
+                                              const HiddenCircuit& circuit, Effort& effort) {
+  ClauseList gates(clauses.num_vars());
+  for (const auto& [index, output] : circuit.gate_clauses) gates.add(clauses[index]);
+  Propagator propagator(gates, effort);
+  std::vector<std::uint32_t> needed = circuit.constraints;
+  std::erase_if(needed, [&](std::uint32_t index) {
+    if (effort.exhausted()) return false;
+    propagator.open_level();
+    for (const Lit lit : clauses[index]) propagator.imply(~lit, kNoClause);
+    const bool follows = propagator.propagate() != kNoClause;
+    propagator.backtrack(0);
+    return follows;
+  });
+  return needed;
 }
 
 ClauseList encode_side(const ClauseList& clauses, const HiddenCircuit& circuit, bool negated) {
