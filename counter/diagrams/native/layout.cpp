@@ -69,9 +69,11 @@ class Significance {
       }
     }
     const auto key = [&](Var gate) {
-      return std::tuple(lacking_[gate], lacking_[gate] == below_[gate],
-                        order == Order::kWideSumsFirst ? -below_[gate] : below_[gate],
-                        -reaches_[gate]);
+      // A sum bit lies deeper than its carry, so a tie goes to the next word and not the next bit.
+      const std::int64_t depth = circuit_[gate].depth;
+      const auto rank = order == Order::kWideSumsFirst ? std::pair(-below_[gate], -depth)
+                                                       : std::pair(below_[gate], std::int64_t{});
+      return std::tuple(lacking_[gate], lacking_[gate] == below_[gate], rank, -reaches_[gate]);
     };
     const auto is_done = [&](Var gate) {
       return gate == module || lacking_[gate] == 0 || below_[gate] == 1;

@@ -137,9 +137,10 @@ def test_shuffling_hides_no_gate_of_a_circuit_without_weights():
     assert mixed.outputs.sum() == plain.outputs.sum() > 100
 
 
-def test_words_are_interleaved_by_significance():
-    problem, expected = sum_below(5, 24, 7)
-    built, residual = builder(shuffled(problem, Random(0)), _native.Order.WIDE_SUMS_FIRST)
+@pytest.mark.parametrize("words", [2, 3, 5, 9])
+def test_words_are_interleaved_by_significance(words):
+    problem, expected = sum_below(words, 24, 7)
+    built, residual = builder(shuffled(problem, Random(words)), _native.Order.WIDE_SUMS_FIRST)
     assert built.run(10**8, 2**30) is _native.Halt.NONE
     assert Weighing(built, residual, -math.inf).tally(bpe.Budget()).value == expected
 
