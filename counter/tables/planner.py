@@ -12,7 +12,7 @@ from counter.tables.plans import Plan, plan_for
 
 # The tries may take this share of the cost of the best plan. Each takes this part of all before.
 _TRIES_SHARE, _GROWTH = 0.2, 0.3
-_FIRST_TRY, _TICKS_PER_NODE = 1_000_000, 300
+_FIRST_TRY, _TICKS_PER_NODE = 1_000_000, 1000
 # Of a try's ticks, what goes into annealing the whole tree. The rest is for its slices.
 _ANNEALING_SHARE = 0.7
 # In turn, for the best tree. Above them, the many small tables drift apart and never come back.
