@@ -13,7 +13,6 @@ import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
-from itertools import product
 from pathlib import Path
 from random import Random
 
@@ -106,16 +105,24 @@ def network_rows(field: Path) -> Iterator[str]:
     yield f"| Ratio | {math.exp(sum(logs) / len(logs)):.2f} | 1 |"
 
 
+def _narrow_cell(family: str, form: str) -> str:
+    runs = (timed_count(narrow.generate(family, size, form)) for size in (10_000, 100_000))
+    return ", ".join(f"{seconds:.1f}" for _, seconds in runs)
+
+
 def main() -> None:
     print("| Millions of products a second | Floats | Residues |\n|---|---|---|")
     print(*kernel_rows(), sep="\n", flush=True)
     if len(sys.argv) > 1:
         print("\n| Seconds | `bpe count` | pyAgrum |\n|---|---|---|")
         print(*network_rows(Path(sys.argv[1])), sep="\n", flush=True)
-    print("\n| Formula | 10,000 variables | 100,000 |\n|---|---|---|")
-    for family, form in product(narrow.FAMILIES, narrow.FORMS):
-        runs = (timed_count(narrow.generate(family, size, form)) for size in (10_000, 100_000))
-        print(f"| {family}, {form} |", *(f"{seconds:.1f} s |" for _, seconds in runs), flush=True)
+    print(
+        "\n| Seconds at 10,000 and 100,000 variables |", *(f"{f.title()} |" for f in narrow.FORMS)
+    )
+    print("|---" * (1 + len(narrow.FORMS)) + "|")
+    for family in narrow.FAMILIES:
+        cells = (_narrow_cell(family, form) for form in narrow.FORMS)
+        print(f"| {family.title()} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":
