@@ -28,8 +28,8 @@ void bind_circuits(nb::module_& module) {
       .def("__init__",
            [](Builder* self, std::shared_ptr<const Circuit> circuit, Order order,
               const nb::callable& poll) {
-             Effort effort = to_effort(std::nullopt, poll);
-             without_gil([&] { new (self) Builder(std::move(circuit), order, std::move(effort)); });
+             // It keeps the GIL: if a poll throws, the builder drops its Python callback.
+             new (self) Builder(std::move(circuit), order, to_effort(std::nullopt, poll));
            })
       .def("run", &Builder::run, nb::call_guard<nb::gil_scoped_release>())
       .def(

@@ -174,6 +174,15 @@ def test_it_keeps_to_the_time_limit():
         to_end(start(multiplier(32), timeout=0.2))
 
 
+def test_limit_may_strike_while_the_inputs_are_laid_out():
+    budget = bpe.Budget(jobs=1)
+    gates = Gates(Residual(multiplier(8), budget), budget)
+    circuit = _native.Circuit(*gates.in_order(budget), ~gates.defining().support, budget.poll)
+    budget.cancel()
+    with pytest.raises(bpe.LimitError):
+        _native.Builder(circuit, _native.Order.DEEP_FIRST, budget.raising_poll)
+
+
 def test_module_too_deep_for_the_recursion_is_declined():
     clauses = [[v, v + 1] for v in range(1, 6000)]
     assert to_end(start(bpe.Problem(clauses))) is None
