@@ -34,6 +34,9 @@ def fix_backbone(residual: Residual, budget: Budget, *, bounded: bool = True) ->
         )
         if satisfiable:
             residual.satisfiable = True
+            if bounded:
+                ticks = ticks.with_more(effort.BACKBONE_PER_FIRST_MODEL * solver.spent)
+                solver.ticks = ticks.start
             units, too_hard = yield from _Backbone(residual, solver, bounded).find(ticks)
             doubtful = doubtful[too_hard]
         elif satisfiable is False:

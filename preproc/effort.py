@@ -36,6 +36,9 @@ class Earnings(NamedTuple):
     def of(cls, start: int, things: int) -> "Earnings":
         return cls(start, int(start / max(1, PAYING_SHARE * things)), MOST_EARNINGS * start)
 
+    def with_more(self, ticks: int) -> "Earnings":
+        return Earnings(self.start + ticks, self.each, self.most + ticks)
+
     def after(self, gains: int) -> int:
         return min(self.start + gains * self.each, self.most)
 
@@ -66,6 +69,9 @@ STRONG_PADOA = Allowance(8_000_000, 1)
 PAYING_SHARE = 0.005
 MOST_EARNINGS = 6
 
+# The backbone starts with so many times more than its first model took. A formula that is hard to
+# satisfy has few models as a rule, and each question about it costs about as much.
+BACKBONE_PER_FIRST_MODEL = 3
 # Minisat leaves the backbone to CaDiCaL once it has given up so often more than it has succeeded.
 BACKBONE_FAILURES = 3
 # The most models that are listed to rewrite a component.

@@ -67,7 +67,8 @@ def _list_models(
 ) -> Generator[None, None, tuple[_Table, bool]]:
     """Models that differ on the kept variables, and whether there is no other.
 
-    The solver's ticks are for the first, which most passes depend on, and `ticks` for the rest.
+    The solver's ticks are for the first, which most passes depend on, and `ticks` for the next. The
+    gaps grow towards the end of a list, so each model doubles what has been spent, up to a limit.
     """
     models: list[Mask] = []
     answer = None
@@ -75,7 +76,8 @@ def _list_models(
         len(models) <= most and not solver.exhausted and (answer := (yield from solver.solving()))
     ):
         if not models:
-            solver.ticks = solver.spent + ticks
+            last_tick = solver.spent + ticks * (effort.MOST_EARNINGS if most else 1)
+        solver.ticks = min(solver.spent + max(solver.spent * bool(models), ticks), last_tick)
         models.append(solver.model(len(kept)))
         solver.add((-_literals(models[-1], kept)).tolist())
     return np.array(models, dtype=np.bool_).reshape(-1, len(kept)), answer is False

@@ -2,10 +2,12 @@
 
 from functools import partial
 
+import numpy as np
 import pytest
 
 import bpe
 from bpe_core.residual import Residual
+from bpe_core.sat import StrongSolver
 from preproc import backbone, effort, listing, pipeline
 from preproc.options import Options
 from preproc.passes import run_passes
@@ -49,6 +51,40 @@ def test_formula_with_two_hard_models_is_left_without_a_clause(monkeypatch):
     residual = Residual(bpe.Problem([*circuit.clauses, *units]), bpe.Budget())
     run_pass(backbone.fix_backbone, residual, bpe.Budget())
     assert (residual.num_variables, residual.outside_factor()) == (0, 2)
+
+
+def test_a_dear_first_model_leaves_the_backbone_its_allowance(monkeypatch):
+    allowances = []
+
+    def find(self, ticks):
+        allowances.append(self._solver.ticks - self._solver.spent)
+        yield
+        return [], self._candidates & False
+
+    monkeypatch.setattr(backbone._Backbone, "find", find)
+    residual = Residual(uniform_cnf(150, 600), budget := bpe.Budget())
+    run_pass(backbone.fix_backbone, residual, budget)
+    assert allowances[0] > effort.BACKBONE.of(residual, budget)
+
+
+def test_a_list_of_models_goes_on_while_it_grows():
+    clauses = uniform_cnf(100, 425, seed=10).clauses
+
+    def listed(ticks):
+        with StrongSolver(clauses, budget := bpe.Budget()) as solver:
+            found = []
+
+            def run(*_):
+                found.extend((yield from listing._list_models(solver, kept, 256, ticks)))
+
+            run_pass(run, None, budget)
+            return found[1], solver.spent
+
+    kept = np.arange(100) < 30
+    is_complete, needed = listed(10**12)
+    assert is_complete
+    assert listed(needed // 4)[0]
+    assert not listed(needed // 100)[0]
 
 
 @pytest.mark.parametrize(("settled", "most"), [(255, 256), (256, 0)])
