@@ -14,7 +14,9 @@ from bpe.version import VERSION
 
 if TYPE_CHECKING:
     from bpe.api.answer import Count
+    from bpe.api.best import best
     from bpe.api.circuits.compiled import Compiled
+    from bpe.api.circuits.ranking import Best
     from bpe.api.compile import compile
     from bpe.api.count import count
     from bpe.api.enumerate import enumerate
@@ -44,6 +46,7 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
+    "Best",
     "BpeError",
     "Budget",
     "Compiled",
@@ -61,6 +64,7 @@ __all__ = [
     "TimeLimitError",
     "Verdict",
     "batch",
+    "best",
     "compile",
     "count",
     "enumerate",
@@ -77,6 +81,7 @@ __all__ = [
 # Names load on first use, so that a command imports only what it needs.
 _HOMES = {
     **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
+    "Best": "bpe.api.circuits.ranking",
     "Budget": "bpe_core.budget",
     "Compiled": "bpe.api.circuits.compiled",
     "Complex": "bpe_core.complex_numbers",
@@ -87,6 +92,7 @@ _HOMES = {
     "Reduced": "preproc.output.reduced",
     "Verdict": "bpe.api.verify",
     "batch": "bpe.batches.run",
+    "best": "bpe.api.best",
     "compile": "bpe.api.compile",
     "count": "bpe.api.count",
     "enumerate": "bpe.api.enumerate",

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
+from bpe.api.best import best
 from bpe.api.circuits.compiled import Compiled
 from bpe.api.count import count
 from bpe.api.load import problem_of, read_subject
-from bpe.api.marginals import marginals
+from bpe.api.marginals import shares_of
 from bpe.api.preprocess import preprocess
 from bpe.api.printing.counts import digits_needed, json_fields
-from bpe.api.printing.models import sample_lines
+from bpe.api.printing.models import best_fields, sample_lines
 from bpe.api.printing.shares import share_fields
 from bpe.api.read import read
 from bpe.api.sample import population_of
@@ -132,6 +133,7 @@ class Sampling:
     source: Input
     total: int
     assume: str
+    columns: str | None
     seed: int | None
     by_number: bool
     as_table: bool
@@ -139,7 +141,7 @@ class Sampling:
     def __call__(self, budget: Budget) -> Iterator[Findings]:
         subject = self.source.read_subject(budget)
         yield (found := Findings.of(subject))
-        population = population_of(subject, self.assume, self.seed, True, budget)
+        population = population_of(subject, self.assume, self.columns, self.seed, True, budget)
         problem = problem_of(subject)
         text, limit = bytearray(), self.source.max_text_bytes
         for lines in sample_lines(population, self.total, problem, self.by_number, self.as_table):
@@ -155,10 +157,29 @@ class Sampling:
 class Marginals:
     source: Input
     assume: str
+    columns: str | None
     as_fraction: bool
 
     def __call__(self, budget: Budget) -> Iterator[Findings]:
         subject = self.source.read_subject(budget)
         yield (found := Findings.of(subject))
-        shares = marginals(subject, assume=self.assume, budget=budget)
+        shares = shares_of(subject, self.assume, self.columns, self.as_fraction, True, budget)
         yield replace(found, answer=share_fields(shares, self.as_fraction))
+
+
+@dataclass(frozen=True)
+class Ranking:
+    source: Input
+    total: int
+    assume: str
+    columns: str | None
+    as_fraction: bool
+
+    def __call__(self, budget: Budget) -> Iterator[Findings]:
+        subject = self.source.read_subject(budget)
+        yield (found := Findings.of(subject))
+        models = best(subject, self.total, assume=self.assume, columns=self.columns, budget=budget)
+        limit = self.source.max_text_bytes
+        if limit is not None and sum(len(str(each.model)) for each in models) > limit:
+            raise TooLargeError(f"the models are past the limit of {limit:,} bytes; ask for fewer")
+        yield replace(found, answer=best_fields(models, self.as_fraction))

@@ -73,6 +73,8 @@ class Budget:
         # Scales the ticks that each pass of the preprocessor may spend.
         self.effort: float = 1
         self._timeout = timeout
+        # No choice may depend on the clock.
+        self._is_repeatable = False
         self._started = time.monotonic()
         self._deadline = self._started + (timeout or math.inf)
         self._memory = (memory or math.inf) * _MEGABYTE
@@ -197,6 +199,11 @@ class Budget:
         while not wait([future], _WAIT_PERIOD).done:
             self.check()
         return future.result()
+
+    def _repeatable(self) -> "Budget":
+        part = self.on_one_core()
+        part._is_repeatable = True
+        return part
 
     def _derive(self) -> "Budget":
         part = copy.copy(self)

@@ -1,6 +1,6 @@
 """Clauses as two flat arrays."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, pairwise
 from operator import index
 from typing import TypeAlias
@@ -51,6 +51,12 @@ class Clauses:
     @classmethod
     def from_sizes(cls, literals: Integers, sizes: Integers) -> "Clauses":
         return cls(literals, np.concatenate(([0], np.cumsum(sizes, dtype=np.int64))))
+
+    @classmethod
+    def joined(cls, batches: Sequence["Clauses"]) -> "Clauses":
+        """Of one batch or more."""
+        literals = np.concatenate([batch.literals for batch in batches])
+        return cls.from_sizes(literals, np.concatenate([batch.sizes for batch in batches]))
 
     @classmethod
     def from_columns(cls, *columns: Integers) -> "Clauses":

@@ -154,6 +154,16 @@ class Problem:
             return np.arange(1, self.num_inputs + 1, dtype=np.int32)
         return np.array(self.show, dtype=np.int32)
 
+    def _columns(self, selection: Selection | None) -> Ints:
+        """Shown variables in the order in which they are named; by default all."""
+        if selection is None:
+            return self.shown_variables()
+        selector = Selector(self.num_inputs, self.names, self.vectors)
+        chosen = np.array(selector.as_named(selection, "columns"), dtype=np.int32)
+        if self.show is not None and len(hidden := chosen[~np.isin(chosen, self.show)]):
+            raise InputError(f"columns: variable {self._called(hidden.item(0))} is not shown")
+        return chosen
+
     def shown_weights(self) -> dict[int, Weight]:
         """Both weights of each shown variable that has one other than 1."""
         return self._weight_arrays().to_dict()
@@ -178,8 +188,10 @@ class Problem:
         Raises:
             InputError: A number or name stands for no variable, or for several.
         """
-        units = np.array(self.literals(literals, "assume"), dtype=np.int32)
-        return self.with_clauses(Clauses.from_columns(units))
+        return self._with_units(self.literals(literals, "assume"))
+
+    def _with_units(self, literals: list[int]) -> "Problem":
+        return self.with_clauses(Clauses.from_columns(np.array(literals, dtype=np.int32)))
 
     def with_clauses(self, clauses: Clauses, num_variables: int = 0) -> "Problem":
         """Add clauses, which must define any variables that they bring.

@@ -40,7 +40,11 @@ class _LowestTerms(NamedTuple):
 def ratio(numerator: int, denominator: int) -> Fraction:
     if denominator.bit_length() < _SHORT_BITS:
         return Fraction(numerator, denominator)
-    return Fraction(cast(Fraction, _LowestTerms(*_native.lowest_terms(numerator, denominator))))
+    return from_lowest_terms(*_native.lowest_terms(numerator, denominator))
+
+
+def from_lowest_terms(numerator: int, denominator: int) -> Fraction:
+    return Fraction(cast(Fraction, _LowestTerms(numerator, denominator)))
 
 
 def times(left: int, right: int) -> int:

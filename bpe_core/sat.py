@@ -12,6 +12,7 @@ import numpy as np
 from bpe_core.arrays import Mask
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.scheduling.method import to_end
 
 # A solver returns after about this many ticks, so that the clock is read and Ctrl-C noticed. Slices
 # steer the search, so their length must not depend on the clock.
@@ -95,13 +96,7 @@ class Solver(ABC):
         self, assumptions: Sequence[int] = (), max_conflicts: int | None = None
     ) -> bool | None:
         """Whether there is a model with the assumptions; `None` if the search gave up."""
-        solving = self.solving(assumptions, max_conflicts)
-        try:
-            while True:
-                next(solving)
-        except StopIteration as end:
-            answer: bool | None = end.value
-            return answer
+        return to_end(self.solving(assumptions, max_conflicts))
 
     def solving(
         self, assumptions: Sequence[int] = (), max_conflicts: int | None = None

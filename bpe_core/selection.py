@@ -43,6 +43,10 @@ class Selector:
         """In order, and each once. The name of a negative literal stands for its variable."""
         return tuple(sorted(set(self._select(selection, purpose, signed=False))))
 
+    def as_named(self, selection: Selection, purpose: str) -> list[int]:
+        """The same variables, each where it is first named."""
+        return list(dict.fromkeys(self._select(selection, purpose, signed=False)))
+
     def _select(self, selection: Selection, purpose: str, signed: bool) -> list[int]:
         try:
             return [x for item in self._items(selection) for x in self._meaning(item, signed)]

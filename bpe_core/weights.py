@@ -115,6 +115,10 @@ class Weights(Mapping[int, Weight]):
     def is_complex(self) -> bool:
         return Complex in set(map(type, self.values))
 
+    @cached_property
+    def has_negative(self) -> bool:
+        return any(weight.real.numerator < 0 for weight in self.values)
+
     def __len__(self) -> int:
         return self._rows.size
 

@@ -10,13 +10,20 @@ class Entry(NamedTuple):
     wait: float = 0  # the ticks that a method of share 1 has before this one joins
     as_given: bool = False  # under `auto` it takes the input, whose structure the passes dissolve
     second_home: str = ""  # a class that looks for a structure in the input, and joins also by name
+    tracing_home: str = ""  # takes the place of `home` for a question other than the count
     follows_trees: bool = False  # by name, too, it takes turns with decomposing and preprocessing
     lists: bool = False  # covers the models with disjoint cubes, and so can enumerate
     traces: bool = False  # follows a calculus, and so can name each rule that it applies
 
 
 CATALOG = (
-    Entry("components", "counter.components.search:Components", 1, follows_trees=True),
+    Entry(
+        "components",
+        "counter.components.search:Components",
+        1,
+        tracing_home="counter.dnnf.tracing:Tracing",
+        follows_trees=True,
+    ),
     Entry(
         "tables",
         "counter.tables.engine:Tables",

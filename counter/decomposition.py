@@ -47,6 +47,9 @@ def decompose(graph: Graph, seconds: float, budget: Budget, seed: int = 0) -> De
     """The narrowest decomposition that about so many seconds find; with 0, a greedy one."""
     import goatd
 
+    if seconds and budget._is_repeatable:
+        work = int(TICKS_PER_SECOND * seconds / _TICKS_PER_EDGE)
+        return replace(decompose_repeatably(graph, work, budget, seed), seconds=seconds)
     budget.spend(ticks_to_decompose(len(graph.edges), seconds))
     own = _for_goatd(graph)
     if not seconds:
@@ -67,7 +70,7 @@ def _greedy(graph: "goatd.Graph", budget: Budget) -> "goatd.TreeDecomposition":
     return min(reversed(trees), key=lambda tree: tree.treewidth)
 
 
-def decompose_repeatably(graph: Graph, work: int, budget: Budget) -> Decomposition:
+def decompose_repeatably(graph: Graph, work: int, budget: Budget, seed: int = 0) -> Decomposition:
     """The same without the clock, so that runs repeat. `work` is in edges, over all tries."""
     import goatd
 
@@ -75,7 +78,8 @@ def decompose_repeatably(graph: Graph, work: int, budget: Budget) -> Decompositi
     tries = min(_MOST_TRIES, work // (1 + len(graph.edges)))
     order = "minfill" if len(graph.edges) <= _MOST_EDGES_FOR_FILL else "mindegree"
     ways: list[dict[str, Any]] = [
-        {"order": order, "seed": seed, "budget_ms": _EMERGENCY_MS} for seed in range(max(1, tries))
+        {"order": order, "seed": _MOST_TRIES * seed + number, "budget_ms": _EMERGENCY_MS}
+        for number in range(max(1, tries))
     ]
     if _FLOWCUTTER_COST * len(graph.edges) <= work:
         ways.append({"order": "flowcutter", "steps": 1})

@@ -1,7 +1,7 @@
 """An engine is a method of counting. And what it may ask of the preprocessor."""
 
 import math
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 from bpe_core.arrays import Mask
 from bpe_core.budget import Budget
@@ -10,7 +10,10 @@ from bpe_core.residual import Residual
 from bpe_core.scheduling.method import Method
 from counter.options import SearchOptions
 from counter.parts import Part
+from counter.question import COUNT, Listing, Models, Shares, Trace
 from counter.tally import Tally
+
+Result: TypeAlias = Tally | Shares | Models | Trace | Listing
 
 # The errors of all parts add up to at most ten times that of one, and the last digit is to be
 # rounded rightly as a rule.
@@ -25,8 +28,8 @@ class Preprocessor(Protocol):
         """Clauses made from a residual, less the `own` variables that are cheap to eliminate."""
 
 
-class Engine(Method[Tally]):
-    """One count of one part, which only `prepare` may change."""
+class Engine(Method[Result]):
+    """One count or other question of one part, which only `prepare` may change."""
 
     # For the error, if it was asked for by name and cannot count a formula.
     needs = "a formula that suits it"
@@ -35,6 +38,7 @@ class Engine(Method[Tally]):
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         self.part, self.residual, self.options, self.budget = part, part.residual, options, budget
+        self.question, self.only_counts = options.question, options.question is COUNT
 
     @property
     def error_bits(self) -> float:

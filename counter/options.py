@@ -6,6 +6,7 @@ from numbers import Integral
 
 from bpe_core.errors import InputError
 from counter.catalog import ENGINES, TRACING_ENGINES
+from counter.question import COUNT, Question
 
 # In rising strength.
 ENTAILMENTS = ("syntactic", "polynomial", "sat", "forall-exists")
@@ -26,6 +27,7 @@ class SearchOptions:
     shrink: bool = True
     # Of the count, only so many need be right. `None` asks for all.
     digits: int | None = None
+    question: Question = COUNT
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:

@@ -2,34 +2,45 @@
 
 from fractions import Fraction
 
-from bpe.api.circuits.compiled import BYTES_PER_SHARE
-from bpe.api.compile import compiled
+import numpy as np
+
+from bpe.api.circuits.shares import BYTES_PER_SHARE, as_fractions, in_order, is_exact
 from bpe.api.load import Subject, as_subject
-from bpe.plans.attempt import Answer, carry_out
-from bpe.plans.marginals import Shares, marginals_plan
-from bpe.strategy.projection import projection
+from bpe.plans.asking import Findings
+from bpe.plans.attempt import carry_out
+from bpe.plans.marginals import joined, marginals_plan
+from bpe_core.arrays import is_among
 from bpe_core.budget import Budget, limited
 from bpe_core.portions import check_room
 from bpe_core.problem import Problem
+from bpe_core.residual import Residual
 from bpe_core.selection import Selection
+from counter.question import Purpose, Question, Share, Shares
+from preproc.options import Options
 
 
 def marginals(
     problem: Subject,
     *,
     assume: Selection = (),
+    columns: Selection | None = None,
+    digits: int | None = None,
     preprocess: bool = True,
     timeout: float | None = None,
     memory: float | None = None,
     jobs: int | None = None,
     budget: Budget | None = None,
 ) -> dict[int, Fraction]:
-    """For each shown variable, the exact share of the count in which it is true.
+    """For each shown variable, the share of the count in which it is true.
 
     Args:
         problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
             formula, or a `Compiled`.
         assume: Literals to take as true: numbers or names, with a minus sign for not.
+        columns: Give only these shown variables, in this order. Unlike a show set, it changes no
+            probability.
+        digits: Only so many significant digits need be right; up to 17, that may be far quicker. A
+            share is still 0 or 1 only if the true one is. `None` asks for the exact fractions.
         preprocess: False hands the input to the search as it is.
         timeout: Seconds of wall clock; `None` is no limit.
         memory: Megabytes resident in the whole process; `None` is no limit.
@@ -47,22 +58,31 @@ def marginals(
     {1: Fraction(1, 2), 2: Fraction(3, 4), 3: Fraction(3, 4)}
     """
     with limited(budget, timeout, memory, jobs) as budget:
-        subject = as_subject(problem, budget)
-        if not isinstance(subject, Problem):
-            return subject.marginals(assume=assume, budget=budget)
-        subject._refuse_complex("marginals")
-        subject = subject.assuming(assume)
-        if subject.show is None:
-            check_room(subject.num_inputs, BYTES_PER_SHARE, budget)
-        return _from_formula(subject, preprocess, budget)
+        shares = shares_of(problem, assume, columns, is_exact(digits), preprocess, budget)
+        return as_fractions(shares, budget)
 
 
-def _from_formula(problem: Problem, preprocess: bool, budget: Budget) -> Shares:
-    def read(answer: Answer, protected: frozenset[int] | None, own: Budget) -> Shares:
-        return compiled(problem, answer, protected).marginals(budget=own)
-
-    plan = marginals_plan(problem, preprocess, read)
-    outcome = carry_out(plan, projection(problem, budget), budget)
-    assert outcome is not None  # The compiler never gives up.
-    (answer,) = outcome.answers
-    return answer.result if isinstance(answer.result, dict) else read(answer, None, budget)
+def shares_of(
+    given: Subject,
+    assume: Selection,
+    columns: Selection | None,
+    exact: bool,
+    preprocess: bool,
+    budget: Budget,
+) -> dict[int, Share]:
+    subject = as_subject(given, budget)
+    if not isinstance(subject, Problem):
+        return subject._shares(assume, None, columns, exact, budget)
+    subject._refuse_complex("marginals")
+    problem = subject.assuming(assume)
+    if problem.show is None and columns is None:
+        check_room(problem.num_inputs, BYTES_PER_SHARE, budget)
+    printed, residual = problem._columns(columns), Residual(problem, budget)
+    mentioned = np.sort(printed[is_among(printed, residual.mentioned)])
+    question = Question(Purpose.SUMS, mentioned, exact or residual.weights.has_negative)
+    found = Shares(None)
+    if problem.multiplier:
+        plan = marginals_plan(question, Options() if preprocess else None)
+        found = joined(Findings.of(carry_out(plan, residual, budget), question, budget), mentioned)
+    assert found.by_variable is None or len(found.by_variable) == len(mentioned)
+    return in_order(found, printed, budget)

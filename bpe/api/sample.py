@@ -17,6 +17,7 @@ def sample(
     n: int = 1,
     *,
     assume: Selection = (),
+    columns: Selection | None = None,
     seed: int | None = None,
     preprocess: bool = True,
     timeout: float | None = None,
@@ -26,13 +27,15 @@ def sample(
 ) -> Iterator[list[int]]:
     """Independent assignments to the shown variables, in exact proportion to their weights.
 
-    This call compiles, and the samples are drawn as they are asked for.
+    This call does about the work of a count. The samples are drawn as they are asked for.
 
     Args:
         problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
             formula, or a `Compiled`.
         n: How many samples.
         assume: Literals to take as true: numbers or names, with a minus sign for not.
+        columns: Give only these shown variables, in this order. Unlike a show set, it changes no
+            probability.
         seed: A whole number that repeats the random choices; by default they differ.
         preprocess: False hands the input to the search as it is.
         timeout: Seconds of wall clock; `None` is no limit.
@@ -41,7 +44,7 @@ def sample(
         budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
 
     Returns:
-        An iterator of `n` lists of literals, each ordered by variable.
+        An iterator of `n` lists of literals, each ordered by variable or as the `columns` are.
 
     Raises:
         InputError: There is no model, none has weight, a weight is negative, or an argument is
@@ -53,18 +56,25 @@ def sample(
     """
     total = checked_total(n)
     with limited(budget, timeout, memory, jobs) as budget:
-        return literal_lists(population_of(problem, assume, seed, preprocess, budget), total)
+        return literal_lists(
+            population_of(problem, assume, columns, seed, preprocess, budget), total
+        )
 
 
 def population_of(
-    given: Subject, assume: Selection, seed: int | None, preprocess: bool, budget: Budget
+    given: Subject,
+    assume: Selection,
+    columns: Selection | None,
+    seed: int | None,
+    preprocess: bool,
+    budget: Budget,
 ) -> Population:
     words, subject = as_seed(seed), as_subject(given, budget)
     if isinstance(subject, Problem):
         subject._refuse_complex("sample")
-        plan = sampling_plan(Options() if preprocess else None, words)
-        found = population(subject.assuming(assume), plan, words, budget)
+        plan = sampling_plan(Options() if preprocess else None, words, budget)
+        found = population(subject.assuming(assume), columns, plan, words, budget)
     else:
-        found = subject._population(assume, None, words, budget)
+        found = subject._population(assume, None, columns, words, budget)
     budget.progress.stage("sampling")
     return found

@@ -12,6 +12,7 @@ _FUNCTIONS = {
     "preprocess": "preprocess",
     "sample": "sample",
     "marginals": "marginals",
+    "best": "best",
     "enumerate": "enumerate_cubes",
     "compile": "compile_formula",
     "support": "support",
@@ -50,6 +51,6 @@ def cli() -> None:
     """Count the models of a formula exactly, or shrink it without changing their number.
 
     IN is a DIMACS file, an AIGER circuit, a Kconfig .model file or a formula, plain or in gzip,
-    bzip2 or xz; without IN, standard input is read. count, marginals and sample also take a
-    compiled circuit.
+    bzip2 or xz; without IN, standard input is read. count, marginals, sample and best also
+    take a compiled circuit.
     """

@@ -65,13 +65,25 @@ def _only_one(
     return given[0] if given else None
 
 
-_READING = (
-    list_option(
+def _show_option(more: str = "") -> Decorator:
+    return list_option(
         "--show",
         "V,V-V,...",
         "Tell models apart by these variables only (projection): numbers, names, buses, or "
-        "patterns with *.",
+        f"patterns with *.{more}",
+    )
+
+
+_COLUMNS = (
+    list_option(
+        "--columns",
+        "V,V-V,...",
+        "Print only these variables, in this order. It changes no probability.",
     ),
+    _show_option(" It changes the probabilities; to choose what is printed, use --columns."),
+)
+_SOURCE = click.argument("source", type=PATH, metavar="[IN]", default="-")
+_READING = (
     click.option(
         "--format",
         type=click.Choice(FORMATS),
@@ -229,12 +241,17 @@ def with_limits(command: Callable[Concatenate[Session, _Rest], None]) -> Callabl
 
 def with_reading(command: Callable[Concatenate[Session, _Rest], None]) -> Callable[..., None]:
     """As `with_limits`, and the options for reading a formula."""
-    return with_options(_READING)(with_limits(command))
+    return with_options((_show_option(), *_READING))(with_limits(command))
 
 
 def with_session(command: Callable[Concatenate[Session, _Rest], None]) -> Callable[..., None]:
     """As `with_reading`, and the argument IN."""
-    return click.argument("source", type=PATH, metavar="[IN]", default="-")(with_reading(command))
+    return _SOURCE(with_reading(command))
+
+
+def with_columns(command: Callable[Concatenate[Session, _Rest], None]) -> Callable[..., None]:
+    """As `with_session`, and the option `columns`."""
+    return with_options((_SOURCE, *_COLUMNS, *_READING))(with_limits(command))
 
 
 def with_options(options: Sequence[Decorator]) -> Decorator:

@@ -1,6 +1,7 @@
 """Carries out a plan: starts each row's method on its formula, and drops outdated ones."""
 
 import math
+from collections.abc import Generator
 from functools import partial
 from typing import Any, NamedTuple, Self
 
@@ -10,6 +11,10 @@ from bpe_core.residual import Residual
 from bpe_core.scheduling.contender import Contender
 from bpe_core.scheduling.scheduler import Scheduler
 from counter.parts import Part
+
+# For making a residual and reading an answer.
+_TICKS_PER_ATTEMPT, _TICKS_PER_LITERAL = 500_000, 100
+_TICKS_BETWEEN_PAUSES = 5_000_000
 
 
 class Answer(NamedTuple):
@@ -55,6 +60,10 @@ class Attempt:
     @property
     def spent(self) -> float:
         return self._scheduler.spent
+
+    @property
+    def is_stuck(self) -> bool:
+        return self._scheduler.is_stuck
 
     def run(self, ticks: float = math.inf) -> Outcome | None:
         """`None` after about so many ticks, or if all methods have given up."""
@@ -138,3 +147,17 @@ def carry_out(plan: Plan, residual: Residual, budget: Budget) -> Outcome | None:
     """`None` if all methods give up."""
     with Attempt(plan, residual, budget) as attempt:
         return attempt.run()
+
+
+def in_turns(
+    plan: Plan, residual: Residual, budget: Budget, most_ticks: float = math.inf
+) -> Generator[None, None, Outcome | None]:
+    """The same with pauses, for a method that has plans of its own. It may run out of ticks."""
+    budget.spend(_TICKS_PER_ATTEMPT + _TICKS_PER_LITERAL * residual.size.literals)
+    with Attempt(plan, residual, budget) as attempt:
+        while attempt.spent < most_ticks and not attempt.is_stuck:
+            outcome = attempt.run(_TICKS_BETWEEN_PAUSES)
+            yield
+            if outcome:
+                return outcome
+    return None

@@ -1,6 +1,6 @@
 """The plan of compiling."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 
 import numpy as np
 
@@ -21,20 +21,15 @@ def shown_roles(residual: Residual) -> Bytes:
     return roles_showing(np.isin(residual.originals, residual.problem.shown_variables()))
 
 
-def compiler_row(roles: Callable[[Residual], Bytes]) -> Row:
-    """Its result is a circuit for the clauses, projected on the support of the `roles`."""
+def _circuits(residual: Residual, budget: Budget) -> Generator[Dnnf | None, None, None]:
+    compilation = Compilation.of(residual, shown_roles(residual), budget)
+    while True:
+        yield compilation.step()
 
-    def circuits(residual: Residual, budget: Budget) -> Generator[Dnnf | None, None, None]:
-        compilation = Compilation.of(residual, roles(residual), budget)
-        while True:
-            yield compilation.step()
 
+def compiling_plan(preprocess: bool) -> Plan:
     def start(part: Part, budget: Budget) -> Steps[Dnnf]:
-        return Steps(circuits(part.residual, budget), budget)
+        return Steps(_circuits(part.residual, budget), budget)
 
-    return Row("compiler", On.LATEST, 1, start)
-
-
-def compiling_plan(preprocess: bool, *more: Row) -> Plan:
     reducing = preprocessing(Options() if preprocess else None)
-    return Plan("compile", "compiling", reducing, [compiler_row(shown_roles), *more])
+    return Plan("compile", "compiling", reducing, [Row("compiler", On.LATEST, 1, start)])

@@ -1,12 +1,11 @@
 """The plan of an exact count."""
 
-import math
 import pkgutil
 from collections.abc import Generator, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 
-from bpe.plans.attempt import Outcome, carry_out
+from bpe.plans.attempt import Outcome, carry_out, in_turns
 from bpe.plans.plan import On, Plan, Row
 from bpe.plans.preprocessing import deeper_preprocessing, preprocessing
 from bpe.strategy.reduction import Reduction
@@ -15,10 +14,10 @@ from bpe_core.complex_numbers import product
 from bpe_core.errors import InputError
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
-from bpe_core.scheduling.method import Method, Steps
+from bpe_core.scheduling.method import Method, SittingOut, Steps
 from counter.catalog import CATALOG, SECOND_SHARE, Entry
 from counter.decomposer import Decomposer
-from counter.engine import Engine
+from counter.engine import Engine, Result
 from counter.options import SearchOptions
 from counter.parts import Part, independent_parts
 from counter.tally import Estimated, Tally
@@ -46,26 +45,18 @@ def _refuting(part: Part, budget: Budget) -> Steps[Tally]:
 _REFUTATION = Row("refutation", On.INPUT, 0.2, _refuting, 30_000_000)
 
 
-class _SittingOut(Method[Tally]):
-    def step(self, ticks: float) -> None:
-        return None
-
-    def remaining(self) -> float:
-        return math.inf
-
-
 def engine_row(entry: Entry, search: SearchOptions) -> Row:
-    def start(part: Part, budget: Budget) -> Method[Tally]:
+    def start(part: Part, budget: Budget) -> Method[Result]:
         engine = _engine_class(entry)
         if part.residual.weights.is_complex and not engine.takes_complex:
-            return _SittingOut()
+            return SittingOut()
         return engine(part, search, budget)
 
     on = On.INPUT if entry.as_given else On.LATEST
     return Row(entry.name, on, entry.share or 1, start, entry.wait)
 
 
-def _rows_for(entries: Iterable[Entry], search: SearchOptions) -> list[Row]:
+def rows_for(entries: Iterable[Entry], search: SearchOptions) -> list[Row]:
     first = list(entries)
     second = [
         Entry(e.name, e.second_home, SECOND_SHARE, as_given=True) for e in first if e.second_home
@@ -75,7 +66,7 @@ def _rows_for(entries: Iterable[Entry], search: SearchOptions) -> list[Row]:
 
 
 def auto_rows(digits: int | None = None) -> list[Row]:
-    return _rows_for((e for e in CATALOG if e.share), SearchOptions(digits=digits))
+    return rows_for((e for e in CATALOG if e.share), SearchOptions(digits=digits))
 
 
 def counting_plan(options: Options | None, rows: Sequence[Row]) -> Plan:
@@ -110,7 +101,7 @@ def count(
         plan = counting_plan(options, [*auto_rows(search.digits), *deeper_preprocessing(options)])
     elif entry.follows_trees or entry.second_home:
         residual = prepared(Part(residual), budget).residual
-        rows = [*_rows_for([entry], search), *deeper_preprocessing(options)]
+        rows = [*rows_for([entry], search), *deeper_preprocessing(options)]
         plan = counting_plan(options, rows)
     else:
         plan = Plan("count", "counting", None, [Row(entry.name, On.INPUT, 1, prepared)])
@@ -121,6 +112,15 @@ def count(
     residual.become(outcome.latest)
     budget.progress.note(f"chose {entry.name if entry else name}")
     return tally, entry.name if entry else name
+
+
+def count_in_turns(
+    residual: Residual, digits: int | None, options: Options | None, budget: Budget
+) -> Generator[None, None, Tally]:
+    """For a method that counts on its way."""
+    outcome = yield from in_turns(counting_plan(options, auto_rows(digits)), residual, budget)
+    assert outcome is not None  # The search never gives up.
+    return multiplied(outcome)[0]
 
 
 def multiplied(outcome: Outcome) -> tuple[Tally, str]:

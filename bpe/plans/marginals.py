@@ -1,85 +1,136 @@
-"""The plan of marginals: that of compiling, and a row that compiles for groups of variables."""
+"""The plan of marginals: each method of the count, and two that ask for a few at a time."""
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Generator
+from dataclasses import replace
 from fractions import Fraction
-from typing import TypeAlias
 
 import numpy as np
 
-from bpe.plans.attempt import Answer, Attempt
-from bpe.plans.compiling import compiling_plan
+from bpe.plans.asking import Findings, asking_plan
+from bpe.plans.attempt import in_turns
+from bpe.plans.counting import count_in_turns
 from bpe.plans.plan import On, Plan, Row
-from bpe.strategy.projection import projection, protected_variables
+from bpe_core.arrays import Ints, is_among
 from bpe_core.budget import Budget
-from bpe_core.problem import Problem
+from bpe_core.complex_numbers import as_real
+from bpe_core.residual import Residual
 from bpe_core.scheduling.method import Steps
+from counter.dnnf.answers import weight_pairs
+from counter.parts import Part
+from counter.question import SHARE_DIGITS, Question, Share, Shares
+from preproc.options import Options
 
-Shares: TypeAlias = dict[int, Fraction]
-# From the compiler's answer and the variables that it protects, or `None` for all: their marginals.
-Reader: TypeAlias = Callable[[Answer, frozenset[int] | None, Budget], Shares]
-
-# The circuit for all variables has about 0.3 s to itself.
-_WAIT = 10_000_000
 _FIRST_GROUP = 16
-# A group may take so many ticks more than twice those of a circuit that protects nothing.
+# A group may take so many ticks more than twice those of no variable at all.
 _SPARE_TICKS = 30_000_000
-_TICKS_BETWEEN_PAUSES = 5_000_000
-# For projecting the formula and reading a circuit.
-_TICKS_PER_GROUP, _TICKS_PER_LITERAL = 500_000, 100
+# A quotient of two rounded counts needs a few more digits than it gives.
+_DIGITS_OF_COUNTS = SHARE_DIGITS + 2
 
 
-def marginals_plan(problem: Problem, preprocess: bool, read: Reader) -> Plan:
-    groups = Row("groups", On.INPUT, 1, lambda _, budget: Groups(problem, read, budget), _WAIT)
-    return compiling_plan(preprocess, *[groups] * preprocess)
+def marginals_plan(question: Question, options: Options | None) -> Plan:
+    """The `columns` of the question must all be mentioned in the problem."""
+
+    def row(name: str, kind: type[_FewAtOnce], share: float, wait: float) -> Row:
+        return Row(name, On.INPUT, share, lambda p, b: kind(p, question, options, b), wait)
+
+    groups = [row("groups", _Groups, 1, 30_000_000)] if options else []
+    return asking_plan(
+        question, options, [*groups, row("assumptions", _Assumptions, 0.25, 60_000_000)]
+    )
 
 
-class Groups(Steps[Shares]):
-    """A circuit for a few variables at a time, from which B+E has taken all that they do not need.
+def joined(found: Findings, columns: Ints) -> Shares:
+    """Those of the parts, and of the fixed and free variables among the `columns`."""
+    outside, free = found.outside, found.free
+    pairs = [pair or (1, 1) for pair in weight_pairs(outside, free)]
+    if not (found.has_weight and all(map(sum, pairs))):
+        return Shares(None)
+    fixed, ends = outside.fixed_shown(), (Fraction(0), Fraction(1))
+    fixed = fixed[is_among(np.abs(fixed), columns)]
+    shares: dict[int, Share] = {abs(x): ends[x > 0] for x in fixed.tolist()}
+    for place in np.flatnonzero(is_among(free, columns)).tolist():
+        shares[free.item(place)] = Fraction(pairs[place][0]) / sum(pairs[place])
+    for result in found.results:
+        shares |= result.by_variable
+    return Shares(shares)
 
-    One circuit must tell apart the values of all outputs together, and can be exponentially larger
-    than one for each. The groups grow while they compile at once, and shrink when they do not.
-    """
+
+class _FewAtOnce(Steps[Shares]):
+    """It forecasts its end from the variables so far."""
 
     def __init__(
-        self, problem: Problem, read: Reader, budget: Budget, first_group: int = _FIRST_GROUP
+        self, part: Part, question: Question, options: Options | None, budget: Budget
     ) -> None:
-        super().__init__(self._all_groups(first_group), budget)
-        self._problem, self._read = problem, read
+        self._residual, self._question, self._options = part.residual, question, options
         self._own = budget.quiet().on_one_core()
         self._forecast: float | None = None
+        super().__init__(self._run(part.residual.originals[question.wanted(part.residual)]), budget)
 
     def remaining(self) -> float | None:
-        return self._forecast
+        return math.inf if self.has_ended else self._forecast
 
-    def _all_groups(self, size: int) -> Generator[Shares | None, None, None]:
-        base, shares = yield from self._one_group([], math.inf)
-        assert shares is not None
-        shown = self._problem.shown_variables()
-        due = shown[~np.isin(shown, list(shares))]
-        total = len(due)
+    def _run(self, due: Ints) -> Generator[Shares | None, None, None]:
+        raise NotImplementedError
+
+
+class _Groups(_FewAtOnce):
+    """For each group of variables, preprocessing takes all that they do not need.
+
+    One circuit must tell apart the values of all outputs together, and can be exponentially larger
+    than one for each. The groups grow while they end at once, and shrink when they do not.
+    """
+
+    def _run(self, due: Ints) -> Generator[Shares | None, None, None]:
+        total, size = len(due), _FIRST_GROUP
+        base, found = yield from self._one_group(due[:0], math.inf)
+        if found is None or (shares := found.by_variable) is None:
+            yield found
+            return
         while len(due):
             most = 2 * base + _SPARE_TICKS if size > 1 else math.inf
-            taken, found = yield from self._one_group(due[:size].tolist(), most)
+            taken, found = yield from self._one_group(due[:size], most)
+            if found is None and size == 1:
+                return
             if found is None:
                 size = max(1, size // 4)
                 continue
-            shares |= found
+            shares |= found.by_variable or {}
             due, size = due[size:], 2 * size if taken <= most / 2 else size
             self._forecast = self._own.spent * len(due) / (total - len(due))
-        yield dict(sorted(shares.items()))
+        yield Shares(shares)
 
     def _one_group(
-        self, group: list[int], most_ticks: float
+        self, group: Ints, most_ticks: float
     ) -> Generator[None, None, tuple[float, Shares | None]]:
         """The ticks that it took, and its marginals if the `most_ticks` were enough."""
-        protected, budget = protected_variables(self._problem, group), self._own
-        budget.spend(_TICKS_PER_GROUP + _TICKS_PER_LITERAL * self._problem.size.literals)
-        residual = projection(self._problem, budget, protected)
-        with Attempt(compiling_plan(preprocess=True), residual, budget) as attempt:
-            while attempt.spent < most_ticks:
-                outcome = attempt.run(_TICKS_BETWEEN_PAUSES)
-                yield
-                if outcome:
-                    return attempt.spent, self._read(outcome.answers[0], protected, budget)
-            return attempt.spent, None
+        question, budget = replace(self._question, columns=group), self._own
+        plan, start = asking_plan(question, self._options), budget.spent
+        plan = plan._replace(rows=[row for row in plan.rows if row.on is not On.INPUT])
+        outcome = yield from in_turns(plan, self._residual, budget, most_ticks)
+        return budget.spent - start, outcome and joined(
+            Findings.of(outcome, question, budget), group
+        )
+
+
+class _Assumptions(_FewAtOnce):
+    """A count for each variable. It needs no more memory than one count does."""
+
+    def _run(self, due: Ints) -> Generator[Shares | None, None, None]:
+        total = yield from self._count([])
+        shares: dict[int, Share] = {}
+        for done, variable in enumerate(due.tolist() if total else (), 1):
+            self._forecast = self._own.spent * (1 + len(due) - done) / done
+            if_true = yield from self._count([variable])
+            # Rounding must not make the rest 0.
+            if self._question.is_exact or 2 * if_true < total:
+                shares[variable] = if_true / total
+            else:
+                shares[variable] = if_true / (if_true + (yield from self._count([-variable])))
+        yield Shares(shares if total else None)
+
+    def _count(self, literals: list[int]) -> Generator[None, None, Fraction]:
+        digits = None if self._question.is_exact else _DIGITS_OF_COUNTS
+        residual = Residual(self._residual.problem._with_units(literals), self._own)
+        tally = yield from count_in_turns(residual, digits, self._options, self._own)
+        return as_real(tally.value)

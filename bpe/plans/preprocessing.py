@@ -1,11 +1,13 @@
 """Preprocessing as a method. Its results are ever smaller formulas."""
 
-from collections.abc import Generator, Sequence
+import copy
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from bpe.plans.plan import On, Row, StageEnd
 from bpe.strategy.reduction import SHARE_OF_TIME
+from bpe_core.arrays import Mask
 from bpe_core.budget import Budget
 from bpe_core.errors import TimeLimitError
 from bpe_core.residual import Residual
@@ -30,16 +32,20 @@ _BYTES_PER_LITERAL = 500
 
 
 def preprocessing(
-    options: Options | None, share_of_time: float | None = SHARE_OF_TIME
+    options: Options | None, kept: Callable[[Residual], Mask] | None = None
 ) -> Row | None:
-    """With no `share_of_time`, its results do not depend on the clock."""
+    """It protects the variables that are to be `kept`."""
     if options is None:
         return None
 
     def start(part: Part, budget: Budget) -> _Preprocessing:
         stages = pipeline.stages(options)
         own = budget.with_effort(options.effort)
-        return _Preprocessing(part.residual, stages, _WORTH_STARTING_ANEW, share_of_time, own)
+        residual = copy.copy(part.residual)
+        if kept:
+            residual.protected = residual.protected | kept(residual)
+        share_of_time = None if budget._is_repeatable else SHARE_OF_TIME
+        return _Preprocessing(residual, stages, _WORTH_STARTING_ANEW, share_of_time, own)
 
     return Row("preprocessing", On.INPUT, _SHARE, start)
 

@@ -1,41 +1,45 @@
-"""Samples of a problem: all of B+E, a circuit for what is left or most of it, and the way back."""
+"""The plan of samples: each method of the count, relaxations, and counts under assumptions."""
 
+import math
 from collections.abc import Callable, Generator, Iterator, Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import islice, repeat
+from itertools import islice
+from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
-from bpe.plans.attempt import carry_out
-from bpe.plans.compiling import compiler_row
+from bpe.plans.asking import BYTES_PER_DRAWN, Findings, asking_plan
+from bpe.plans.attempt import Outcome, carry_out, in_turns
+from bpe.plans.counting import count_in_turns
 from bpe.plans.plan import On, Plan, Row
-from bpe.plans.preprocessing import preprocessing
 from bpe_core.arrays import Ints, Mask
 from bpe_core.budget import Budget
-from bpe_core.errors import InputError
-from bpe_core.portions import check_room, paced
+from bpe_core.complex_numbers import as_real
+from bpe_core.errors import InputError, MemoryLimitError
+from bpe_core.portions import check_room
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
-from bpe_core.scheduling.method import Steps
+from bpe_core.sat import SatSolver
+from bpe_core.scheduling.method import Steps, to_end
 from bpe_core.seeds import Seed, derived_seed
-from counter.dnnf._native import Dnnf
+from bpe_core.selection import Selection
+from counter.dnnf.answers import Sampler
 from counter.dnnf.relaxation import Relaxation, relaxations
-from counter.dnnf.sampler import Sampler, weight_pairs
 from counter.parts import Part
+from counter.question import SAMPLES, Models
 from preproc.options import Options
 from preproc.output.completion import Completion
 
 # Bounds the memory of one batch of samples.
 _VALUES_PER_BATCH = 2**18
-# A sampler holds several long integers for each variable; about 275 bytes in all.
-BYTES_PER_DRAWN = 230
-# The compiler has about half a second to itself.
-_WAIT = 80_000_000
 # After so many ticks the relaxations compile no more easily than the whole, and are given up.
 _MOST_TICKS_FOR_RELAXATIONS = 1_000_000_000
 # A relaxation is taken if it gives some hundreds of samples a second.
 _PILOT_BATCHES, _LEAST_PILOT_SUCCESSES = 3, 20
+# Under assumptions, the other methods get so many ticks more than the count took.
+_SPARE_TICKS = 50_000_000
 
 
 class Population(NamedTuple):
@@ -51,9 +55,14 @@ class Population(NamedTuple):
         return (self.draw(min(step, total - done)) for done in range(0, total, step))
 
 
-def refuse_negative(weights: Mapping[int, Fraction | int]) -> None:
+def refuse_negative(weights: Mapping[int, Fraction | int], task: str) -> None:
     if negative := [literal for literal, weight in weights.items() if weight < 0]:
-        raise InputError(f"cannot sample: literal {min(negative, key=abs)} has a negative weight")
+        raise InputError(f"cannot {task}: literal {min(negative, key=abs)} has a negative weight")
+
+
+def refuse_negative_in(problem: Problem, task: str) -> None:
+    if problem._weight_arrays().has_negative:
+        refuse_negative(problem._real_weights(), task)
 
 
 def nothing_to_draw(satisfiable: bool) -> InputError:
@@ -62,48 +71,63 @@ def nothing_to_draw(satisfiable: bool) -> InputError:
     )
 
 
-def sampling_plan(options: Options | None, seed: Seed) -> Plan:
-    """Without `options`, nothing is preprocessed. Nothing in it depends on the clock."""
+def sampling_plan(options: Options | None, seed: Seed, lasting: Budget) -> Plan:
+    """Without `options`, nothing is preprocessed. `lasting` is the budget of the draws."""
 
     def relax(part: Part, budget: Budget) -> Steps[Relaxation]:
         return Steps(_good_relaxations(part.residual, seed, budget.quiet()), budget)
 
+    def assume(part: Part, budget: Budget) -> Steps[Population]:
+        forks = _Forks(part.residual, options, derived_seed(seed, -1), budget.quiet(), lasting)
+        return Steps(forks.first_way(), budget)
+
     rows = [
-        compiler_row(lambda residual: residual.roles),
-        Row("relaxation", On.FINAL, 1 / 3, relax, _WAIT),
+        Row("relaxation", On.FINAL, 1 / 3, relax, 80_000_000),
+        Row("assumptions", On.INPUT, 0.1, assume, 300_000_000),
     ]
-    return Plan("compile", "compiling", preprocessing(options, share_of_time=None), rows)
+    return asking_plan(SAMPLES, options, rows)
 
 
-def population(problem: Problem, plan: Plan, seed: Seed, budget: Budget) -> Population:
-    """The plan gets one core, so that the same method answers on every machine."""
-    refuse_negative(problem._real_weights())
+def population(
+    problem: Problem, columns: Selection | None, plan: Plan, seed: Seed, budget: Budget
+) -> Population:
+    """The plan gets one core and no clock, so that the same method answers on every machine."""
+    refuse_negative_in(problem, "sample")
     residual = Residual(problem, budget)
     check_room(residual.num_unused, BYTES_PER_DRAWN, budget)
-    outcome = carry_out(plan, residual, budget.on_one_core())
-    assert outcome is not None  # The compiler never gives up.
-    residual, found = outcome.answers[0].part.residual, outcome.answers[0].result
-    if isinstance(found, Dnnf) and not found.is_satisfiable:
-        raise nothing_to_draw(satisfiable=False)
-    free = np.concatenate((residual.originals[:0], *residual.free))
-    pairs = [*weight_pairs(residual, free), *paced(repeat(None, residual.num_unused), budget)]
-    outside = Sampler(Dnnf.true(), pairs, derived_seed(seed, 0), budget)
-    free = np.append(free, residual.unused())
-    inside: Sampler | _Rejection
-    if isinstance(found, Dnnf):
-        inside = Sampler(found, weight_pairs(residual, residual.originals), seed, budget)
-    else:
-        inside = _Rejection(found.trials(seed, budget))
-    # The first factor is the multiplier, which changes no proportion.
-    if not (inside.has_weight and outside.has_weight and all(residual.factors[1:])):
-        raise nothing_to_draw(satisfiable=True)
-    support, shown = residual.support, problem.shown_variables()
-    completion = Completion(residual, np.append(residual.originals[support], free), shown, budget)
+    printed = problem._columns(columns)
+    return _population(carry_out(plan, residual, budget._repeatable()), printed, seed, budget)
+
+
+def _population(outcome: Outcome | None, columns: Ints, seed: Seed, budget: Budget) -> Population:
+    found = Findings.of(outcome, SAMPLES, budget)
+    free = found.free_models(SAMPLES, budget)
+    if not (found.has_weight and free.descent.has_weight):
+        problem = found.outside.problem
+        with SatSolver(problem.clauses, budget) as solver:
+            raise nothing_to_draw(satisfiable=bool(solver.solve()))
+    parts = [
+        _drawing(result, derived_seed(seed, number), budget)
+        for number, result in enumerate([free, *found.results])
+    ]
+    variables = np.concatenate([part.variables for part in parts])
+    given = np.flatnonzero(variables)
+    completion = Completion(found.outside, variables[given], columns, budget)
 
     def draw(count: int) -> Mask:
-        return completion.complete(np.hstack((inside.draw(count)[:, support], outside.draw(count))))
+        return completion.complete(np.hstack([part.draw(count) for part in parts])[:, given])
 
-    return Population(shown, draw, max(residual.num_variables + len(free), len(shown)))
+    return Population(columns, draw, max(len(variables), len(columns)))
+
+
+def _drawing(result: Models | Relaxation | Population, seed: Seed, budget: Budget) -> Population:
+    if isinstance(result, Population):
+        return result
+    if isinstance(result, Models):
+        return Population(result.variables, Sampler(result.descent, seed, budget).draw, 0)
+    passing = (row for rows, passed in result.trials(seed, budget) for row in rows[passed])
+    variables = result.residual.originals * result.residual.support
+    return Population(variables, lambda count: np.array(list(islice(passing, count))), 0)
 
 
 def _good_relaxations(
@@ -113,21 +137,88 @@ def _good_relaxations(
     for index, relaxation in enumerate(relaxations(residual, budget), 1):
         if relaxation and relaxation.count:
             # These draws only choose the relaxation, and so do not bias the samples.
-            pilot = islice(relaxation.trials(derived_seed(seed, index), budget), _PILOT_BATCHES)
-            if sum(passed.sum() for _, passed in pilot) >= _LEAST_PILOT_SUCCESSES:
+            trials = relaxation.trials(derived_seed(seed, -1 - index), budget)
+            passed = sum(passed.sum() for _, passed in islice(trials, _PILOT_BATCHES))
+            if passed >= _LEAST_PILOT_SUCCESSES:
                 yield relaxation
         if budget.spent > _MOST_TICKS_FOR_RELAXATIONS:
             return
         yield None
 
 
-class _Rejection:
-    """The draws of a relaxation that pass."""
+@dataclass
+class _Fork:
+    literals: list[int]
+    count: Fraction
+    # Once it is opened, it has one of these.
+    sides: list["_Fork"] = field(default_factory=list)
+    rest: Population | None = None
 
-    has_weight = True
 
-    def __init__(self, trials: Iterator[tuple[Mask, Mask]]) -> None:
-        self._models = (row for rows, passed in trials for row in rows[passed])
+class _Forks:
+    """Draws one variable after the other by exact counts, until another method can draw the rest."""
 
-    def draw(self, count: int) -> Mask:
-        return np.array(list(islice(self._models, count)))
+    def __init__(
+        self,
+        residual: Residual,
+        options: Options | None,
+        seed: Seed,
+        budget: Budget,
+        lasting: Budget,
+    ) -> None:
+        """`budget` ends with the plan, and `lasting` is for the draws."""
+        self._lasting = lasting.quiet()._repeatable()
+        self._problem, self._options, self._seed = residual.problem, options, seed
+        self._variables = residual.originals[residual.support]
+        self._random, self._budget = Random(seed.tobytes()), budget
+        self._most_ticks = math.inf
+
+    def first_way(self) -> Generator[Population | None, None, None]:
+        """It has proved itself when one way down is open."""
+        self._root = _Fork([], (yield from self._count([])))
+        self._most_ticks = self._budget.spent + _SPARE_TICKS
+        if self._root.count:
+            yield from self._way_down()
+            self._budget = self._lasting
+            yield Population(self._variables, self._draw, 0)
+
+    def _draw(self, count: int) -> Mask:
+        return np.vstack([to_end(self._way_down()).draw(1) for _ in range(count)])
+
+    def _way_down(self) -> Generator[None, None, Population]:
+        fork = self._root
+        while fork.rest is None:
+            if not fork.sides:
+                yield from self._open(fork)
+            else:
+                share = fork.sides[0].count / fork.count
+                fork = fork.sides[self._random.randrange(share.denominator) >= share.numerator]
+        return fork.rest
+
+    def _open(self, fork: _Fork) -> Generator[None, None, None]:
+        budget, residual = self._budget, self._under(fork.literals)
+        seed = derived_seed(self._seed, self._random.getrandbits(64))
+        occurrences = residual.clauses.occurrences(residual.num_variables) * residual.support
+        is_open = occurrences.any() and residual.originals[occurrences.argmax()] in self._variables
+        plan = asking_plan(SAMPLES, self._options)
+        most_ticks = self._most_ticks * bool(fork.literals) if is_open else math.inf
+        if outcome := (yield from in_turns(plan, residual, budget, most_ticks)):
+            fork.rest = _population(outcome, self._variables, seed, self._lasting)
+            return
+        if not is_open:
+            raise MemoryLimitError("no answer within the memory limit")
+        variable = residual.originals.item(occurrences.argmax())
+        if_true = yield from self._count([*fork.literals, variable])
+        fork.sides = [
+            _Fork([*fork.literals, variable], if_true),
+            _Fork([*fork.literals, -variable], fork.count - if_true),
+        ]
+
+    def _under(self, literals: list[int]) -> Residual:
+        return Residual(self._problem._with_units(literals), self._budget)
+
+    def _count(self, literals: list[int]) -> Generator[None, None, Fraction]:
+        residual = self._under(literals)
+        residual.factors[0] = Fraction(1)  # The multiplier changes no proportion.
+        tally = yield from count_in_turns(residual, None, self._options, self._budget)
+        return as_real(tally.value)

@@ -1,4 +1,4 @@
-"""The bodies of responses: counts, marginals, health, and refusals with their statuses."""
+"""The bodies of responses: the answers, health, and refusals with their statuses."""
 
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -40,6 +40,15 @@ class CountAnswer(BaseModel):
 
 class MarginalsAnswer(BaseModel):
     marginals: dict[str, str] = Field(description="By variable, its share of the count.")
+
+
+class HeavyModel(BaseModel):
+    weight: str = Field(description="What it adds to the count: a decimal, or a fraction.")
+    model: list[int] = Field(description="Its literals.")
+
+
+class BestAnswer(BaseModel):
+    best: list[HeavyModel] = Field(description="The heaviest first.")
 
 
 class Health(BaseModel):

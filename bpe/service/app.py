@@ -11,8 +11,9 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from bpe.file_jobs import Counting, Findings, Marginals, Preprocessing, Sampling
+from bpe.file_jobs import Counting, Findings, Marginals, Preprocessing, Ranking, Sampling
 from bpe.service.answers import (
+    BestAnswer,
     CountAnswer,
     Health,
     MarginalsAnswer,
@@ -20,7 +21,7 @@ from bpe.service.answers import (
     described_refusals,
 )
 from bpe.service.intake import Intake
-from bpe.service.queries import CountQuery, MarginalsQuery, PreprocessQuery, SampleQuery
+from bpe.service.queries import BestQuery, CountQuery, MarginalsQuery, PreprocessQuery, SampleQuery
 from bpe.version import VERSION
 from bpe_core.errors import printable
 
@@ -48,6 +49,10 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
         dependencies=[] if token is None else [Depends(_Bearer(token))],
         responses=described_refusals(),
     )
+
+    def check_total(total: int, noun: str) -> None:
+        if total > (most := intake.settings.max_samples):
+            raise RefusalError("bad_input", f"n: this service gives at most {most:,} {noun}")
 
     @jobs.post("/count", response_model=CountAnswer, openapi_extra=_BODY, operation_id="count")
     async def count(request: Request, query: Annotated[CountQuery, fastapi.Query()]) -> Response:
@@ -82,13 +87,12 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
     )
     async def sample(request: Request, query: Annotated[SampleQuery, fastapi.Query()]) -> Response:
         """Independent random models, in exact proportion to their weights."""
-        if query.n > (most := intake.settings.max_samples):
-            raise RefusalError("bad_input", f"n: this service gives at most {most:,} samples")
+        check_total(query.n, "samples")
         found = await intake.serve(
             request,
             query,
             lambda source: Sampling(
-                source, query.n, query.assume, query.seed, query.numbers, query.csv
+                source, query.n, query.assume, query.columns, query.seed, query.numbers, query.csv
             ),
         )
         kind = "text/csv" if query.csv else "text/plain"
@@ -102,7 +106,20 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
     ) -> Response:
         """Each shown variable's share of the count."""
         found = await intake.serve(
-            request, query, lambda source: Marginals(source, query.assume, query.exact)
+            request,
+            query,
+            lambda source: Marginals(source, query.assume, query.columns, query.exact),
+        )
+        return _with_warnings(JSONResponse(found.answer), found)
+
+    @jobs.post("/best", response_model=BestAnswer, openapi_extra=_BODY, operation_id="best")
+    async def best(request: Request, query: Annotated[BestQuery, fastapi.Query()]) -> Response:
+        """The heaviest models, such as the most probable explanation."""
+        check_total(query.n, "models")
+        found = await intake.serve(
+            request,
+            query,
+            lambda source: Ranking(source, query.n, query.assume, query.columns, query.exact),
         )
         return _with_warnings(JSONResponse(found.answer), found)
 
@@ -148,7 +165,7 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         reason = "wrong_method" if error.status_code == 405 else "not_found"
         routes = (
-            "the routes are POST /count, /preprocess, /sample and /marginals, "
+            "the routes are POST /count, /preprocess, /sample, /marginals and /best, "
             "and GET /health and /openapi.json"
         )
         return RefusalError(reason, routes).response(error.headers)

@@ -17,6 +17,9 @@ _Limit = Annotated[
     WithJsonSchema({"anyOf": [{"type": "number", "exclusiveMinimum": 0}, {"type": "string"}]}),
 ]
 _Assume = Annotated[str, Field(description="Take these literals as true, as in `1,-3`.")]
+_Columns = Annotated[
+    str | None, Field(description="Give only these shown variables; no probability changes.")
+]
 _Variables = Annotated[int | None, Field(ge=0, description="How many, for a .nnf file of d4.")]
 _READING = {"show", "format", "output", "dialect", "strict", "variables"}
 
@@ -84,6 +87,7 @@ class SampleQuery(Query):
     variables: _Variables = None
     n: int = Field(1, ge=0, description="How many, up to the server's limit.")
     assume: _Assume = ""
+    columns: _Columns = None
     seed: int | None = Field(None, ge=0, description="The same seed gives the same samples.")
     csv: bool = Field(False, description="Answer a table, with a column per variable.")
     numbers: bool = Field(False, description="Give numbers even if the variables have names.")
@@ -92,4 +96,10 @@ class SampleQuery(Query):
 class MarginalsQuery(Query):
     variables: _Variables = None
     assume: _Assume = ""
+    columns: _Columns = None
     exact: bool = Field(False, description="Give the shares as fractions.")
+
+
+class BestQuery(MarginalsQuery):
+    n: int = Field(1, ge=0, description="How many, up to the server's limit on samples.")
+    exact: bool = Field(False, description="Give the weights as fractions.")

@@ -103,11 +103,15 @@ inline ClausesOut from_clauses(const ClauseList& clauses) {
 }
 
 // Calling back into Python also runs its signal handlers, so Ctrl-C leaves a kernel as an
-// exception.
+// exception. The effort may be copied and dropped without the GIL.
 inline Effort to_effort(Ticks ticks, const nb::callable& poll) {
-  return {ticks.value_or(Effort::kUnlimited), [poll](double progress) {
+  const std::shared_ptr<nb::callable> held(new nb::callable(poll), [](nb::callable* own) {
+    const nb::gil_scoped_acquire gil;
+    delete own;
+  });
+  return {ticks.value_or(Effort::kUnlimited), [held](double progress) {
             const nb::gil_scoped_acquire gil;
-            return nb::cast<bool>(poll(progress));
+            return nb::cast<bool>((*held)(progress));
           }};
 }
 

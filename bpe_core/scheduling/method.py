@@ -7,7 +7,7 @@ time in every method, and their number does not depend on the clock.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Generator
-from typing import Generic, TypeVar
+from typing import Generic, Never, TypeVar
 
 from bpe_core.budget import Budget
 
@@ -52,6 +52,24 @@ class Method(ABC, Generic[_Result_co]):
 
     def close(self) -> None:
         """It will get no more steps."""
+
+
+class SittingOut(Method[Never]):
+    def step(self, ticks: float) -> None:
+        return None
+
+    def remaining(self) -> float:
+        return math.inf
+
+
+def to_end(steps: Generator[None, None, _Result_co]) -> _Result_co:
+    """What a generator returns, without its pauses."""
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        result: _Result_co = end.value
+        return result
 
 
 class Steps(Method[_Result_co]):

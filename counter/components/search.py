@@ -16,7 +16,7 @@ from bpe_core.complex_numbers import log10
 from bpe_core.residual import Residual
 from counter.components import _native
 from counter.decomposition import Decomposition
-from counter.engine import Engine
+from counter.engine import Engine, Result
 from counter.tally import IntegerWeights, Tally
 
 # Of the spare memory, what the cache may fill, and what the searches past the first may.
@@ -122,13 +122,14 @@ def lone_search(
     tree: Decomposition | None,
     cache_bytes: int,
     budget: Budget,
+    small: SmallLimits | None = None,
 ) -> tuple[_native.SharedCount, _native.ComponentSearch]:
-    """An unweighted count with one search."""
+    """An unweighted count with one search, which by default uses no bit sets."""
     shared = _native.SharedCount(len(roles), _entropy(formula), cache_bytes, 1, 0)
     scores, learnt = priorities(tree, len(roles)), SearchLimits().learnt_clauses
-    small = SmallLimits(variables=0).native(0)
+    limits = (small or SmallLimits(variables=0)).native(cache_bytes)
     return shared, _native.ComponentSearch(
-        shared, formula, roles, [], [], scores, learnt, small, budget.poll
+        shared, formula, roles, [], [], scores, learnt, limits, budget.poll
     )
 
 
@@ -230,7 +231,7 @@ class Components(Engine):
     def cores(self) -> float:
         return self._counter.most_searches if self._counter and not self._better_tree() else 1
 
-    def step(self, ticks: float) -> Tally | None:
+    def step(self, ticks: float) -> Result | None:
         if tree := self._better_tree():
             self._tree, self._counter = tree, None
         if (counter := self._counter) is None:

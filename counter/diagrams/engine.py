@@ -12,10 +12,11 @@ from bpe_core.arrays import Bytes
 from bpe_core.budget import Budget
 from bpe_core.residual import Role
 from counter.diagrams import _native
-from counter.engine import Engine
+from counter.engine import Engine, Result
 from counter.options import SearchOptions
 from counter.parts import Part
-from counter.tally import IntegerWeights, Tally
+from counter.question import Models
+from counter.tally import IntegerWeights
 
 # The pace is taken over at most so many ticks.
 _PACE_TICKS = 10_000_000
@@ -51,14 +52,15 @@ class Diagrams(Engine):
         self._is_zero = False
 
     def remaining(self) -> float | None:
-        return self._forecast
+        # A way back would have to multiply the diagrams that elimination keeps apart.
+        return math.inf if self.question.is_for_marginals else self._forecast
 
     def least_step(self) -> float:
         if self._kernel is None:
             return _TICKS_PER_LITERAL * self.residual.size.literals
         return _LEAST_PART * (self._forecast or 0)
 
-    def step(self, ticks: float) -> Tally | None:
+    def step(self, ticks: float) -> Result | None:
         held = self._kernel.bytes if self._kernel else 0
         most_bytes = int(self._memory_share * (self.budget.spare_bytes() + held))
         if self._kernel is None:
@@ -69,6 +71,9 @@ class Diagrams(Engine):
             self._kernel = self._load(self.residual.roles, self._weights.weights)
         if not self._eliminate(self._kernel, ticks, most_bytes):
             return None
+        if not self.only_counts:
+            variables = self.residual.originals * self.residual.support
+            return Models(self._kernel.descent(), variables[self._order])
         count = 0 if self.residual.satisfiable is False else self._kernel.count
         if count == 0 and self._weights.weights and not self._is_zero:
             self._is_zero = True
@@ -78,11 +83,15 @@ class Diagrams(Engine):
 
     def _load(self, roles: Bytes, weights: list[int]) -> _native.DiagramElimination:
         self.budget.spend(_TICKS_PER_LITERAL * self.residual.size.literals)
-        order = _native.order_by_ties(self.residual.native())
+        order = self._order = _native.order_by_ties(self.residual.native())
         clauses = self.residual.clauses.substitute((np.argsort(order) + 1).astype(np.int32))
         weights = weights and [weights[2 * v + side] for v in order.tolist() for side in (0, 1)]
         return _native.DiagramElimination(
-            clauses.native(len(order)), roles[order], weights, self.budget.raising_poll
+            clauses.native(len(order)),
+            roles[order],
+            weights,
+            self.question.purpose,
+            self.budget.raising_poll,
         )
 
     def _eliminate(self, kernel: _native.DiagramElimination, ticks: float, most_bytes: int) -> bool:
@@ -95,7 +104,6 @@ class Diagrams(Engine):
             goes_on = halt is _native.Halt.NONE
             spent = kernel.ticks - start
             self.budget.spend(spent)
-            self.budget.check()
             self.budget.progress.work(f"{kernel.steps_left:,} steps left")
             if halt is _native.Halt.ROOM:
                 self._kernel, self._forecast = None, math.inf

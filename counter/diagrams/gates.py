@@ -8,12 +8,15 @@ import math
 from fractions import Fraction
 
 from bpe_core.budget import Budget
+from bpe_core.scheduling.method import Steps
 from counter.diagrams import _native
+from counter.diagrams.marginals import gate_shares
 from counter.diagrams.race import Race
 from counter.diagrams.weighing import Weighing
-from counter.engine import Engine
+from counter.engine import Engine, Result
 from counter.options import SearchOptions
 from counter.parts import Part
+from counter.question import Shares, Trace
 from counter.tally import Tally
 
 # For finding the gates, and for the first layout.
@@ -35,6 +38,7 @@ class GateByGate(Engine):
     def release(self) -> None:
         self._race: Race | None = None
         self._weighing: Weighing | None = None
+        self._shares: Steps[Shares] | None = None
 
     def remaining(self) -> float | None:
         if self._has_given_up:
@@ -42,7 +46,7 @@ class GateByGate(Engine):
         return self._weighing.ticks if self._weighing else None
 
     def least_step(self) -> float:
-        if self._race or self._weighing:
+        if self._race or self._weighing or self._shares:
             return self.remaining() or 0
         return _TICKS_PER_LITERAL * self.residual.size.literals
 
@@ -51,17 +55,33 @@ class GateByGate(Engine):
         patience = min(_PATIENCE, _PATIENCE_BY_PROMISE * promise)
         return promise * max(_LEAST_CLAIM, (patience / max(self.budget.spent, patience)) ** 3)
 
-    def step(self, ticks: float) -> Tally | None:
+    def step(self, ticks: float) -> Result | None:
         if self.residual.satisfiable is False:
             return Tally(Fraction(0), False)
         if self._weighing:
             return self._weighing.tally(self.budget)
+        if self._shares:
+            shares = self._shares.step(ticks)
+            self._has_given_up = self._shares.has_ended
+            return shares
         if not self._race:
             self._race = self._start()
         elif built := self._race.run(ticks):
-            self._weighing = Weighing(built, self._defined, self.error_bits)
             self._race = None
-        self._has_given_up = not (self._weighing or (self._race and self._race.promise))
+            return self._go_on_from(built)
+        self._has_given_up = not (self._race and self._race.promise)
+        return None
+
+    def _go_on_from(self, built: _native.Builder) -> Trace | None:
+        residual, question, budget = self._defined, self.question, self.budget
+        if self.only_counts:
+            self._weighing = Weighing(built, residual, self.error_bits)
+        elif (question.wanted(residual) & ~residual.support).any():
+            self._shares = Steps(
+                gate_shares(built, self._gates, residual, question, budget), budget
+            )
+        else:
+            return Trace(built.to_dnnf(), residual)
         return None
 
     def _start(self) -> Race | None:
@@ -76,5 +96,6 @@ class GateByGate(Engine):
         self._defined = residual = gates.defining()
         counted = int(residual.support.sum())
         budget.progress.note(f"diagrams: {counted:,} inputs, {constraints:,} constraints")
-        circuit = _native.Circuit(*gates.in_order(budget), ~residual.support, budget.raising_poll)
+        self._gates = gates.in_order(budget)
+        circuit = _native.Circuit(*self._gates, ~residual.support, budget.raising_poll)
         return Race(circuit, budget)

@@ -18,9 +18,10 @@ from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
 from bpe_core.seeds import Seed
 from counter.dnnf._native import Dnnf
+from counter.dnnf.answers import Sampler, way_down, weight_pairs
 from counter.dnnf.compiler import Compilation, roles_showing
 from counter.dnnf.narrowing import narrow_clauses
-from counter.dnnf.sampler import Sampler, weight_pairs
+from counter.question import Purpose
 from counter.tally import IntegerWeights
 
 _WIDTHS = (6, 10, 13, 16, 19, 22, 25)
@@ -38,7 +39,7 @@ class Relaxation:
     def __init__(
         self, residual: Residual, counted: Mask, kept: Mask, dnnf: Dnnf, budget: Budget
     ) -> None:
-        self._residual, self._counted, self._dnnf = residual, counted, dnnf
+        self.residual, self._counted, self._dnnf = residual, counted, dnnf
         weights = IntegerWeights(residual)
         tally = weights.tally(dnnf.count(weights.weights, budget.raising_poll), True)
         # What the residual's count is at most.
@@ -52,8 +53,9 @@ class Relaxation:
 
         The count must be above 0.
         """
-        residual = self._residual
-        sampler = Sampler(self._dnnf, weight_pairs(residual, residual.originals), seed, budget)
+        residual = self.residual
+        weights = weight_pairs(residual, residual.originals)
+        sampler = Sampler(way_down(self._dnnf, weights, Purpose.SUMS, budget), seed, budget)
         size = 1 + _VALUES_PER_BATCH // (
             1 + residual.num_variables + len(self._tests.literals) // 8
         )

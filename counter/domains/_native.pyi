@@ -1,6 +1,7 @@
 from collections.abc import Callable
 
 from bpe_core.arrays import Bytes, NativeFormula
+from counter.dnnf._native import Dnnf
 from counter.domains.grouping import Grouping
 
 class Search:
@@ -11,12 +12,16 @@ class Search:
     def walk(
         self, subtree: int, ticks: int, poll: Callable[[float], bool], /
     ) -> tuple[int, bool, int] | None: ...
+    def take_dnnf(self) -> Dnnf: ...
+    @property
+    def recorded_bytes(self) -> int: ...
 
 def load(
     formula: NativeFormula,
     grouping: Grouping,
     roles: Bytes,
     weights: list[int],
+    records: bool,
     path: int,
     poll: Callable[[float], bool],
     /,

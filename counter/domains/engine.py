@@ -13,7 +13,8 @@ from bpe_core import vectors
 from bpe_core.budget import Budget
 from counter.domains import _native
 from counter.domains.grouping import MOST_VALUES, find_groups
-from counter.engine import Engine
+from counter.engine import Engine, Result
+from counter.question import Trace
 from counter.tally import IntegerWeights, Tally
 
 _MOST_VARIABLES, _MOST_LITERALS = 4000, 1_000_000
@@ -25,6 +26,8 @@ _MOST_SAMPLE, _SAMPLE_SHARE, _SECOND_TICKS, _OVERRUN = 1000, 0.02, 20_000_000, 3
 _SUBTREES = 1000
 # A table of projections is at least a quarter full.
 _BYTES_PER_KEY_WORD = 32
+# A question records the models as a circuit, which may take this share of the spare memory.
+_BYTES_PER_RECORDED, _CIRCUIT_SHARE = 100, 0.4
 # In a forecast, the sample counts as much as this share of the subtrees.
 _WEIGHT_OF_SAMPLE = 0.1
 # A subtree cannot pause. Nor can it be walked again, as the projections that it has met are marked
@@ -105,15 +108,19 @@ class Domains(Engine):
         return loading + self._sample[1] if self._expected is None else math.inf
 
     def cores(self) -> float:
-        return max(1, self._subtrees.left) if self._subtrees else 1
+        return max(1, self._subtrees.left) if self._subtrees and self.only_counts else 1
 
-    def step(self, ticks: float) -> Tally | None:
+    def step(self, ticks: float) -> Result | None:
         if (search := self._search or self._load()) is None:
             self._expected = math.inf
         elif self._subtrees:
             self._subtrees.walk(ticks)
             if not self._subtrees.left:
-                return self._tally(self._subtrees)
+                if self.only_counts:
+                    return self._tally(self._subtrees)
+                return Trace(search.take_dnnf(), self.residual)
+            if search.recorded_bytes > _CIRCUIT_SHARE * self.budget.spare_bytes():
+                self._search, self._subtrees, self._expected = None, None, math.inf
         elif self._expected is None and self.options.chosen_engine == "auto":
             self._take_sample(search)
         else:
@@ -130,7 +137,8 @@ class Domains(Engine):
                 residual.native(),
                 find_groups(residual.clauses, residual.num_variables, with_numbers),
                 residual.roles,
-                self._weights.weights,
+                self._weights.weights if self.only_counts else [],
+                not self.only_counts,
                 vectors.widest_allowed(),
                 self.budget.raising_poll,
             )
@@ -157,5 +165,7 @@ class Domains(Engine):
 
     def _bytes_for(self, models: float) -> float:
         support = int(self.residual.support.sum())
-        keys = min(models, 2**support) if self.residual.hidden.any() else 0
-        return keys * _BYTES_PER_KEY_WORD * (1 + support // 32)
+        each = _BYTES_PER_KEY_WORD * (1 + support // 32) if self.residual.hidden.any() else 0
+        return float(
+            min(models, 2**support) * (each + _BYTES_PER_RECORDED * (not self.only_counts))
+        )

@@ -1,15 +1,16 @@
 // A decision-DNNF, as a sum of products.
 //
-// A node is the disjunction of branches that share no model, two at most in a trace. A branch is
+// A node is the disjunction of branches that share no model. A branch is
 // the conjunction of factors over disjoint variables: literals, free variables and earlier nodes.
 // The free variables make the circuit smooth, so that a count takes one pass. The last node is the
-// root, and only the root can be without a branch, which makes it false.
+// root. A node without a branch is false; the root reaches none.
 #pragma once
 
 #include <cstdint>
 #include <limits>
 #include <new>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "bpe_core/native/literal.hpp"
@@ -22,6 +23,9 @@ using Factors = std::span<const Factor>;
 
 class Dnnf {
  public:
+  // A way down looks at all branches of a node.
+  static constexpr std::size_t kFewBranches = 32;
+
   explicit Dnnf(Var num_vars) : num_vars_(num_vars) {}
 
   Var num_vars() const { return num_vars_; }
@@ -57,6 +61,23 @@ class Dnnf {
   Factor close_node() {
     if (end() == std::numeric_limits<Factor>::max()) throw std::bad_alloc();
     node_starts_.push_back(branch_starts_.size() - 1);
+    return root();
+  }
+  Factor add_product(Factors factors) {
+    add_branch(factors);
+    return close_node();
+  }
+  // Of any number of terms that share no model, as a tree.
+  Factor add_sum(std::vector<Factor> terms) {
+    do {
+      std::vector<Factor> sums;
+      for (std::size_t index = 0; index < terms.size(); ++index) {
+        if (index != 0 && index % kFewBranches == 0) sums.push_back(close_node());
+        add_branch({&terms[index], 1});
+      }
+      sums.push_back(close_node());
+      terms = std::move(sums);
+    } while (terms.size() > 1);
     return root();
   }
   // Drops the nodes from this one on.

@@ -1,7 +1,9 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from bpe_core.arrays import Bytes, Ints, NativeFormula, Offsets
+from bpe_core.arrays import Bytes, Ints, Mask, NativeFormula, Offsets
+from counter.dnnf._native import Descent
+from counter.question import KernelShares
 
 _Poll: TypeAlias = Callable[[float], bool]
 # The real and imaginary parts of the numerator, and the denominator.
@@ -14,6 +16,7 @@ def load_model(
     codes: Ints,
     weights: list[_Ratio],
     share: float | None,
+    purpose: int,
     poll: _Poll,
     /,
 ) -> tuple[Model | None, int]: ...
@@ -43,6 +46,8 @@ class Tree:
     @property
     def peak(self) -> float: ...
     @property
+    def all_entries(self) -> float: ...
+    @property
     def num_slices(self) -> float: ...
     def annealed(
         self, temperature: float, ticks: int, seed: int, poll: _Poll, /
@@ -50,7 +55,11 @@ class Tree:
     def sliced(self) -> Tree | None: ...
 
 class Program:
-    def __init__(self, tree: Tree, /) -> None: ...
+    def __init__(self, tree: Tree, wanted: Mask = ..., /) -> None: ...
+    def shares(
+        self, wanted: Mask, path: int, factors: WholeFactors | None, poll: _Poll, /
+    ) -> KernelShares: ...
+    def descent(self, path: int, poll: _Poll, /) -> Descent: ...
     @property
     def entries(self) -> int: ...
     @property

@@ -8,17 +8,19 @@ import math
 import threading
 from functools import partial
 
+from bpe_core import vectors
 from bpe_core.budget import Budget
 from counter.decomposition import Decomposition, decompose, ticks_to_decompose
-from counter.engine import Engine
+from counter.engine import Engine, Result
 from counter.graph import MAX_CLIQUE
 from counter.options import SearchOptions
 from counter.parts import Part
+from counter.question import Models, Shares
 from counter.tables.network import Network
 from counter.tables.orders import MAX_WIDTH, hidden_first, order_along
 from counter.tables.planner import Planner
+from counter.tables.plans import Plan
 from counter.tables.walks import Walks
-from counter.tally import Tally
 
 # For loading a network, and planting a tree.
 _TICKS_PER_LITERAL, _TICKS_PER_VARIABLE = 25, 1500
@@ -76,7 +78,7 @@ class Tables(Engine):
         is_starting = not (self._walks or self._has_news() or self._next_try())
         return plan.peak_bytes if plan and is_starting else 0
 
-    def step(self, ticks: float) -> Tally | None:
+    def step(self, ticks: float) -> Result | None:
         if self._walks:
             return self._walks.go_on(ticks)
         if self._planner and self._next_try():
@@ -87,8 +89,21 @@ class Tables(Engine):
                 self._read_news()
             elif self._planner and self._planner.plan and not self._walks:
                 network, plan = self._planner.network, self._planner.plan
+                if not self.only_counts:
+                    return self._answer(network, plan)
                 self._walks = Walks(network, plan, self.error_bits, self.budget)
         return None
+
+    def _answer(self, network: Network, plan: Plan) -> Shares | Models:
+        residual, path, poll = self.residual, vectors.widest_allowed(), self.budget.raising_poll
+        self.budget.spend(plan.ticks)
+        if not self.question.is_for_marginals:
+            return Models(plan.program.descent(path, poll), residual.originals * residual.support)
+        wanted = self.question.wanted(residual)
+        factors = network.whole_factors if self.question.is_exact else None
+        return Shares.of(
+            residual.originals[wanted], plan.program.shares(wanted, path, factors, poll)
+        )
 
     def _next_try(self) -> float:
         is_free = not self._walks and not self._has_news()
@@ -125,7 +140,7 @@ class Tables(Engine):
         return hidden_first(self.part.graph, hidden, again, self.budget)
 
     def _load(self, share: float | None) -> Planner | None:
-        network = Network.of(self.residual, share, self.budget)
+        network = Network.of(self.residual, share, self.budget, self.question)
         return Planner(network, self.options.digits is None, self.budget) if network else None
 
 
@@ -149,7 +164,9 @@ class NetworkTables(Tables):
         return 0
 
     def _read_news(self) -> None:
-        planner = self._load(_MOST_NODES)
+        # The weight of a cluster's cell is shared out among its terms, which must not cancel.
+        may_cancel = not self.only_counts and self.residual.weights.has_negative
+        planner = None if may_cancel else self._load(_MOST_NODES)
         if planner and (network := planner.network).scopes.sizes.max(initial=0) <= MAX_CLIQUE:
             self.budget.progress.note(f"tables: a network of {len(network.hidden):,} nodes")
             greedy = partial(decompose, seconds=0, budget=self.budget)

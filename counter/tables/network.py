@@ -12,6 +12,7 @@ from bpe_core.rationals import integer_product, ratio
 from bpe_core.residual import Residual
 from bpe_core.weights import both_literals
 from counter.graph import Graph, primal_graph
+from counter.question import COUNT, Question
 from counter.tables import _native
 
 # Of the spare memory, what the factors may take as whole numbers.
@@ -31,20 +32,22 @@ def _as_integers(weight: Weight) -> tuple[int, int, int]:
 
 
 class Network:
-    def __init__(self, model: _native.Model, residual: Residual, budget: Budget) -> None:
-        self.model, self.residual = model, residual
+    def __init__(
+        self, model: _native.Model, residual: Residual, question: Question, budget: Budget
+    ) -> None:
+        self.model, self.residual, self.question = model, residual, question
         self.hidden = np.array(model.hidden, dtype=np.bool_)
         self.is_complex = residual.weights.is_complex
-        self.can_cancel = self.is_complex or any(
-            weight.real.numerator < 0 for weight in residual.weights.values
-        )
-        most_bytes = _MEMORY_SHARE * budget.spare_bytes()
+        self.can_cancel = self.is_complex or residual.weights.has_negative
+        most_bytes = _MEMORY_SHARE * budget.spare_bytes() * (question is COUNT or question.is_exact)
         # Without them there is no exact count.
         self.whole_factors, ticks = model.whole_factors(most_bytes, budget.raising_poll)
         budget.spend(ticks)
 
     @classmethod
-    def of(cls, residual: Residual, share: float | None, budget: Budget) -> Self | None:
+    def of(
+        cls, residual: Residual, share: float | None, budget: Budget, question: Question = COUNT
+    ) -> Self | None:
         """Without a `share`, each variable is a node.
 
         With one, the nodes are those that the variables encode, unless more than that share of the
@@ -57,10 +60,11 @@ class Network:
             weights.codes(both_literals(residual.originals)).astype(np.int32),
             list(map(_as_integers, weights.values)),
             share,
+            question.purpose,
             budget.raising_poll,
         )
         budget.spend(ticks + _TICKS_PER_WEIGHT * len(weights.values))
-        return cls(model, residual, budget) if model else None
+        return cls(model, residual, question, budget) if model else None
 
     @cached_property
     def scopes(self) -> Clauses:

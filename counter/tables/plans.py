@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from bpe_core import vectors
 from bpe_core.budget import Budget
+from counter.question import COUNT, Question
 from counter.tables import _native
 from counter.tables.network import Network
 from counter.tables.residues import MODULUS_BITS
@@ -28,6 +29,10 @@ _TICKS_WORTH_SHARING = 20_000_000
 _MOST_SLICES, _TICKS_TO_SLICE_PER_NODE = 2**30, 100
 # After a slice the tree is annealed again, from a low temperature.
 _SLICING_TEMPERATURE = 0.15
+# The way back makes two products for each on the way there.
+_COST_WITH_WAY_BACK = 4
+# What marginals and samples allow for. Mirrors `Picker::kMostError`.
+_MOST_ERROR = 2**-64
 # Nothing will ever wait for more.
 _MOST_COST = 1e17
 
@@ -69,10 +74,12 @@ def plan_for(
     network: Network, tree: _native.Tree, wants_exact: bool, effort: float, budget: Budget
 ) -> Plan | None:
     """`None` if it cannot fit into memory. It anneals for about `effort` ticks."""
+    budget = budget if network.question is COUNT else budget.on_one_core()
     most_bytes = _MEMORY_SHARE * budget.spare_bytes() / budget.jobs
-    least_effort = _TICKS_TO_SLICE_PER_NODE * len(network.hidden)
-    if not (sliced := _sliced(tree, most_bytes, effort, least_effort, budget)):
+    if not (sliced := _sliced(network, tree, most_bytes, effort, budget)):
         return None
+    if network.question is not COUNT:
+        return _plan_for_question(network, sliced, most_bytes)
     program, lanes = _native.Program(sliced), _native.num_lanes(vectors.widest_allowed())
     peak_bytes = _FLOAT_BYTES * program.entries
     if _RESIDUE_BYTES * lanes * program.entries > min(_MOST_BYTES_IN_LANES, most_bytes):
@@ -97,19 +104,40 @@ def plan_for(
     return plan._replace(ticks=ticks)
 
 
+def _plan_for_question(network: Network, tree: _native.Tree, most_bytes: float) -> Plan | None:
+    question, ticks = network.question, _FLOAT_TICKS * tree.cost
+    if question.is_for_marginals:
+        program = _native.Program(tree, question.wanted(network.residual))
+        ticks *= _COST_WITH_WAY_BACK
+    else:
+        program = _native.Program(tree)
+    held = _FLOAT_BYTES * program.entries
+    if not question.is_exact:
+        plan = Plan(tree, program, "floats", ticks, "floats", ticks, held, 1)
+        return plan if program.float_error <= _MOST_ERROR else None
+    if not network.whole_factors:
+        return None
+    ticks, long_bytes = program.cost_of_long_walk(network.whole_factors)
+    ticks *= tree.num_slices
+    plan = Plan(tree, program, "long numbers", ticks, "long numbers", ticks, int(long_bytes), 1)
+    return plan if long_bytes <= most_bytes else None
+
+
 def moduli_for(bits: float, network: Network) -> int:
     """A complex number takes each modulus twice."""
     return math.ceil((bits + 1) / MODULUS_BITS) * (1 + network.is_complex)
 
 
 def _sliced(
-    tree: _native.Tree, most_bytes: float, effort: float, least_effort: float, budget: Budget
+    network: Network, tree: _native.Tree, most_bytes: float, effort: float, budget: Budget
 ) -> _native.Tree | None:
-    """A slice takes `least_effort` even without annealing."""
     if tree.cost > _MOST_COST:
         return None
-    effort /= 2 + max(0, math.log2(_FLOAT_BYTES * tree.peak / max(most_bytes, 1)))
-    while (allowed := _allowed_cost(tree, most_bytes, budget.jobs)) and (further := tree.sliced()):
+    question, least_effort = network.question, _TICKS_TO_SLICE_PER_NODE * len(network.hidden)
+    effort /= 2 + max(0, math.log2(_held(tree, question) / max(most_bytes, 1)))
+    while (allowed := _allowed_cost(tree, question, most_bytes, budget.jobs)) and (
+        further := tree.sliced()
+    ):
         budget.spend(least_effort)
         if effort >= least_effort:
             seed, poll = int(tree.num_slices), budget.raising_poll
@@ -120,14 +148,20 @@ def _sliced(
         if further.cost > min(allowed * tree.cost, _MOST_COST) or further.num_slices > _MOST_SLICES:
             break
         tree, effort = further, effort if allowed == math.inf else effort / 2
-    return tree if _FLOAT_BYTES * tree.peak <= most_bytes else None
+    return tree if _held(tree, question) <= most_bytes else None
 
 
-def _allowed_cost(tree: _native.Tree, most_bytes: float, jobs: int) -> float:
+def _held(tree: _native.Tree, question: Question) -> float:
+    """The bytes of one slice. A question keeps its tables for the way back."""
+    return _FLOAT_BYTES * (tree.peak + (0 if question is COUNT else tree.all_entries))
+
+
+def _allowed_cost(tree: _native.Tree, question: Question, most_bytes: float, jobs: int) -> float:
     """The factor by which one more sliced node may add to the work."""
-    held = _FLOAT_BYTES * tree.peak
-    if held > most_bytes:
+    if (held := _held(tree, question)) > most_bytes:
         return math.inf
+    if question is not COUNT and not question.is_for_marginals:
+        return 0  # Each model would walk its slice anew.
     is_shared = jobs > 1 and _FLOAT_TICKS * tree.cost > _TICKS_WORTH_SHARING
     if is_shared and tree.num_slices < _SLICES_PER_CORE * jobs:
         return _COST_OF_CORE if tree.num_slices < jobs else _COST_OF_BALANCE

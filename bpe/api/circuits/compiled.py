@@ -7,30 +7,31 @@ from typing import TypeAlias
 import numpy as np
 
 from bpe.api.answer import Count
+from bpe.api.circuits.ranking import RANKING, Best, ranked
 from bpe.api.circuits.samples import checked_total, literal_lists
 from bpe.api.circuits.saved import Circuit, read_saved, saved_chunks
-from bpe.plans.sampling import BYTES_PER_DRAWN, Population, nothing_to_draw, refuse_negative
-from bpe_core.arrays import Ints, Mask
+from bpe.api.circuits.shares import BYTES_PER_SHARE, as_fractions, in_order, is_exact
+from bpe.plans.asking import BYTES_PER_DRAWN
+from bpe.plans.sampling import Population, nothing_to_draw, refuse_negative
+from bpe_core.arrays import Integers, Ints, Mask
 from bpe_core.budget import Budget, limited
 from bpe_core.complex_numbers import Complex, as_real, refusal, to_weight
 from bpe_core.errors import InputError
-from bpe_core.portions import check_room, paced
+from bpe_core.portions import check_room, integers, paced
 from bpe_core.problem import Problem, Task
 from bpe_core.rationals import Number, integer_product, product, ratio
 from bpe_core.seeds import Seed, as_seed
 from bpe_core.selection import Selection
+from bpe_core.weights import GivenWeights
 from bpe_core.writing.output import Target, write_chunks
 from counter.dnnf import _native
-from counter.dnnf.sampler import Sampler
+from counter.dnnf.answers import Sampler, circuit_shares, heaviest, way_down
+from counter.question import Purpose, Share, Shares
 from counter.tally import whole_weights
 
 _Given: TypeAlias = Mapping[int, Number] | Mapping[str, Number] | None
 # By literal. One that is missing has weight 1, and one that is ruled out has weight 0.
 _Weights: TypeAlias = dict[int, Fraction | int]
-
-_HALF = Fraction(1, 2)
-# An entry of a dictionary, and its key.
-BYTES_PER_SHARE = 60
 
 
 class Compiled:
@@ -108,6 +109,8 @@ class Compiled:
         *,
         assume: Selection = (),
         weights: _Given = None,
+        columns: Selection | None = None,
+        digits: int | None = None,
         timeout: float | None = None,
         memory: float | None = None,
         budget: Budget | None = None,
@@ -117,6 +120,8 @@ class Compiled:
         Args:
             assume: Literals to take as true: numbers or names, with a minus sign for not.
             weights: New weights for this question, by literal or name. The others stay.
+            columns: Give only these of `variables`, in this order.
+            digits: Only so many significant digits need be right; `None` asks for all.
             timeout: Seconds of wall clock; `None` is no limit.
             memory: Megabytes resident in the whole process; `None` is no limit.
             budget: A `Budget` in place of the limits, to share them among calls or hear of
@@ -130,24 +135,53 @@ class Compiled:
             LimitError: The time or memory limit was reached.
         """
         with limited(budget, timeout, memory) as budget:
-            table = self._weights_with(weights) | self._ruled_out(assume)
-            inside, factor = self._scaled(table)
-            total, positive = self._dnnf.marginals(inside, budget.raising_poll)
-            if not (total and factor and self._problem.multiplier):
-                raise InputError("there are no marginals, as the count is 0")
-            check_room(len(self._askable), BYTES_PER_SHARE, budget)
-            shares = {}
-            for variable in self._in_order():
-                budget.check()
-                if variable in self._positions:
-                    share = positive[self._positions[variable]]
-                    shares[variable] = ratio(share if total > 0 else -share, abs(total))
-                elif variable in table or -variable in table:
-                    weight = table.get(variable, 1)
-                    shares[variable] = Fraction(weight, weight + table.get(-variable, 1))
-                else:
-                    shares[variable] = _HALF
-            return shares
+            shares = self._shares(assume, weights, columns, is_exact(digits), budget)
+            return as_fractions(shares, budget)
+
+    def best(
+        self,
+        n: int = 1,
+        *,
+        assume: Selection = (),
+        weights: _Given = None,
+        columns: Selection | None = None,
+        timeout: float | None = None,
+        memory: float | None = None,
+        budget: Budget | None = None,
+    ) -> list[Best]:
+        """The heaviest models, as `bpe.best` gives them, with the literals of `variables`.
+
+        Args:
+            n: How many, if there are so many.
+            assume: Literals to take as true: numbers or names, with a minus sign for not.
+            weights: New weights for this question, by literal or name. The others stay.
+            columns: Give only these of `variables`, in this order.
+            timeout: Seconds of wall clock; `None` is no limit.
+            memory: Megabytes resident in the whole process; `None` is no limit.
+            budget: A `Budget` in place of the limits, to share them among calls or hear of
+                progress.
+
+        Returns:
+            A list of `Best`, the heaviest first.
+
+        Raises:
+            InputError: There is no model, a weight is negative, or an argument is wrong.
+            LimitError: The time or memory limit was reached.
+        """
+        total = checked_total(n)
+        with limited(budget, timeout, memory) as own:
+            ruled_out, table = self._ruled_out(assume), self._weights_with(weights)
+            refuse_negative(table, RANKING)
+            check_room(len(self._shown), BYTES_PER_DRAWN, own)
+            shown, printed = self._problem.shown_variables(), self._columns(columns)
+
+            def rows_of(is_weighted: bool, count: int) -> Mask:
+                asked = table | ruled_out if is_weighted else ruled_out
+                descent, places = self._way_down(asked, shown, Purpose.LARGEST, own)
+                return heaviest([descent], count, own)[:, places]
+
+            arrays = GivenWeights.of({x: Fraction(w) for x, w in table.items()}).by_variable()
+            return ranked(rows_of, total, shown, printed, arrays, self._problem.multiplier, own)
 
     def sample(
         self,
@@ -155,6 +189,7 @@ class Compiled:
         *,
         assume: Selection = (),
         weights: _Given = None,
+        columns: Selection | None = None,
         seed: int | None = None,
         timeout: float | None = None,
         memory: float | None = None,
@@ -166,6 +201,7 @@ class Compiled:
             n: How many samples.
             assume: Literals to take as true: numbers or names, with a minus sign for not.
             weights: New weights for this question, by literal or name. The others stay.
+            columns: Give only these of `variables`, in this order.
             seed: A whole number that repeats the random choices; by default they differ.
             timeout: Seconds of wall clock; `None` is no limit.
             memory: Megabytes resident in the whole process; `None` is no limit.
@@ -173,7 +209,7 @@ class Compiled:
                 progress.
 
         Returns:
-            An iterator of `n` lists of literals, each ordered by variable.
+            An iterator of `n` lists of literals, each ordered by variable or as the `columns` are.
 
         Raises:
             InputError: There is no model, none has weight, a weight is negative, or an argument is
@@ -182,7 +218,7 @@ class Compiled:
         """
         total, words = checked_total(n), as_seed(seed)
         with limited(budget, timeout, memory) as budget:
-            return literal_lists(self._population(assume, weights, words, budget), total)
+            return literal_lists(self._population(assume, weights, columns, words, budget), total)
 
     def save(
         self,
@@ -254,6 +290,14 @@ class Compiled:
                 raise InputError(f"{purpose}: variable {variable} is not {lack}")
         return literals
 
+    def _columns(self, selection: Selection | None) -> Ints:
+        if selection is None and not isinstance(self._askable, range):
+            return np.array(self._in_order(), dtype=np.int32)
+        columns = self._problem._columns(selection)
+        if selection is not None:
+            self._literals(columns.tolist(), "columns")
+        return columns
+
     def _ruled_out(self, assume: Selection) -> _Weights:
         true = [*self._units.tolist(), *self._literals(assume, "assume")]
         return {-literal: 0 for literal in true}
@@ -285,30 +329,63 @@ class Compiled:
         num_free = len(self._shown) - len(self._positions) - len(sums)
         return inside, product([*sums, 1 << num_free, ratio(1, integer_product(denominators))])
 
+    def _shares(
+        self,
+        assume: Selection,
+        weights: _Given,
+        columns: Selection | None,
+        exact: bool,
+        budget: Budget,
+    ) -> dict[int, Share]:
+        table = self._weights_with(weights) | self._ruled_out(assume)
+        if columns is None:
+            check_room(len(self._askable), BYTES_PER_SHARE, budget)
+        printed, (inside, factor) = self._columns(columns), self._scaled(table)
+        found = Shares(None)
+        if factor and self._problem.multiplier:
+            variables = self._originals * (
+                self._circuit.in_circuit & np.isin(self._originals, printed)
+            )
+            exact = exact or min(inside, default=0) < 0
+            found = circuit_shares(self._dnnf, inside, variables, exact, budget)
+        if found.by_variable is not None:
+            for variable in {abs(x) for x in table}.difference(self._positions):
+                weight = table.get(variable, 1)
+                found.by_variable[variable] = Fraction(weight, weight + table.get(-variable, 1))
+        return in_order(found, printed, budget)
+
     def _population(
-        self, assume: Selection, weights: _Given, seed: Seed, budget: Budget
+        self,
+        assume: Selection,
+        weights: _Given,
+        columns: Selection | None,
+        seed: Seed,
+        budget: Budget,
     ) -> Population:
         ruled_out, table = self._ruled_out(assume), self._weights_with(weights)
-        refuse_negative(table)
+        refuse_negative(table, "sample")
         table |= ruled_out
-        asked = self._in_order()
-        check_room(len(asked), BYTES_PER_DRAWN, budget)
-        inside = [v if v in self._positions else 0 for v in self._originals.tolist()]
-        drawn = [*inside, *(v for v in paced(asked, budget) if v not in self._positions)]
+        check_room(len(self._askable), BYTES_PER_DRAWN, budget)
+        asked, printed = self._columns(None), self._columns(columns)
+        descent, places = self._way_down(table, asked, Purpose.SUMS, budget)
+        if not (descent.has_weight and self._scaled(table)[1]):
+            raise nothing_to_draw(satisfiable=bool(self._evaluate(ruled_out, budget)))
+        sampler, places = Sampler(descent, seed, budget), places[np.searchsorted(asked, printed)]
+        return Population(printed, lambda n: sampler.draw(n)[:, places], descent.num_variables)
+
+    def _way_down(
+        self, table: _Weights, asked: Ints, purpose: Purpose, budget: Budget
+    ) -> tuple[_native.Descent, Integers]:
+        """With the place in its rows of each variable that is `asked` for."""
+        inside = self._originals * self._circuit.in_circuit
+        drawn = np.append(inside, asked[~np.isin(asked, inside)])
         pairs = [
             (table.get(v, 1), table.get(-v, 1)) if v in table or -v in table else None
-            for v in paced(drawn, budget)
+            for v in paced(integers(drawn), budget)
         ]
-        sampler = Sampler(self._dnnf, pairs, seed, budget)
-        if not (sampler.has_weight and self._scaled(table)[1]):
-            raise nothing_to_draw(satisfiable=bool(self._evaluate(ruled_out, budget)))
-        places = {variable: place for place, variable in enumerate(paced(drawn, budget))}
-        columns = np.fromiter((places[v] for v in paced(asked, budget)), np.int64)
-        return Population(
-            np.fromiter(paced(asked, budget), np.int32),
-            lambda count: sampler.draw(count)[:, columns],
-            len(drawn),
-        )
+        order = np.argsort(drawn, kind="stable")
+        places = order[np.searchsorted(drawn[order], asked)]
+        return way_down(self._dnnf, pairs, purpose, budget), places
 
     def _evaluate(self, table: _Weights, budget: Budget) -> Fraction:
         inside, factor = self._scaled(table)

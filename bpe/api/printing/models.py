@@ -1,4 +1,4 @@
-"""Cubes and samples as `v` lines, and samples as a table."""
+"""Cubes, samples and the heaviest models as `v` lines; samples as a table, and the last as JSON."""
 
 import csv
 import io
@@ -11,8 +11,10 @@ from bpe.api.printing.labels import literal_words, name_cells
 from bpe_core.clauses import Clauses
 from bpe_core.portions import integers
 from bpe_core.problem import Problem
+from bpe_core.rationals import format_fraction, format_scientific
 
 if TYPE_CHECKING:
+    from bpe.api.circuits.ranking import Best
     from bpe.plans.sampling import Population
 
 
@@ -35,6 +37,22 @@ def sample_lines(
         Clauses.from_values(rows, population.variables) for rows in population.batches(total)
     )
     return cube_lines(batches, problem, by_number)
+
+
+def _weight_text(best: "Best", as_fraction: bool) -> str:
+    return (format_fraction if as_fraction else format_scientific)(best.weight)
+
+
+def best_lines(found: list["Best"], problem: Problem, by_number: bool, as_fraction: bool) -> str:
+    lines = cube_lines((Clauses.of([best.model]) for best in found), problem, by_number)
+    return "".join(
+        f"c o weight {_weight_text(best, as_fraction)}\n{line.decode()}"
+        for best, line in zip(found, lines, strict=True)
+    )
+
+
+def best_fields(found: list["Best"], as_fraction: bool) -> dict[str, object]:
+    return {"best": [{"weight": _weight_text(x, as_fraction), "model": x.model} for x in found]}
 
 
 def _table(population: "Population", total: int, names: dict[int, str]) -> Iterator[bytes]:

@@ -2,30 +2,30 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
-from fractions import Fraction
 
 from bpe.api.printing.labels import name_cells
 from bpe_core.problem import Problem
 from bpe_core.rationals import format_fraction, format_scientific
+from counter.question import SHARE_DIGITS, Share
 
-_DIGITS = 17
 
-
-def _text(share: Fraction, as_fraction: bool) -> str:
-    if as_fraction:
+def _text(share: Share, as_fraction: bool) -> str:
+    if isinstance(share, Decimal):
+        return str(share).lower()
+    if as_fraction or share.denominator == 1 and share in (0, 1):
         return format_fraction(share)
-    rounded = Decimal(format_scientific(share, _DIGITS))
+    rounded = Decimal(format_scientific(share, SHARE_DIGITS))
     # A variable that is true in nearly all models must not pass for one that is true in all.
     if rounded == 1 != share:
-        return f"0.{'9' * _DIGITS}" if share < 1 else f"1.{'1'.zfill(_DIGITS - 1)}"
+        return f"0.{'9' * SHARE_DIGITS}" if share < 1 else f"1.{'1'.zfill(SHARE_DIGITS - 1)}"
     return str(rounded).lower()
 
 
-def share_fields(shares: Mapping[int, Fraction], as_fraction: bool) -> dict[str, object]:
+def share_fields(shares: Mapping[int, Share], as_fraction: bool) -> dict[str, object]:
     return {"marginals": {str(v): _text(share, as_fraction) for v, share in shares.items()}}
 
 
-def share_lines(shares: Mapping[int, Fraction], problem: Problem, as_fraction: bool) -> str:
+def share_lines(shares: Mapping[int, Share], problem: Problem, as_fraction: bool) -> str:
     names = name_cells(problem)
     return "".join(
         f"{v}\t{names.get(v, '')}\t{_text(share, as_fraction)}\n" for v, share in shares.items()

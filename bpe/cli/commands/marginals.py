@@ -2,7 +2,6 @@
 
 import click
 
-import bpe
 from bpe.cli.help import Command
 from bpe.cli.options import (
     assume_option,
@@ -12,7 +11,7 @@ from bpe.cli.options import (
     variables_option,
 )
 from bpe.cli.outputs import check_output
-from bpe.cli.session import Session, with_session
+from bpe.cli.session import Session, with_columns
 
 
 @click.command(cls=Command, examples=["bpe marginals data/outage.cnf --assume storm"])
@@ -22,12 +21,13 @@ from bpe.cli.session import Session, with_session
 @json_option
 @no_preprocess_option
 @variables_option
-@with_session
+@with_columns
 def marginals(
     session: Session,
     /,
     path: str,
     assume: str,
+    columns: str | None,
     exact: bool,
     as_json: bool,
     no_preprocess: bool,
@@ -40,13 +40,12 @@ def marginals(
     import json
 
     from bpe.api.load import problem_of
+    from bpe.api.marginals import shares_of
     from bpe.api.printing.shares import share_fields, share_lines
 
     check_output(path, session.source)
     subject = session.read_subject(variables)
-    shares = bpe.marginals(
-        subject, assume=assume, preprocess=not no_preprocess, budget=session.budget
-    )
+    shares = shares_of(subject, assume, columns, exact, not no_preprocess, session.budget)
     always, never = (sum(share == end for share in shares.values()) for end in (1, 0))
     if as_json:
         session.print(json.dumps(share_fields(shares, exact)) + "\n", path)

@@ -12,7 +12,7 @@ from bpe.cli.options import (
     variables_option,
 )
 from bpe.cli.outputs import check_output
-from bpe.cli.session import Session, with_session
+from bpe.cli.session import Session, with_columns
 
 
 @click.command(cls=Command, examples=["bpe sample data/bike.cnf -n 10 --seed 1 --csv -o bikes.csv"])
@@ -24,13 +24,14 @@ from bpe.cli.session import Session, with_session
 @numbers_option
 @no_preprocess_option
 @variables_option
-@with_session
+@with_columns
 def sample(
     session: Session,
     /,
     path: str,
     total: int,
     assume: str,
+    columns: str | None,
     seed: int | None,
     as_table: bool,
     numbers: bool,
@@ -44,5 +45,5 @@ def sample(
 
     check_output(path, session.source)
     subject = session.read_subject(variables)
-    population = population_of(subject, assume, seed, not no_preprocess, session.budget)
+    population = population_of(subject, assume, columns, seed, not no_preprocess, session.budget)
     session.stream(sample_lines(population, total, problem_of(subject), numbers, as_table), path)

@@ -47,19 +47,21 @@ void ComponentSearch::count_few_clauses(const Component& part, Frame& frame) {
   take_count(part, all_.real() != 0, frame);
 }
 
-// The count is in `all_`.
+// The count, or the node, is in `all_`.
 void ComponentSearch::take_count(const Component& part, bool satisfiable, Frame& frame) {
-  if (satisfiable) {
+  if (!satisfiable) {
+    frame.stage = Stage::kRefuted;
+  } else if (recorder_) {
+    record_node(part, static_cast<Factor>(all_.real().get_ui()));
+  } else {
     shared_->cache().store(part.key, all_);
     frame.product.multiply(all_);
-  } else {
-    frame.stage = Stage::kRefuted;
   }
 }
 
 bool ComponentSearch::is_small(const Component& part) const {
   const std::size_t clauses = part.binaries.size() + part.long_clauses.size();
-  if (recorder_ || part.variables.size() > small_limit_ || clauses > small::kMaxClauses)
+  if (part.variables.size() > small_limit_ || clauses > small::kMaxClauses)
     return false;
   const auto is_complex = [&](Var var) { return weights_.is_complex(var); };
   if (weights_.is_complex() && std::ranges::any_of(splitter_.variables(part), is_complex))

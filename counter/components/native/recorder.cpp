@@ -12,7 +12,7 @@ void DnnfRecorder::close_branch(bool satisfiable) {
     std::ranges::sort(std::span(pending_).subspan(branch.first_factor));
   } else {
     pending_.resize(branch.first_factor);
-    dnnf_.truncate(branch.first_node);
+    if (is_tidy_) dnnf_.truncate(branch.first_node);
   }
 }
 

@@ -11,7 +11,9 @@ namespace bpe {
 
 class DnnfRecorder {
  public:
-  explicit DnnfRecorder(Var num_vars) : dnnf_(num_vars) {}
+  // Unless it `is_tidy`, nodes that the root does not reach stay, as the small search may have them
+  // in its cache.
+  DnnfRecorder(Var num_vars, bool is_tidy) : dnnf_(num_vars), is_tidy_(is_tidy) {}
 
   Dnnf& dnnf() { return dnnf_; }
 
@@ -38,6 +40,7 @@ class DnnfRecorder {
   bool merge(std::span<Factor> first, Factors second) const;
 
   Dnnf dnnf_;
+  bool is_tidy_;
   std::vector<Factor> pending_;
   std::vector<Branch> branches_;
 };

@@ -4,7 +4,8 @@
 namespace bpe {
 
 void ComponentSearch::start_recording() {
-  recorder_ = std::make_unique<DnnfRecorder>(num_vars());
+  recorder_ = std::make_unique<DnnfRecorder>(num_vars(), small_.limits().variables == 0);
+  small_.record_in(recorder_->dnnf());
   recorder_->open_branch();
 }
 

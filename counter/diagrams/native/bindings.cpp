@@ -1,8 +1,10 @@
 #include <nanobind/stl/shared_ptr.h>
 
-#include "counter/diagrams/native/elimination.hpp"
+#include "counter/diagrams/native/descent.hpp"
+#include "counter/diagrams/native/joints.hpp"
 #include "counter/diagrams/native/levels.hpp"
 #include "counter/diagrams/native/probability.hpp"
+#include "counter/diagrams/native/trace.hpp"
 #include "counter/native/border.hpp"
 
 namespace bpe::border {
@@ -28,8 +30,8 @@ void bind_circuits(nb::module_& module) {
       .def("__init__",
            [](Builder* self, std::shared_ptr<const Circuit> circuit, Order order,
               const nb::callable& poll) {
-             // It keeps the GIL: if a poll throws, the builder drops its Python callback.
-             new (self) Builder(std::move(circuit), order, to_effort(std::nullopt, poll));
+             const Effort effort = to_effort(std::nullopt, poll);
+             without_gil([&] { new (self) Builder(circuit, order, effort); });
            })
       .def("run", &Builder::run, nb::call_guard<nb::gil_scoped_release>())
       .def(
@@ -41,6 +43,11 @@ void bind_circuits(nb::module_& module) {
             return std::pair(from_integer(top), from_integer(scale));
           },
           nb::arg(), nb::arg().none())
+      .def("to_dnnf",
+           [](Builder& self) {
+             import_circuits();
+             return without_gil([&] { return to_dnnf(self); });
+           })
       .def("leaves", [](const Builder& self) { return to_array(self.layout().leaves); })
       .def_prop_ro("steps_left", &Builder::steps_left)
       .def_prop_ro("is_false",
@@ -52,25 +59,68 @@ void bind_circuits(nb::module_& module) {
       .def_prop_ro("bytes", [](const Builder& self) { return self.forest().bytes(); });
 }
 
+template <class Number>
+void bind_joints(nb::module_& module, const char* name) {
+  using Own = Joints<Number>;
+  nb::class_<Own>(module, name)
+      .def(
+          "__init__",
+          [](Own* self, Outputs& outputs, const std::vector<nb::int_>& numbers, std::size_t bytes) {
+            const Weights weights = to_weights(numbers, outputs.wanted().size());
+            without_gil([&] { new (self) Own(outputs, weights, bytes); });
+          },
+          nb::keep_alive<1, 2>())
+      .def("run", &Own::run, nb::call_guard<nb::gil_scoped_release>())
+      .def("shares", [](const Own& self) { return from_splits(self.splits(), self.outputs().wanted(), self.outputs().effort()); })
+      .def_prop_ro("steps_left", &Own::steps_left);
+}
+
+void bind_outputs(nb::module_& module) {
+  nb::class_<Outputs>(module, "Outputs")
+      .def(
+          "__init__",
+          [](Outputs* self, const Builder& built, const FormulaIn& formula,
+             const In<std::int32_t>& outputs, const In<bool>& wanted, const nb::callable& poll) {
+            const Var total = built.circuit().num_variables();
+            new (self) Outputs(built, to_clauses(formula), to_literals(outputs, total),
+                               per_variable<bool>(wanted, total), to_effort(std::nullopt, poll));
+          },
+          nb::keep_alive<1, 2>())
+      .def("run", &Outputs::run, nb::call_guard<nb::gil_scoped_release>())
+      .def_prop_ro("steps_left", &Outputs::steps_left)
+      .def_prop_ro("ticks", [](Outputs& self) { return self.effort().spent(); })
+      .def_prop_ro("bytes", [](const Outputs& self) { return self.forest().bytes(); });
+  bind_joints<Wide>(module, "RoundedJoints");
+  bind_joints<mpq_class>(module, "ExactJoints");
+}
+
 void bind_diagrams(nb::module_& module) {
   nb::enum_<Halt>(module, "Halt")
       .value("NONE", Halt::kNone)
       .value("TICKS", Halt::kTicks)
       .value("ROOM", Halt::kRoom);
   bind_circuits(module);
+  bind_outputs(module);
   module.def("order_by_ties", [](const FormulaIn& formula) {
     return to_array(without_gil([&] { return order_by_ties(to_clauses(formula)); }));
   });
   nb::class_<DiagramElimination>(module, "DiagramElimination")
       .def("__init__",
            [](DiagramElimination* self, const FormulaIn& formula, const In<std::uint8_t>& roles,
-              const std::vector<nb::int_>& weights, const nb::callable& poll) {
+              const std::vector<nb::int_>& weights, std::uint8_t purpose, const nb::callable& poll) {
              const Var total = std::get<Var>(formula);
              new (self)
                  DiagramElimination(to_clauses(formula), per_variable<Role>(roles, total),
-                                    to_weights(weights, total), to_effort(std::nullopt, poll));
+                                    to_weights(weights, total), static_cast<Purpose>(purpose), to_effort(std::nullopt, poll));
            })
       .def("run", &DiagramElimination::run, nb::call_guard<nb::gil_scoped_release>())
+      .def(
+          "descent",
+          [](const DiagramElimination& self) -> std::unique_ptr<Descent> {
+            import_circuits();
+            return std::make_unique<DiagramDescent>(self);
+          },
+          nb::keep_alive<0, 1>())
       .def_prop_ro("ticks", &DiagramElimination::ticks)
       .def_prop_ro("bytes", &DiagramElimination::bytes)
       .def_prop_ro("steps_left", &DiagramElimination::steps_left)

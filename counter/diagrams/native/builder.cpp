@@ -81,10 +81,8 @@ Halt Builder::run(std::uint64_t ticks, std::size_t bytes) {
   effort_.allow(Effort::kUnlimited);
   const std::uint64_t last_tick = effort_.spent() + ticks;
   for (; next_ < steps_.size(); ++next_) {
-    if (forest_.is_due_for_collecting() && !was_given_up_) forest_.collect(diagrams_);
-    const Halt halt = forest_.attempt(last_tick, bytes, [&] { take(steps_[next_]); });
-    was_given_up_ = halt != Halt::kNone;
-    if (was_given_up_) return halt;
+    const Halt halt = forest_.attempt(diagrams_, last_tick, bytes, [&] { take(steps_[next_]); });
+    if (halt != Halt::kNone) return halt;
     effort_.poll_if_due();
   }
   forest_.collect(diagrams_);

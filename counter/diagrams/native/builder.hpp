@@ -51,7 +51,6 @@ class Builder {
   Forest forest_{effort_};
   std::vector<Step> steps_;
   std::size_t next_ = 0;
-  bool was_given_up_ = false;
 
   // By vertex.
   std::vector<Edge> diagrams_;

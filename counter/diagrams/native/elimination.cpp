@@ -14,19 +14,21 @@ constexpr std::uint64_t kTicksPerHolder = 3;
 }  // namespace
 
 DiagramElimination::DiagramElimination(const ClauseList& clauses, std::vector<Role> roles,
-                                       Weights weights, Effort effort)
+                                       Weights weights, Purpose purpose, Effort effort)
     : roles_(std::move(roles)),
       weights_(std::move(weights)),
+      purpose_(purpose),
       effort_(std::move(effort)),
       num_hidden_(std::ranges::count(roles_, Role::kHidden)),
       holders_(clauses.num_vars()),
       stamps_(clauses.num_vars()) {
+  forest_.takes_largest = purpose == Purpose::kLargest;
   // Half a formula is of no use, so only a poll that throws ends the loading.
   for (std::size_t index = 0; index < clauses.size(); ++index) {
     std::vector<Lit> falsifying;
     for (const Lit lit : clauses[index]) falsifying.push_back(~lit);
     const auto load = [&] { add(complement(forest_.all_of(falsifying))); };
-    if (forest_.attempt(Effort::kUnlimited, SIZE_MAX, load) != Halt::kNone) throw std::bad_alloc();
+    if (forest_.attempt(roots_, Effort::kUnlimited, SIZE_MAX, load) != Halt::kNone) throw std::bad_alloc();
     effort_.poll_if_due();
   }
   for (Var var = 0; var < clauses.num_vars(); ++var) {
@@ -44,11 +46,9 @@ Halt DiagramElimination::run(std::uint64_t ticks, std::uint64_t step_ticks, std:
       rank_anew(stale_.extract(stale_.begin()).value());
       continue;
     }
-    if (forest_.is_due_for_collecting() && !was_given_up_) forest_.collect(roots_);
     bool fits = true;
-    const Halt halt = forest_.attempt(effort_.spent() + step_ticks, bytes, [&] { fits = step(); });
-    was_given_up_ = halt != Halt::kNone;
-    if (was_given_up_ || !fits) return fits ? halt : Halt::kRoom;
+    const Halt halt = forest_.attempt(roots_, effort_.spent() + step_ticks, bytes, [&] { fits = step(); });
+    if (halt != Halt::kNone || !fits) return fits ? halt : Halt::kRoom;
   }
   return Halt::kNone;
 }
@@ -59,6 +59,7 @@ bool DiagramElimination::step() {
   const auto& holders = holders_[var];
   if (holders.empty()) {
     if (num_hidden_ == 0) weights_.multiply_by_free(count_, var);
+    keep(var, kTrue);
     finish_variable(var);
     return true;
   }
@@ -74,12 +75,20 @@ bool DiagramElimination::step() {
     result = one != other ? forest_.multiply(roots_[one], roots_[other])
                           : forest_.sum_out(roots_[one], var, weights_);
   }
+  if (other == one) keep(var, roots_[one]);
   remove(one);
   if (other != one) remove(other);
   add(result);
   if (other != one) return true;
   finish_variable(var);
   return true;
+}
+
+void DiagramElimination::keep(Var var, Edge root) {
+  if (purpose_ == Purpose::kCount || num_hidden_ > 0) return;
+  summed_.push_back({var, roots_.size()});
+  diagrams_.emplace_back();
+  roots_.push_back(root);
 }
 
 void DiagramElimination::finish_variable(Var var) {

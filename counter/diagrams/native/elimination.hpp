@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "counter/diagrams/native/forest.hpp"
+#include "counter/native/purpose.hpp"
 
 namespace bpe {
 
@@ -23,7 +24,7 @@ class DiagramElimination {
   // Variables lie in the diagrams in the order of their numbers. No clause is empty. The poll
   // must throw to stop it.
   DiagramElimination(const ClauseList& clauses, std::vector<Role> roles, Weights weights,
-                     Effort effort);
+                     Purpose purpose, Effort effort);
 
   // Takes steps until `ticks` have passed. One is given up after `step_ticks`, or if all
   // diagrams would need over `bytes`; a later call tries it again.
@@ -36,6 +37,17 @@ class DiagramElimination {
   // Once no step is left.
   const mpz_class& count() const { return count_; }
 
+  // Unless it is for a count: the variables in their order, and the diagram that each has left.
+  struct Sum {
+    Var var;
+    std::size_t index;
+  };
+  const std::vector<Sum>& summed() const { return summed_; }
+  Edge root(std::size_t index) const { return roots_[index]; }
+  const Forest& forest() const { return forest_; }
+  const Weights& weights() const { return weights_; }
+  Var num_vars() const { return roles_.size(); }
+
  private:
   using Rank = std::tuple<bool, std::size_t, std::size_t, Var>;
 
@@ -46,6 +58,7 @@ class DiagramElimination {
 
   // False if a diagram would have too many levels.
   bool step();
+  void keep(Var var, Edge root);
   void finish_variable(Var var);
   void add(Edge root);
   void remove(std::size_t index);
@@ -53,6 +66,7 @@ class DiagramElimination {
 
   std::vector<Role> roles_;
   Weights weights_;
+  Purpose purpose_;
   Effort effort_;
   Forest forest_{effort_};
   std::size_t num_hidden_;
@@ -61,8 +75,7 @@ class DiagramElimination {
   std::vector<Diagram> diagrams_;  // Removed ones are empty.
   std::vector<Edge> roots_;
   std::size_t num_diagrams_ = 0;
-  // The last step was, and needs what the cache has of it.
-  bool was_given_up_ = false;
+  std::vector<Sum> summed_;
   // By variable: the diagrams that hold it, smallest first, as their sizes and places.
   std::vector<std::set<std::pair<std::size_t, std::size_t>>> holders_;
 

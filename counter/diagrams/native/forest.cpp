@@ -244,6 +244,18 @@ Edge Forest::multiply(Edge one, Edge other) {
   });
 }
 
+Edge Forest::choose(Edge test, Edge if_true, Edge if_false) {
+  if (test <= kFalse) return test == kTrue ? if_true : if_false;
+  if (if_true == if_false) return if_true;
+  const auto [low, high] = branches(test, level(test));
+  const auto compute = [&] {
+    const Edge new_low = choose(low, if_true, if_false);
+    return branch(level(test), new_low, choose(high, if_true, if_false));
+  };
+  // No other operation has a first operand beyond all edges.
+  return std::max(low, high) <= kFalse ? compute() : cached(kConjoin + test, if_true, if_false, compute);
+}
+
 Edge Forest::sum_out(Edge edge, Var summed, const Weights& weights) {
   const auto [low, high] = branches(edge, std::min(level(edge), summed));
   if (level(edge) >= summed) return add_weighted(low, high, summed, weights);
@@ -262,6 +274,13 @@ Edge Forest::add_weighted(Edge low, Edge high, Var summed, const Weights& weight
     if (level(low) != kLeaf || level(high) != kLeaf) {
       const auto recurse = [&](Edge a, Edge b) { return add_weighted(a, b, summed, weights); };
       return split(low, high, operation, recurse);
+    }
+    if (takes_largest) {
+      mpz_class other = value(high);
+      weights.multiply_by_literal(other, Lit(summed, false));
+      weights.multiply_by_literal(room_ = value(low), Lit(summed, true));
+      effort_.spend(kTicksPerLeaf + mpz_size(room_.get_mpz_t()));
+      return leaf(std::max(room_, other));
     }
     if (is_plain) {
       room_ = value(low) + value(high);

@@ -40,16 +40,23 @@ class Forest {
 
   explicit Forest(Effort& effort);
 
+  // The largest term takes the place of each sum. No weight may then be negative.
+  bool takes_largest = false;
+
   // Runs operations, which are given up past either limit. The cache keeps most of what they did.
+  // Otherwise it may first collect, which renumbers the roots.
   template <class Work>
-  Halt attempt(std::uint64_t last_tick, std::size_t most_bytes, Work work) {
+  Halt attempt(std::span<Edge> roots, std::uint64_t last_tick, std::size_t most_bytes, Work work) {
+    if (nodes_.size() >= next_collecting_ && !was_given_up_) collect(roots);
     last_tick_ = last_tick;
     most_bytes_ = most_bytes;
     try {
       work();
     } catch (const GivenUp& given_up) {
+      was_given_up_ = true;
       return given_up.halt;
     }
+    was_given_up_ = false;
     return Halt::kNone;
   }
 
@@ -61,6 +68,8 @@ class Forest {
   Edge disjoin(Edge one, Edge other) {
     return complement(conjoin(complement(one), complement(other)));
   }
+  // One or the other, by a test all of whose levels lie above theirs.
+  Edge choose(Edge test, Edge if_true, Edge if_false);
   // Where some values of the variables of the cube make both true.
   Edge conjoin_forgetting(Edge one, Edge other, Edge cube);
   // It is the same wherever `care` holds, and as a rule smaller (Coudert and Madre, ICCAD 1990).
@@ -73,7 +82,6 @@ class Forest {
   // Their numbers, until the next call. It stops at about `most`.
   const std::vector<std::uint32_t>& nodes_below(Edge edge, std::size_t most = SIZE_MAX);
 
-  bool is_due_for_collecting() const { return nodes_.size() >= next_collecting_; }
   // Drops all nodes that the roots do not reach, and renumbers the roots.
   void collect(std::span<Edge> roots);
 
@@ -81,6 +89,8 @@ class Forest {
   std::size_t bytes() const;
   const Node& node(Edge edge) const { return nodes_[edge / 2]; }
   Var level(Edge edge) const { return node(edge).level; }
+  // What is left for each value of the level `top`, which is none below its own.
+  std::pair<Edge, Edge> branches(Edge edge, Var top) const;
   const mpz_class& value(Edge leaf) const { return values_[leaf == kFalse ? 1 : node(leaf).high]; }
 
  private:
@@ -93,7 +103,6 @@ class Forest {
     Edge one = kTrue, other = kTrue, last = kTrue, result = kTrue;
   };
 
-  std::pair<Edge, Edge> branches(Edge edge, Var top) const;
   Edge branch(Var level, Edge low, Edge high);
   Edge leaf(const mpz_class& number);
   void keep_value(mpz_class number);
@@ -115,6 +124,7 @@ class Forest {
   std::uint32_t steps_to_look_ = 1;
   std::size_t misses_ = 0;
   std::size_t next_collecting_;
+  bool was_given_up_ = false;
 
   std::vector<Node> nodes_;
   std::vector<std::uint32_t> buckets_;

@@ -1,6 +1,8 @@
 #include "counter/dnnf/native/arrays.hpp"
+#include "counter/dnnf/native/cubes.hpp"
 #include "counter/dnnf/native/encoding.hpp"
-#include "counter/dnnf/native/queries.hpp"
+#include "counter/dnnf/native/evaluation.hpp"
+#include "counter/dnnf/native/ranking.hpp"
 #include "counter/dnnf/native/sampler.hpp"
 #include "counter/dnnf/native/smoothing.hpp"
 #include "counter/dnnf/native/text.hpp"
@@ -36,6 +38,12 @@ void bind_dnnf(nb::module_& module) {
              for (const mpz_class& count : found.positive) positive.append(from_integer(count));
              return std::pair(from_integer(found.count), positive);
            })
+      .def_static("from_cubes",
+                  [](const FormulaIn& cubes, const In<bool>& counted, const nb::callable& poll) {
+                    const auto kept = per_variable<bool>(counted, std::get<Var>(cubes));
+                    Effort effort = to_effort(std::nullopt, poll);
+                    return without_gil([&] { return from_cubes(to_clauses(cubes), kept, effort); });
+                  })
       .def("to_arrays",
            [](const Dnnf& self) {
              DnnfArrays arrays = without_gil([&] { return to_arrays(self); });
@@ -78,27 +86,46 @@ void bind_dnnf(nb::module_& module) {
       .def_prop_ro("num_arcs", &DnnfText::num_arcs);
 }
 
-void bind_sampler(nb::module_& module) {
-  nb::class_<Sampler>(module, "Sampler")
+void bind_descents(nb::module_& module) {
+  nb::class_<Descent>(module, "Descent")
+      .def_prop_ro("num_variables", &Descent::num_vars)
+      .def_prop_ro("has_weight", &Descent::has_weight);
+  nb::class_<Evaluation, Descent>(module, "Evaluation")
       .def(
           "__init__",
-          [](Sampler* self, const Dnnf& dnnf, const std::vector<nb::int_>& weights, Var num_free,
-             const In<std::uint32_t>& seed, unsigned digit_bits, const nb::callable& poll) {
-            if (digit_bits == 0 || digit_bits > Sampler::kDigitBits)
-              throw std::invalid_argument("bad width of a digit");
+          [](Evaluation* self, const Dnnf& dnnf, const std::vector<nb::int_>& weights, Var num_free,
+             bool takes_largest, const nb::callable& poll) {
             const Var total = dnnf.num_vars() + num_free;
             Weights table = to_weights(weights, total);
             Effort effort = to_effort(std::nullopt, poll);
             without_gil([&] {
-              new (self) Sampler(dnnf, std::move(table), total, view(seed), digit_bits, effort);
+              new (self) Evaluation(dnnf, std::move(table), total, takes_largest, effort);
             });
           },
           nb::keep_alive<1, 2>())
-      .def_prop_ro("has_weight", &Sampler::has_weight)
+      .def("shares", [](const Evaluation& self, const In<bool>& wanted, const nb::callable& poll) {
+        Effort effort = to_effort(std::nullopt, poll);
+        std::optional<std::vector<Split<Wide>>> splits;
+        if (self.has_weight()) splits = without_gil([&] { return self.splits(effort); });
+        return from_splits(splits, per_variable<bool>(wanted, splits ? splits->size() : wanted.size()), effort);
+      });
+  nb::class_<Sampler>(module, "Sampler")
+      .def(
+          "__init__",
+          [](Sampler* self, Descent& descent, const In<std::uint32_t>& seed, double margin) {
+            new (self) Sampler(descent, view(seed), margin);
+          },
+          nb::keep_alive<1, 2>())
       .def("draw", [](Sampler& self, std::size_t models, const nb::callable& poll) {
         Effort effort = to_effort(std::nullopt, poll);
         return to_array(without_gil([&] { return self.draw(models, effort); }));
       });
+  module.def("heaviest",
+             [](const std::vector<Descent*>& parts, std::size_t total, const nb::callable& poll) {
+               Effort effort = to_effort(std::nullopt, poll);
+               auto [rows, found] = without_gil([&] { return heaviest(parts, total, effort); });
+               return std::pair(to_array(std::move(rows)), found);
+             });
 }
 
 void bind_nnf_parser(nb::module_& module) {
@@ -121,6 +148,6 @@ void bind_nnf_parser(nb::module_& module) {
 
 NB_MODULE(_native, module) {
   bpe::border::bind_dnnf(module);
-  bpe::border::bind_sampler(module);
+  bpe::border::bind_descents(module);
   bpe::border::bind_nnf_parser(module);
 }

@@ -1,131 +1,77 @@
 #include "counter/dnnf/native/sampler.hpp"
 
 #include <algorithm>
-#include <utility>
-
-#include "counter/dnnf/native/queries.hpp"
+#include <limits>
+#include <stdexcept>
 
 namespace bpe {
 namespace {
 
 // The standard fixes both of these, so a seed gives the same numbers everywhere.
-std::mt19937 seeded_generator(std::span<const std::uint32_t> seed) {
+std::mt19937_64 seeded_generator(std::span<const std::uint32_t> seed) {
   std::seed_seq sequence(seed.begin(), seed.end());
-  return std::mt19937(sequence);
+  return std::mt19937_64(sequence);
 }
 
 }  // namespace
 
-Sampler::Sampler(const Dnnf& dnnf, Weights weights, Var num_vars,
-                 std::span<const std::uint32_t> seed, unsigned digit_bits, Effort& effort)
-    : dnnf_(dnnf),
-      weights_(std::move(weights)),
-      num_vars_(num_vars),
-      digit_bits_(digit_bits),
-      values_(evaluate(dnnf, weights_, effort)),
-      branch_digits_(dnnf.num_branches()),
-      has_weight_(values_.back() != 0),
-      generator_(seeded_generator(seed)) {
-  for (Factor node = dnnf.first_node(); node < dnnf.end(); ++node) {
-    Odds odds{0, values_[node]};
-    for (std::size_t which = 0; which + 1 < dnnf.num_branches(node); ++which) {
-      odds.whole -= odds.part;
-      odds.part = branch_weight(node, which);
-      branch_digits_[dnnf.first_branch(node) + which] = first_digit(odds);
+Sampler::Sampler(Descent& descent, std::span<const std::uint32_t> seed, double margin)
+    : descent_(descent),
+      margin_(std::max(margin, kLeastMargin)),
+      generator_(seeded_generator(seed)) {}
+
+std::optional<std::size_t> Sampler::pick_roughly(std::span<const Wide> weights) {
+  std::int64_t top = std::numeric_limits<std::int64_t>::min();
+  std::size_t live = 0;
+  std::size_t last = 0;
+  for (std::size_t index = 0; index < weights.size(); ++index) {
+    if (is_zero(weights[index])) continue;
+    top = std::max(top, weights[index].exponent);
+    ++live;
+    last = index;
+  }
+  if (live == 1) return last;
+  ends_.resize(weights.size() + 1);
+  double sum = 0;
+  double lost = 0;
+  for (std::size_t index = 0; index < weights.size(); ++index) {
+    const Wide& weight = weights[index];
+    double rest = 0;
+    if (!is_zero(weight)) exact_sum(sum, weight.high * power_of_two(weight.exponent - top), rest);
+    ends_[index + 1] = sum + (lost += rest);
+  }
+  first_bits_ = generator_() >> (64 - kFirstBits);
+  const double point = static_cast<double>(first_bits_) * 0x1p-53 * ends_.back();
+  const double doubt = margin_ * ends_.back();
+  const auto end = std::upper_bound(ends_.begin() + 1, ends_.end() - 1, point);
+  if (point - end[-1] < doubt || *end - point < doubt) return std::nullopt;
+  return end - ends_.begin() - 1;
+}
+
+std::size_t Sampler::settle(const std::vector<mpq_class>& weights) {
+  mpq_class unit;
+  for (const mpq_class& weight : weights) unit += weight;
+  unit >>= kFirstBits;
+  // The random number, times the sum, is from `point` to `point` + `unit`.
+  mpq_class point = unit * mpz_class(first_bits_);
+  for (std::size_t index = 0;;) {
+    if (point >= weights[index]) {
+      point -= weights[index++];
+    } else if (point + unit <= weights[index]) {
+      return index;
+    } else {
+      unit >>= 64;
+      point += unit * mpz_class(generator_());
     }
-    effort.spend(100 + (10 * mpz_size(odds.whole.get_mpz_t())));
-    effort.poll_if_due();
   }
-  for (Var var = 0; var < num_vars; ++var) {
-    const Odds odds = odds_of_true(var);
-    true_digits_.push_back(first_digit(odds));
-    has_weight_ = has_weight_ && (var < dnnf.num_vars() || odds.whole != 0);
-  }
-}
-
-mpz_class Sampler::branch_weight(Factor node, std::size_t which) const {
-  mpz_class product = 1;
-  for (const Factor factor : dnnf_.branch(node, which)) {
-    if (values_[factor] != 1) product *= values_[factor];
-  }
-  return product;
-}
-
-Sampler::Odds Sampler::odds_of_branch(Factor node, std::size_t which) const {
-  Odds odds{branch_weight(node, which), values_[node]};
-  for (std::size_t earlier = 0; earlier < which; ++earlier) {
-    odds.whole -= branch_weight(node, earlier);
-  }
-  return odds;
-}
-
-Sampler::Odds Sampler::odds_of_true(Var var) const {
-  Odds odds{1, 1};
-  weights_.multiply_by_literal(odds.part, Lit(var, false));
-  weights_.multiply_by_free(odds.whole, var);
-  return odds;
-}
-
-// The fraction 1 is written with the largest digit throughout.
-std::uint32_t Sampler::first_digit(const Odds& odds) const {
-  if (odds.whole == 0) return 0;
-  const mpz_class digit = (odds.part << digit_bits_) / odds.whole;
-  return static_cast<std::uint32_t>(std::min(digit.get_ui(), (1UL << digit_bits_) - 1));
-}
-
-std::uint32_t Sampler::random_digit() {
-  return static_cast<std::uint32_t>(generator_() >> (kDigitBits - digit_bits_));
-}
-
-bool Sampler::settle_tie(Odds odds) {
-  for (std::uint32_t digit = first_digit(odds);;) {
-    odds.part = (odds.part << digit_bits_) - (odds.whole * digit);
-    digit = first_digit(odds);
-    if (const std::uint32_t random = random_digit(); random != digit) return random < digit;
-  }
-}
-
-template <class Exact>
-bool Sampler::happens(std::uint32_t digit, Exact exact) {
-  const std::uint32_t random = random_digit();
-  return random == digit ? settle_tie(exact()) : random < digit;
-}
-
-bool Sampler::draw_free(Var var) {
-  return happens(true_digits_[var], [&] { return odds_of_true(var); });
-}
-
-Factors Sampler::draw_branch(Factor node) {
-  std::size_t which = 0;
-  while (which + 1 < dnnf_.num_branches(node) &&
-         !happens(branch_digits_[dnnf_.first_branch(node) + which],
-                  [&] { return odds_of_branch(node, which); })) {
-    ++which;
-  }
-  return dnnf_.branch(node, which);
 }
 
 std::vector<std::uint8_t> Sampler::draw(std::size_t models, Effort& effort) {
-  std::vector<std::uint8_t> rows(models * num_vars_);
-  std::vector<Factor> pending;
-  for (std::size_t model = 0; model < models && has_weight_; ++model) {
-    const std::span<std::uint8_t> row = std::span(rows).subspan(model * num_vars_, num_vars_);
-    for (pending.assign(1, dnnf_.root()); !pending.empty();) {
-      const Factors branch = draw_branch(pending.back());
-      pending.pop_back();
-      for (const Factor factor : branch) {
-        if (dnnf_.is_node(factor)) {
-          pending.push_back(factor);
-        } else if (dnnf_.is_literal(factor)) {
-          row[Lit::from_code(factor).var()] = Lit::from_code(factor).negative() ? 0 : 1;
-        } else {
-          row[factor - dnnf_.free(0)] = draw_free(factor - dnnf_.free(0)) ? 1 : 0;
-        }
-      }
-      effort.spend(4 + branch.size());
-      effort.poll_if_due();
-    }
-    for (Var var = dnnf_.num_vars(); var < num_vars_; ++var) row[var] = draw_free(var) ? 1 : 0;
+  if (!descent_.has_weight()) throw std::invalid_argument("no model has weight");
+  const std::size_t width = descent_.num_vars();
+  std::vector<std::uint8_t> rows(models * width);
+  for (std::size_t model = 0; model < models; ++model) {
+    descent_.descend(*this, std::span(rows).subspan(model * width, width), effort);
   }
   return rows;
 }

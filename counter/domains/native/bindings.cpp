@@ -1,5 +1,3 @@
-#include <nanobind/stl/unique_ptr.h>
-
 #include "counter/domains/native/search.hpp"
 #include "counter/native/border.hpp"
 
@@ -23,14 +21,14 @@ domains::Grouping to_grouping(const GroupingIn& arrays, Var num_vars) {
 
 std::unique_ptr<Search> load(const FormulaIn& formula, const GroupingIn& groups,
                              const In<std::uint8_t>& roles, const std::vector<nb::int_>& numbers,
-                             std::uint8_t path, const nb::callable& poll) {
+                             bool records, std::uint8_t path, const nb::callable& poll) {
   const Var total = std::get<Var>(formula);
   const Weights weights = to_weights(numbers, total);
   Effort effort = to_effort(std::nullopt, poll);
   return without_gil([&]() -> std::unique_ptr<Search> {
     const domains::Network network(to_clauses(formula), to_grouping(groups, total), effort);
     if (!domains::Board::fits(network)) return nullptr;
-    return std::make_unique<Search>(network, per_variable<Role>(roles, total), weights,
+    return std::make_unique<Search>(network, per_variable<Role>(roles, total), weights, records,
                                     static_cast<VectorPath>(path), effort);
   });
 }
@@ -67,7 +65,14 @@ void bind_domains(nb::module_& module) {
   nb::class_<Search>(module, "Search")
       .def("estimate", &estimate)
       .def("cut", &cut)
-      .def("walk", &walk);
+      .def("walk", &walk)
+      .def_prop_ro("recorded_bytes",
+                   [](const Search& self) { return self.trace() ? self.trace()->bytes() : 0; })
+      .def("take_dnnf", [](const Search& self) {
+        if (self.trace() == nullptr) throw std::invalid_argument("nothing was recorded");
+        import_circuits();
+        return self.trace()->take();
+      });
   module.def("load", &load);
 }
 

@@ -59,6 +59,7 @@ class Walk {
         end = close_level(depth--);
       } while (depth > 0 && !moves_.rule_out(state(depth), *end, end));
     }
+    if (trace_ != nullptr) trace_->add_subtree(levels_[0].branches);
     return Search::Yield{search_.weights_.empty() ? mpz_class(models_) : levels_[0].sum,
                          satisfiable_};
   }
@@ -67,6 +68,7 @@ class Walk {
   struct Level {
     Value* start = nullptr;  // in the trail
     mpz_class sum;           // of its models so far, weighed from its start on
+    Trace::Branches branches;
   };
 
   Block* state(std::size_t depth) { return states_.data() + ((depth - 1) * size_); }
@@ -84,6 +86,10 @@ class Walk {
       add_product(levels_[depth - 1], level.start, level.sum);
       level.sum = 0;
     }
+    if (!level.branches.ends.empty()) {
+      Level& above = levels_[depth - 1];
+      trace_->add(above.branches, {above.start, level.start}, &level.branches);
+    }
     return level.start;
   }
 
@@ -92,6 +98,7 @@ class Walk {
     effort_.spend(search_.ticks_per_model_);
     if (search_.projections_ && !search_.projections_->is_new(trail_, keys_)) return;
     ++models_;
+    if (trace_ != nullptr) trace_->add(level.branches, {level.start, end});
     if (!search_.weights_.empty()) add_product(level, end, one_);
   }
 
@@ -106,6 +113,7 @@ class Walk {
   }
 
   const Search& search_;
+  Trace* trace_ = search_.trace();
   Steps& moves_;
   Effort& effort_;
   std::size_t size_;
@@ -129,7 +137,7 @@ auto Search::with_moves(Work work) const {
 }
 
 Search::Search(const Network& network, std::span<const Role> roles, const Weights& weights,
-               VectorPath path, Effort& effort)
+               bool records, VectorPath path, Effort& effort)
     : board_(network, effort), path_(path) {
   for (Var var = 0; var < roles.size(); ++var) {
     if (weights.plain(var)) continue;
@@ -142,7 +150,8 @@ Search::Search(const Network& network, std::span<const Role> roles, const Weight
     }
     effort.poll_if_due();
   }
-  if (!weights_.empty()) ticks_per_model_ += kTicksPerWeighing;
+  if (records) trace_ = std::make_unique<Trace>(network, roles);
+  if (!weights_.empty() || records) ticks_per_model_ += kTicksPerWeighing;
   if (std::ranges::count(roles, Role::kHidden) > 0) {
     projections_ = std::make_unique<Projections>(network, roles);
     ticks_per_model_ += kTicksPerProjection + (board_.num_groups / 2);

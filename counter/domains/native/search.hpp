@@ -14,15 +14,19 @@
 #include "bpe_core/native/vectors.hpp"
 #include "counter/domains/native/board.hpp"
 #include "counter/domains/native/projections.hpp"
+#include "counter/domains/native/trace.hpp"
 #include "counter/native/weights.hpp"
 
 namespace bpe::domains {
 
 class Search {
  public:
-  // The network must fit a board.
-  Search(const Network& network, std::span<const Role> roles, const Weights& weights,
+  // The network must fit a board. A search that `records` is for one thread.
+  Search(const Network& network, std::span<const Role> roles, const Weights& weights, bool records,
          VectorPath path, Effort& effort);
+
+  // Null unless it records.
+  Trace* trace() const { return trace_.get(); }
 
   struct Estimate {
     double ticks = 0;
@@ -61,6 +65,7 @@ class Search {
   VectorPath path_;
   std::vector<mpz_class> weights_;            // by value; none if all are 1
   std::unique_ptr<Projections> projections_;  // null without hidden variables
+  std::unique_ptr<Trace> trace_;
   std::uint64_t ticks_per_model_ = 0;
   std::vector<Node> root_;  // none if propagation refutes it
   std::vector<Node> subtrees_;

@@ -37,6 +37,9 @@ struct Floats {
   static constexpr double kExponentOfZero = -0x1p50;
   static constexpr std::array<double, kPlanes> kZero{0, 0, kExponentOfZero};
 
+  // In place of the sum. Then no number is negative.
+  bool takes_largest = false;
+
   template <class Isa, class Terms>
   void add(Sums<Isa, kPlanes>& sums, const Terms& terms) const {
     using Reals = Isa::Reals;
@@ -69,8 +72,14 @@ struct Floats {
         Isa::exact_product(a, b, product, rest);
         Isa::add_product(rest, a, b_low);
         Isa::add_product(rest, a_low, b);
-        // As in `exact_sum`, with the scaling, which is exact, fused into it.
         auto& [high, low, exponent] = sums[vector];
+        if (takes_largest) {
+          const Reals excess = ((product * scale) - high) + ((rest * scale) - low);
+          high = excess > 0 ? product * scale : high;
+          low = excess > 0 ? rest * scale : low;
+          return;
+        }
+        // As in `exact_sum`, with the scaling, which is exact, fused into it.
         Reals total = high;
         Isa::add_product(total, product, scale);
         const Reals taken = total - high;

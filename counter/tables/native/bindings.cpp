@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <ranges>
 
-#include "bpe_core/native/border.hpp"
+#include "counter/native/border.hpp"
+#include "counter/tables/native/beliefs.hpp"
+#include "counter/tables/native/descent.hpp"
+#include "counter/tables/native/origin.hpp"
 #include "counter/tables/native/recovery.hpp"
 #include "counter/tables/native/walks.hpp"
 
@@ -27,11 +30,11 @@ auto metered(const nb::callable& poll, Work work) {
 
 auto load_model(const FormulaIn& formula, const In<std::uint8_t>& hidden,
                 const In<std::int32_t>& codes, const std::vector<RatioTuple>& weights,
-                std::optional<double> share, const nb::callable& poll) {
+                std::optional<double> share, std::uint8_t purpose, const nb::callable& poll) {
   WeightedFormula own{to_clauses(formula),
                       per_variable<std::uint8_t>(hidden, std::get<Var>(formula)),
                       per_variable<std::uint32_t>(codes, 2 * std::get<Var>(formula)),
-                      {}};
+                      {}, static_cast<Purpose>(purpose)};
   for (const auto& [real, imag, bottom] : weights) {
     own.weights.push_back({{to_integer(real), to_integer(imag)}, to_integer(bottom)});
   }
@@ -82,7 +85,7 @@ auto plant_tree(const SharedModel& shared, const std::vector<Node>& order,
 
 void bind_model(nb::module_& module) {
   module.def("load_model", load_model, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
-             nb::arg());
+             nb::arg(), nb::arg());
   nb::class_<SharedModel>(module, "Model")
       .def_prop_ro("sizes", [](const SharedModel& s) { return s.model->sizes; })
       .def_prop_ro("hidden", [](const SharedModel& s) { return s.model->hidden; })
@@ -108,6 +111,7 @@ void bind_tree(nb::module_& module) {
       .def_prop_ro("cost", &Tree::cost)
       .def_prop_ro("largest_table", &Tree::largest_table)
       .def_prop_ro("peak", &Tree::peak)
+      .def_prop_ro("all_entries", &Tree::all_entries)
       .def_prop_ro("num_slices", &Tree::num_slices)
       .def("annealed",
            [](const Tree& tree, double temperature, std::uint64_t ticks, std::uint64_t seed,
@@ -133,10 +137,45 @@ auto on_slice(Work work) {
   };
 }
 
+const Origin& origin_of(const Model& model) {
+  if (!model.origin) throw std::invalid_argument("the model is only for a count");
+  return *model.origin;
+}
+
+std::vector<bool> to_wanted(const In<bool>& wanted, const Model& model) {
+  return per_variable<bool>(wanted, origin_of(model).images.size());
+}
+
+// Without `factors` they are rounded.
+nb::object shares_of(const Program& program, const In<bool>& mask, int path,
+                     const WholeFactors* factors, const nb::callable& poll) {
+  const std::vector<bool> wanted = to_wanted(mask, program.tree.model());
+  Effort effort = to_effort(std::nullopt, poll);
+  if (factors != nullptr) {
+    return from_splits(without_gil([&] { return exact_splits(program, *factors, effort); }), wanted, effort);
+  }
+  const auto widest = static_cast<VectorPath>(path);
+  return from_splits(without_gil([&] { return rounded_splits(program, widest, effort); }), wanted, effort);
+}
+
+std::unique_ptr<Descent> descent_of(const Program& program, int path, const nb::callable& poll) {
+  import_circuits();
+  origin_of(program.tree.model());
+  Effort effort = to_effort(std::nullopt, poll);
+  return without_gil([&] { return descend_tables(program, static_cast<VectorPath>(path), effort); });
+}
+
 void bind_walks(nb::module_& module) {
   module.def("num_lanes", [](int path) { return num_lanes(static_cast<VectorPath>(path)); });
   nb::class_<Program>(module, "Program")
       .def(nb::init<const Tree&>(), nb::call_guard<nb::gil_scoped_release>())
+      .def("__init__",
+           [](Program* self, const Tree& tree, const In<bool>& mask) {
+             const std::vector<bool> wanted = to_wanted(mask, tree.model());
+             without_gil([&] { new (self) Program(tree, factors_for(tree.model(), wanted)); });
+           })
+      .def("shares", shares_of, nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
+      .def("descent", descent_of, nb::keep_alive<0, 1>())
       .def_ro("entries", &Program::entries)
       .def_prop_ro("float_error", float_error)
       .def("cost_of_long_walk", cost_of_long_walk)

@@ -13,6 +13,7 @@ Pieces::Piece& Pieces::add(std::span<const Values> sides) {
   piece.has_model = false;
   piece.top.real = piece.top.imag = 0;
   piece.cells = 1;
+  piece.cubes.clear();
   for (const Values side : sides) piece.cells *= size_of(side);
   return piece;
 }
@@ -81,7 +82,7 @@ bool Cluster::sum_out(bool is_hidden, std::int64_t& ticks, Pieces& result) {
 }
 
 // Drops the clauses that are true. False at a conflict.
-bool Cluster::propagate(std::size_t first, Inner& assigned, std::uint32_t axes_done) {
+bool Cluster::propagate(std::size_t first, Cube& assigned, std::uint32_t axes_done) {
   for (bool has_changed = true; has_changed;) {
     has_changed = false;
     ticks_ -= 4 + static_cast<std::int64_t>((open_.size() - first) / 2);
@@ -105,7 +106,7 @@ bool Cluster::propagate(std::size_t first, Inner& assigned, std::uint32_t axes_d
 }
 
 // NOLINTBEGIN(misc-no-recursion): a level for each node of the scope, and each inner one.
-void Cluster::split(std::size_t first, Inner assigned, std::uint32_t axes_done) {
+void Cluster::split(std::size_t first, Cube assigned, std::uint32_t axes_done) {
   if (ticks_ < 0 || !propagate(first, assigned, axes_done)) {
     result_->add(box_);
     open_.resize(first);
@@ -131,7 +132,7 @@ void Cluster::split(std::size_t first, Inner assigned, std::uint32_t axes_done) 
 }
 
 // Values that no open clause tells apart stay together.
-void Cluster::split_on(std::uint32_t axis, std::size_t first, Inner assigned,
+void Cluster::split_on(std::uint32_t axis, std::size_t first, Cube assigned,
                        std::uint32_t axes_done) {
   const std::size_t last = open_.size();
   const std::size_t first_class = classes_.size();
@@ -157,20 +158,20 @@ void Cluster::split_on(std::uint32_t axis, std::size_t first, Inner assigned,
   open_.resize(first);
 }
 
-void Cluster::add_models(std::size_t first, Inner assigned, Pieces::Piece& piece) {
+void Cluster::add_models(std::size_t first, Cube assigned, Pieces::Piece& piece) {
   const std::size_t last = open_.size();
   if (first == last) return add_model(assigned, piece);
   // A literal that all clauses share ends one branch at once.
-  Inner shared = clauses_[open_[first]].literals;
+  Cube shared = clauses_[open_[first]].literals;
   Values choices = shared.either() & ~assigned.either();
   for (const std::uint32_t index : std::span(open_).subspan(first)) {
     shared.trues &= clauses_[index].literals.trues;
     shared.falses &= clauses_[index].literals.falses;
   }
   if ((choices & shared.either()) != 0) choices &= shared.either();
-  for (Values Inner::* const value : {&Inner::trues, &Inner::falses}) {
+  for (Values Cube::* const value : {&Cube::trues, &Cube::falses}) {
     if (ticks_ < 0 || (is_hidden_ && piece.has_model)) break;
-    Inner branch = assigned;
+    Cube branch = assigned;
     branch.*value |= only(least_of(choices));
     for (std::size_t at = first; at < last; ++at) open_.push_back(open_[at]);
     if (propagate(last, branch, kNone)) add_models(last, branch, piece);
@@ -180,21 +181,27 @@ void Cluster::add_models(std::size_t first, Inner assigned, Pieces::Piece& piece
 }
 // NOLINTEND(misc-no-recursion)
 
-void Cluster::add_model(Inner assigned, Pieces::Piece& piece) {
+void Cluster::add_model(Cube assigned, Pieces::Piece& piece) {
   piece.has_model = true;
   if (is_hidden_) return piece.top.set(1);
   ticks_ -= static_cast<std::int64_t>(4 * inner_.size());
+  if (purpose_ != Purpose::kCount) piece.cubes.push_back(assigned);
+  const bool takes_largest = purpose_ == Purpose::kLargest;
   for (std::uint32_t place = 0; place < inner_.size(); ++place) {
     const WeightPair& pair = weights[place];
-    const Gaussian& fixed = (assigned.trues & only(place)) != 0 ? pair.if_true : pair.if_false;
-    const Gaussian& weight = (assigned.either() & only(place)) != 0 ? fixed : pair.sum;
+    const bool is_free = (assigned.either() & only(place)) == 0;
+    const bool is_true = is_free ? takes_largest && pair.if_false.real < pair.if_true.real
+                                 : (assigned.trues & only(place)) != 0;
+    const Gaussian& fixed = is_true ? pair.if_true : pair.if_false;
+    const Gaussian& weight = is_free && !takes_largest ? pair.sum : fixed;
     if (place == 0) {
       product_ = weight;
     } else {
       product_ *= weight;
     }
   }
-  piece.top += product_;
+  if (!takes_largest) return piece.top += product_;
+  if (piece.top.real < product_.real) piece.top = product_;
 }
 
 }  // namespace bpe

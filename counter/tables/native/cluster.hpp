@@ -8,7 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "counter/tables/native/model.hpp"
+#include "counter/native/purpose.hpp"
+#include "counter/tables/native/origin.hpp"
 
 namespace bpe {
 
@@ -20,6 +21,7 @@ class Pieces {
     bool has_model = false;
     Gaussian top;
     double cells = 0;
+    std::vector<Cube> cubes;  // its models; none for a count
   };
 
   std::vector<Node> scope;
@@ -46,6 +48,8 @@ struct WeightPair {
 // Each of its inner nodes has the value 0 for false, and 1 for true.
 class Cluster {
  public:
+  explicit Cluster(Purpose purpose) : purpose_(purpose) {}
+
   // The weights of its inner nodes, at most `kMostValues`. More are ignored.
   std::vector<WeightPair> weights;
 
@@ -57,24 +61,21 @@ class Cluster {
   bool sum_out(bool is_hidden, std::int64_t& ticks, Pieces& result);
 
  private:
-  struct Inner {
-    Values trues = 0, falses = 0;
-    Values either() const { return trues | falses; }
-  };
   struct Clause {
-    Inner literals;
+    Cube literals;
     std::uint32_t axes = 0;        // the nodes of the scope that it holds
     std::uint32_t first_side = 0;  // in `sides_`
   };
 
   // Each takes the clauses in `open_` from `first` on, and removes them.
-  void split(std::size_t first, Inner assigned, std::uint32_t axes_done);
-  void split_on(std::uint32_t axis, std::size_t first, Inner assigned, std::uint32_t axes_done);
-  void add_models(std::size_t first, Inner assigned, Pieces::Piece& piece);
+  void split(std::size_t first, Cube assigned, std::uint32_t axes_done);
+  void split_on(std::uint32_t axis, std::size_t first, Cube assigned, std::uint32_t axes_done);
+  void add_models(std::size_t first, Cube assigned, Pieces::Piece& piece);
 
-  bool propagate(std::size_t first, Inner& assigned, std::uint32_t axes_done);
-  void add_model(Inner assigned, Pieces::Piece& piece);
+  bool propagate(std::size_t first, Cube& assigned, std::uint32_t axes_done);
+  void add_model(Cube assigned, Pieces::Piece& piece);
 
+  Purpose purpose_;
   std::span<const Node> inner_, scope_;
   std::vector<Clause> clauses_;
   // Where each clause is false, on each axis.

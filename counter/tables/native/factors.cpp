@@ -47,7 +47,7 @@ Factor& Factors::factor_on(const std::vector<Node>& scope) {
     const auto cells = static_cast<std::size_t>(cells_of(scope));
     model_.factors.push_back({scope, std::vector(cells, Factor::kOne), {}});
   }
-  return model_.factors[place->second];
+  return model_.factors[latest_ = place->second];
 }
 
 template <class SideOf>

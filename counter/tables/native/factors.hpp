@@ -34,9 +34,11 @@ class Factors {
   // The value of the largest piece goes into the constants, so that its cells need no visit. False,
   // with nothing done, if the others have more than so many cells.
   bool multiply(const Pieces& pieces, double most_cells);
+  Factor& factor_on(const std::vector<Node>& scope);
+  // The number of the one that was last asked for or changed.
+  std::uint32_t latest() const { return latest_; }
 
  private:
-  Factor& factor_on(const std::vector<Node>& scope);
   template <class SideOf>
   std::span<const std::uint32_t> cells_in(const Factor& factor, SideOf side_of);
   void take_out(const Gaussian& top, const mpz_class& bottom);
@@ -46,6 +48,7 @@ class Factors {
   std::vector<Node> scope_;
   std::vector<std::uint32_t> cells_;
   Gaussian unit_;
+  std::uint32_t latest_ = kNone;
 };
 
 }  // namespace bpe

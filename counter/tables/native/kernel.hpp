@@ -55,7 +55,8 @@ class Kernel {
     }
     for (std::size_t index = 0; index < offsets.size(); ++index) {
       const std::size_t lane = index % kWidth;
-      if (offsets[index] != offsets[index - lane] + offsets[lane]) return Lanes::kAny;
+      const bool repeats = offsets[index] == offsets[index - lane] + offsets[lane];
+      if (!repeats || offsets[lane] >= kWidth) return Lanes::kAny;
     }
     if (is_row) return Lanes::kRow;
     return is_one ? Lanes::kOne : Lanes::kPattern;

@@ -72,8 +72,8 @@ class Loops {
       take(node, fits, terms_, rounds_);
     }
     find_sharing_blocks();
-    for (std::size_t side = 0; side < 2; ++side) {
-      for (const Node node : tables[side]->scope) strides_[node] = {};
+    for (const Step* table : tables) {
+      for (const Node node : table->scope) strides_[node] = {};
     }
   }
 

@@ -11,6 +11,47 @@
 
 namespace bpe {
 
+// For each node its value in a slice, or `kNone`.
+inline std::vector<std::uint32_t> sliced_values(const Program& program, std::uint64_t slice) {
+  const std::vector<std::uint32_t>& sizes = program.tree.model().sizes;
+  std::vector<std::uint32_t> values(sizes.size(), kNone);
+  for (const Node node : program.tree.sliced()) {
+    values[node] = slice % sizes[node];
+    slice /= sizes[node];
+  }
+  return values;
+}
+
+class SliceCells {
+ public:
+  SliceCells(const Program& program, std::uint64_t slice)
+      : sizes_(program.tree.model().sizes),
+        fixed_(sliced_values(program, slice)),
+        strides_(sizes_.size()) {}
+
+  bool is_outside(const Side& side) const {
+    return fixed_[side.node] != kNone && (side.values & only(fixed_[side.node])) == 0;
+  }
+
+  // For each entry of a factor's table, its cell. They last until the next call.
+  std::span<const std::uint64_t> of(const Factor& factor, const Step& step) {
+    cells_.assign(1, 0);
+    std::uint64_t stride = 1;
+    for (const Node node : factor.scope) {
+      strides_[node] = stride;
+      if (fixed_[node] != kNone) cells_[0] += fixed_[node] * stride;
+      stride *= sizes_[node];
+    }
+    for (const Node node : step.scope) spread(cells_, all_below(sizes_[node]), strides_[node]);
+    return cells_;
+  }
+
+ private:
+  const std::vector<std::uint32_t>& sizes_;
+  std::vector<std::uint32_t> fixed_;
+  std::vector<std::uint64_t> strides_, cells_;
+};
+
 // `Tables` has room for the entries of the program, and these:
 //   choose(factor)           the codes that follow are that factor's, or with `kNone` only 0 and 1
 //   put(place, code)         sets an entry
@@ -24,16 +65,9 @@ class Machine {
         model_(program.tree.model()),
         tables_(tables),
         effort_(effort),
-        fixed_(model_.sizes.size(), kNone),
-        strides_(model_.sizes.size()) {
-    for (const Node node : program.tree.sliced()) {
-      fixed_[node] = slice % model_.sizes[node];
-      slice /= model_.sizes[node];
-    }
-  }
+        slice_(program, slice) {}
 
-  // Returns the place of the result.
-  std::uint64_t run(Loops& loops, bool is_all_boolean = false) {
+  void run(Loops& loops, bool is_all_boolean = false) {
     for (const Step& step : program_.steps) {
       effort_.spend(20);
       effort_.poll_if_due();
@@ -45,7 +79,6 @@ class Machine {
       tables_.multiply(loops, effort_);
       if (step.terms > 1 && (step.is_boolean || is_all_boolean)) set_ones(step, true);
     }
-    return program_.steps.back().place;
   }
 
  private:
@@ -76,25 +109,14 @@ class Machine {
   }
 
   void copy(const Factor& factor, const Step& step) {
-    cells_.assign(1, 0);
-    std::uint64_t stride = 1;
-    for (const Node node : factor.scope) {
-      strides_[node] = stride;
-      if (fixed_[node] != kNone) cells_[0] += fixed_[node] * stride;
-      stride *= model_.sizes[node];
-    }
-    for (const Node node : step.scope)
-      spread(cells_, all_below(model_.sizes[node]), strides_[node]);
+    const std::span<const std::uint64_t> cells = slice_.of(factor, step);
     for_each_stretch(step, [&](std::uint64_t place, std::uint64_t end) {
-      for (; place < end; ++place) tables_.put(place, factor.codes[cells_[place - step.place]]);
+      for (; place < end; ++place) tables_.put(place, factor.codes[cells[place - step.place]]);
     });
   }
 
   void forbid(const Box& box, const Step& step) {
-    const auto is_out = [&](const Side& side) {
-      return fixed_[side.node] != kNone && (side.values & only(fixed_[side.node])) == 0;
-    };
-    if (std::ranges::any_of(box, is_out)) return;
+    if (std::ranges::any_of(box, [&](const Side& side) { return slice_.is_outside(side); })) return;
     // The cells are all sums of one from each list, so that neither is long.
     cells_.assign(1, step.place);
     more_cells_.assign(1, 0);
@@ -116,8 +138,8 @@ class Machine {
   const Model& model_;
   Tables& tables_;
   Effort& effort_;
-  std::vector<std::uint32_t> fixed_;
-  std::vector<std::uint64_t> strides_, cells_, more_cells_;
+  SliceCells slice_;
+  std::vector<std::uint64_t> cells_, more_cells_;
 };
 
 }  // namespace bpe

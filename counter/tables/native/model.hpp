@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <vector>
 
 namespace bpe {
@@ -92,6 +93,8 @@ struct Factor {
   std::vector<Ratio> numbers;
 };
 
+struct Origin;
+
 // The count is the product of the constants, times the sum over the nodes that are not hidden of
 // the product of the factors. A factor with a hidden node has no numbers.
 struct Model {
@@ -101,6 +104,10 @@ struct Model {
   // What the clauses forbid whose tables would be large.
   std::vector<Box> wide_clauses;
   std::vector<Ratio> constants;
+  // Null for a count.
+  std::shared_ptr<const Origin> origin;
+  // The largest term stands in place of each sum, here and in all walks. No weight is negative.
+  bool takes_largest = false;
 };
 
 }  // namespace bpe

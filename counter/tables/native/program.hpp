@@ -30,10 +30,22 @@ struct Step {
 };
 
 struct Program {
+  // For a model that has an origin, it keeps all tables that a way down reads.
   explicit Program(const Tree& tree);
+  // After the count it goes back to the `wanted` factors.
+  Program(const Tree& tree, const std::vector<bool>& wanted);
+
+  std::uint64_t num_slices() const { return static_cast<std::uint64_t>(tree.num_slices()); }
 
   Tree tree;
   std::vector<Step> steps;
+  // The step whose one entry is the count.
+  std::uint32_t root = 0;
+  // For each wanted factor, the step with the weight of the models that have each of its entries.
+  struct Belief {
+    std::uint32_t factor, step;
+  };
+  std::vector<Belief> beliefs;
   // The room for all tables. Those that are needed at the same time do not overlap.
   std::uint64_t entries = 0;
   std::shared_ptr<Rooms> rooms = std::make_shared<Rooms>();

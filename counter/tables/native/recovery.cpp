@@ -90,6 +90,7 @@ class Recovery {
       const double most =
           std::min(kTablePerLiteral * (1 + literals[around_.scope]), kLargestFactor);
       if (factors_.cells_of(around_.scope) > most || !sum_out()) return;
+      if (formula_.purpose != Purpose::kCount && model_.hidden[around_.inner[0]] == 0) keep_cubes();
       for (const Node node : around_.inner) model_.sizes[node] = 0;
       for (const std::uint32_t index : around_.clauses) is_absorbed_[index] = true;
     });
@@ -102,7 +103,14 @@ class Recovery {
     for (Var var = 0; var < num_vars(); ++var) {
       if (model_.sizes[places_[var].node] != 0) weigh(var);
     }
+    if (formula_.purpose != Purpose::kCount) find_homes();
     renumber();
+    if (formula_.purpose != Purpose::kCount) {
+      model_.takes_largest = formula_.purpose == Purpose::kLargest;
+      model_.origin = std::make_shared<Origin>(
+          Origin{std::move(grouping_.images), std::move(places_), std::move(clusters_),
+                 std::move(homes_), std::move(formula_.codes), std::move(formula_.weights)});
+    }
     return std::move(model_);
   }
 
@@ -225,6 +233,36 @@ class Recovery {
     return has_ended && factors_.multiply(pieces_, kVisitsPerLiteral * (1 + literals));
   }
 
+  void keep_cubes() {
+    const auto size = [](const Pieces::Piece& piece) { return piece.has_model ? piece.cells : 0; };
+    const std::vector<Cube>& usual = std::ranges::max_element(pieces_.all(), {}, size)->cubes;
+    clusters_.push_back({factors_.latest(), around_.inner, usual, {}});
+    for (const Pieces::Piece& piece : pieces_.all()) {
+      if (!piece.has_model || piece.cubes == usual) continue;
+      clusters_.back().exceptions.push_back({piece.sides, piece.cubes});
+    }
+  }
+
+  // By the new numbers of the nodes.
+  void find_homes() {
+    std::vector<std::uint32_t> homes(num_vars(), kNone);
+    const auto size = [&](std::uint32_t factor) { return model_.factors[factor].codes.size(); };
+    for (std::uint32_t factor = 0; factor < model_.factors.size(); ++factor) {
+      const std::vector<Node>& scope = model_.factors[factor].scope;
+      if (std::ranges::any_of(scope, [&](Node node) { return model_.hidden[node] != 0; })) continue;
+      for (const Node node : scope) {
+        if (homes[node] == kNone || size(factor) < size(homes[node])) homes[node] = factor;
+      }
+    }
+    for (Node node = 0; node < num_vars(); ++node) {
+      if (model_.sizes[node] == 0) continue;
+      homes_.push_back(homes[node]);
+      if (homes[node] != kNone || model_.hidden[node] != 0) continue;
+      factors_.factor_on({node});
+      homes_.back() = factors_.latest();
+    }
+  }
+
   void weigh(Var var) {
     if (!has_weight(Lit(var, false)) && !has_weight(Lit(var, true))) return;
     const auto [node, trues] = places_[var];
@@ -243,7 +281,7 @@ class Recovery {
   }
 
   void renumber() {
-    std::vector<Node> numbers(num_vars());
+    std::vector<Node> numbers(num_vars(), kNone);
     Node total = 0;
     for (Node node = 0; node < num_vars(); ++node) {
       if (model_.sizes[node] == 0) continue;
@@ -259,6 +297,7 @@ class Recovery {
     for (Box& box : model_.wide_clauses) {
       for (Side& side : box) side.node = numbers[side.node];
     }
+    for (Side& side : places_) side.node = numbers[side.node];
     effort_.spend(50 * model_.factors.size());
   }
 
@@ -276,11 +315,14 @@ class Recovery {
   std::vector<bool> is_absorbed_;
   std::vector<std::uint32_t> lengths_;
 
+  std::vector<Summed> clusters_;
+  std::vector<std::uint32_t> homes_;
+
   std::vector<std::uint64_t> stamps_;
   std::uint64_t stamp_ = 0;
   Box box_;
   Neighbourhood around_;
-  Cluster cluster_;
+  Cluster cluster_{formula_.purpose};
   Pieces pieces_;
   WeightPair pair_;
 };

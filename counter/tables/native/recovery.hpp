@@ -7,6 +7,7 @@
 
 #include "bpe_core/native/clause_list.hpp"
 #include "bpe_core/native/effort.hpp"
+#include "counter/native/purpose.hpp"
 #include "counter/tables/native/model.hpp"
 
 namespace bpe {
@@ -17,6 +18,7 @@ struct WeightedFormula {
   // For each literal, the place of its weight in `weights`. That of a hidden one is 1.
   std::vector<std::uint32_t> codes;
   std::vector<Ratio> weights;
+  Purpose purpose = Purpose::kCount;
 };
 
 // Each variable is the node of the same number.

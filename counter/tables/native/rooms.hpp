@@ -16,6 +16,23 @@ class Rooms {
     HugeArray<double> numbers;
   };
 
+  // A room, which goes back when this ends.
+  class Lease {
+   public:
+    Lease(Rooms& rooms, std::size_t size) : rooms_(rooms), room_(rooms.take(size)) {}
+    Lease(Lease&& other) noexcept : rooms_(other.rooms_), room_(std::exchange(other.room_, {})) {}
+    ~Lease() {
+      if (room_.size != 0) rooms_.give_back(std::move(room_));
+    }
+
+    double& operator[](std::size_t index) const { return room_.numbers[index]; }
+
+   private:
+    Rooms& rooms_;
+    Room room_;
+  };
+
+ private:
   Room take(std::size_t size) {
     Room room;
     if (const std::scoped_lock lock(mutex_); !free_.empty()) {
@@ -32,7 +49,6 @@ class Rooms {
     free_.push_back(std::move(room));
   }
 
- private:
   std::mutex mutex_;
   std::list<Room> free_;
 };

@@ -57,6 +57,12 @@ class Tree {
   // The most entries held at once.
   double peak() const { return peaks()[root()]; }
 
+  double all_entries() const {
+    double sum = 0;
+    for (const Vertex& vertex : vertices_) sum += vertex.is_boolean ? 0 : vertex.entries;
+    return sum;
+  }
+
   // Until the effort has spent so many ticks, with a falling temperature.
   void anneal(double first_temperature, std::uint64_t ticks, std::uint64_t seed, Effort& effort);
   // The node of the largest table that adds the least work. False if all of those are hidden.

@@ -17,17 +17,13 @@ class VectorTables {
  public:
   static constexpr std::size_t kPlanes = Arithmetic::kPlanes;
 
-  VectorTables(const Program& program, const Arithmetic& arithmetic, std::size_t lanes,
+  VectorTables(const Program& program, const Arithmetic& arithmetic, const Planes& planes,
                Convert convert)
       : model_(program.tree.model()),
-        lanes_(lanes),
+        planes_(planes),
+        lanes_(planes.lanes),
         convert_(convert),
-        // The odd gap keeps the planes apart in the cache.
-        length_(((program.entries * lanes) | 511U) + 1 + 168),
-        rooms_(*program.rooms),
-        room_(rooms_.take(kPlanes * length_)),
-        kernel_(arithmetic, planes()) {}
-  ~VectorTables() { rooms_.give_back(std::move(room_)); }
+        kernel_(arithmetic, starts()) {}
 
   void choose(std::uint32_t factor) {
     const std::size_t own = factor == kNone ? 0 : model_.factors[factor].numbers.size();
@@ -56,42 +52,35 @@ class VectorTables {
     }
   }
   void multiply(Loops& loops, Effort& effort) { kernel_.run(loops, effort); }
-  double& at(std::uint64_t place, std::size_t lane, std::size_t plane) {
-    return room_.numbers[(plane * length_) + (place * lanes_) + lane];
-  }
 
  private:
-  std::array<double*, kPlanes> planes() {
-    std::array<double*, kPlanes> starts{};
-    for (std::size_t plane = 0; plane < kPlanes; ++plane) starts[plane] = &at(0, 0, plane);
-    return starts;
+  double& at(std::uint64_t place, std::size_t lane, std::size_t plane) {
+    return planes_.at(place, lane, plane);
+  }
+  std::array<double*, kPlanes> starts() {
+    std::array<double*, kPlanes> all{};
+    for (std::size_t plane = 0; plane < kPlanes; ++plane) all[plane] = &at(0, 0, plane);
+    return all;
   }
 
   const Model& model_;
+  const Planes& planes_;
   std::size_t lanes_;
   Convert convert_;
-  std::size_t length_;
-  Rooms& rooms_;
-  Rooms::Room room_;
   Kernel<Isa, Arithmetic> kernel_;
   std::vector<std::array<double, kPlanes>> numbers_;
 };
 
-// The planes of each lane of the result, one after the other.
 template <class Arithmetic, class Convert>
-std::vector<double> vector_walk(const Slice& slice, const Arithmetic& arithmetic, std::size_t lanes,
-                                Convert convert, bool is_all_boolean, Effort& effort) {
-  return on_vector_path(slice.path, [&]<class Isa>(Isa) {
-    VectorTables<Isa, Arithmetic, Convert> tables(slice.program, arithmetic, lanes, convert);
+Planes vector_walk(const Slice& slice, const Arithmetic& arithmetic, std::size_t lanes,
+                   Convert convert, bool is_all_boolean, Effort& effort) {
+  Planes planes(slice.program, lanes, Arithmetic::kPlanes);
+  on_vector_path(slice.path, [&]<class Isa>(Isa) {
+    VectorTables<Isa, Arithmetic, Convert> tables(slice.program, arithmetic, planes, convert);
     Loops loops(slice.program, lanes);
-    const auto place =
-        Machine(slice.program, slice.number, tables, effort).run(loops, is_all_boolean);
-    std::vector<double> result(lanes * Arithmetic::kPlanes);
-    for (std::size_t index = 0; index < result.size(); ++index) {
-      result[index] = tables.at(place, index / Arithmetic::kPlanes, index % Arithmetic::kPlanes);
-    }
-    return result;
+    Machine(slice.program, slice.number, tables, effort).run(loops, is_all_boolean);
   });
+  return planes;
 }
 
 Residues residues_for(std::span<const std::int64_t> roots) {
@@ -123,7 +112,10 @@ std::vector<double> residue_walk(const Slice& slice, const WholeFactors* factors
     }
     effort.spend(roots.size() * (2 + mpz_size(real.get_mpz_t())));
   };
-  return vector_walk(slice, residues_for(roots), roots.size(), convert, factors == nullptr, effort);
+  const Planes planes =
+      vector_walk(slice, residues_for(roots), roots.size(), convert, factors == nullptr, effort);
+  const double* lanes = &planes.at(slice.program.steps[slice.program.root].place, 0, 0);
+  return {lanes, lanes + roots.size()};
 }
 
 constexpr double kTicksPerLongStep = 40, kTicksPerLongProduct = 4, kLimbsPerTick = 8;
@@ -141,7 +133,7 @@ class LongTables {
   void set_ones(std::uint64_t place, std::uint64_t end, bool keeps_zeros) {
     for (; place < end; ++place) entries_[place] = keeps_zeros && sgn(entries_[place]) == 0 ? 0 : 1;
   }
-  const mpz_class& at(std::uint64_t place) const { return entries_[place]; }
+  std::vector<mpz_class> take_entries() { return std::move(entries_); }
 
   void multiply(Loops& loops, Effort& effort) {
     const auto never = [](std::uint64_t, std::size_t) { return false; };
@@ -223,7 +215,7 @@ std::vector<double> WholeFactors::bits() const {
   return result;
 }
 
-std::vector<double> float_walk(const Slice& slice, bool is_absolute, Effort& effort) {
+FloatEntries float_entries(const Slice& slice, bool is_absolute, Effort& effort) {
   mpz_class room;
   mpz_class size;
   const auto convert = [&](std::uint32_t factor, std::uint32_t code, auto& numbers) {
@@ -239,7 +231,14 @@ std::vector<double> float_walk(const Slice& slice, bool is_absolute, Effort& eff
     numbers.push_back(sgn(own) == 0 ? Floats::kZero : rounded_quotient(own, bottom, room));
     effort.spend(30);
   };
-  return vector_walk(slice, Floats(), 1, convert, false, effort);
+  const Floats floats{slice.program.tree.model().takes_largest};
+  return {vector_walk(slice, floats, 1, convert, false, effort)};
+}
+
+std::vector<double> float_walk(const Slice& slice, bool is_absolute, Effort& effort) {
+  const FloatEntries entries = float_entries(slice, is_absolute, effort);
+  const std::uint64_t place = slice.program.steps[slice.program.root].place;
+  return {entries.at(place, 0, 0), entries.at(place, 0, 1), entries.at(place, 0, 2)};
 }
 
 // Each term of the count passes through every step, so their errors add up.
@@ -272,10 +271,15 @@ bool has_model(const Slice& slice, Effort& effort) {
   return residue_walk(slice, nullptr, any_root, effort)[0] != 0;
 }
 
-mpz_class long_walk(const Slice& slice, const WholeFactors& factors, Effort& effort) {
+std::vector<mpz_class> long_entries(const Slice& slice, const WholeFactors& factors, Effort& effort) {
   LongTables tables(slice.program, factors);
   Loops loops(slice.program, 1);
-  return tables.at(Machine(slice.program, slice.number, tables, effort).run(loops));
+  Machine(slice.program, slice.number, tables, effort).run(loops);
+  return tables.take_entries();
+}
+
+mpz_class long_walk(const Slice& slice, const WholeFactors& factors, Effort& effort) {
+  return long_entries(slice, factors, effort)[slice.program.steps[slice.program.root].place];
 }
 
 std::array<double, 2> cost_of_long_walk(const Program& program, const WholeFactors& factors) {
@@ -283,6 +287,7 @@ std::array<double, 2> cost_of_long_walk(const Program& program, const WholeFacto
   std::vector<double> limbs;
   double ticks = 0;
   double bytes = 0;
+  double all_bytes = 0;
   for (const Step& step : program.steps) {
     const auto terms = static_cast<double>(step.terms);
     const auto entries = static_cast<double>(step.entries);
@@ -299,9 +304,11 @@ std::array<double, 2> cost_of_long_walk(const Program& program, const WholeFacto
     ticks +=
         kTicksPerLongStep + (entries * terms * (kTicksPerLongProduct + (work / kLimbsPerTick)));
     bytes = std::max(bytes, entries * 8 * limbs.back());
+    all_bytes += entries * 8 * limbs.back();
   }
   // An entry keeps the memory of the longest number that it has held.
-  return {ticks, (8 * bytes) + (64 * static_cast<double>(program.entries))};
+  bytes = program.tree.model().origin ? all_bytes : 8 * bytes;
+  return {ticks, bytes + (64 * static_cast<double>(program.entries))};
 }
 
 }  // namespace bpe

@@ -13,6 +13,7 @@
 
 #include "bpe_core/native/effort.hpp"
 #include "bpe_core/native/vectors.hpp"
+#include "counter/native/wide.hpp"
 #include "counter/tables/native/program.hpp"
 
 namespace bpe {
@@ -33,8 +34,33 @@ struct Slice {
   VectorPath path;
 };
 
-// On the real parts, or if `is_absolute` on the sums of the absolute values of both parts. The
-// result is a number of `Floats`.
+// The entries that a walk on doubles has left.
+struct Planes {
+  Planes(const Program& program, std::size_t lanes, std::size_t planes)
+      // The odd gap keeps the planes apart in the cache.
+      : lanes(lanes),
+        length(((program.entries * lanes) | 511U) + 1 + 168),
+        room(*program.rooms, planes * length) {}
+
+  double& at(std::uint64_t place, std::size_t lane, std::size_t plane) const {
+    return room[(plane * length) + (place * lanes) + lane];
+  }
+
+  std::size_t lanes, length;
+  Rooms::Lease room;
+};
+
+// Numbers of `Floats`.
+struct FloatEntries : Planes {
+  // One that is not negative.
+  Wide operator[](std::uint64_t place) const {
+    return {at(place, 0, 0), at(place, 0, 1), static_cast<std::int64_t>(at(place, 0, 2))};
+  }
+};
+
+// On the real parts, or if `is_absolute` on the sums of the absolute values of both parts.
+FloatEntries float_entries(const Slice& slice, bool is_absolute, Effort& effort);
+// The planes of the count.
 std::vector<double> float_walk(const Slice& slice, bool is_absolute, Effort& effort);
 
 // That walk is off by at most this share of the true sum on absolute values.
@@ -50,6 +76,7 @@ std::vector<std::int64_t> modular_walk(const Slice& slice, const WholeFactors& f
 
 // On the real parts, at any length. Along a chain, entries grow a little at each step, and one such
 // walk costs far less than one for each of thousands of moduli.
+std::vector<mpz_class> long_entries(const Slice& slice, const WholeFactors& factors, Effort& effort);
 mpz_class long_walk(const Slice& slice, const WholeFactors& factors, Effort& effort);
 
 // What that would take, in ticks and bytes.

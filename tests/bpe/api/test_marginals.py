@@ -4,36 +4,24 @@ from fractions import Fraction
 import pytest
 
 import bpe
-from bpe.api.compile import compiled
-from bpe.plans.marginals import Groups
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
 from tests.shared_files import cases
-from tests.support import hard_to_count, run_bpe, to_end
-
-
-def in_groups(problem, assume):
-    asked = problem.assuming(assume)
-
-    def read(answer, protected, budget):
-        return compiled(asked, answer, protected).marginals(budget=budget)
-
-    return to_end(Groups(asked, read, bpe.Budget(), first_group=2), ticks=1)
+from tests.support import hard_to_count, run_bpe
 
 
 @pytest.mark.parametrize("task", TASKS)
-@pytest.mark.parametrize("marginals", [bpe.marginals, in_groups])
-def test_marginals_are_those_of_brute_force(task, marginals):
+def test_marginals_are_those_of_brute_force(task):
     for seed in range(25):
         problem, assume = random_problem(seed, task), [1] if seed % 3 == 0 else []
         asked = problem.assuming(assume)
         if not (total := brute_force.count(asked)):
             with pytest.raises(bpe.InputError, match="count is 0"):
-                marginals(problem, assume=assume)
+                bpe.marginals(problem, assume=assume)
             continue
         shown = brute_force.shown_variables(problem)
         expected = [(v, brute_force.count(asked.assuming([v])) / total) for v in shown]
-        assert list(marginals(problem, assume=assume).items()) == expected, seed
+        assert list(bpe.marginals(problem, assume=assume).items()) == expected, seed
 
 
 @pytest.mark.parametrize("case", cases("reported", "problog-network"))

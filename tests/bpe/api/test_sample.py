@@ -14,7 +14,7 @@ from bpe.plans import sampling
 from bpe.plans.plan import On
 from bpe_core.residual import Residual
 from bpe_core.seeds import as_seed
-from counter.dnnf import sampler
+from counter.dnnf import answers
 from preproc.options import Options
 from preproc.output.completion import Completion
 from scripts.generators.gates import TseitinBuilder
@@ -31,9 +31,13 @@ def problems(task, total=25):
 
 def sample_by(name, problem, total, seed):
     """With that row of the plan alone, and after all of preprocessing."""
-    plan = sampling.sampling_plan(Options() if name == "compiler" else None, as_seed(seed))
+    plan = sampling.sampling_plan(
+        Options() if name == "components" else None, as_seed(seed), bpe.Budget()
+    )
     rows = [row._replace(on=On.FINAL) for row in plan.rows if row.name == name]
-    population = sampling.population(problem, plan._replace(rows=rows), as_seed(seed), bpe.Budget())
+    population = sampling.population(
+        problem, None, plan._replace(rows=rows), as_seed(seed), bpe.Budget()
+    )
     return literal_lists(population, total)
 
 
@@ -45,24 +49,25 @@ def fits(samples, problem):
 @pytest.mark.parametrize("way", ["at once", "all of B+E", "no preprocessing", "ties", "compiled"])
 def test_samples_follow_the_weights(monkeypatch, task, way):
     if way == "ties":
-        monkeypatch.setattr(sampler, "_DIGIT_BITS", 1)
+        monkeypatch.setattr(answers, "_MARGIN", 1)
     for seed, problem in enumerate(problems(task)):
         subject = bpe.compile(problem) if way == "compiled" else problem
         samples = list(bpe.sample(subject, 2000, seed=seed, preprocess=way != "no preprocessing"))
         if way == "all of B+E":
-            samples = list(sample_by("compiler", problem, 2000, seed))
+            samples = list(sample_by("components", problem, 2000, seed))
         assert list(map(abs, samples[0])) == brute_force.shown_variables(problem)
         assert fits(samples, problem), seed
 
 
 @pytest.mark.parametrize("task", TASKS)
 def test_the_test_fails_for_a_sampler_that_is_biased(monkeypatch, task):
-    fair = sampler.Sampler.__init__
+    fair = answers._native.Evaluation
 
-    def biased(self, dnnf, weights, *rest):
-        fair(self, dnnf, [(2 * w[0], w[1]) if w else (2, 1) for w in weights], *rest)
+    def biased(dnnf, weights, num_free, *rest):
+        weights = weights or [1, 1] * (dnnf.num_variables + num_free)
+        return fair(dnnf, [w * (2 - place % 2) for place, w in enumerate(weights)], num_free, *rest)
 
-    monkeypatch.setattr(sampler.Sampler, "__init__", biased)
+    monkeypatch.setattr(answers._native, "Evaluation", biased)
     open_ones = [problem for problem in problems(task) if len(brute_force.models(problem)) > 4]
     assert open_ones
     assert not any(fits(bpe.sample(problem, 2000, seed=1), problem) for problem in open_ones)
@@ -73,7 +78,7 @@ def test_samples_of_larger_formulas_are_models(task):
     for seed in range(12):
         problem = random_problem(seed, task, 40, positive_weights=True)
         if bpe.count(problem).value:
-            for model in sample_by("compiler", problem, 4, seed):
+            for model in sample_by("components", problem, 4, seed):
                 assert bpe.count(problem, assume=model).value, seed
 
 

@@ -4,6 +4,7 @@
 
 #include "counter/components/native/small/lanes.hpp"
 #include "counter/components/native/small/product.hpp"
+#include "counter/components/native/small/rows.hpp"
 
 namespace bpe::small {
 namespace {
@@ -58,6 +59,10 @@ class Run {
     const Part<W> whole = formula.load(task_.all, [&](auto add) {
       for (const Clause& clause : task_.clauses) add(clause);
     });
+    if (search_.dnnf_ != nullptr) {
+      result = record(formula, whole, key_of(formula, whole));
+      return stopped_ ? std::nullopt : std::optional(result != kNoModel);
+    }
     if (task_.weighted != 0 && !search_.odds_.empty()) {
       const Rounded total = round(formula, whole, key_of(formula, whole));
       if (stopped_) return std::nullopt;
@@ -225,6 +230,60 @@ class Run {
     return total;
   }
 
+  // Like `count`, with a node in place of the number. The part has support.
+  template <std::size_t W>
+  Factor record(const Formula<W>& formula, const Part<W>& part, const Key& key) {
+    if (const Cache::Entry* known = search_.cache_.find(key)) return known->value;
+    const Factor node = narrowest(
+        formula, part, [&](const auto& own, const auto& whole) { return record_anew(own, whole); });
+    if (!stopped_) search_.cache_.store({key, node});
+    return node;
+  }
+
+  template <std::size_t W>
+  Factor record_anew(const Formula<W>& formula, const Part<W>& part) {
+    if (out_of_ticks(part.variables)) return kNoModel;
+    Dnnf& dnnf = *search_.dnnf_;
+    if (suits_lanes(part.variables)) {
+      return record_rows(project(formula, part), support_of(part.variables), dnnf, effort_);
+    }
+    std::array<Branch<W>, 2> branches;
+    fork(formula, part, branches);
+    std::vector<Factor>& factors = search_.factors_;
+    std::array<std::size_t, 3> starts{factors.size()};
+    std::size_t kept = 0;
+    for (const Branch<W>& branch : branches) {
+      if (branch.consistent && record_branch(formula, branch)) starts[++kept] = factors.size();
+      factors.resize(starts[kept]);
+    }
+    for (std::size_t at = 0; at < kept; ++at) {
+      dnnf.add_branch(Factors(factors).first(starts[at + 1]).subspan(starts[at]));
+    }
+    factors.resize(starts[0]);
+    return kept == 0 ? kNoModel : dnnf.close_node();
+  }
+
+  // Pushes its factors. False if it has no model.
+  template <std::size_t W>
+  bool record_branch(const Formula<W>& formula, const Branch<W>& branch) {
+    std::vector<Factor>& factors = search_.factors_;
+    for (unsigned at = 0; at < branch.num_parts; ++at) {
+      if ((branch.parts[at].variables & task_.support) == 0) {
+        if (count(formula, branch.parts[at], branch.key(at)) == 0) return false;
+        continue;
+      }
+      const Factor node = record(formula, branch.parts[at], branch.key(at));
+      if (node == kNoModel) return false;
+      factors.push_back(node);
+    }
+    for_each(branch.free,
+             [&](unsigned var) { factors.push_back(search_.dnnf_->free(task_.numbers[var])); });
+    for_each(branch.assigned & task_.support, [&](unsigned var) {
+      factors.push_back(Lit(task_.numbers[var], (branch.negative & bit(var)) != 0).code());
+    });
+    return true;
+  }
+
   // Like `count`, on the odds. As they are positive, it is 0 only if there is no model.
   template <std::size_t W>
   Rounded round(const Formula<W>& formula, const Part<W>& part, const Key& key) {
@@ -332,14 +391,19 @@ class Run {
   template <class Factors, class Number>
   bool weigh_table(const LaneWords& rows, Word variables, const Factors& weights, Number& total,
                    Number* spare) {
-    std::array<Var, kLaneBits> support{};
-    unsigned next = 0;
-    for_each(variables & task_.support,
-             [&](unsigned var) { support[next++] = task_.numbers[var]; });
     effort_.spend(2 * count_rows(rows));
-    return weigh_rows(rows, 0, std::span(support).first(next), weights, total, spare);
+    return weigh_rows(rows, 0, support_of(variables), weights, total, spare);
   }
 
+  // For a part that suits lanes. It lasts until the next call.
+  std::span<const Var> support_of(Word variables) {
+    unsigned next = 0;
+    for_each(variables & task_.support,
+             [&](unsigned var) { lane_support_[next++] = task_.numbers[var]; });
+    return std::span(lane_support_).first(next);
+  }
+
+  std::array<Var, kLaneBits> lane_support_;
   // By support variable, if any has weights: that of each literal, and their sum.
   std::array<std::array<mpz_srcptr, 3>, kMaxVariables> weights_;
   Search& search_;

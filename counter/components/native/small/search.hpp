@@ -3,7 +3,7 @@
 // It works on bit sets, learns no clauses, and settles the last variables at once: by tables where
 // a part is narrow, and by lanes where little support is left among hidden variables. Counts
 // without weights stay in machine words, and rounded ones in pairs of doubles. Exact weighted
-// counts need long numbers, and get no tables.
+// counts need long numbers, and get no tables. Nor does a recording.
 #pragma once
 
 #include <gmpxx.h>
@@ -19,6 +19,7 @@
 #include "counter/components/native/small/formula.hpp"
 #include "counter/components/native/small/odds.hpp"
 #include "counter/components/native/small/tables.hpp"
+#include "counter/native/dnnf.hpp"
 #include "counter/native/weights.hpp"
 
 namespace bpe::small {
@@ -57,6 +58,8 @@ class Search {
 
   // Whether the task has a model, with its count in `result`. Nothing if the ticks run out.
   std::optional<bool> count(const Task& task, std::uint64_t ticks, mpz_class& result);
+  // From now on, a task's "count" is its node in this circuit.
+  void record_in(Dnnf& dnnf) { dnnf_ = &dnnf; }
   std::uint64_t decisions() const { return decisions_; }
   const Limits& limits() const { return limits_; }
 
@@ -73,6 +76,8 @@ class Search {
   std::vector<Block> table_room_;
   std::vector<mpz_class> numbers_ = std::vector<mpz_class>(kNumbersPerLevel * (kMaxVariables + 2));
   mpz_class one_ = 1;
+  Dnnf* dnnf_ = nullptr;
+  std::vector<Factor> factors_;
   std::uint64_t decisions_ = 0;
 };
 

@@ -1,0 +1,53 @@
+"""The marginals of a circuit's gates, from its finished diagram and one for each of them."""
+
+from collections.abc import Generator
+
+from bpe_core.arrays import Ints, NativeFormula
+from bpe_core.budget import Budget
+from bpe_core.residual import Residual
+from counter.diagrams import _native
+from counter.question import Question, Shares
+from counter.tally import IntegerWeights
+
+# Of the spare memory, what the diagrams may take, and then the pairs of their nodes.
+_MEMORY_SHARE = 0.5
+_TICKS_BETWEEN_PAUSES = 5_000_000
+
+
+def gate_shares(
+    built: _native.Builder,
+    gates: tuple[NativeFormula, Ints],
+    residual: Residual,
+    question: Question,
+    budget: Budget,
+) -> Generator[Shares | None, None, None]:
+    """It gives up if a weight is negative, or the memory is not enough."""
+    weights, wanted = IntegerWeights(residual).weights, question.wanted(residual)
+    if min(weights, default=0) < 0:
+        return
+    if not all(map(sum, zip(weights[::2], weights[1::2], strict=True))):
+        yield Shares(None)
+    outputs = _native.Outputs(built, *gates, wanted, budget.raising_poll)
+    booked = 0
+
+    def book(what: str) -> None:
+        nonlocal booked
+        budget.spend(outputs.ticks - booked)
+        booked = outputs.ticks
+        budget.progress.work(what)
+        budget.progress.note(f"diagrams: {what}")
+
+    halt = _native.Halt.TICKS
+    while halt is _native.Halt.TICKS:
+        yield None
+        most_bytes = int(_MEMORY_SHARE * (budget.spare_bytes() + outputs.bytes))
+        halt = outputs.run(_TICKS_BETWEEN_PAUSES + booked // 4, most_bytes)
+        book(f"{outputs.steps_left:,} steps left for the gates")
+    if halt is _native.Halt.ROOM:
+        return
+    kind = _native.ExactJoints if question.is_exact else _native.RoundedJoints
+    joints = kind(outputs, weights, int(_MEMORY_SHARE * budget.spare_bytes()))
+    while not joints.run(_TICKS_BETWEEN_PAUSES + booked // 4):
+        book(f"{joints.steps_left:,} marginals left")
+        yield None
+    yield Shares.of(residual.originals[wanted], joints.shares())

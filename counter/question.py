@@ -1,0 +1,84 @@
+"""What a method may be asked beside the count, and the forms of its answer."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import IntEnum
+from fractions import Fraction
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from bpe_core.arrays import Ints, Mask, is_among
+from bpe_core.clauses import Clauses
+from bpe_core.rationals import from_lowest_terms
+from bpe_core.residual import Residual
+
+if TYPE_CHECKING:
+    from counter.dnnf._native import Descent, Dnnf
+
+# A rounded share has so many significant digits, and is 0 or 1 only if the true one is.
+SHARE_DIGITS = 17
+Share: TypeAlias = Fraction | Decimal
+# As a kernel gives them: rounded ones as text, or numerators and denominators.
+KernelShares: TypeAlias = list[str] | list[tuple[int, int]] | None
+
+
+class Purpose(IntEnum):
+    """What a kernel works through the models for."""
+
+    COUNT = 0
+    SUMS = 1  # for marginals and samples
+    LARGEST = 2  # the largest term stands in place of each sum
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """Without `columns` it asks for a way down to single models, and no weight is negative."""
+
+    purpose: Purpose
+    # The shown variables whose marginals are wanted, in order.
+    columns: Ints | None = None
+    # Marginals must be exact if a weight is negative.
+    is_exact: bool = False
+
+    @property
+    def is_for_marginals(self) -> bool:
+        return self.columns is not None
+
+    def wanted(self, residual: Residual) -> Mask:
+        originals = residual.originals
+        return is_among(originals, originals[:0] if self.columns is None else self.columns)
+
+
+COUNT, SAMPLES, BEST = map(Question, Purpose)
+
+
+class Shares(NamedTuple):
+    # `None` if the count is 0.
+    by_variable: dict[int, Share] | None
+
+    @classmethod
+    def of(cls, variables: Ints, found: KernelShares) -> "Shares":
+        if found is None:
+            return cls(None)
+        shares = (Decimal(x) if isinstance(x, str) else from_lowest_terms(*x) for x in found)
+        return cls(dict(zip(variables.tolist(), shares, strict=True)))
+
+
+class Models(NamedTuple):
+    descent: "Descent"
+    # For each place in its rows, a variable of the problem. It is 0 where the value means nothing.
+    # These variables define the rest of the support.
+    variables: Ints
+
+
+class Trace(NamedTuple):
+    """A circuit over the support of a residual. It answers any of the questions."""
+
+    dnnf: "Dnnf"
+    residual: Residual
+
+
+class Listing(NamedTuple):
+    """Batches of disjoint cubes over the support of a residual. They make a circuit."""
+
+    cubes: list[Clauses]
+    residual: Residual

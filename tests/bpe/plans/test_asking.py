@@ -1,0 +1,277 @@
+"""Each method alone gives the marginals, samples and heaviest models of brute force."""
+
+from collections import Counter
+from contextlib import suppress
+from fractions import Fraction
+from random import Random
+
+import numpy as np
+import pytest
+
+import bpe
+from bpe.api.circuits.samples import literal_lists
+from bpe.api.printing.shares import share_fields
+from bpe.plans import sampling
+from bpe.plans.plan import On
+from counter.diagrams.gates import GateByGate
+from counter.disjoint import engines
+from counter.dnnf import answers
+from counter.tables import engine, plans
+from scripts.generators import colourings, networks
+from scripts.generators.fault_trees import fault_tree
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
+from scripts.oracles import brute_force, chi_square
+from tests.support import shuffled
+
+# By the name and the formula of their rows.
+METHODS = {
+    "search": ("components", On.LATEST),
+    "tables": ("tables", On.LATEST),
+    "network": ("tables", On.INPUT),
+    "elimination": ("diagrams", On.LATEST),
+    "gates": ("diagrams", On.INPUT),
+    "domains": ("domains", On.INPUT),
+    "dual": ("dual", On.INPUT),
+    "cubes": ("cubes", On.LATEST),
+    "groups": ("groups", On.INPUT),
+    "assumptions": ("assumptions", On.INPUT),
+    "any models": ("any models", On.LATEST),
+}
+ENGINES = list(METHODS)[:8]
+PLANS = (
+    "bpe.api.marginals.marginals_plan",
+    "bpe.api.sample.sampling_plan",
+    "bpe.api.best.best_plan",
+)
+
+
+@pytest.fixture
+def only(monkeypatch):
+    """Leaves one row in each plan. A call then ends with `MemoryLimitError` if that declines."""
+    monkeypatch.setattr(GateByGate, "least_variables", 0)
+    monkeypatch.setattr(GateByGate, "most_constraints", 1)
+    monkeypatch.setattr(engines, "_TRY_FROM_VARIABLES", 0)
+    monkeypatch.setattr("counter.gates.Gates.look_like_circuit", True)
+    monkeypatch.setattr(engine, "_MOST_NODES", 1)
+
+    def choose(method):
+        def is_kept(row):
+            is_needed = row.name == "greedy decomposition" and method == "tables"
+            return (row.name, row.on) == METHODS[method] or is_needed
+
+        for name in PLANS:
+            module, _, function = name.rpartition(".")
+            whole = getattr(__import__(module, fromlist=[function]), function)
+
+            def alone(*arguments, whole=whole):
+                plan = whole(*arguments)
+                return plan._replace(rows=list(filter(is_kept, plan.rows)))
+
+            monkeypatch.setattr(name, alone)
+
+    return choose
+
+
+def problems(task, total, positive=True):
+    """With whether to preprocess them."""
+    for seed in range(total):
+        yield random_problem(seed, task, 11, positive_weights=positive), seed % 3 == 0
+
+
+def structured(total):
+    """Networks in each encoding, and fault trees."""
+    for seed in range(total):
+        rng = Random(seed)
+        yield shuffled(fault_tree(rng, 7, shared=0.4, negated=0.2), rng)
+        encoding = networks.ENCODINGS[seed % len(networks.ENCODINGS)]
+        problem = networks.encode(networks.random_network(rng, 3, most_states=3), encoding)
+        yield shuffled(problem.assuming([rng.choice((1, -2, 4))]), rng)
+
+
+def shares_by_brute_force(problem):
+    weights, shown = brute_force.distribution(problem), brute_force.shown_variables(problem)
+    total = sum(weights.values())
+    true = {v: sum(w for row, w in weights.items() if row >> (v - 1) & 1) for v in shown}
+    return {v: Fraction(true[v]) / total for v in shown} if total else None
+
+
+def assert_marginals(problem, expected, **options):
+    if expected is None:
+        with pytest.raises(bpe.InputError, match="count is 0"):
+            bpe.marginals(problem, jobs=1, **options)
+        return
+    assert bpe.marginals(problem, jobs=1, **options) == expected
+    rounded = bpe.marginals(problem, digits=17, jobs=1, **options)
+    assert share_fields(rounded, False) == share_fields(expected, False)
+
+
+def assert_best(problem, total, **options):
+    weights = {row: w * problem.multiplier for row, w in brute_force.distribution(problem).items()}
+    if not weights:
+        with pytest.raises(bpe.InputError, match="no model"):
+            bpe.best(problem, total, jobs=1, **options)
+        return
+    found = bpe.best(problem, total, jobs=1, **options)
+    assert [best.weight for best in found] == sorted(weights.values(), reverse=True)[:total]
+    rows = {brute_force.as_row(best.model): best.weight for best in found}
+    assert len(rows) == len(found)
+    assert rows.items() <= weights.items()
+
+
+def assert_samples(problem, seed, total=600, **options):
+    if brute_force.count(problem):
+        samples = bpe.sample(problem, total, seed=seed, **options)
+        assert chi_square.fits(map(brute_force.as_row, samples), brute_force.distribution(problem))
+
+
+def answered(check, cases):
+    """How many of the cases the method has not declined."""
+    total = 0
+    for case in cases:
+        with suppress(bpe.MemoryLimitError):
+            check(*case)
+            total += 1
+    return total
+
+
+def tasks_of(method):
+    return {"cubes": ("pmc", "pwmc"), "any models": ("mc", "pmc")}.get(method, TASKS)
+
+
+def pairs(methods):
+    return [(method, task) for method in methods for task in tasks_of(method)]
+
+
+@pytest.mark.parametrize(
+    ("method", "task"),
+    pairs([*(m for m in ENGINES if m != "elimination"), "groups", "assumptions"]),
+)
+def test_marginals(only, method, task):
+    only(method)
+
+    def check(problem, preprocess):
+        expected = shares_by_brute_force(problem)
+        assert_marginals(problem, expected, preprocess=preprocess or method == "groups")
+
+    total = 5 if method == "assumptions" else 12
+    assert answered(check, [*problems(task, total), *problems(task, total, False)]) >= min(total, 7)
+
+
+@pytest.mark.parametrize(("method", "task"), pairs([*ENGINES, "any models"]))
+def test_best(only, method, task):
+    only(method)
+
+    def check(problem, preprocess):
+        assert_best(problem, 7, preprocess=preprocess)
+
+    assert answered(check, problems(task, 20)) >= 12
+
+
+@pytest.mark.parametrize(("method", "task"), pairs([*ENGINES, "assumptions"]))
+def test_samples(only, monkeypatch, method, task):
+    only(method)
+
+    def check(seed, case):
+        monkeypatch.setattr(answers, "_MARGIN", seed % 2)
+        assert_samples(case[0], seed, preprocess=case[1])
+
+    assert answered(check, enumerate(problems(task, 10))) >= 6
+
+
+@pytest.mark.parametrize("method", ["network", "gates"])
+def test_structures_agree_with_the_circuit(only, monkeypatch, method):
+    only(method)
+    for seed, problem in enumerate(structured(12)):
+        circuit = bpe.compile(problem)
+        if not circuit.count().value:
+            continue
+        expected = circuit.marginals()
+        assert_marginals(problem, expected)
+        columns = Random(seed).sample(list(expected), 3)
+        assert_marginals(problem, {v: expected[v] for v in columns}, columns=columns)
+        found = bpe.best(problem, 6)
+        assert [best.weight for best in found] == [best.weight for best in circuit.best(6)]
+        assert all(circuit.count(assume=best.model).value == best.weight for best in found)
+        monkeypatch.setattr(answers, "_MARGIN", seed % 3 == 0)
+        rows = Counter(map(tuple, bpe.sample(problem, 400, seed=seed, columns=columns)))
+        cells = [
+            (a, b, c)
+            for a, b, c in np.array(np.meshgrid(*[(v, -v) for v in columns]))
+            .reshape(3, -1)
+            .T.tolist()
+        ]
+        weights = {cell: circuit.count(assume=cell).value for cell in cells}
+        assert chi_square.fits(rows.elements(), weights), seed
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_tables_in_slices(only, monkeypatch, task):
+    only("tables")
+    sliced = []
+
+    def allowed_cost(tree, *_):
+        sliced.append(tree.num_slices)
+        return np.inf if tree.num_slices < 4 else 0
+
+    monkeypatch.setattr(plans, "_allowed_cost", allowed_cost)
+    for seed, (problem, _) in enumerate(problems(task, 8)):
+        monkeypatch.setattr(answers, "_MARGIN", seed % 2)
+        assert_marginals(problem, shares_by_brute_force(problem), preprocess=False)
+        assert_best(problem, 5, preprocess=False)
+        assert_samples(problem, seed, 200, preprocess=False)
+    assert max(sliced) >= 4
+
+
+@pytest.mark.parametrize("path", ["portable", "avx2"])
+@pytest.mark.parametrize("shown", [45, 25])
+def test_large_tables_agree_with_the_search(only, monkeypatch, path, shown):
+    monkeypatch.setenv("BPE_VECTORS", path)
+    rng = Random(shown)
+    weights = {x: Fraction(rng.randint(1, 9), 10) for v in range(1, shown) for x in (v, -v)}
+    clauses = uniform_cnf(45, 70 if shown == 45 else 50).clauses
+    problem = bpe.Problem(clauses, 45, show=range(1, shown + 1), weights=weights)
+    circuit = bpe.compile(problem)
+    only("tables")
+    rounded = bpe.marginals(problem, digits=17, preprocess=False)
+    assert share_fields(rounded, False) == share_fields(circuit.marginals(), False)
+    found = bpe.best(problem, 5, preprocess=False)
+    assert [best.weight for best in found] == [best.weight for best in circuit.best(5)]
+
+
+@pytest.mark.parametrize("method", ["search", "domains"])
+def test_many_valued_formula_has_even_marginals(only, method):
+    only(method)
+    problem = colourings.one_hot(12, colourings.random_matchings(12, 3), 3)
+    assert set(bpe.marginals(problem).values()) == {Fraction(1, 3)}
+    for model in bpe.sample(problem, 5):
+        assert bpe.count(problem, assume=model).value == 1
+
+
+def test_assumptions_fork_until_another_method_can_draw(only, monkeypatch):
+    only("assumptions")
+    forks, real = [], sampling.in_turns
+
+    def only_when_small(plan, residual, budget, most_ticks):
+        forks.append(residual.num_variables)
+        return real(plan, residual, budget, most_ticks if residual.num_variables < 6 else 0)
+
+    monkeypatch.setattr(sampling, "in_turns", only_when_small)
+    weights = {v: Fraction(v, 5) for v in range(1, 10)}
+    assert_samples(bpe.Problem(uniform_cnf(9, 16).clauses, weights=weights), 1, 1500)
+    assert len(forks) > 4
+
+
+def test_equal_components_each_get_their_own_values():
+    clauses = [[v + shift, v + 1 + shift] for shift in (0, 40) for v in range(1, 40)]
+    population = sampling.population(
+        problem := bpe.Problem(clauses),
+        None,
+        sampling.sampling_plan(None, seed := np.zeros(4, np.uint32), budget := bpe.Budget()),
+        seed,
+        budget,
+    )
+    (model,) = literal_lists(population, 1)
+    assert [x > 0 for x in model[:40]] != [x > 0 for x in model[40:]]
+    shares = bpe.marginals(problem)
+    assert [shares[v] for v in range(1, 41)] == [shares[v] for v in range(41, 81)]
