@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bpe_core.arrays import Ints, Mask, distinct
+from bpe_core.arrays import Ints, Mask, distinct, mask_of
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
 from counter.decomposition import Decomposition
@@ -28,6 +28,8 @@ class Part:
     # How many parts are still open while it is worked on, with itself and all copies.
     open_parts: int = 1
     trees: list[Decomposition] = field(default_factory=list)
+    # For a question, a row for each copy with its variables. The first are those of the residual.
+    twins: Ints | None = None
     _gates: Gates | None = None
 
     def gates(self, budget: Budget) -> Gates:
@@ -43,13 +45,24 @@ class Part:
         return min(self.trees, key=lambda tree: tree.width, default=None)
 
 
-def independent_parts(residual: Residual) -> tuple[Residual, list[Part]]:
-    """The count is the outside factor of the first, times the count of each copy of each part."""
+def independent_parts(
+    residual: Residual, marked: Mask | None = None
+) -> tuple[Residual, list[Part]]:
+    """The count is the outside factor of the first, times the count of each copy of each part.
+
+    With a mask, the copies are `marked` alike, and each part has its `twins`.
+    """
     residual = residual.without_even_weights()
     if not residual.num_variables:
         return residual, []
     parts = [
-        Part(part, copies) for unique, copies in without_copies(residual) for part in split(unique)
+        Part(
+            part,
+            len(twins),
+            twins=None if marked is None else twins[:, np.searchsorted(twins[0], part.originals)],
+        )
+        for unique, twins in without_copies(residual, marked)
+        for part in split(unique)
     ]
     parts.sort(key=lambda part: part.residual.num_variables)
     return residual, parts
@@ -66,8 +79,8 @@ def split(residual: Residual) -> list[Residual]:
     return [residual.part(mask) for mask in masks if mask.any()]
 
 
-def without_copies(residual: Residual) -> list[tuple[Residual, int]]:
-    """Residuals and the powers of their counts, with one of each set of equal large components.
+def without_copies(residual: Residual, marked: Mask | None = None) -> list[tuple[Residual, Ints]]:
+    """Residuals with one of each set of equal large components, and the variables of each copy.
 
     Components are equal if they differ only in the numbers of their variables, not in their order.
     """
@@ -75,20 +88,31 @@ def without_copies(residual: Residual) -> list[tuple[Residual, int]]:
     sizes = np.bincount(roots)
     large = np.flatnonzero(sizes >= _LEAST_PART)
     alike = large[np.bincount(sizes[large])[sizes[large]] > 1]
-    if not len(alike):
-        return [(residual, 1)]
-    powers = np.ones_like(sizes)
-    powers[alike] = 0
-    first_with: dict[object, int] = {}
-    for root, form in _forms(residual, roots, np.isin(roots, alike)):
-        powers[first_with.setdefault(form, root)] += 1
-    if powers.all():
-        return [(residual, 1)]
-    by_variable = powers[roots]
-    return [(residual.part(by_variable == n), n) for n in distinct(by_variable).tolist() if n]
+    equals: dict[object, list[int]] = {}
+    for root, form in _forms(residual, roots, np.isin(roots, alike), marked) if len(alike) else ():
+        equals.setdefault(form, []).append(root)
+    if len(equals) == len(alike):
+        return [(residual, residual.originals[None])]
+    members = np.argsort(roots, kind="stable")
+    starts = np.cumsum(sizes) - sizes
+    by_copies = {1: [np.flatnonzero(~np.isin(roots, alike))[None]]}
+    for own in equals.values():
+        rows = members[starts[own, None] + np.arange(sizes[own[0]])]
+        by_copies.setdefault(len(own), []).append(rows)
+    tables = [np.hstack(blocks) for _, blocks in sorted(by_copies.items())]
+    return [
+        (
+            residual.part(mask_of(rows[0] + 1, len(roots))),
+            residual.originals[rows[:, np.argsort(rows[0])]],
+        )
+        for rows in tables
+        if rows.size
+    ]
 
 
-def _forms(residual: Residual, roots: Ints, chosen: Mask) -> Iterator[tuple[int, object]]:
+def _forms(
+    residual: Residual, roots: Ints, chosen: Mask, marked: Mask | None
+) -> Iterator[tuple[int, object]]:
     """For each chosen component: its root, and all that its count depends on."""
     indices = np.flatnonzero(chosen)
     indices = indices[np.argsort(roots[indices], kind="stable")]
@@ -96,7 +120,10 @@ def _forms(residual: Residual, roots: Ints, chosen: Mask) -> Iterator[tuple[int,
     places = np.zeros_like(roots)
     places[indices] = 1 + np.arange(len(indices)) - np.searchsorted(homes, homes)
     codes = residual.weights.codes
-    variables = np.column_stack((residual.roles[indices], codes(originals), codes(-originals)))
+    marks = (chosen if marked is None else marked)[indices]
+    variables = np.column_stack(
+        (residual.roles[indices], marks, codes(originals), codes(-originals))
+    )
 
     held = residual.clauses.select(residual.clauses.holding(chosen)).normalized()
     owners = roots[np.abs(held.literals[held.offsets[:-1]]) - 1]

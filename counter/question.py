@@ -6,6 +6,8 @@ from enum import IntEnum
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
+import numpy as np
+
 from bpe_core.arrays import Ints, Mask, is_among
 from bpe_core.clauses import Clauses
 from bpe_core.rationals import from_lowest_terms
@@ -25,13 +27,14 @@ class Purpose(IntEnum):
     """What a kernel works through the models for."""
 
     COUNT = 0
-    SUMS = 1  # for marginals and samples
-    LARGEST = 2  # the largest term stands in place of each sum
+    SAMPLES = 1
+    BEST = 2  # the largest term stands in place of each sum
+    MARGINALS = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """Without `columns` it asks for a way down to single models, and no weight is negative."""
+    """Samples and best models need a way down to single models, and no weight below 0."""
 
     purpose: Purpose
     # The shown variables whose marginals are wanted, in order.
@@ -41,14 +44,14 @@ class Question:
 
     @property
     def is_for_marginals(self) -> bool:
-        return self.columns is not None
+        return self.purpose is Purpose.MARGINALS
 
     def wanted(self, residual: Residual) -> Mask:
         originals = residual.originals
         return is_among(originals, originals[:0] if self.columns is None else self.columns)
 
 
-COUNT, SAMPLES, BEST = map(Question, Purpose)
+COUNT, SAMPLES, BEST = map(Question, (Purpose.COUNT, Purpose.SAMPLES, Purpose.BEST))
 
 
 class Shares(NamedTuple):
@@ -62,12 +65,24 @@ class Shares(NamedTuple):
         shares = (Decimal(x) if isinstance(x, str) else from_lowest_terms(*x) for x in found)
         return cls(dict(zip(variables.tolist(), shares, strict=True)))
 
+    def renamed(self, old: Ints, new: Ints) -> "Shares":
+        if self.by_variable is None:
+            return self
+        variables = new[np.searchsorted(old, list(self.by_variable))].tolist()
+        return Shares(dict(zip(variables, self.by_variable.values(), strict=True)))
+
 
 class Models(NamedTuple):
     descent: "Descent"
     # For each place in its rows, a variable of the problem. It is 0 where the value means nothing.
     # These variables define the rest of the support.
     variables: Ints
+
+    def renamed(self, old: Ints, new: Ints) -> "Models":
+        """For a copy of the formula, with the `new` variables in place of the sorted `old` ones."""
+        return Models(
+            self.descent, new[np.searchsorted(old, self.variables)] * (self.variables != 0)
+        )
 
 
 class Trace(NamedTuple):

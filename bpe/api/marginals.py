@@ -79,7 +79,7 @@ def shares_of(
         check_room(problem.num_inputs, BYTES_PER_SHARE, budget)
     printed, residual = problem._columns(columns), Residual(problem, budget)
     mentioned = np.sort(printed[is_among(printed, residual.mentioned)])
-    question = Question(Purpose.SUMS, mentioned, exact or residual.weights.has_negative)
+    question = Question(Purpose.MARGINALS, mentioned, exact or residual.weights.has_negative)
     found = Shares(None)
     if problem.multiplier:
         plan = marginals_plan(question, Options() if preprocess else None)

@@ -18,7 +18,7 @@ from counter.catalog import CATALOG
 from counter.dnnf._native import Dnnf
 from counter.dnnf.answers import answer_from, way_down, weight_pairs
 from counter.options import SearchOptions
-from counter.parts import Part, split
+from counter.parts import Part, independent_parts
 from counter.question import Listing, Models, Question, Shares, Trace
 from preproc.options import Options
 
@@ -33,7 +33,11 @@ def asking_plan(question: Question, options: Options | None, more: Iterable[Row]
         _on_clauses(row) for row in (*rows_for(entries, SearchOptions(question=question)), *more)
     ]
     first = preprocessing(options, kept=question.wanted)
-    return Plan("ask", "searching", first, rows, _parts, _has_no_weight)
+
+    def split(residual: Residual) -> tuple[Residual, list[Part]]:
+        return independent_parts(residual, question.wanted(residual))
+
+    return Plan("search", "searching", first, rows, split, _has_no_weight)
 
 
 def _on_clauses(row: Row) -> Row:
@@ -43,12 +47,6 @@ def _on_clauses(row: Row) -> Row:
         return row.start(part, budget) if part.residual.num_variables else SittingOut()
 
     return row._replace(start=start)
-
-
-def _parts(residual: Residual) -> tuple[Residual, list[Part]]:
-    """Unlike a count, it needs each of several equal components."""
-    residual = residual.without_even_weights()
-    return residual, list(map(Part, split(residual))) if residual.num_variables else []
 
 
 def _has_no_weight(result: object) -> bool:
@@ -62,19 +60,19 @@ def _has_no_weight(result: object) -> bool:
 class Findings(NamedTuple):
     # What is in no part: fixed and free variables, and factors.
     outside: Residual
-    # For each part; no circuit is left among them.
+    # For each copy of each part; no circuit is left among them.
     results: list[Any]
 
     @classmethod
     def of(cls, outcome: Outcome | None, question: Question, budget: Budget) -> "Findings":
         if outcome is None:
             raise MemoryLimitError("no answer: the circuit has outgrown the memory limit")
-        results = [
-            answer_from(x, question, budget)
-            if isinstance(x := answer.result, Trace | Listing)
-            else x
-            for answer in outcome.answers
-        ]
+        results = []
+        for _, part, result in outcome.answers:
+            if isinstance(result, Trace | Listing):
+                result = answer_from(result, question, budget)
+            twins = () if part.twins is None else part.twins[1:]
+            results += [result, *(result.renamed(part.residual.originals, own) for own in twins)]
         (outside,) = outcome.outsides or [outcome.answers[0].part]
         return cls(outside.residual, results)
 

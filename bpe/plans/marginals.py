@@ -19,10 +19,14 @@ from bpe_core.scheduling.method import Steps
 from counter.dnnf.answers import weight_pairs
 from counter.parts import Part
 from counter.question import SHARE_DIGITS, Question, Share, Shares
+from preproc import pipeline
 from preproc.options import Options
+from preproc.passes import run_passes
 
 _FIRST_GROUP = 16
-# A group may take so many ticks more than twice those of no variable at all.
+# Groups are of no use if preprocessing takes at most this share of the variables.
+_LEAST_GONE = 0.1
+# A group may take so many ticks more than twice those of the variables that always stay.
 _SPARE_TICKS = 30_000_000
 # A quotient of two rounded counts needs a few more digits than it gives.
 _DIGITS_OF_COUNTS = SHARE_DIGITS + 2
@@ -82,8 +86,15 @@ class _Groups(_FewAtOnce):
     """
 
     def _run(self, due: Ints) -> Generator[Shares | None, None, None]:
-        total, size = len(due), _FIRST_GROUP
-        base, found = yield from self._one_group(due[:0], math.inf)
+        reduced = self._residual.copy()
+        for stage in pipeline.stages(self._options or Options()):
+            yield from run_passes(stage, reduced, self._own)
+        staying = (reduced.originals[reduced.support], *map(np.abs, reduced.fixed), *reduced.free)
+        is_gone = ~np.isin(due, np.concatenate(staying))
+        if (total := int(is_gone.sum())) <= _LEAST_GONE * max(1, len(due)):
+            return
+        base, found = yield from self._one_group(due[~is_gone], math.inf)
+        due, size, start = due[is_gone], _FIRST_GROUP, self._own.spent
         if found is None or (shares := found.by_variable) is None:
             yield found
             return
@@ -97,7 +108,7 @@ class _Groups(_FewAtOnce):
                 continue
             shares |= found.by_variable or {}
             due, size = due[size:], 2 * size if taken <= most / 2 else size
-            self._forecast = self._own.spent * len(due) / (total - len(due))
+            self._forecast = (self._own.spent - start) * len(due) / (total - len(due))
         yield Shares(shares)
 
     def _one_group(

@@ -74,7 +74,7 @@ def nothing_to_draw(satisfiable: bool) -> InputError:
 def sampling_plan(options: Options | None, seed: Seed, lasting: Budget) -> Plan:
     """Without `options`, nothing is preprocessed. `lasting` is the budget of the draws."""
 
-    def relax(part: Part, budget: Budget) -> Steps[Relaxation]:
+    def relax(part: Part, budget: Budget) -> Steps["_Rejection"]:
         return Steps(_good_relaxations(part.residual, seed, budget.quiet()), budget)
 
     def assume(part: Part, budget: Budget) -> Steps[Population]:
@@ -104,6 +104,8 @@ def _population(outcome: Outcome | None, columns: Ints, seed: Seed, budget: Budg
     free = found.free_models(SAMPLES, budget)
     if not (found.has_weight and free.descent.has_weight):
         problem = found.outside.problem
+        if all(problem._weight_arrays().values):
+            raise nothing_to_draw(satisfiable=False)
         with SatSolver(problem.clauses, budget) as solver:
             raise nothing_to_draw(satisfiable=bool(solver.solve()))
     parts = [
@@ -120,19 +122,30 @@ def _population(outcome: Outcome | None, columns: Ints, seed: Seed, budget: Budg
     return Population(columns, draw, max(len(variables), len(columns)))
 
 
-def _drawing(result: Models | Relaxation | Population, seed: Seed, budget: Budget) -> Population:
+def _drawing(result: "Models | _Rejection | Population", seed: Seed, budget: Budget) -> Population:
     if isinstance(result, Population):
         return result
     if isinstance(result, Models):
         return Population(result.variables, Sampler(result.descent, seed, budget).draw, 0)
-    passing = (row for rows, passed in result.trials(seed, budget) for row in rows[passed])
-    variables = result.residual.originals * result.residual.support
-    return Population(variables, lambda count: np.array(list(islice(passing, count))), 0)
+    passing = (
+        row for rows, passed in result.relaxation.trials(seed, budget) for row in rows[passed]
+    )
+    return Population(result.variables, lambda count: np.array(list(islice(passing, count))), 0)
+
+
+class _Rejection(NamedTuple):
+    """The draws of a relaxation that pass. It has a variable or 0 for each of the residual's."""
+
+    relaxation: Relaxation
+    variables: Ints
+
+    def renamed(self, old: Ints, new: Ints) -> "_Rejection":
+        return self._replace(variables=new * (self.variables != 0))
 
 
 def _good_relaxations(
     residual: Residual, seed: Seed, budget: Budget
-) -> Generator[Relaxation | None, None, None]:
+) -> Generator[_Rejection | None, None, None]:
     """Those whose draws often pass."""
     for index, relaxation in enumerate(relaxations(residual, budget), 1):
         if relaxation and relaxation.count:
@@ -140,7 +153,7 @@ def _good_relaxations(
             trials = relaxation.trials(derived_seed(seed, -1 - index), budget)
             passed = sum(passed.sum() for _, passed in islice(trials, _PILOT_BATCHES))
             if passed >= _LEAST_PILOT_SUCCESSES:
-                yield relaxation
+                yield _Rejection(relaxation, residual.originals * residual.support)
         if budget.spent > _MOST_TICKS_FOR_RELAXATIONS:
             return
         yield None

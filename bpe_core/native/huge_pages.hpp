@@ -29,6 +29,20 @@ void reserve_huge(std::vector<Item>& items, std::size_t capacity) {
 }
 
 template <class Item>
+std::vector<Item> huge_vector(std::size_t size) {
+  std::vector<Item> items;
+  reserve_huge(items, size);
+  items.resize(size);
+  return items;
+}
+
+// For so many more items. It grows by doubling.
+template <class Item>
+void make_room_huge(std::vector<Item>& items, std::size_t more) {
+  if (items.size() + more > items.capacity()) reserve_huge(items, (2 * items.size()) + more);
+}
+
+template <class Item>
 using HugeArray = std::unique_ptr<Item[]>;  // NOLINT(modernize-avoid-c-arrays)
 
 // Its pages cost nothing until they are used.

@@ -15,7 +15,7 @@ from counter.diagrams import _native
 from counter.engine import Engine, Result
 from counter.options import SearchOptions
 from counter.parts import Part
-from counter.question import Models
+from counter.question import Models, Shares
 from counter.tally import IntegerWeights
 
 # The pace is taken over at most so many ticks.
@@ -44,6 +44,7 @@ class Diagrams(Engine):
 
     def release(self) -> None:
         self._kernel: _native.DiagramElimination | None = None
+        self._back: _native.PassBack | None = None
         # The ticks to the end, at the latest pace.
         self._forecast: float | None = None
         # An operation on diagrams cannot pause. If it is given up, it next gets twice the ticks.
@@ -52,8 +53,7 @@ class Diagrams(Engine):
         self._is_zero = False
 
     def remaining(self) -> float | None:
-        # A way back would have to multiply the diagrams that elimination keeps apart.
-        return math.inf if self.question.is_for_marginals else self._forecast
+        return self._forecast
 
     def least_step(self) -> float:
         if self._kernel is None:
@@ -69,7 +69,16 @@ class Diagrams(Engine):
                 return None
             self._weights = IntegerWeights(self.residual)
             self._kernel = self._load(self.residual.roles, self._weights.weights)
+        if self._back:
+            return self._go_back(self._kernel, self._back, ticks, most_bytes)
         if not self._eliminate(self._kernel, ticks, most_bytes):
+            return None
+        if self.question.is_for_marginals:
+            self._wanted = self.question.wanted(self.residual)[self._order]
+            self._back, self._forecast = (
+                _native.PassBack(self._kernel, self._wanted),
+                self._kernel.ticks,
+            )
             return None
         if not self.only_counts:
             variables = self.residual.originals * self.residual.support
@@ -80,6 +89,25 @@ class Diagrams(Engine):
             self._kernel = self._load(np.full_like(self.residual.roles, Role.HIDDEN), [])
             return None
         return self._weights.tally(0 if self._is_zero else count, count != 0)
+
+    def _go_back(
+        self,
+        kernel: _native.DiagramElimination,
+        back: _native.PassBack,
+        ticks: float,
+        most_bytes: int,
+    ) -> Shares | None:
+        start = kernel.ticks
+        halt = back.run(math.ceil(min(max(ticks, start / 4), _NO_LIMIT)), most_bytes)
+        self.budget.spend(kernel.ticks - start)
+        self.budget.progress.work(f"{back.steps_left:,} steps left")
+        if halt is _native.Halt.NONE:
+            return Shares.of(self.residual.originals[self._order][self._wanted], back.shares())
+        # It is taken to need as much again as it has had.
+        self._forecast = kernel.ticks
+        if halt is _native.Halt.ROOM:
+            self._kernel, self._back, self._forecast = None, None, math.inf
+        return None
 
     def _load(self, roles: Bytes, weights: list[int]) -> _native.DiagramElimination:
         self.budget.spend(_TICKS_PER_LITERAL * self.residual.size.literals)

@@ -65,7 +65,7 @@ class Race:
         """Of the best order; 0 once all have run out of room."""
         if not self._entrants:
             return 1 if self._waiting else 0
-        best = max((each.promise for each in self._entrants))
+        best = max(each.promise for each in self._entrants)
         return max(best, _PROMISE_OF_UNTRIED) if self._waiting else best
 
     def run(self, ticks: float) -> _native.Builder | None:

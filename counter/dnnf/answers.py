@@ -37,7 +37,7 @@ def way_down(
     """Over the circuit's variables, and free ones after them. No weight may be negative."""
     pairs = paced(weights, budget)
     whole = [w for pair in pairs for w in (whole_weights(*pair)[0] if pair else (1, 1))]
-    num_free, takes_largest = len(weights) - dnnf.num_variables, purpose is Purpose.LARGEST
+    num_free, takes_largest = len(weights) - dnnf.num_variables, purpose is Purpose.BEST
     return _native.Evaluation(dnnf, whole, num_free, takes_largest, budget.raising_poll)
 
 
@@ -69,7 +69,7 @@ def answer_from(found: Trace | Listing, question: Question, budget: Budget) -> S
     if question.is_for_marginals:
         variables = residual.originals * question.wanted(residual)
         return circuit_shares(dnnf, weights, variables, question.is_exact, budget)
-    takes_largest = question.purpose is Purpose.LARGEST
+    takes_largest = question.purpose is Purpose.BEST
     descent = _native.Evaluation(dnnf, weights, 0, takes_largest, budget.raising_poll)
     return Models(descent, residual.originals * residual.support)
 

@@ -39,7 +39,7 @@ class Relaxation:
     def __init__(
         self, residual: Residual, counted: Mask, kept: Mask, dnnf: Dnnf, budget: Budget
     ) -> None:
-        self.residual, self._counted, self._dnnf = residual, counted, dnnf
+        self._residual, self._counted, self._dnnf = residual, counted, dnnf
         weights = IntegerWeights(residual)
         tally = weights.tally(dnnf.count(weights.weights, budget.raising_poll), True)
         # What the residual's count is at most.
@@ -53,9 +53,9 @@ class Relaxation:
 
         The count must be above 0.
         """
-        residual = self.residual
+        residual = self._residual
         weights = weight_pairs(residual, residual.originals)
-        sampler = Sampler(way_down(self._dnnf, weights, Purpose.SUMS, budget), seed, budget)
+        sampler = Sampler(way_down(self._dnnf, weights, Purpose.SAMPLES, budget), seed, budget)
         size = 1 + _VALUES_PER_BATCH // (
             1 + residual.num_variables + len(self._tests.literals) // 8
         )

@@ -13,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include "bpe_core/native/huge_pages.hpp"
 #include "bpe_core/native/literal.hpp"
 
 namespace bpe {
@@ -54,12 +55,15 @@ class Dnnf {
   }
 
   void add_branch(Factors factors) {
+    make_room_huge(factors_, factors.size());
+    make_room_huge(branch_starts_, 1);
     factors_.insert(factors_.end(), factors.begin(), factors.end());
     branch_starts_.push_back(factors_.size());
   }
   // Makes a node of the branches added since the last one.
   Factor close_node() {
     if (end() == std::numeric_limits<Factor>::max()) throw std::bad_alloc();
+    make_room_huge(node_starts_, 1);
     node_starts_.push_back(branch_starts_.size() - 1);
     return root();
   }

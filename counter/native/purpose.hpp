@@ -5,12 +5,8 @@
 
 namespace bpe {
 
-// Mirrors counter.question.Purpose. All but a count keep a way back to the variables.
-enum class Purpose : std::uint8_t {
-  kCount,
-  kSums,
-  // The largest term stands in place of each sum.
-  kLargest,
-};
+// Mirrors counter.question.Purpose. All but a count keep a way back to the variables. For the best
+// models, the largest term stands in place of each sum.
+enum class Purpose : std::uint8_t { kCount, kSamples, kBest, kMarginals };
 
 }  // namespace bpe

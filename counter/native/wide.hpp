@@ -51,10 +51,13 @@ struct Wide {
 
   friend bool is_zero(const Wide& number) { return number.high == 0; }
   friend Wide operator*(const Wide& a, const Wide& b) {
-    double product = 0;
-    double rest = 0;
-    Scalar::exact_product(a.high, b.high, product, rest);
-    return {product, rest + ((a.high * b.low) + (a.low * b.high)), a.exponent + b.exponent};
+    const Wide product = loose_product(a, b);
+    return {product.high, product.low, product.exponent};
+  }
+  friend Wide sum_of_products(const Wide& a, const Wide& b, const Wide& c, const Wide& d) {
+    if (is_zero(a) || is_zero(b)) return c * d;
+    if (is_zero(c) || is_zero(d)) return a * b;
+    return loose_product(a, b) + loose_product(c, d);
   }
   friend Wide operator/(const Wide& a, const Wide& b) {
     const double first = a.high / b.high;
@@ -76,6 +79,15 @@ struct Wide {
   }
 
  private:
+  // Its high part is below 4.
+  static Wide loose_product(const Wide& a, const Wide& b) {
+    Wide product;
+    Scalar::exact_product(a.high, b.high, product.high, product.low);
+    product.low += (a.high * b.low) + (a.low * b.high);
+    product.exponent = a.exponent + b.exponent;
+    return product;
+  }
+
   Wide with(const Wide& smaller, double sign) const {
     const double scale = sign * power_of_two(smaller.exponent - exponent);
     double sum = high;
@@ -87,6 +99,10 @@ struct Wide {
 
 // So that one template serves rounded and exact numbers.
 inline bool is_zero(const mpq_class& number) { return sgn(number) == 0; }
+inline mpq_class sum_of_products(const mpq_class& a, const mpq_class& b, const mpq_class& c,
+                                 const mpq_class& d) {
+  return (a * b) + (c * d);
+}
 
 template <class Number>
 Number as_number(const mpz_class& top, const mpz_class& bottom = 1) {

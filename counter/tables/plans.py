@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from bpe_core import vectors
 from bpe_core.budget import Budget
-from counter.question import COUNT, Question
+from counter.question import COUNT, SAMPLES, Question
 from counter.tables import _native
 from counter.tables.network import Network
 from counter.tables.residues import MODULUS_BITS
@@ -31,6 +31,10 @@ _MOST_SLICES, _TICKS_TO_SLICE_PER_NODE = 2**30, 100
 _SLICING_TEMPERATURE = 0.15
 # The way back makes two products for each on the way there.
 _COST_WITH_WAY_BACK = 4
+# A question keeps its tables, and the system takes a while to hand out their pages.
+_TICKS_PER_FRESH_BYTE = 0.15
+# A seed gives the same first samples however many are drawn, so a plan is priced for so many.
+_SAMPLES, _TICKS_PER_TERM = 300, 4
 # What marginals and samples allow for. Mirrors `Picker::kMostError`.
 _MOST_ERROR = 2**-64
 # Nothing will ever wait for more.
@@ -112,6 +116,9 @@ def _plan_for_question(network: Network, tree: _native.Tree, most_bytes: float) 
     else:
         program = _native.Program(tree)
     held = _FLOAT_BYTES * program.entries
+    ticks += _TICKS_PER_FRESH_BYTE * held
+    if question is SAMPLES:
+        ticks += _TICKS_PER_TERM * _SAMPLES * program.terms_on_way_down
     if not question.is_exact:
         plan = Plan(tree, program, "floats", ticks, "floats", ticks, held, 1)
         return plan if program.float_error <= _MOST_ERROR else None
@@ -160,7 +167,14 @@ def _allowed_cost(tree: _native.Tree, question: Question, most_bytes: float, job
     """The factor by which one more sliced node may add to the work."""
     if (held := _held(tree, question)) > most_bytes:
         return math.inf
-    if question is not COUNT and not question.is_for_marginals:
+    if question.is_for_marginals:
+        saved = _TICKS_PER_FRESH_BYTE * held / 3
+        return (
+            1 + saved / (_COST_WITH_WAY_BACK * _FLOAT_TICKS * tree.cost)
+            if held > _SMALL_BYTES
+            else 0
+        )
+    if question is not COUNT:
         return 0  # Each model would walk its slice anew.
     is_shared = jobs > 1 and _FLOAT_TICKS * tree.cost > _TICKS_WORTH_SHARING
     if is_shared and tree.num_slices < _SLICES_PER_CORE * jobs:

@@ -15,6 +15,7 @@ from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -70,8 +71,8 @@ def kernel_rows() -> Iterator[str]:
         yield f"| `numpy.einsum`, optimize={by_blas} | {side**3 / seconds / 1e6:,.0f} | |"
 
 
-def _by_pyagrum(network: Path, cnf: Path) -> tuple[float, float]:
-    """The probability of the evidence, which is the CNF's positive units, and the seconds."""
+def pyagrum_inference(network: Path, cnf: Path) -> tuple[Any, float]:
+    """With the evidence, which is the CNF's positive units; and the time when loading began."""
     import pyagrum
 
     units = {clause[0] for clause in bpe.read(cnf).clauses if len(clause) == 1}
@@ -85,7 +86,7 @@ def _by_pyagrum(network: Path, cnf: Path) -> tuple[float, float]:
     inference = pyagrum.LazyPropagation(loaded)  # type: ignore[no-untyped-call, unused-ignore]
     inference.setNumberOfThreads(1)
     inference.setEvidence(dict(state for v, state in enumerate(states, 1) if v in units))
-    return inference.evidenceProbability(), time.monotonic() - started
+    return inference, started
 
 
 def network_rows(field: Path) -> Iterator[str]:
@@ -97,7 +98,8 @@ def network_rows(field: Path) -> Iterator[str]:
         count, seconds = timed_count(cnf)
         other = "over 100"
         if name != "link":
-            expected, peer_seconds = _by_pyagrum(field / "beliefs" / f"{name}.bif.xz", cnf)
+            inference, started = pyagrum_inference(field / "beliefs" / f"{name}.bif.xz", cnf)
+            expected, peer_seconds = inference.evidenceProbability(), time.monotonic() - started
             assert math.isclose(float(count), expected, rel_tol=1e-4), cnf
             other = f"{peer_seconds:.2f}"
             logs.append(math.log((1 + seconds) / (1 + peer_seconds)))

@@ -16,7 +16,7 @@ CHAIN = [[v, v + 1] for v in range(1, 40)]
 
 def powers(problems):
     residual = Residual(side_by_side(problems), bpe.Budget())
-    return [(part.num_variables, power) for part, power in parts.without_copies(residual)]
+    return [(part.num_variables, len(twins)) for part, twins in parts.without_copies(residual)]
 
 
 def test_equal_components_are_kept_once():

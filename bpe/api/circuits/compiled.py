@@ -177,7 +177,7 @@ class Compiled:
 
             def rows_of(is_weighted: bool, count: int) -> Mask:
                 asked = table | ruled_out if is_weighted else ruled_out
-                descent, places = self._way_down(asked, shown, Purpose.LARGEST, own)
+                descent, places = self._way_down(asked, shown, Purpose.BEST, own)
                 return heaviest([descent], count, own)[:, places]
 
             arrays = GivenWeights.of({x: Fraction(w) for x, w in table.items()}).by_variable()
@@ -367,7 +367,7 @@ class Compiled:
         table |= ruled_out
         check_room(len(self._askable), BYTES_PER_DRAWN, budget)
         asked, printed = self._columns(None), self._columns(columns)
-        descent, places = self._way_down(table, asked, Purpose.SUMS, budget)
+        descent, places = self._way_down(table, asked, Purpose.SAMPLES, budget)
         if not (descent.has_weight and self._scaled(table)[1]):
             raise nothing_to_draw(satisfiable=bool(self._evaluate(ruled_out, budget)))
         sampler, places = Sampler(descent, seed, budget), places[np.searchsorted(asked, printed)]

@@ -61,8 +61,7 @@ void ComponentSearch::take_count(const Component& part, bool satisfiable, Frame&
 
 bool ComponentSearch::is_small(const Component& part) const {
   const std::size_t clauses = part.binaries.size() + part.long_clauses.size();
-  if (part.variables.size() > small_limit_ || clauses > small::kMaxClauses)
-    return false;
+  if (part.variables.size() > small_limit_ || clauses > small::kMaxClauses) return false;
   const auto is_complex = [&](Var var) { return weights_.is_complex(var); };
   if (weights_.is_complex() && std::ranges::any_of(splitter_.variables(part), is_complex))
     return false;

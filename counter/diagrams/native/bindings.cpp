@@ -3,6 +3,7 @@
 #include "counter/diagrams/native/descent.hpp"
 #include "counter/diagrams/native/joints.hpp"
 #include "counter/diagrams/native/levels.hpp"
+#include "counter/diagrams/native/pass_back.hpp"
 #include "counter/diagrams/native/probability.hpp"
 #include "counter/diagrams/native/trace.hpp"
 #include "counter/native/border.hpp"
@@ -71,7 +72,10 @@ void bind_joints(nb::module_& module, const char* name) {
           },
           nb::keep_alive<1, 2>())
       .def("run", &Own::run, nb::call_guard<nb::gil_scoped_release>())
-      .def("shares", [](const Own& self) { return from_splits(self.splits(), self.outputs().wanted(), self.outputs().effort()); })
+      .def("shares",
+           [](const Own& self) {
+             return from_splits(self.splits(), self.outputs().wanted(), self.outputs().effort());
+           })
       .def_prop_ro("steps_left", &Own::steps_left);
 }
 
@@ -105,14 +109,15 @@ void bind_diagrams(nb::module_& module) {
     return to_array(without_gil([&] { return order_by_ties(to_clauses(formula)); }));
   });
   nb::class_<DiagramElimination>(module, "DiagramElimination")
-      .def("__init__",
-           [](DiagramElimination* self, const FormulaIn& formula, const In<std::uint8_t>& roles,
-              const std::vector<nb::int_>& weights, std::uint8_t purpose, const nb::callable& poll) {
-             const Var total = std::get<Var>(formula);
-             new (self)
-                 DiagramElimination(to_clauses(formula), per_variable<Role>(roles, total),
-                                    to_weights(weights, total), static_cast<Purpose>(purpose), to_effort(std::nullopt, poll));
-           })
+      .def(
+          "__init__",
+          [](DiagramElimination* self, const FormulaIn& formula, const In<std::uint8_t>& roles,
+             const std::vector<nb::int_>& weights, std::uint8_t purpose, const nb::callable& poll) {
+            const Var total = std::get<Var>(formula);
+            new (self) DiagramElimination(to_clauses(formula), per_variable<Role>(roles, total),
+                                          to_weights(weights, total), static_cast<Purpose>(purpose),
+                                          to_effort(std::nullopt, poll));
+          })
       .def("run", &DiagramElimination::run, nb::call_guard<nb::gil_scoped_release>())
       .def(
           "descent",
@@ -126,6 +131,17 @@ void bind_diagrams(nb::module_& module) {
       .def_prop_ro("steps_left", &DiagramElimination::steps_left)
       .def_prop_ro("count",
                    [](const DiagramElimination& self) { return from_integer(self.count()); });
+  nb::class_<PassBack>(module, "PassBack")
+      .def(
+          "__init__",
+          [](PassBack* self, DiagramElimination& done, const In<bool>& wanted) {
+            new (self) PassBack(done, per_variable<bool>(wanted, done.num_vars()));
+          },
+          nb::keep_alive<1, 2>())
+      .def("run", &PassBack::run, nb::call_guard<nb::gil_scoped_release>())
+      .def("shares",
+           [](PassBack& self) { return from_splits(self.splits(), self.wanted(), self.effort()); })
+      .def_prop_ro("steps_left", &PassBack::steps_left);
 }
 
 }  // namespace bpe::border

@@ -19,16 +19,18 @@ class DiagramDescent final : public Descent {
   bool has_weight() const override { return done_.count() != 0; }
 
   void descend(Picker& picker, std::span<std::uint8_t> row, Effort& effort) override {
-    const Forest& forest = done_.forest();
-    for (const auto [var, index] : done_.summed() | std::views::reverse) {
+    const Forest& forest = done_.forest_;
+    for (const auto [var, one, other, result] : done_.operations_ | std::views::reverse) {
+      if (one != other) continue;
       for (const std::uint8_t value : {0, 1}) {
         row[var] = value;
-        Edge edge = done_.root(index);
+        Edge edge = done_.roots_[one];
         for (Var level = 0; (level = forest.level(edge)) != Forest::kLeaf; effort.spend(3)) {
           const auto [low, high] = forest.branches(edge, level);
           edge = row[level] != 0 ? high : low;
         }
-        done_.weights().multiply_by_literal(terms_[value] = forest.value(edge), Lit(var, value == 0));
+        done_.weights_.multiply_by_literal(terms_[value] = forest.value(edge),
+                                           Lit(var, value == 0));
       }
       const std::array rounded{as_number<Wide>(terms_[0]), as_number<Wide>(terms_[1])};
       row[var] = picker.pick(rounded, [&] { return std::vector<mpq_class>{terms_[0], terms_[1]}; });

@@ -22,13 +22,14 @@ DiagramElimination::DiagramElimination(const ClauseList& clauses, std::vector<Ro
       num_hidden_(std::ranges::count(roles_, Role::kHidden)),
       holders_(clauses.num_vars()),
       stamps_(clauses.num_vars()) {
-  forest_.takes_largest = purpose == Purpose::kLargest;
+  forest_.takes_largest = purpose == Purpose::kBest;
   // Half a formula is of no use, so only a poll that throws ends the loading.
   for (std::size_t index = 0; index < clauses.size(); ++index) {
     std::vector<Lit> falsifying;
     for (const Lit lit : clauses[index]) falsifying.push_back(~lit);
     const auto load = [&] { add(complement(forest_.all_of(falsifying))); };
-    if (forest_.attempt(roots_, Effort::kUnlimited, SIZE_MAX, load) != Halt::kNone) throw std::bad_alloc();
+    if (forest_.attempt(roots_, Effort::kUnlimited, SIZE_MAX, load) != Halt::kNone)
+      throw std::bad_alloc();
     effort_.poll_if_due();
   }
   for (Var var = 0; var < clauses.num_vars(); ++var) {
@@ -47,7 +48,8 @@ Halt DiagramElimination::run(std::uint64_t ticks, std::uint64_t step_ticks, std:
       continue;
     }
     bool fits = true;
-    const Halt halt = forest_.attempt(roots_, effort_.spent() + step_ticks, bytes, [&] { fits = step(); });
+    const Halt halt =
+        forest_.attempt(roots_, effort_.spent() + step_ticks, bytes, [&] { fits = step(); });
     if (halt != Halt::kNone || !fits) return fits ? halt : Halt::kRoom;
   }
   return Halt::kNone;
@@ -59,7 +61,11 @@ bool DiagramElimination::step() {
   const auto& holders = holders_[var];
   if (holders.empty()) {
     if (num_hidden_ == 0) weights_.multiply_by_free(count_, var);
-    keep(var, kTrue);
+    if (purpose_ != Purpose::kCount && num_hidden_ == 0) {
+      operations_.push_back({var, roots_.size(), roots_.size(), roots_.size() + 1});
+      diagrams_.resize(diagrams_.size() + 2);
+      roots_.resize(diagrams_.size(), kTrue);
+    }
     finish_variable(var);
     return true;
   }
@@ -75,20 +81,15 @@ bool DiagramElimination::step() {
     result = one != other ? forest_.multiply(roots_[one], roots_[other])
                           : forest_.sum_out(roots_[one], var, weights_);
   }
-  if (other == one) keep(var, roots_[one]);
-  remove(one);
-  if (other != one) remove(other);
-  add(result);
+  const bool is_noted = purpose_ != Purpose::kCount && num_hidden_ == 0;
+  const bool goes_back = is_noted && purpose_ == Purpose::kMarginals;
+  remove(one, goes_back || (is_noted && one == other));
+  if (other != one) remove(other, goes_back);
+  if (is_noted) operations_.push_back({var, one, other, roots_.size()});
+  goes_back ? add_with_all_variables(result, operations_.back()) : add(result);
   if (other != one) return true;
   finish_variable(var);
   return true;
-}
-
-void DiagramElimination::keep(Var var, Edge root) {
-  if (purpose_ == Purpose::kCount || num_hidden_ > 0) return;
-  summed_.push_back({var, roots_.size()});
-  diagrams_.emplace_back();
-  roots_.push_back(root);
 }
 
 void DiagramElimination::finish_variable(Var var) {
@@ -112,17 +113,38 @@ void DiagramElimination::add(Edge root) {
     const Var var = forest_.level(2 * number);
     if (var == Forest::kLeaf || std::exchange(stamps_[var], stamp_) == stamp_) continue;
     diagram.scope.push_back(var);
-    holders_[var].emplace(diagram.nodes, diagrams_.size());
   }
+  hold(root, std::move(diagram));
+}
+
+// On the way back, a variable must not have dropped out where the operands' values cancelled.
+void DiagramElimination::add_with_all_variables(Edge root, const Operation& operation) {
+  Diagram diagram{forest_.nodes_below(root).size(), {}};
+  ++stamp_;
+  if (operation.one == operation.other) stamps_[operation.var] = stamp_;
+  for (const std::size_t operand : {operation.one, operation.other}) {
+    for (const Var var : diagrams_[operand].scope) {
+      if (std::exchange(stamps_[var], stamp_) != stamp_) diagram.scope.push_back(var);
+    }
+  }
+  const bool is_constant = diagram.scope.empty();
+  hold(root, std::move(diagram));
+  if (!is_constant) return;
+  count_ *= forest_.value(root);
+  --num_diagrams_;
+}
+
+void DiagramElimination::hold(Edge root, Diagram diagram) {
+  for (const Var var : diagram.scope) holders_[var].emplace(diagram.nodes, diagrams_.size());
   effort_.spend(kTicksPerTreeChange * diagram.scope.size());
   ++num_diagrams_;
   diagrams_.push_back(std::move(diagram));
   roots_.push_back(root);
 }
 
-void DiagramElimination::remove(std::size_t index) {
-  const Diagram diagram = std::exchange(diagrams_[index], {});
-  roots_[index] = kTrue;
+void DiagramElimination::remove(std::size_t index, bool is_kept) {
+  const Diagram diagram = is_kept ? diagrams_[index] : std::exchange(diagrams_[index], {});
+  if (!is_kept) roots_[index] = kTrue;
   for (const Var var : diagram.scope) {
     holders_[var].erase({diagram.nodes, index});
     stale_.insert(var);

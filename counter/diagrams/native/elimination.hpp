@@ -37,18 +37,17 @@ class DiagramElimination {
   // Once no step is left.
   const mpz_class& count() const { return count_; }
 
-  // Unless it is for a count: the variables in their order, and the diagram that each has left.
-  struct Sum {
-    Var var;
-    std::size_t index;
-  };
-  const std::vector<Sum>& summed() const { return summed_; }
-  Edge root(std::size_t index) const { return roots_[index]; }
-  const Forest& forest() const { return forest_; }
-  const Weights& weights() const { return weights_; }
   Var num_vars() const { return roles_.size(); }
 
  private:
+  friend class DiagramDescent;
+  friend class PassBack;
+
+  // A product of two diagrams; or if they are the same, the variable summed out of it.
+  struct Operation {
+    Var var;
+    std::size_t one, other, result;
+  };
   using Rank = std::tuple<bool, std::size_t, std::size_t, Var>;
 
   struct Diagram {
@@ -58,10 +57,11 @@ class DiagramElimination {
 
   // False if a diagram would have too many levels.
   bool step();
-  void keep(Var var, Edge root);
   void finish_variable(Var var);
   void add(Edge root);
-  void remove(std::size_t index);
+  void add_with_all_variables(Edge root, const Operation& operation);
+  void hold(Edge root, Diagram diagram);
+  void remove(std::size_t index, bool is_kept);
   void rank_anew(Var var);
 
   std::vector<Role> roles_;
@@ -75,7 +75,8 @@ class DiagramElimination {
   std::vector<Diagram> diagrams_;  // Removed ones are empty.
   std::vector<Edge> roots_;
   std::size_t num_diagrams_ = 0;
-  std::vector<Sum> summed_;
+  // Unless it is for a count, those since the hidden variables went. Their operands are kept.
+  std::vector<Operation> operations_;
   // By variable: the diagrams that hold it, smallest first, as their sizes and places.
   std::vector<std::set<std::pair<std::size_t, std::size_t>>> holders_;
 

@@ -10,7 +10,8 @@
 namespace bpe {
 namespace {
 
-// No edge is as large as the names of the operations. Those of sums also hold a level.
+// No edge is as large as the names of the operations. Those of sums also hold a level. An
+// operation on three edges is known by the one that it has raised beyond them.
 constexpr std::size_t kMostNodes = 1U << 30U;
 constexpr Edge kConjoin = 1U << 31U, kRestrict = kConjoin + 1, kMultiply = kConjoin + 2;
 constexpr Edge kFirstSum = kConjoin + 3;
@@ -252,8 +253,21 @@ Edge Forest::choose(Edge test, Edge if_true, Edge if_false) {
     const Edge new_low = choose(low, if_true, if_false);
     return branch(level(test), new_low, choose(high, if_true, if_false));
   };
-  // No other operation has a first operand beyond all edges.
-  return std::max(low, high) <= kFalse ? compute() : cached(kConjoin + test, if_true, if_false, compute);
+  return std::max(low, high) <= kFalse ? compute()
+                                       : cached(kConjoin + test, if_true, if_false, compute);
+}
+
+Edge Forest::multiply_summing(Edge one, Edge other, Edge cube, const Weights& weights) {
+  if (cube == kTrue || one == kFalse || other == kFalse) return multiply(one, other);
+  return cached(one, kConjoin + other, cube, [&] {
+    const Var top = std::min({level(one), level(other), level(cube)});
+    const auto [one_low, one_high] = branches(one, top);
+    const auto [other_low, other_high] = branches(other, top);
+    const Edge rest = branches(cube, top).second;
+    const Edge low = multiply_summing(one_low, other_low, rest, weights);
+    const Edge high = multiply_summing(one_high, other_high, rest, weights);
+    return rest == cube ? branch(top, low, high) : add_weighted(low, high, top, weights);
+  });
 }
 
 Edge Forest::sum_out(Edge edge, Var summed, const Weights& weights) {

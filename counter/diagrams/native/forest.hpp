@@ -77,6 +77,8 @@ class Forest {
 
   // For any diagrams.
   Edge multiply(Edge one, Edge other);
+  // The product, with the variables of the cube summed out.
+  Edge multiply_summing(Edge one, Edge other, Edge cube, const Weights& weights);
   Edge sum_out(Edge edge, Var summed, const Weights& weights);
 
   // Their numbers, until the next call. It stops at about `most`.

@@ -11,6 +11,7 @@
 #include <optional>
 #include <vector>
 
+#include "bpe_core/native/huge_pages.hpp"
 #include "counter/diagrams/native/outputs.hpp"
 #include "counter/native/shares.hpp"
 
@@ -28,7 +29,9 @@ class Joints {
         splits_(outputs.wanted().size()) {
     for (const Var var : outputs.inputs()) {
       const mpz_class sum = weights.empty() ? 2 : weights.sum(var);
-      const auto share = [&](Lit lit) { return as_number<Number>(weights.empty() ? 1 : weights.of(lit), sum); };
+      const auto share = [&](Lit lit) {
+        return as_number<Number>(weights.empty() ? 1 : weights.of(lit), sum);
+      };
       odds_.push_back({share(Lit(var, false)), share(Lit(var, true))});
     }
     chances_.push_back({1, 0});
@@ -45,7 +48,7 @@ class Joints {
     front_.push_back({outputs.root(), 1});
   }
 
-  static constexpr std::size_t kBytesPerSplit = std::is_same_v<Number, Wide> ? 56 : 1000;
+  static constexpr std::size_t kBytesPerSplit = std::is_same_v<Number, Wide> ? 64 : 1000;
 
   // False if the ticks were not enough. A later call goes on.
   bool run(std::uint64_t ticks) {
@@ -71,7 +74,7 @@ class Joints {
     Edge edge;
     Number weight;
   };
-  struct Entry {
+  struct alignas(64) Entry {
     Edge gate = kTrue, root = kTrue;
     Split<Number> split;
   };
@@ -86,8 +89,8 @@ class Joints {
     effort_.spend(std::is_same_v<Number, Wide> ? 25 : 600);
     effort_.poll_if_due();
     const auto& [if_true, if_false] = odds_[level];
-    return {(if_true * high.if_true) + (if_false * low.if_true),
-            (if_true * high.if_false) + (if_false * low.if_false)};
+    return {sum_of_products(if_true, high.if_true, if_false, low.if_true),
+            sum_of_products(if_true, high.if_false, if_false, low.if_false)};
   }
 
   void split(Var var) {
@@ -154,7 +157,7 @@ class Joints {
   }
 
   void grow() {
-    for (Entry& old : std::exchange(cache_, std::vector<Entry>(2 * cache_.size()))) {
+    for (Entry& old : std::exchange(cache_, huge_vector<Entry>(2 * cache_.size()))) {
       entry(old.gate, old.root) = std::move(old);
     }
     misses_ = 0;

@@ -114,7 +114,8 @@ void Outputs::copy_node(std::uint32_t number) {
     edges_[built_.circuit().size() + number] =
         forest_.choose(edges_[layout.leaves[node.level]], copy_of(node.high), copy_of(node.low));
   }
-  const Var next_level = number + 1 < source.size() ? source.level(2 * (number + 1)) : Forest::kLeaf;
+  const Var next_level =
+      number + 1 < source.size() ? source.level(2 * (number + 1)) : Forest::kLeaf;
   for (const auto [gate, end_level] : std::span(layout.modules).subspan(next_module_)) {
     if (next_level < end_level) break;
     edges_[gate] = copy_of(built_.diagram_of(gate));
@@ -125,7 +126,8 @@ void Outputs::copy_node(std::uint32_t number) {
 // From the lowest level up, so that a conjunction seldom has to copy what lies above it.
 void Outputs::build_gate(Var var) {
   const auto all_of = [&](std::vector<Edge> edges) {
-    std::ranges::sort(edges, std::greater(), [&](Edge edge) { return std::pair(forest_.level(edge), edge); });
+    std::ranges::sort(edges, std::greater(),
+                      [&](Edge edge) { return std::pair(forest_.level(edge), edge); });
     Edge all = kTrue;
     for (const Edge edge : edges) all = forest_.conjoin(all, edge);
     return all;

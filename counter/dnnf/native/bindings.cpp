@@ -107,7 +107,8 @@ void bind_descents(nb::module_& module) {
         Effort effort = to_effort(std::nullopt, poll);
         std::optional<std::vector<Split<Wide>>> splits;
         if (self.has_weight()) splits = without_gil([&] { return self.splits(effort); });
-        return from_splits(splits, per_variable<bool>(wanted, splits ? splits->size() : wanted.size()), effort);
+        return from_splits(
+            splits, per_variable<bool>(wanted, splits ? splits->size() : wanted.size()), effort);
       });
   nb::class_<Sampler>(module, "Sampler")
       .def(

@@ -12,7 +12,7 @@ constexpr std::uint64_t kTicksPerBranch = 4;
 Evaluation::Evaluation(const Dnnf& dnnf, Weights weights, Var num_vars, bool takes_largest,
                        Effort& effort)
     : dnnf_(dnnf), weights_(std::move(weights)), num_vars_(num_vars) {
-  std::vector<Wide> values(dnnf.end());
+  std::vector<Wide> values = huge_vector<Wide>(dnnf.end());
   for (Var var = 0; var < num_vars; ++var) {
     Wide either;
     for (const Lit lit : {Lit(var, false), Lit(var, true)}) {
@@ -25,7 +25,7 @@ Evaluation::Evaluation(const Dnnf& dnnf, Weights weights, Var num_vars, bool tak
     effort.spend(kTicksPerBranch);
     effort.poll_if_due();
   }
-  terms_.reserve(dnnf.num_branches());
+  reserve_huge(terms_, dnnf.num_branches());
   for (Factor node = dnnf.first_node(); node < dnnf.end(); ++node) {
     for (std::size_t which = 0; which < dnnf.num_branches(node); ++which) {
       Wide product = 1;
@@ -42,7 +42,7 @@ Evaluation::Evaluation(const Dnnf& dnnf, Weights weights, Var num_vars, bool tak
 
 // The weight of the models that pass through a factor flows from the root down.
 std::vector<Split<Wide>> Evaluation::splits(Effort& effort) const {
-  std::vector<Wide> flows(dnnf_.end());
+  std::vector<Wide> flows = huge_vector<Wide>(dnnf_.end());
   flows.back() = 1;
   for (Factor node = dnnf_.end(); node-- > dnnf_.first_node();) {
     if (is_zero(flows[node])) continue;

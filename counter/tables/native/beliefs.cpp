@@ -117,7 +117,8 @@ class Beliefs {
     share_out(rest, cluster.usual, cluster.inner);
   }
 
-  void share_out(const Number& weight, const std::vector<Cube>& cubes, const std::vector<Var>& inner) {
+  void share_out(const Number& weight, const std::vector<Cube>& cubes,
+                 const std::vector<Var>& inner) {
     if (is_zero(weight)) return;
     std::vector<Split<Number>>& odds = odds_;
     if (&inner != weighed_) {

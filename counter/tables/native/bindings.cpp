@@ -34,7 +34,8 @@ auto load_model(const FormulaIn& formula, const In<std::uint8_t>& hidden,
   WeightedFormula own{to_clauses(formula),
                       per_variable<std::uint8_t>(hidden, std::get<Var>(formula)),
                       per_variable<std::uint32_t>(codes, 2 * std::get<Var>(formula)),
-                      {}, static_cast<Purpose>(purpose)};
+                      {},
+                      static_cast<Purpose>(purpose)};
   for (const auto& [real, imag, bottom] : weights) {
     own.weights.push_back({{to_integer(real), to_integer(imag)}, to_integer(bottom)});
   }
@@ -152,17 +153,20 @@ nb::object shares_of(const Program& program, const In<bool>& mask, int path,
   const std::vector<bool> wanted = to_wanted(mask, program.tree.model());
   Effort effort = to_effort(std::nullopt, poll);
   if (factors != nullptr) {
-    return from_splits(without_gil([&] { return exact_splits(program, *factors, effort); }), wanted, effort);
+    return from_splits(without_gil([&] { return exact_splits(program, *factors, effort); }), wanted,
+                       effort);
   }
   const auto widest = static_cast<VectorPath>(path);
-  return from_splits(without_gil([&] { return rounded_splits(program, widest, effort); }), wanted, effort);
+  return from_splits(without_gil([&] { return rounded_splits(program, widest, effort); }), wanted,
+                     effort);
 }
 
 std::unique_ptr<Descent> descent_of(const Program& program, int path, const nb::callable& poll) {
   import_circuits();
   origin_of(program.tree.model());
   Effort effort = to_effort(std::nullopt, poll);
-  return without_gil([&] { return descend_tables(program, static_cast<VectorPath>(path), effort); });
+  return without_gil(
+      [&] { return descend_tables(program, static_cast<VectorPath>(path), effort); });
 }
 
 void bind_walks(nb::module_& module) {
@@ -176,6 +180,12 @@ void bind_walks(nb::module_& module) {
            })
       .def("shares", shares_of, nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
       .def("descent", descent_of, nb::keep_alive<0, 1>())
+      .def_prop_ro("terms_on_way_down",
+                   [](const Program& self) {
+                     std::uint64_t terms = 0;
+                     for (const Step& step : self.steps) terms += step.is_boolean ? 0 : step.terms;
+                     return terms;
+                   })
       .def_ro("entries", &Program::entries)
       .def_prop_ro("float_error", float_error)
       .def("cost_of_long_walk", cost_of_long_walk)

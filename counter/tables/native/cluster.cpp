@@ -186,7 +186,7 @@ void Cluster::add_model(Cube assigned, Pieces::Piece& piece) {
   if (is_hidden_) return piece.top.set(1);
   ticks_ -= static_cast<std::int64_t>(4 * inner_.size());
   if (purpose_ != Purpose::kCount) piece.cubes.push_back(assigned);
-  const bool takes_largest = purpose_ == Purpose::kLargest;
+  const bool takes_largest = purpose_ == Purpose::kBest;
   for (std::uint32_t place = 0; place < inner_.size(); ++place) {
     const WeightPair& pair = weights[place];
     const bool is_free = (assigned.either() & only(place)) == 0;

@@ -84,7 +84,8 @@ class TableDescent final : public Descent {
       if (values_[node] != kNone) places[0] += values_[node] * stride;
       stride *= model_.sizes[node];
     }
-    for (const Node node : step.summed) spread(places, all_below(model_.sizes[node]), strides_[node]);
+    for (const Node node : step.summed)
+      spread(places, all_below(model_.sizes[node]), strides_[node]);
   }
 
   template <class Number, class Entries>
@@ -128,9 +129,12 @@ class TableDescent final : public Descent {
     terms.assign(cubes.size(), 1);
     for (std::size_t index = 0; index < cubes.size(); ++index) {
       for (std::uint32_t place = 0; place < inner.size(); ++place) {
-        const Number if_true = (cubes[index].falses & only(place)) != 0 ? 0 : weight({inner[place], false});
-        const Number if_false = (cubes[index].trues & only(place)) != 0 ? 0 : weight({inner[place], true});
-        terms[index] *= model_.takes_largest ? std::max(if_true, if_false) : Number(if_true + if_false);
+        const Number if_true =
+            (cubes[index].falses & only(place)) != 0 ? 0 : weight({inner[place], false});
+        const Number if_false =
+            (cubes[index].trues & only(place)) != 0 ? 0 : weight({inner[place], true});
+        terms[index] *=
+            model_.takes_largest ? std::max(if_true, if_false) : Number(if_true + if_false);
       }
     }
   }
@@ -151,7 +155,8 @@ class TableDescent final : public Descent {
     for (std::uint32_t place = 0; place < cluster.inner.size(); ++place) {
       const Var& var = cluster.inner[place];
       const bool is_free = (cube.either() & only(place)) == 0;
-      row[var] = is_free ? pick_cube(kBothValues, {&var, 1}, picker).trues : cube.trues >> place & 1U;
+      row[var] =
+          is_free ? pick_cube(kBothValues, {&var, 1}, picker).trues : cube.trues >> place & 1U;
     }
   }
 

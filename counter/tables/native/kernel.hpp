@@ -28,9 +28,14 @@ class Kernel {
   void run(Loops& loops, Effort& effort) {
     const auto add = adder_for(find_pattern(loops.within(0), patterns_[0]),
                                find_pattern(loops.within(1), patterns_[1]));
-    const auto is_zero = [&](std::uint64_t first, std::size_t length) {
-      return std::all_of(planes_[0] + first, planes_[0] + first + length,
-                         [](double high) { return high == 0; });
+    const auto is_zero = [&](std::uint64_t first, std::size_t side) {
+      const std::vector<std::uint32_t>& offsets = loops.within(side);
+      const double* highs = planes_[0] + first;
+      // On the way back, a block's entries may lie far apart.
+      if (offsets.back() >= offsets.size()) {
+        return std::ranges::all_of(offsets, [&](std::uint32_t at) { return highs[at] == 0; });
+      }
+      return std::all_of(highs, highs + offsets.back() + 1, [](double high) { return high == 0; });
     };
     loops.run(is_zero, [&](std::span<const Loops::Term> terms, std::uint64_t at, bool is_first) {
       (this->*add)(loops, terms, at, is_first);

@@ -83,11 +83,10 @@ class Loops {
   std::size_t terms_per_round() const { return terms_[0].size(); }
 
   // Calls `add(terms, offset, is_first)`, which adds the terms to the block at that offset, or sets
-  // it. A term is left out if `is_zero(offset, length)` for an operand.
+  // it. A term is left out if `is_zero(offset, side)` for an operand.
   template <class IsZero, class Add>
   void run(IsZero is_zero, Add add) {
-    const std::array lengths{within_[0].back() + 1, within_[1].back() + 1};
-    const std::size_t shorter = lengths[0] <= lengths[1] ? 0 : 1;
+    const std::size_t shorter = within_[0].back() <= within_[1].back() ? 0 : 1;
     Offsets at = first_;
     do {
       bool is_first = true;
@@ -96,8 +95,8 @@ class Loops {
           live_.clear();
           for (std::size_t index = 0; index < terms_per_round(); ++index) {
             const Term term{at[0] + terms_[0][index], at[1] + terms_[1][index]};
-            if (is_zero(term[shorter], lengths[shorter])) continue;
-            if (!is_zero(term[1 - shorter], lengths[1 - shorter])) live_.push_back(term);
+            if (is_zero(term[shorter], shorter)) continue;
+            if (!is_zero(term[1 - shorter], 1 - shorter)) live_.push_back(term);
           }
           if (is_first || !live_.empty()) add(std::span<const Term>(live_), at[2], is_first);
         } while (turn_axes(sharing_, at));

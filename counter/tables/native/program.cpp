@@ -74,7 +74,8 @@ std::vector<std::uint32_t> ranks_of(const std::vector<Step>& steps, std::size_t 
 }
 
 void sort_scopes(std::vector<Step>& steps, const std::vector<std::uint32_t>& ranks) {
-  for (Step& step : steps) std::ranges::sort(step.scope, {}, [&](Node node) { return ranks[node]; });
+  for (Step& step : steps)
+    std::ranges::sort(step.scope, {}, [&](Node node) { return ranks[node]; });
 }
 
 // How the count changes with each entry of an operand: the same of the result, times the other

@@ -106,7 +106,7 @@ class Recovery {
     if (formula_.purpose != Purpose::kCount) find_homes();
     renumber();
     if (formula_.purpose != Purpose::kCount) {
-      model_.takes_largest = formula_.purpose == Purpose::kLargest;
+      model_.takes_largest = formula_.purpose == Purpose::kBest;
       model_.origin = std::make_shared<Origin>(
           Origin{std::move(grouping_.images), std::move(places_), std::move(clusters_),
                  std::move(homes_), std::move(formula_.codes), std::move(formula_.weights)});

@@ -271,7 +271,8 @@ bool has_model(const Slice& slice, Effort& effort) {
   return residue_walk(slice, nullptr, any_root, effort)[0] != 0;
 }
 
-std::vector<mpz_class> long_entries(const Slice& slice, const WholeFactors& factors, Effort& effort) {
+std::vector<mpz_class> long_entries(const Slice& slice, const WholeFactors& factors,
+                                    Effort& effort) {
   LongTables tables(slice.program, factors);
   Loops loops(slice.program, 1);
   Machine(slice.program, slice.number, tables, effort).run(loops);

@@ -76,7 +76,8 @@ std::vector<std::int64_t> modular_walk(const Slice& slice, const WholeFactors& f
 
 // On the real parts, at any length. Along a chain, entries grow a little at each step, and one such
 // walk costs far less than one for each of thousands of moduli.
-std::vector<mpz_class> long_entries(const Slice& slice, const WholeFactors& factors, Effort& effort);
+std::vector<mpz_class> long_entries(const Slice& slice, const WholeFactors& factors,
+                                    Effort& effort);
 mpz_class long_walk(const Slice& slice, const WholeFactors& factors, Effort& effort);
 
 // What that would take, in ticks and bytes.

@@ -54,6 +54,8 @@ def only(monkeypatch):
     monkeypatch.setattr(engines, "_TRY_FROM_VARIABLES", 0)
     monkeypatch.setattr("counter.gates.Gates.look_like_circuit", True)
     monkeypatch.setattr(engine, "_MOST_NODES", 1)
+    monkeypatch.setattr("bpe.plans.marginals._LEAST_GONE", -1)
+    monkeypatch.setattr("bpe.plans.marginals._FIRST_GROUP", 2)
 
     def choose(method):
         def is_kept(row):
@@ -145,7 +147,7 @@ def pairs(methods):
 
 @pytest.mark.parametrize(
     ("method", "task"),
-    pairs([*(m for m in ENGINES if m != "elimination"), "groups", "assumptions"]),
+    pairs([*ENGINES, "groups", "assumptions"]),
 )
 def test_marginals(only, method, task):
     only(method)
@@ -264,6 +266,7 @@ def test_assumptions_fork_until_another_method_can_draw(only, monkeypatch):
 
 def test_equal_components_each_get_their_own_values():
     clauses = [[v + shift, v + 1 + shift] for shift in (0, 40) for v in range(1, 40)]
+    clauses += [[-v, v + 1] for v in range(81, 120)]
     population = sampling.population(
         problem := bpe.Problem(clauses),
         None,
@@ -272,6 +275,22 @@ def test_equal_components_each_get_their_own_values():
         budget,
     )
     (model,) = literal_lists(population, 1)
-    assert [x > 0 for x in model[:40]] != [x > 0 for x in model[40:]]
+    assert [x > 0 for x in model[:40]] != [x > 0 for x in model[40:80]]
     shares = bpe.marginals(problem)
     assert [shares[v] for v in range(1, 41)] == [shares[v] for v in range(41, 81)]
+
+
+@pytest.mark.parametrize("preprocess", [True, False])
+def test_interleaved_copies_agree_with_the_circuit(only, preprocess):
+    only("search")
+    chain = [[v, -v - 1, v + 2] for v in range(1, 32)]
+    clauses = [[3 * x - np.sign(x) * copy for x in clause] for copy in range(3) for clause in chain]
+    weights = {3 * v - copy: Fraction(v, 9) for v in range(1, 34) for copy in range(3)}
+    problem = bpe.Problem([*clauses, [100, 101]], weights=weights)
+    circuit = bpe.compile(problem)
+    for columns in (None, [5, 99, 98, 101]):
+        expected = circuit.marginals(columns=columns)
+        assert_marginals(problem, expected, columns=columns, preprocess=preprocess)
+    found = bpe.best(problem, 20, preprocess=preprocess)
+    assert [best.weight for best in found] == [best.weight for best in circuit.best(20)]
+    assert len({tuple(best.model) for best in found}) == 20

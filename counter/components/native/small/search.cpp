@@ -245,7 +245,8 @@ class Run {
     if (out_of_ticks(part.variables)) return kNoModel;
     Dnnf& dnnf = *search_.dnnf_;
     if (suits_lanes(part.variables)) {
-      return record_rows(project(formula, part), support_of(part.variables), dnnf, effort_);
+      return RowRecorder(dnnf, search_.cache_)
+          .record(project(formula, part), support_of(part.variables), lane_keys_, effort_);
     }
     std::array<Branch<W>, 2> branches;
     fork(formula, part, branches);
@@ -395,15 +396,18 @@ class Run {
     return weigh_rows(rows, 0, support_of(variables), weights, total, spare);
   }
 
-  // For a part that suits lanes. It lasts until the next call.
+  // For a part that suits lanes. It lasts until the next call, and so do its `lane_keys_`.
   std::span<const Var> support_of(Word variables) {
     unsigned next = 0;
-    for_each(variables & task_.support,
-             [&](unsigned var) { lane_support_[next++] = task_.numbers[var]; });
+    for_each(variables & task_.support, [&](unsigned var) {
+      lane_keys_[next] = task_.keys[var];
+      lane_support_[next++] = task_.numbers[var];
+    });
     return std::span(lane_support_).first(next);
   }
 
   std::array<Var, kLaneBits> lane_support_;
+  std::array<Key, kLaneBits> lane_keys_;
   // By support variable, if any has weights: that of each literal, and their sum.
   std::array<std::array<mpz_srcptr, 3>, kMaxVariables> weights_;
   Search& search_;
