@@ -169,7 +169,7 @@ class _Fork:
 
 
 class _Forks:
-    """Draws one variable after the other by exact counts, until another method can draw the rest."""
+    """Draws variable after variable by exact counts, until another method can draw the rest."""
 
     def __init__(
         self,

@@ -36,7 +36,7 @@ def ranked(
     multiplier: Fraction,
     budget: Budget,
 ) -> list[Best]:
-    """`rows_of(is_weighted, n)` gives the n heaviest that have weight, over the sorted `variables`."""
+    """`rows_of(is_weighted, n)` gives the n heaviest above 0, over the sorted `variables`."""
     if multiplier < 0:
         raise InputError(f"cannot {RANKING}: the multiplier is negative")
     rows = list(rows_of(True, max(total, 1)))

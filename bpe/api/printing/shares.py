@@ -12,8 +12,10 @@ from counter.question import SHARE_DIGITS, Share
 def _text(share: Share, as_fraction: bool) -> str:
     if isinstance(share, Decimal):
         return str(share).lower()
-    if as_fraction or (share.denominator == 1 and share in (0, 1)):
+    if as_fraction:
         return format_fraction(share)
+    if share.denominator == 1 and share.numerator in (0, 1):
+        return str(share.numerator)
     rounded = Decimal(format_scientific(share, SHARE_DIGITS))
     # A variable that is true in nearly all models must not pass for one that is true in all.
     if rounded == 1 != share:

@@ -51,7 +51,7 @@ def test_column_that_is_not_shown_is_refused(ask):
 
 def test_few_columns_of_a_huge_header_need_no_room():
     problem = bpe.Problem([[1, 2]], 10**8)
-    assert list(bpe.marginals(problem, columns=[10**8, 1]).items())[0] == (10**8, 0.5)
+    assert bpe.marginals(problem, columns=[10**8]) == {10**8: 0.5}
 
 
 def test_commands_take_columns_and_their_help_on_show_points_to_them():

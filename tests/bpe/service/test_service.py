@@ -189,7 +189,7 @@ def test_crash_costs_one_request_and_workers_stay_warm(server, client):
 
 def test_description_covers_routes_bodies_and_refusals(client):
     paths = client.get("/openapi.json").json()["paths"]
-    assert set(paths) == {"/count", "/preprocess", "/sample", "/marginals", "/health"}
+    assert set(paths) == {"/count", "/preprocess", "/sample", "/marginals", "/best", "/health"}
     for route, media in (("/count", "application/json"), ("/preprocess", "text/plain")):
         operation = paths[route]["post"]
         assert "requestBody" in operation
@@ -275,6 +275,15 @@ def test_samples_are_capped_in_number_and_in_size(client):
     assert refusal(client.post("/sample?n=10001", content=GATE)) == (422, "bad_input")
     assert refusal(client.post("/sample?n=10000", content="p cnf 99 0\n")) == (413, "too_large")
     assert refusal(client.post("/sample", content="a & !a")) == (422, "bad_input")
+
+
+def test_best_models_are_those_of_the_command(client):
+    text = GATE + "c p weight 1 0.3 0\nc p weight 2 0.4 0\nc p weight 4 0.9 0\n"
+    printed = run_bpe("best", "--json", "-n", 2, "--columns", "2,1", stdin=text).stdout
+    assert client.post("/best?n=2&columns=2,1", content=text).json() == json.loads(printed)
+    assert client.post("/best?n=99999999", content=text).json()["reason"] == "bad_input"
+    assert list(client.post("/marginals?columns=3", content=text).json()["marginals"]) == ["3"]
+    assert client.post("/sample?columns=3&assume=3", content=text).text == "v 3 0\n"
 
 
 def test_marginals_are_those_of_the_command(client):
