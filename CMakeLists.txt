@@ -54,7 +54,8 @@ target_compile_options(bpe_search PUBLIC -Wall -Wextra -ffp-contract=off)
 
 # The kernels in a package's folder native/ become its module _native.
 file(GLOB bindings CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
-  bpe_core/native/bindings.cpp preproc/native/bindings.cpp counter/*/native/bindings.cpp)
+  bpe_core/native/bindings.cpp preproc/native/bindings.cpp preproc/*/native/bindings.cpp
+  counter/*/native/bindings.cpp)
 foreach(binding ${bindings})
   string(REPLACE /native/bindings.cpp "" package ${binding})
   string(REPLACE / _ target ${package}_native)

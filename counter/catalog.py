@@ -21,7 +21,7 @@ CATALOG = (
         "components",
         "counter.components.search:Components",
         1,
-        tracing_home="counter.dnnf.tracing:Tracing",
+        tracing_home="counter.components.records:Tracing",
         follows_trees=True,
     ),
     Entry(

@@ -11,9 +11,9 @@ from bpe_core.scheduling.method import Method
 from counter.options import SearchOptions
 from counter.parts import Part
 from counter.question import COUNT, Listing, Models, Shares, Trace
-from counter.tally import Tally
+from counter.tally import Logged, Tally
 
-Result: TypeAlias = Tally | Shares | Models | Trace | Listing
+Result: TypeAlias = Tally | Logged | Shares | Models | Trace | Listing
 
 # The errors of all parts add up to at most ten times that of one, and the last digit is to be
 # rounded rightly as a rule.

@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 from itertools import chain
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 from bpe_core.complex_numbers import Complex, Weight, numerators, product
 from bpe_core.rationals import integer_product, ratio
@@ -19,6 +19,12 @@ class Tally(NamedTuple):
 
 class Estimated(Tally):
     """A tally whose value is only within a guarantee."""
+
+
+class Logged(NamedTuple):
+    tally: Tally
+    # The lines of its search, for a certificate. It must be closed.
+    log: IO[bytes]
 
 
 def whole_weights(positive: Fraction | int, negative: Fraction | int) -> tuple[list[int], int]:

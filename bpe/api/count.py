@@ -1,5 +1,6 @@
 """`count`."""
 
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.seeds import as_seed
 from bpe_core.selection import Selection
+from bpe_core.writing.output import Target
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, asked_guarantee
 from counter.options import SearchOptions
 from counter.tally import Estimated, Tally
@@ -25,6 +27,7 @@ def count(
     *,
     assume: Selection = (),
     digits: int | None = None,
+    proof: Target | None = None,
     approx: bool = False,
     epsilon: float = DEFAULT_EPSILON,
     delta: float = DEFAULT_DELTA,
@@ -56,6 +59,8 @@ def count(
         assume: Literals to take as true: numbers or names, with a minus sign for not.
         digits: Of a weighted count, only so many significant digits need be right, which may be far
             quicker. `None` asks for the exact fraction.
+        proof: A path or an open file for a certificate of the count, which `verify` checks. A path
+            gets all of it or stays as it was. Only the engine `components` then runs.
         approx: Accept an estimate if it comes before the count.
         epsilon: An estimate is within a factor 1 + `epsilon` of the count.
         delta: It misses that factor with probability at most `delta`.
@@ -89,6 +94,7 @@ def count(
     Raises:
         InputError: The input or an argument is wrong.
         LimitError: The time or memory limit was reached.
+        OutputError: The certificate cannot be written.
         CounterError: The command of `counter` failed or gave no count.
         BpeError: The cluster failed.
 
@@ -103,6 +109,8 @@ def count(
     is_auto = search.chosen_engine == "auto" and counter is None and cluster is None
     if guarantee and not is_auto:
         raise InputError("approx cannot be combined with an engine, a counter or a cluster")
+    if proof is not None:
+        _check_proof(proof, search, is_alone=not guarantee and counter is None and cluster is None)
     external = None
     if counter is not None:
         from bpe.strategy.external import ExternalCounter
@@ -116,8 +124,19 @@ def count(
         if not isinstance(subject, Problem):
             if not is_auto:
                 raise InputError("a compiled formula needs no engine, counter or cluster")
+            if proof is not None:
+                raise InputError("a certificate needs the formula, and not a compiled circuit")
             return subject.count(assume=assume, budget=budget)
-        problem = subject.assuming(assume)
+        assumed = subject.literals(assume, "assume")
+        problem = subject._with_units(assumed)
+        reducing = options if preprocess else None
+        if proof is not None:
+            from bpe.plans.certifying import certified_count
+
+            problem._refuse_complex("a certificate")
+            tally, left = certified_count(problem, assumed, reducing, proof, budget)
+            value = _value(tally, problem)
+            return Count(value, tally.satisfiable, problem.task, "components", True, left.size)
         if external or guarantee or cluster is not None:
             problem._refuse_complex(
                 "an external counter" if external else "approx" if guarantee else "a cluster"
@@ -126,7 +145,6 @@ def count(
         if not problem._is_weighted or cluster is not None:
             search = replace(search, digits=None)
         residual = Residual(problem, budget)
-        reducing = options if preprocess else None
         if external:
             reduce_for_other_counter(residual, reducing, budget)
             tally, exact = external.count(residual, budget)
@@ -147,6 +165,15 @@ def count(
     value = _value(tally, problem)
     promise = vars(guarantee) if guarantee and not exact else {}
     return Count(value, tally.satisfiable, problem.task, engine, exact, residual.size, **promise)
+
+
+def _check_proof(proof: object, search: SearchOptions, is_alone: bool) -> None:
+    if not isinstance(proof, str | os.PathLike) and not hasattr(proof, "write"):
+        raise InputError(f"proof must be a path or an open file, not {proof!r}")
+    if not is_alone:
+        raise InputError("proof cannot be combined with approx, a counter or a cluster")
+    if search.chosen_engine not in ("auto", "components"):
+        raise InputError(f"proof: the engine {search.chosen_engine} cannot log; components can")
 
 
 def _value(tally: Tally, problem: Problem) -> Weight | int:

@@ -21,12 +21,18 @@ def check_output(path: str, *inputs: str) -> None:
 def check_reduced_outputs(source: str, path: str, map_path: str | None, proof: str | None) -> None:
     """A reduced formula may replace its original, unless a proof needs that."""
     check_output(path, *([] if proof is None else [source]))
+    check_records(source, path, {"--map": map_path, "--proof": proof})
+
+
+def check_records(source: str, path: str, by_option: dict[str, str | None]) -> None:
+    """For the files that are written beside the result."""
+    need = "each need a file of their own" if len(by_option) > 1 else "needs a file of its own"
     taken = set() if path == "-" else {os.path.realpath(path)}
-    for name in (map_path, proof):
+    for name in by_option.values():
         if name is None:
             continue
         if name == "-" or (os.path.realpath(name) in taken and name != os.devnull):
-            raise InputError("--map and --proof each need a file of their own", name)
+            raise InputError(f"{' and '.join(by_option)} {need}", name)
         taken.add(os.path.realpath(name))
         check_output(name, source)
 

@@ -23,7 +23,7 @@ from counter.parts import Part, independent_parts
 from counter.tally import Estimated, Tally
 from preproc.options import Options
 
-_DECOMPOSITIONS = (
+DECOMPOSITIONS = (
     Row("greedy decomposition", On.LATEST, 32, partial(Decomposer, tries=[0]), 2_000_000),
     Row("short decompositions", On.LATEST, 1.2, partial(Decomposer, tries=[0.04, 0.4])),
     Row("long decomposition", On.FINAL, 0.1, partial(Decomposer, tries=[4])),
@@ -61,7 +61,7 @@ def rows_for(entries: Iterable[Entry], search: SearchOptions) -> list[Row]:
     second = [
         Entry(e.name, e.second_home, SECOND_SHARE, as_given=True) for e in first if e.second_home
     ]
-    trees = _DECOMPOSITIONS if any(entry.follows_trees for entry in first) else ()
+    trees = DECOMPOSITIONS if any(entry.follows_trees for entry in first) else ()
     return [*(engine_row(entry, search) for entry in first + second), *trees]
 
 

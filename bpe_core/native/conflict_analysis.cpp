@@ -112,6 +112,7 @@ ConflictAnalysis::Lesson ConflictAnalysis::learn(ClauseRef conflict) {
   const std::uint32_t glue = count_levels();
   const ClauseRef ref = propagator_.add_learnt(clause_, glue);
   propagator_.store().set_used(ref, true);
+  if (listener_ != nullptr) listener_->learnt(clause_);
   if (clause_.size() == 1) units_.push_back(ref);
   return {ref, clause_[0], level, glue};
 }
@@ -154,6 +155,7 @@ void ConflictAnalysis::reduce_if_due() {
     store.set_used(candidates[index], false);
     if (2 * index < candidates.size()) store.set_removed(candidates[index]);
   }
+  if (listener_ != nullptr) listener_->will_collect();
   propagator_.collect_learnt();
 
   units_.clear();

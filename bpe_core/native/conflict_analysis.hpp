@@ -16,6 +16,16 @@ class ConflictAnalysis {
 
   explicit ConflictAnalysis(Propagator& propagator, std::size_t learnt_limit = kDefaultLearntLimit);
 
+  class Listener {
+   public:
+    virtual ~Listener() = default;
+    virtual void learnt(Literals clause) = 0;
+    // The learnt clauses that are marked as removed are about to go.
+    virtual void will_collect() = 0;
+  };
+  // It hears of all but `forget`.
+  void report_to(Listener& listener) { listener_ = &listener; }
+
   struct Lesson {
     ClauseRef clause;  // kNoClause if the conflict rests on no decision of its level
     Lit asserted;
@@ -47,6 +57,7 @@ class ConflictAnalysis {
   void clear_marks();
 
   Propagator& propagator_;
+  Listener* listener_ = nullptr;
   Activity activity_;
   std::vector<Mark> marks_;
   std::vector<Var> marked_;

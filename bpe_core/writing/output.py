@@ -23,7 +23,7 @@ def write_chunks(target: Target, chunks: Iterable[bytes]) -> None:
         return
     stream: Any = target
     is_text = isinstance(stream, io.TextIOBase) or hasattr(stream, "encoding")
-    with _reporting(str(getattr(stream, "name", "<output>"))):
+    with _reporting(name if isinstance(name := getattr(stream, "name", None), str) else "<output>"):
         for chunk in chunks:
             stream.write(chunk.decode() if is_text else chunk)
         stream.flush()
@@ -51,6 +51,17 @@ def check_writable(path: str | os.PathLike[str]) -> None:
     if not _is_stream(name):
         with _reporting(name), _sibling(name):
             pass
+
+
+def scratch_file(folder: str | None) -> IO[bytes]:
+    """A file without a name: in the folder, or else where the system keeps such files."""
+    import tempfile
+
+    with suppress(OSError):
+        if folder and not folder.startswith(("/dev", "/proc")):
+            return tempfile.TemporaryFile(dir=folder)
+    with _reporting("a temporary file"):
+        return tempfile.TemporaryFile()
 
 
 def _is_stream(name: str) -> bool:

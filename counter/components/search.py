@@ -123,13 +123,14 @@ def lone_search(
     cache_bytes: int,
     budget: Budget,
     small: SmallLimits | None = None,
+    weights: list[int] | None = None,
 ) -> tuple[_native.SharedCount, _native.ComponentSearch]:
-    """An unweighted count with one search, which by default uses no bit sets."""
+    """A count with one search, by default without bit sets and without weights."""
     shared = _native.SharedCount(len(roles), _entropy(formula), cache_bytes, 1, 0)
     scores, learnt = priorities(tree, len(roles)), SearchLimits().learnt_clauses
     limits = (small or SmallLimits(variables=0)).native(cache_bytes)
     return shared, _native.ComponentSearch(
-        shared, formula, roles, [], [], scores, learnt, limits, budget.poll
+        shared, formula, roles, weights or [], [], scores, learnt, limits, budget.poll
     )
 
 

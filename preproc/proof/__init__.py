@@ -1,1 +1,1 @@
-"""The proof that preprocessing kept the count: its log, and an independent checker."""
+"""The proof that preprocessing kept the count, and the independent checker of certificates."""

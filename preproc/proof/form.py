@@ -1,14 +1,32 @@
 """What the writer and the checker of a proof agree on. docs/proofs.md describes the format."""
 
 import hashlib
+from typing import NamedTuple
 
 from bpe_core.arrays import distinct
 from bpe_core.complex_numbers import Complex, Weight
 from bpe_core.problem import Problem
 from bpe_core.rationals import format_fraction
 
-MAGIC = "bpe-proof"
+
+class Kind(NamedTuple):
+    noun: str
+    version: int
+    # How to check it, for one who has taken it for the other kind.
+    advice: str
+
+    @property
+    def magic(self) -> str:
+        return f"bpe-{self.noun}"
+
+    @property
+    def first_line(self) -> str:
+        return f"{self.magic} {self.version}"
+
+
 VERSION = 2
+PROOF = Kind("proof", VERSION, "it is checked against two formulas, IN and OUT")
+CERTIFICATE = Kind("certificate", 1, "it is checked against one formula, without OUT")
 
 
 def digest(problem: Problem, version: int) -> str:

@@ -1,7 +1,7 @@
 """Writes down every change to a residual as a step of a proof."""
 
 import copy
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -10,8 +10,10 @@ from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem
 from bpe_core.residual import Rule
-from preproc.output.reduced import Reduced
-from preproc.proof.form import MAGIC, VERSION, digest
+from preproc.proof.form import CERTIFICATE, PROOF, VERSION, digest
+
+if TYPE_CHECKING:
+    from preproc.output.reduced import Reduced
 
 
 class _ClauseSet:
@@ -39,7 +41,7 @@ class ProofLog:
     """A step is never cut short, so the log fits its residual whenever a limit ends the passes."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self._chunks = [f"{MAGIC} {VERSION}\n".encode()]
+        self._chunks: list[bytes] = []
         clauses = problem.clauses.normalized()
         budget.check()
         self._formula = _ClauseSet(clauses)
@@ -68,7 +70,18 @@ class ProofLog:
             clauses = self._formula.clauses
             self._formula = _ClauseSet(clauses.select(clauses.sizes > 1))
 
-    def finish(self, reduced: Reduced) -> bytes:
+    def finish(self, reduced: "Reduced") -> bytes:
         renaming = np.array(list(reduced._numbers.items()), dtype=np.int32).ravel()
         output = f"output {digest(reduced, VERSION)}\n".encode()
-        return b"".join([*self._chunks, _line("rename", renaming), output])
+        first = f"{PROOF.first_line}\n".encode()
+        return b"".join([first, *self._chunks, _line("rename", renaming), output])
+
+    def opening_of_certificate(self, problem: Problem, assumed: list[int]) -> list[bytes]:
+        """All lines up to those of the search."""
+        return [
+            f"{CERTIFICATE.first_line}\n".encode(),
+            _line("assume", np.array(assumed, dtype=np.int32)),
+            f"input {digest(problem, VERSION)}\n".encode(),
+            *self._chunks,
+            b"search\n",
+        ]

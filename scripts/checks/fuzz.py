@@ -19,6 +19,7 @@ import click
 
 import bpe
 from scripts.generators.random_problems import random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
 
 _WORDS = (
     *b"0 -0 1 -1 2 7 - + . / e 1e9 1/0 2** 2147483647 2147483648 -2147483648 4294967297".split(),
@@ -101,9 +102,11 @@ def _use_circuit(data: bytes, variables: int | None = None) -> None:
     compiled = bpe.load(io.BytesIO(data), variables=variables)
     if compiled._problem.num_variables <= _MOST_VARIABLES and compiled.count().value:
         compiled.marginals()
+        compiled.marginals(digits=17)
         compiled.write(io.BytesIO())
         with suppress(bpe.InputError):  # Weights may be negative.
             list(compiled.sample(2))
+            compiled.best(2)
 
 
 def _use_neighbours(data: bytes) -> None:
@@ -134,6 +137,14 @@ def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
     compiled.save(saved)
     compiled.write(nnf)
 
+    certificate = io.BytesIO()
+    dense = bpe.Problem(uniform_cnf(16, 50).clauses, show=range(1, 8), weights={1: -2, -1: 3})
+    certified = bpe.count(dense, preprocess=False, proof=certificate).value
+
+    def use_certificate(data: bytes) -> None:
+        verdict = bpe.verify(dense, proof=data)
+        assert verdict.count is None or verdict.count.value == certified
+
     def use_resealed(body: bytes) -> None:
         """With a right checksum, so that what lies behind it is reached."""
         _use_circuit(body + hashlib.sha256(body).digest())
@@ -152,6 +163,7 @@ def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
         **{name: (sample, _use_formula) for name, sample in _SAMPLES.items()},
         "map": (record.getvalue(), lambda data: first_lifted(data, lines)),
         "models": (lines, lambda data: first_lifted(record.getvalue(), data)),
+        "certificate": (certificate.getvalue(), use_certificate),
         "proof": (
             reduced.proof or b"",
             lambda data: bpe.verify(problem, reduced, io.BytesIO(data)),

@@ -20,8 +20,8 @@ from bpe.cli.options import (
     search_options,
     variables_option,
 )
-from bpe.cli.outputs import check_output
-from bpe.cli.session import Session, with_session
+from bpe.cli.outputs import check_output, check_records
+from bpe.cli.session import PATH, Session, with_session
 from bpe_core.errors import LimitError, OutputError, TimeLimitError
 
 
@@ -35,6 +35,7 @@ from bpe_core.errors import LimitError, OutputError, TimeLimitError
 @output_option
 @click.option("--exact", is_flag=True, help="Print a weighted count as a fraction.")
 @json_option
+@click.option("--proof", type=PATH, metavar="FILE", help="Write a certificate for 'verify'.")
 @estimate_options
 @search_options
 @click.option(
@@ -69,6 +70,7 @@ def count(
     from bpe.api.printing import counts as report
 
     check_output(path, session.source)
+    check_records(session.source, path, {"--proof": options["proof"]})
     budget, task = session.budget, None
     session.farewell = lambda: report.unknown(task, as_json, budget.elapsed)
     options["trace"] = session.display.trace if options["trace"] else None
@@ -81,7 +83,11 @@ def count(
     except (LimitError, Interrupted) as error:
         with suppress(OutputError):  # Never to OUT, which may hold an earlier answer.
             session.print(session.farewell())
-        if isinstance(error, TimeLimitError) and task and not options["approx"]:
+        if (
+            isinstance(error, TimeLimitError)
+            and task
+            and not (options["approx"] or options["proof"])
+        ):
             raise TimeLimitError(f"{error}; --approx may give an estimate") from None
         raise
     if exact and result.engine == "external" and "w" in result.task:

@@ -64,6 +64,12 @@ void bind_component_search(nb::module_& module) {
           nb::keep_alive<1, 2>())
       .def("run", &ComponentSearch::run, nb::call_guard<nb::gil_scoped_release>())
       .def("start_recording", &ComponentSearch::start_recording)
+      .def("start_logging", &ComponentSearch::start_logging)
+      .def("take_log",
+           [](ComponentSearch& self) {
+             const std::string text = self.logbook() == nullptr ? "" : self.logbook()->take_text();
+             return nb::bytes(text.data(), text.size());
+           })
       .def("take_dnnf",
            [](ComponentSearch& self) {
              if (self.recorded() == nullptr) throw std::invalid_argument("nothing was recorded");

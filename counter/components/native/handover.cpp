@@ -28,8 +28,8 @@ bool ComponentSearch::has_few_clauses(const Component& part) const {
   const auto is_plain = [&](Var var) {
     return roles_[var] != Role::kHidden && weights_.plain(var);
   };
-  return !recorder_ && part.variables.size() >= kVariablesPerLongClause * clauses && clauses < 32 &&
-         part.variables.size() <= kMostSubsetSteps >> clauses &&
+  return !recorder_ && !logbook_ && part.variables.size() >= kVariablesPerLongClause * clauses &&
+         clauses < 32 && part.variables.size() <= kMostSubsetSteps >> clauses &&
          std::ranges::all_of(splitter_.variables(part), is_plain);
 }
 

@@ -9,6 +9,11 @@ void ComponentSearch::start_recording() {
   recorder_->open_branch();
 }
 
+void ComponentSearch::start_logging() {
+  logbook_ = std::make_unique<Logbook>(propagator_);
+  analysis_.report_to(*logbook_);
+}
+
 // Hidden literals, whether implied or pure, leave the projection as it is, and so leave no trace.
 void ComponentSearch::record_outside(std::span<const Var> outside) {
   for (const Var var : outside) {

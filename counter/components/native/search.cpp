@@ -128,6 +128,7 @@ void ComponentSearch::enter(const Component& component) {
 
 void ComponentSearch::open_branch(Frame& frame) {
   if (recorder_) recorder_->open_branch();
+  if (logbook_) logbook_->open_branch(frame.decision, frame.last_branch);
   propagator_.decide(frame.decision);
   const ConflictAnalysis::Lesson& lesson = frame.lesson;
   if (lesson.clause != kNoClause && !propagator_.assigned(lesson.asserted.var())) {
@@ -165,6 +166,7 @@ bool ComponentSearch::assign_pure_literals(Frame& frame) {
     if (roles_[var] != Role::kHidden || propagator_.assigned(var)) continue;
     const bool negative = splitter_.frequency(Lit(var, true)) != 0;
     if (negative == (splitter_.frequency(Lit(var, false)) != 0)) continue;
+    if (logbook_) logbook_->state_pure(Lit(var, negative));
     propagator_.decide(Lit(var, negative));
     if (propagator_.propagate() == kNoClause) continue;
     frame.stage = Stage::kRefuted;
@@ -175,6 +177,7 @@ bool ComponentSearch::assign_pure_literals(Frame& frame) {
 
 void ComponentSearch::split(Frame& frame) {
   const std::span<const Var> outside = splitter_.split(frame.component, parts_);
+  if (logbook_) logbook_->state_implied(outside);
   if (has_hidden_ && assign_pure_literals(frame)) {
     parts_.resize(frame.first_part);
     return;
@@ -223,6 +226,7 @@ bool ComponentSearch::take_known(const Component& part, Frame& frame) {
 void ComponentSearch::prove_parts(Frame& frame) {
   for (; parts_.size() > frame.first_part && !parts_.back().has_support; parts_.pop_back()) {
     if (!prove(parts_.back(), frame)) return;
+    if (logbook_) logbook_->state_witness(splitter_.variables(parts_.back()), witness_);
     all_.as_real() = 1;
     shared_->cache().store(parts_.back().key, all_);
   }
@@ -242,7 +246,7 @@ bool ComponentSearch::prove(Component& part, Frame& frame) {
   propagator_.backtrack(propagator_.level() - 1);
   if (answer == Answer::kUnsatisfiable) frame.stage = Stage::kRefuted;
   part.witnessed = answer == Answer::kSatisfiable;
-  if (part.witnessed && part.has_support) keep_witness(part);
+  if (part.witnessed && (part.has_support || logbook_)) keep_witness(part);
   return part.witnessed;
 }
 
@@ -293,6 +297,7 @@ void ComponentSearch::close_branch(Frame& frame) {
     frame.total.satisfiable = true;
   }
   if (recorder_) recorder_->close_branch(satisfiable);
+  if (logbook_) logbook_->close_branch(satisfiable);
   parts_.resize(frame.first_part);
   propagator_.backtrack(frame.level);
   if (!frame.last_branch) {

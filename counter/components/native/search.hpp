@@ -25,6 +25,7 @@
 #include "bpe_core/native/propagator.hpp"
 #include "bpe_core/native/sat_search.hpp"
 #include "counter/components/native/gaussian.hpp"
+#include "counter/components/native/logbook.hpp"
 #include "counter/components/native/recorder.hpp"
 #include "counter/components/native/shared_count.hpp"
 #include "counter/components/native/small/search.hpp"
@@ -50,6 +51,11 @@ class ComponentSearch {
   void start_recording();
   // The circuit so far; null unless it is being recorded.
   Dnnf* recorded() { return recorder_ ? &recorder_->dnnf() : nullptr; }
+
+  // Before any `run`, on the only search of its count, which must have no search on bit sets.
+  void start_logging();
+  // Null unless it logs.
+  Logbook* logbook() { return logbook_.get(); }
 
   struct Fork {
     Var variable;
@@ -138,6 +144,7 @@ class ComponentSearch {
   std::uint64_t decisions_ = 0;
   std::uint64_t cache_hits_ = 0;
   std::unique_ptr<DnnfRecorder> recorder_;
+  std::unique_ptr<Logbook> logbook_;
 
   small::Search small_;
   small::Task small_task_;

@@ -1,0 +1,286 @@
+"""Certificates of counts hold, and damaged or forged ones do not."""
+
+import io
+import pickle
+from collections import Counter
+from fractions import Fraction
+from random import Random
+
+import pytest
+
+import bpe
+from bpe.plans import certifying
+from bpe.plans.plan import On
+from counter.components import records, search
+from preproc.proof.form import digest
+from scripts.generators.pigeonhole import pigeonhole
+from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.uniform_cnf import uniform_cnf
+from scripts.oracles import brute_force
+from tests.support import GATE, hard_to_count, parse, run_bpe
+
+# For `GATE` under the assumption 1. It must stay readable.
+VERSION_1 = b"""bpe-certificate 1
+assume 1 0
+input febd8771ab41d4e0902372e8a4a21dddd0899c65a7bce1da2819baed1f815ac3
+rewrite
++ -2 3 0
+- 1 -3 0
+- -1 -2 3 0
+fix 1 0
+search
+b -2 0
+i 3 -1 0
+e
+i 1 0
+e
+e
+end
+"""
+
+
+def certify(problem, **options):
+    file = io.BytesIO()
+    return bpe.count(problem, proof=file, jobs=1, **options), file.getvalue()
+
+
+def forged(problem, lines):
+    """A certificate with a right opening and these lines, which are parted by commas."""
+    opening = f"bpe-certificate 1\nassume 0\ninput {digest(problem, 2)}\n"
+    return (opening + "\n".join(map(str.strip, lines.split(","))) + "\nend\n").encode()
+
+
+def projected(variables, clauses, seed):
+    rng = Random(seed)
+    show = rng.sample(range(1, variables + 1), variables // 2)
+    weights = {sign * v: Fraction(rng.randint(-2, 5), 3) for v in show for sign in (1, -1)}
+    return bpe.Problem(
+        uniform_cnf(variables, clauses, seed).clauses, variables, show=show, weights=weights
+    )
+
+
+@pytest.fixture
+def after_all_passes(monkeypatch):
+    real = certifying.Row
+    monkeypatch.setattr(certifying, "Row", lambda name, _, *rest: real(name, On.FINAL, *rest))
+
+
+@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("way", ["at once", "no preprocessing", "all passes", "paper"])
+def test_checker_computes_the_count_of_brute_force(request, task, way):
+    if way in ("all passes", "paper"):
+        request.getfixturevalue("after_all_passes")
+    options = {"no preprocessing": {"preprocess": False}, "paper": {"preset": "paper"}}.get(way, {})
+    for seed in range(25):
+        problem, assume = random_problem(seed, task), [-1] * (seed % 3 == 0)
+        count, certificate = certify(problem, assume=assume, **options)
+        verdict, asked = bpe.verify(problem, proof=certificate), problem.assuming(assume)
+        assert verdict, (seed, verdict.reason)
+        assert verdict.count.value == count.value == brute_force.count(asked), seed
+        assert verdict.count.satisfiable == count.satisfiable == bool(brute_force.models(asked))
+        assert (type(verdict.count.value), verdict.assumed) == (type(count.value), tuple(assume))
+
+
+@pytest.mark.parametrize("preprocess", [True, False])
+def test_long_searches_use_every_rule(monkeypatch, after_all_passes, preprocess):
+    few_lemmas = search.SearchLimits(learnt_clauses=10)
+    monkeypatch.setattr(search, "SearchLimits", lambda **limits: few_lemmas._replace(**limits))
+    problems = [projected(*size, seed) for size in ((40, 90), (70, 270)) for seed in range(4)]
+    problems += [uniform_cnf(90, 370, 2), pigeonhole(6), random_problem(1, "pwmc", 80)]
+    rules = Counter()
+    for problem in problems:
+        count, certificate = certify(problem, preprocess=preprocess)
+        verdict = bpe.verify(problem, certificate)
+        assert verdict, verdict.reason
+        assert verdict.count.value == count.value == bpe.count(problem).value
+        rules.update(line[:1] for line in certificate.partition(b"\nsearch\n")[2].splitlines())
+    assert set(rules) == {b"l", b"d", b"i", b"p", b"w", b"b", b"e", b"x"}
+
+
+def mutated(rng, lines, variables):
+    lines, at = list(lines), rng.randrange(3, len(lines))
+    words = lines[at].split()
+    kind = rng.randrange(7)
+    if kind == 0:
+        del lines[at : at + rng.randint(1, 4)]
+    elif kind == 1:
+        lines.insert(at, rng.choice(lines[3:]))
+    elif kind == 2:
+        lines[at] = b" ".join([rng.choice(b"b i p w l e x".split()), *words[1:]])
+    elif kind == 3 or len(words) < 3:
+        lines[at : at + 2] = lines[at : at + 2][::-1]
+    else:
+        place = rng.randrange(1, len(words) - 1)
+        others = ([], [-int(words[place])], [rng.choice((1, -1)) * rng.randint(1, variables)])
+        words[place : place + 1] = [b"%d" % x for x in others[kind - 4]]
+        lines[at] = b" ".join(words)
+    return lines
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_mutated_certificate_is_refused_or_gives_the_right_count(task):
+    outcomes = Counter()
+    for seed in range(14):
+        problem, rng = random_problem(seed, task), Random(seed)
+        if seed % 2:
+            show = range(1, 7) if task[0] == "p" else None
+            problem = bpe.Problem(uniform_cnf(12, 30 + seed, seed).clauses, 12, show=show)
+        expected = brute_force.count(problem), bool(brute_force.models(problem))
+        lines = certify(problem, preprocess=seed % 4 == 0)[1].splitlines()
+        for _ in range(60):
+            verdict = bpe.verify(problem, b"\n".join(mutated(rng, lines, problem.num_variables)))
+            assert not verdict or (verdict.count.value, verdict.count.satisfiable) == expected
+            outcomes[verdict.verified] += 1
+    assert outcomes[False] > outcomes[True] > 0
+
+
+def test_every_truncation_is_refused():
+    certificate = certify(problem := projected(10, 25, 1))[1]
+    for length in range(len(certificate) - 1):
+        try:
+            assert not bpe.verify(problem, certificate[:length]), length
+        except bpe.InputError:
+            assert length < len("bpe-certificate 1")
+
+
+CHAIN = bpe.Problem([[1, 2], [2, 3], [3, 4], [4, 5]])
+TWO = bpe.Problem([[1, 2], [2, 3], [4, 5], [5, 6], [4, 6]])
+SHORTENED = bpe.Problem([[1, 2, 3], [-1, -2, -3], [2, 3, 4], [-2, -3, -4]])
+HIDING = bpe.Problem([[1, 2], [-1, -2], [3, 4], [-3, 4], [2, 3]], show=[4])
+CORNERED = bpe.Problem([[1, 2], [2, 3], [4, 5], [4, -5], [-4, 5], [-4, -5]])
+
+
+@pytest.mark.parametrize(
+    ("problem", "lines", "cause"),
+    [
+        # A split whose parts share a variable.
+        (CHAIN, "search, b 3 0, e, i 2 4 0, e, b 4 0", "belongs to another component"),
+        (TWO, "search, b 2 0, b 4 0", "belongs to another component"),
+        # A cache hit on another component: with other variables, or with other clauses.
+        (TWO, "search, b 2 0, e, i 1 3 0, e, e", "has not been counted before"),
+        (SHORTENED, "search, b 1 0, b 2 0, i -3 0, e, e, e, e", "has not been counted before"),
+        (CHAIN, "search, l 1 3 0", "lemma does not follow"),
+        (CORNERED, "search, l 4 0, d 2 0", "no such lemma"),
+        (CHAIN, "search, b 1 0, i 2 0", "literal does not follow"),
+        (CHAIN, "search, b 1 0, x", "finds no conflict"),
+        (CHAIN, "search, b -1 0, b -2 0, e", "has no model"),
+        (HIDING, "search, b 4 0, w 1 2 3 0", "leaves a clause unsatisfied"),
+        (HIDING, "search, b 4 0, w 1 -1 2 -2 0", "repeats a variable"),
+        (CHAIN, "search, w 1 2 3 4 5 0", "needs a count"),
+        (CHAIN, "search, p 1 0", "counted variable cannot"),
+        (HIDING, "search, p 1 0", "not pure"),
+        (HIDING, "search, b 1 0", "counted or defined"),
+        (HIDING, "define 1 0, search", "not defined"),
+        # Beside a component without a model, lemmas make another's count too low.
+        (CORNERED, "search, l 4 0, b 2 0, e, x, x", "cannot be refuted"),
+        (CORNERED, "search, b 2 0, e, i 1 3 0, e, b 4 0, x, x, e", "has no model"),
+        (CHAIN, "search, b 6 0", "no such variable"),
+        (CHAIN, "search, b -9223372036854775808 0", "no such variable"),
+        (CHAIN, "search, b 1 2 0", "no step"),
+        (CHAIN, "search, b 1", "closing 0"),
+        (CHAIN, "search, b 3 0", "just after the last branch"),
+        (CHAIN, "rename 1 1 0, search", "only a proof of preprocessing"),
+    ],
+)
+def test_forged_step_is_named(problem, lines, cause):
+    verdict = bpe.verify(problem, forged(problem, lines))
+    assert not verdict
+    assert cause in verdict.reason
+    assert "line " in verdict.reason
+
+
+def test_certificate_written_by_hand_holds():
+    verdict = bpe.verify(CHAIN, forged(CHAIN, "search, b 3 0, e, i 2 4 0, e, e"))
+    assert pickle.loads(pickle.dumps(verdict)).count.value == 13
+    assert bpe.verify(parse(GATE), VERSION_1).count.value == 3
+
+
+@pytest.mark.parametrize("fault", ["colliding keys", "a lost clause", "a wrong role"])
+def test_search_with_a_planted_fault_is_caught(monkeypatch, fault):
+    real = search.lone_search
+
+    def faulty(formula, roles, *rest):
+        literals, offsets, total = formula
+        if fault == "a lost clause":
+            return real((literals, offsets[:-1], total), roles, *rest)
+        return real(formula, roles.clip(1) if fault == "a wrong role" else roles, *rest)
+
+    problems = [projected(14, 32, seed) for seed in range(12)]
+    monkeypatch.setattr("counter.components.lone.lone_search", faulty)
+    if fault == "colliding keys":
+        entropy = search._entropy
+        monkeypatch.setattr(search, "_entropy", lambda formula: entropy(formula) % 2)
+    wrong = 0
+    for problem in problems:
+        count, certificate = certify(problem, preprocess=False)
+        verdict, expected = bpe.verify(problem, certificate), brute_force.count(problem)
+        assert not verdict or verdict.count.value == expected
+        wrong += count.value != expected and not verdict
+    assert wrong
+
+
+def test_misapplied_certificate_is_refused():
+    problem = parse(GATE)
+    certificate = certify(problem, assume=[1])[1]
+    others = [parse(GATE, show=[1, 2]), parse(GATE + "c p weight 2 0.3 0\n"), problem.assuming([2])]
+    assert all("another formula" in bpe.verify(other, certificate).reason for other in others)
+    assert bpe.verify(problem, certificate, assume=[1])
+    assert "other assumptions" in bpe.verify(problem, certificate, assume=[]).reason
+    reduced = bpe.preprocess(problem, proof=True)
+    with pytest.raises(bpe.InputError, match="is a certificate, not a proof"):
+        bpe.verify(problem, reduced, certificate)
+    with pytest.raises(bpe.InputError, match="is a proof, not a certificate"):
+        bpe.verify(problem, reduced.proof)
+    with pytest.raises(bpe.InputError, match="later release"):
+        bpe.verify(problem, certificate.replace(b"certificate 1", b"certificate 2"))
+    for arguments in ((), (reduced,)):
+        with pytest.raises(bpe.InputError, match="verify needs"):
+            bpe.verify(problem, *arguments)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"approx": True}, {"counter": "true"}, {"engine": "tables"}, {"proof": True}],
+    ids=str,
+)
+def test_what_cannot_log_is_refused(options):
+    with pytest.raises(bpe.InputError, match="proof"):
+        bpe.count([[1, 2]], **{"proof": io.BytesIO(), **options})
+
+
+def test_circuits_and_complex_weights_are_refused():
+    for subject in (bpe.compile([[1, 2]]), bpe.Problem([[1, 2]], weights={1: 1j})):
+        with pytest.raises(bpe.InputError, match="certificate"):
+            certify(subject)
+
+
+def test_limit_leaves_the_old_file_and_no_other(monkeypatch, tmp_path):
+    logs, real = [], records.scratch_file
+    monkeypatch.setattr(records, "scratch_file", lambda f: logs.append(real(f)) or logs[-1])
+    (path := tmp_path / "certificate").write_text("old")
+    with pytest.raises(bpe.TimeLimitError):
+        bpe.count(hard_to_count(), proof=path, preprocess=False, timeout=0.5)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+    assert logs
+    assert all(log.closed for log in logs)
+
+
+def test_checker_keeps_its_time_limit():
+    problem = bpe.Problem([[-v, v + 1] for v in range(1, 30_000)])
+    lemmas = "".join(f", l -1 30000 0, d {n} 0" for n in range(1, 100_000))
+    with pytest.raises(bpe.TimeLimitError):
+        bpe.verify(problem, forged(problem, f"search{lemmas}"), timeout=1)
+
+
+@pytest.mark.parametrize("name", ["certificate", "certificate.xz"])
+def test_commands_write_and_check_it(tmp_path, name):
+    (source := tmp_path / "in.cnf").write_text(GATE + "c p weight 2 -0.3 0\nc p weight -2 2 0\n")
+    path = tmp_path / name
+    counted = run_bpe("count", source, "--assume", 1, "--proof", path, "-v")
+    assert "only components can log" in counted.stderr
+    assert path.read_bytes().startswith(b"bpe-certificate 1\n") == (name == "certificate")
+    run = run_bpe("verify", source, "--proof", path)
+    assert run.stdout == f"s VERIFIED\nc o the count is under the assumptions 1\n{counted.stdout}"
+    run = run_bpe("verify", source, "--proof", path, "--assume", -1)
+    assert (run.returncode, run.stdout.splitlines()[0]) == (1, "s NOT VERIFIED")
+    assert run_bpe("count", source, "--proof", source).returncode == 2
