@@ -12,7 +12,11 @@ import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from functools import reduce
+from operator import mul
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -20,7 +24,7 @@ from scripts.figures.tables import pyagrum_inference
 
 _COUNTED_WITHIN = 3
 _QUESTIONS = (("marginals",), ("sample", "-n", "10"), ("best",))
-# pyAgrum runs out of memory on it.
+# pyAgrum does not end on it.
 _TOO_WIDE = "link"
 
 
@@ -59,38 +63,52 @@ def question_rows(files: list[Path], at_once: int) -> Iterator[str]:
         yield f"| `{' '.join(question)}` | {len(rows) - len(missed)} | {median:.2f} | {names} |"
 
 
+def _log_of_largest_joint(network: Any, inference: Any) -> float:
+    """By pyAgrum's tensors. Its own `mpe` fails on these networks, with "Empty tensor"."""
+    import pyagrum
+
+    log = 0.0
+    names = {node: network.variable(node).name() for node in network.nodes()}
+    tables = [network.cpt(node) for node in names]
+    tables += [inference.posterior(node) for node in inference.hardEvidenceNodes()]
+    generator: Any = pyagrum.JunctionTreeGenerator
+    for name in map(names.__getitem__, generator().eliminationOrder(network)):
+        own = [table for table in tables if name in table.names]
+        tables = [table for table in tables if name not in table.names]
+        product = reduce(mul, own)
+        log += math.log10(largest := product.max())
+        if product.nbrDim() > 1:
+            tables.append(product.maxOut([name]).scale(1 / largest))
+    return log
+
+
 def network_rows(networks: list[Path]) -> Iterator[str]:
-    yield "| Seconds | `marginals` | pyAgrum | `best` | pyAgrum's `mpe` |\n|---|---|---|---|---|"
+    yield "| Seconds | `marginals` | pyAgrum's posteriors | `best` |\n|---|---|---|---|"
     logs = []
     for network in networks:
         name = network.name.removesuffix(".bif.xz")
         cnf = network.with_name(f"{name}.cnf.xz")
-        (ours, shares), (our_best, best) = (
+        (ours, shares), (ranking, best) = (
             timed(cnf, 100, x, "--json") for x in ("marginals", "best")
         )
         if name == _TOO_WIDE:
-            yield f"| `{name}` | {ours:.2f} | | {our_best:.2f} | |"
+            yield f"| `{name}` | {ours:.2f} | | {ranking:.2f} |"
             continue
-        inference, started = pyagrum_inference(network, cnf)
-        inference.makeInference()
-        nodes = sorted(inference.BN().nodes())
+        loaded, inference, started = pyagrum_inference(network, cnf)
+        nodes = sorted(loaded.nodes())
         posteriors = [share for node in nodes for share in inference.posterior(node).tolist()]
         theirs = time.monotonic() - started
         for expected, share in zip(
             posteriors, json.loads(shares)["marginals"].values(), strict=False
         ):
             assert math.isclose(float(share), expected, rel_tol=1e-4, abs_tol=1e-6), name
-        inference, started = pyagrum_inference(network, cnf)
-        explanation = inference.mpe()
-        their_best = time.monotonic() - started
-        mantissa, exponent = json.loads(best)["best"][0]["weight"].split("e")
-        weight = math.log2(float(mantissa)) + int(exponent) * math.log2(10)
+        weight = Decimal(json.loads(best)["best"][0]["weight"])
         assert math.isclose(
-            weight, inference.BN().log2JointProbability(explanation), abs_tol=1e-3
+            weight.log10(), _log_of_largest_joint(loaded, inference), abs_tol=1e-4
         ), name
         logs.append(math.log((1 + ours) / (1 + theirs)))
-        yield f"| `{name}` | {ours:.2f} | {theirs:.2f} | {our_best:.2f} | {their_best:.2f} |"
-    yield f"| Ratio | {math.exp(statistics.mean(logs)):.2f} | 1 | | |"
+        yield f"| `{name}` | {ours:.2f} | {theirs:.2f} | {ranking:.2f} |"
+    yield f"| Ratio | {math.exp(statistics.mean(logs)):.2f} | 1 | |"
 
 
 @click.command(help=__doc__)

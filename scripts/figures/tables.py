@@ -71,8 +71,8 @@ def kernel_rows() -> Iterator[str]:
         yield f"| `numpy.einsum`, optimize={by_blas} | {side**3 / seconds / 1e6:,.0f} | |"
 
 
-def pyagrum_inference(network: Path, cnf: Path) -> tuple[Any, float]:
-    """With the evidence, which is the CNF's positive units; and the time when loading began."""
+def pyagrum_inference(network: Path, cnf: Path) -> tuple[Any, Any, float]:
+    """The network, its inference under the CNF's positive units, and when loading began."""
     import pyagrum
 
     units = {clause[0] for clause in bpe.read(cnf).clauses if len(clause) == 1}
@@ -86,7 +86,7 @@ def pyagrum_inference(network: Path, cnf: Path) -> tuple[Any, float]:
     inference = pyagrum.LazyPropagation(loaded)  # type: ignore[no-untyped-call, unused-ignore]
     inference.setNumberOfThreads(1)
     inference.setEvidence(dict(state for v, state in enumerate(states, 1) if v in units))
-    return inference, started
+    return loaded, inference, started
 
 
 def network_rows(field: Path) -> Iterator[str]:
@@ -98,7 +98,7 @@ def network_rows(field: Path) -> Iterator[str]:
         count, seconds = timed_count(cnf)
         other = "over 100"
         if name != "link":
-            inference, started = pyagrum_inference(field / "beliefs" / f"{name}.bif.xz", cnf)
+            _, inference, started = pyagrum_inference(field / "beliefs" / f"{name}.bif.xz", cnf)
             expected, peer_seconds = inference.evidenceProbability(), time.monotonic() - started
             assert math.isclose(float(count), expected, rel_tol=1e-4), cnf
             other = f"{peer_seconds:.2f}"
