@@ -38,7 +38,7 @@ class Engine(Method[Result]):
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         self.part, self.residual, self.options, self.budget = part, part.residual, options, budget
-        self.question, self.only_counts = options.question, options.question is COUNT
+        self.question, self.only_counts = options.question or COUNT, options.question is None
 
     @property
     def error_bits(self) -> float:

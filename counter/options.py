@@ -3,10 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 from bpe_core.errors import InputError
 from counter.catalog import ENGINES, TRACING_ENGINES
-from counter.question import COUNT, Question
+
+if TYPE_CHECKING:
+    from counter.question import Question
 
 # In rising strength.
 ENTAILMENTS = ("syntactic", "polynomial", "sat", "forall-exists")
@@ -27,7 +30,8 @@ class SearchOptions:
     shrink: bool = True
     # Of the count, only so many need be right. `None` asks for all.
     digits: int | None = None
-    question: Question = COUNT
+    # In place of the count.
+    question: "Question | None" = None
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:

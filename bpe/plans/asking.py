@@ -1,6 +1,7 @@
 """What the plans of marginals, samples and best models share: the rows of the count."""
 
 from collections.abc import Iterable
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from bpe.plans.preprocessing import preprocessing
 from bpe_core.arrays import Ints
 from bpe_core.budget import Budget
 from bpe_core.errors import MemoryLimitError
+from bpe_core.portions import paced
 from bpe_core.residual import Residual
 from bpe_core.scheduling.method import Method, SittingOut
 from counter.catalog import CATALOG
@@ -88,6 +90,7 @@ class Findings(NamedTuple):
         return np.concatenate((self.outside.originals[:0], *self.outside.free))
 
     def free_models(self, question: Question, budget: Budget) -> Models:
-        pairs = [*weight_pairs(self.outside, self.free), *[None] * self.outside.num_unused]
+        unused = paced(repeat(None, self.outside.num_unused), budget)
+        pairs = [*weight_pairs(self.outside, self.free), *unused]
         descent = way_down(Dnnf.true(), pairs, question.purpose, budget)
         return Models(descent, np.append(self.free, self.outside.unused()))

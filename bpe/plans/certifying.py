@@ -25,7 +25,7 @@ _BYTES_PER_CHUNK = 2**20
 def certified_count(
     problem: Problem, assumed: list[int], options: Options | None, target: Target, budget: Budget
 ) -> tuple[Tally, Residual]:
-    """With what preprocessing has left. The problem has the `assumed` literals among its clauses."""
+    """With what preprocessing has left. The `assumed` literals are clauses of the problem."""
     folder = None
     if isinstance(target, str | os.PathLike):
         check_writable(target)

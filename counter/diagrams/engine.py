@@ -26,6 +26,8 @@ _FIRST_PATIENCE = 10_000_000
 _LEAST_PART = 0.02
 # The cheap eliminations come first, so the rest is taken to go this many times as slowly.
 _SLOWING = 3
+# For marginals, against the way there. Past that it cannot tell: slopes may be far larger.
+_COST_OF_WAY_BACK = 3
 _NO_LIMIT = 2**62
 # Of the spare memory, what the diagrams may take. A search may be running beside them.
 _MEMORY_SHARE_BESIDE, _MEMORY_SHARE_ALONE = 0.15, 0.7
@@ -75,10 +77,8 @@ class Diagrams(Engine):
             return None
         if self.question.is_for_marginals:
             self._wanted = self.question.wanted(self.residual)[self._order]
-            self._back, self._forecast = (
-                _native.PassBack(self._kernel, self._wanted),
-                self._kernel.ticks,
-            )
+            self._back = _native.PassBack(self._kernel, self._wanted)
+            self._expected_end = (1 + _COST_OF_WAY_BACK) * self._kernel.ticks
             return None
         if not self.only_counts:
             variables = self.residual.originals * self.residual.support
@@ -103,8 +103,7 @@ class Diagrams(Engine):
         self.budget.progress.work(f"{back.steps_left:,} steps left")
         if halt is _native.Halt.NONE:
             return Shares.of(self.residual.originals[self._order][self._wanted], back.shares())
-        # It is taken to need as much again as it has had.
-        self._forecast = kernel.ticks
+        self._forecast = left if (left := self._expected_end - kernel.ticks) > 0 else None
         if halt is _native.Halt.ROOM:
             self._kernel, self._back, self._forecast = None, None, math.inf
         return None
@@ -138,6 +137,8 @@ class Diagrams(Engine):
                 return False
             pace = spent / max(1, (steps - kernel.steps_left) * goes_on)
             self._forecast = _SLOWING * pace * kernel.steps_left
+            if self.question.is_for_marginals:
+                self._forecast += _COST_OF_WAY_BACK * (kernel.ticks + self._forecast)
             if not goes_on:
                 self._patience *= 2
                 return False

@@ -49,7 +49,8 @@ class _Text:
         self.line = 0
 
     def lines_before_search(self) -> Iterator[tuple[int, bytes]]:
-        for self._piece in map(io.BytesIO, self._pieces):
+        for piece in self._pieces:
+            self._piece = io.BytesIO(piece)
             for line in self._piece:
                 self.line += 1
                 if line.strip() == b"search":
@@ -74,7 +75,8 @@ def _replay(state: State, text: _Text, budget: Budget) -> tuple[Fraction, bool]:
     """The count of the clauses. The search numbers their variables from 1, in order."""
     left = sorted({abs(literal) for clause in state.formula for literal in clause})
     numbers = {sign * old: sign * new for new, old in enumerate(left, 1) for sign in (1, -1)}
-    clauses = [[numbers[literal] for literal in clause] for clause in state.formula]
+    binding = (clause for clause in state.formula if not any(-x in clause for x in clause))
+    clauses = [[numbers[literal] for literal in clause] for clause in binding]
     variables, scales = [], []
     for variable in left:
         # Each model has one of the two weights, so their common denominator can be taken out.

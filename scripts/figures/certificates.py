@@ -46,7 +46,8 @@ def _run(limit: float, *arguments: str | Path) -> Run:
         assert child.stdout is not None
         lines = child.stdout.read()
         _, status, usage = os.wait4(child.pid, 0)
-    assert (code := os.waitstatus_to_exitcode(status)) in (0, 3), (arguments, lines)
+    code = os.waitstatus_to_exitcode(status)
+    assert code in (0, 3), (arguments, lines)
     return Run() if code else Run(time.monotonic() - started, lines, usage.ru_maxrss / 1024)
 
 

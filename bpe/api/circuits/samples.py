@@ -10,7 +10,7 @@ from bpe_core.errors import InputError
 
 def checked_total(n: int) -> int:
     if not isinstance(n, int | np.integer) or not 0 <= n < 2**63:
-        raise InputError(f"n must be a whole number from 0, not {n!r}")
+        raise InputError(f"n must be a whole number from 0 to 2**63 - 1, not {n!r}")
     return int(n)
 
 

@@ -39,7 +39,10 @@ def best(
     no_preprocess: bool,
     variables: int | None,
 ) -> None:
-    """Print the heaviest models, such as the likeliest cause of a failure."""
+    """Print the heaviest models.
+
+    Under probabilities the first is the likeliest explanation, such as the cause of a failure.
+    """
     import json
 
     from bpe.api.load import problem_of
@@ -61,6 +64,6 @@ def best(
     else:
         session.print(best_lines(found, problem, numbers, exact), path)
     if len(found) < total:
-        session.display.summary(f"there is no further model than these {len(found):,}")
+        session.display.summary(f"there is no further model: {len(found):,} in all")
     if not problem._is_weighted:
         session.display.summary("IN has no weights, so any model is as heavy as any other")

@@ -34,9 +34,10 @@ _REFUTED = 1
 def verify(
     session: Session, /, reduced_path: str | None, proof: str, assume: str | None, exact: bool
 ) -> None:
-    """Check the certificate of a count, or that OUT has the count of IN.
+    """Check a count's certificate, or preprocessing's proof.
 
-    Give IN the options for reading that 'count' or 'preprocess' had.
+    With OUT, it checks that OUT has the count of IN. Give IN the options for reading that 'count'
+    or 'preprocess' had.
     """
     from bpe.api.printing.counts import competition_lines
 

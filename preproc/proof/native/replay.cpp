@@ -17,7 +17,13 @@ Replay::Replay(std::vector<Clause> clauses, std::vector<Variable> variables,
       owners_(variables_.size(), 1),
       nodes_(1) {
   for (std::uint32_t number = 0; number < clauses_.size(); ++number) {
-    for (const Literal literal : clauses_[number]) holders_.at(literal).push_back(number);
+    for (const Literal literal : clauses_[number]) {
+      for (const Literal own : {literal, literal ^ 1U}) {
+        require(holders_.at(own).empty() || holders_[own].back() != number,
+                "a clause has a variable twice");
+      }
+      holders_[literal].push_back(number);
+    }
     at_root_.add(clauses_[number]);
     on_path_.add(clauses_[number]);
     nodes_[0].has_false_clause |= clauses_[number].empty();

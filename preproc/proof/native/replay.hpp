@@ -36,7 +36,7 @@ struct Result {
 
 class Replay {
  public:
-  // `poll` is called now and then, and may throw.
+  // No clause has a variable twice. `poll` is called now and then, and may throw.
   Replay(std::vector<Clause> clauses, std::vector<Variable> variables, std::function<void()> poll);
 
   std::size_t num_variables() const { return variables_.size(); }

@@ -1,18 +1,23 @@
 """Certificates of counts hold, and damaged or forged ones do not."""
 
+import copy
 import io
 import pickle
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
 from random import Random
 
+import numpy as np
 import pytest
 
 import bpe
 from bpe.plans import certifying
 from bpe.plans.plan import On
 from counter.components import records, search
+from preproc.proof.checker import State
 from preproc.proof.form import digest
+from preproc.proof.steps import RefutedError, steps_in
 from scripts.generators.pigeonhole import pigeonhole
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
@@ -187,6 +192,62 @@ def test_forged_step_is_named(problem, lines, cause):
     assert not verdict
     assert cause in verdict.reason
     assert "line " in verdict.reason
+
+
+@pytest.mark.parametrize("step", ["rewrite", "extend"])
+@pytest.mark.parametrize("clause", ["3 -3", "3 -3 4", "1 3 -1", "1 1 2"])
+def test_added_clause_with_a_variable_twice_changes_no_count(step, clause):
+    problem = bpe.Problem([[1, 2]], 4)
+    assert (
+        bpe.verify(problem, forged(problem, f"{step}, + {clause} 0, search, e")).count.value == 12
+    )
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_random_steps_before_a_true_search_give_no_wrong_count(task):
+    """The search is on what the checker holds after the steps that it has accepted."""
+    verified = 0
+    for seed in range(40):
+        problem, rng, steps = random_problem(seed, task, 5), Random(seed), []
+        state = State(problem, budget := bpe.Budget())
+        for _ in range(60):
+            trial = copy.deepcopy(state)
+            lines = random_step(rng, problem.num_variables, list(state.formula))
+            with suppress(RefutedError):
+                for step in steps_in(enumerate(map(str.encode, lines)), problem.num_variables, 2):
+                    trial.apply(step)
+                state, steps = trial, [*steps, *lines]
+        verdict = bpe.verify(problem, forged(problem, ",".join([*steps, *searched(state, budget)])))
+        assert not verdict or verdict.count.value == brute_force.count(problem), (seed, steps)
+        verified += len(steps) if verdict else 0
+    assert verified > 400
+
+
+def random_step(rng, total, clauses):
+    def literals(most):
+        return [rng.choice((1, -1)) * rng.randint(1, total) for _ in range(rng.randint(1, most))]
+
+    def line(keyword, numbers):
+        return " ".join(map(str, [keyword, *numbers, 0]))
+
+    rule = rng.choice(("define", "merge", "fix", "reopen", "+", "-", "w", "f"))
+    if rule in ("+", "-", "w", "f"):
+        old = rng.sample(sorted(own := rng.choice(clauses or [()])), len(own))
+        lines = {"+": [], "-": [], "w": [line("w", old)], "f": [line("f", map(abs, old[:1]))]}[rule]
+        return ["rewrite", line("+", literals(3)) if rule == "+" else line("-", old), *lines]
+    first, second = literals(1) + literals(1)
+    return [line(rule, {"fix": [first], "merge": [abs(first), second]}.get(rule, [abs(first)]))]
+
+
+def searched(state, budget):
+    left = sorted({abs(literal) for clause in state.formula for literal in clause})
+    clauses = [[(left.index(abs(x)) + 1) * (1 if x > 0 else -1) for x in c] for c in state.formula]
+    roles = [2 if state.is_counted(v) else int(v in state.defined) for v in left]
+    formula = bpe.Problem(clauses).clauses.normalized().native(len(left))
+    _, kernel = search.lone_search(formula, np.array(roles, np.uint8), None, 2**20, budget)
+    kernel.start_logging()
+    kernel.run(10**9)
+    return ["search", *kernel.take_log().decode().splitlines()]
 
 
 def test_certificate_written_by_hand_holds():
