@@ -25,6 +25,7 @@ from bpe_core.sat import SatSolver
 from bpe_core.scheduling.method import Steps, to_end
 from bpe_core.seeds import Seed, derived_seed
 from bpe_core.selection import Selection
+from counter.catalog import CATALOG
 from counter.dnnf.answers import Sampler
 from counter.dnnf.relaxation import Relaxation, relaxations
 from counter.parts import Part
@@ -38,6 +39,8 @@ _VALUES_PER_BATCH = 2**18
 _MOST_TICKS_FOR_RELAXATIONS = 1_000_000_000
 # A relaxation is taken if it gives some hundreds of samples a second.
 _PILOT_BATCHES, _LEAST_PILOT_SUCCESSES = 3, 20
+# Its circuit is the quickest to draw from.
+_SEARCH_SHARE = 3
 # Under assumptions, the other methods get so many ticks more than the count took.
 _SPARE_TICKS = 50_000_000
 
@@ -85,7 +88,12 @@ def sampling_plan(options: Options | None, seed: Seed, lasting: Budget) -> Plan:
         Row("relaxation", On.FINAL, 1 / 3, relax, 80_000_000),
         Row("assumptions", On.INPUT, 0.1, assume, 300_000_000),
     ]
-    return asking_plan(SAMPLES, options, rows)
+    plan = asking_plan(SAMPLES, options, rows)
+    rows = [
+        row._replace(share=_SEARCH_SHARE) if row.name == CATALOG[0].name else row
+        for row in plan.rows
+    ]
+    return plan._replace(rows=rows)
 
 
 def population(
@@ -117,7 +125,7 @@ def _population(outcome: Outcome | None, columns: Ints, seed: Seed, budget: Budg
     completion = Completion(found.outside, variables[given], columns, budget)
 
     def draw(count: int) -> Mask:
-        return completion.complete(np.hstack([part.draw(count) for part in parts])[:, given])
+        return completion.complete(np.hstack([part.draw(count) for part in parts]).take(given, 1))
 
     return Population(columns, draw, max(len(variables), len(columns)))
 
@@ -212,7 +220,7 @@ class _Forks:
         budget, residual = self._budget, self._under(fork.literals)
         seed = derived_seed(self._seed, self._random.getrandbits(64))
         occurrences = residual.clauses.occurrences(residual.num_variables) * residual.support
-        is_open = occurrences.any() and residual.originals[occurrences.argmax()] in self._variables
+        is_open = occurrences.any()
         plan = asking_plan(SAMPLES, self._options)
         most_ticks = self._most_ticks * bool(fork.literals) if is_open else math.inf
         if outcome := (yield from in_turns(plan, residual, budget, most_ticks)):

@@ -51,6 +51,8 @@ struct Wide {
 
   friend bool is_zero(const Wide& number) { return number.high == 0; }
   friend Wide operator*(const Wide& a, const Wide& b) {
+    if (is_zero(a) || b.is_one()) return a;
+    if (is_zero(b) || a.is_one()) return b;
     const Wide product = loose_product(a, b);
     return {product.high, product.low, product.exponent};
   }

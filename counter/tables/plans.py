@@ -32,9 +32,9 @@ _SLICING_TEMPERATURE = 0.15
 # The way back makes two products for each on the way there.
 _COST_WITH_WAY_BACK = 4
 # A question keeps its tables, and the system takes a while to hand out their pages.
-_TICKS_PER_FRESH_BYTE = 0.15
+_TICKS_PER_FRESH_BYTE = 0.25
 # A seed gives the same first samples however many are drawn, so a plan is priced for so many.
-_SAMPLES, _TICKS_PER_TERM = 300, 4
+_SAMPLES, _TICKS_PER_TERM = 3000, 2
 # What marginals and samples allow for. Mirrors `Picker::kMostError`.
 _MOST_ERROR = 2**-64
 # Nothing will ever wait for more.
@@ -118,7 +118,8 @@ def _plan_for_question(network: Network, tree: _native.Tree, most_bytes: float) 
     held = _FLOAT_BYTES * program.entries
     ticks += _TICKS_PER_FRESH_BYTE * held
     if question is SAMPLES:
-        ticks += _TICKS_PER_TERM * _SAMPLES * program.terms_on_way_down
+        anew = _FLOAT_TICKS * tree.cost / tree.num_slices if tree.num_slices > 1 else 0
+        ticks += _SAMPLES * (anew + _TICKS_PER_TERM * program.terms_on_way_down)
     if not question.is_exact:
         plan = Plan(tree, program, "floats", ticks, "floats", ticks, held, 1)
         return plan if program.float_error <= _MOST_ERROR else None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bpe_core.arrays import Ints, Mask, distinct, renumbered
+from bpe_core.arrays import Ints, Mask, distinct, is_among, renumbered
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
@@ -10,18 +10,27 @@ from preproc import _native
 
 
 class Completion:
-    """Takes rows over `given`, which are a residual's support and its problem's free variables."""
+    """Takes rows over `given`, which with the fixed variables must define the `wanted` ones."""
 
     def __init__(self, residual: Residual, given: Ints, wanted: Ints, budget: Budget) -> None:
-        clauses = Clauses.from_columns(residual.fixed_shown()) + residual.problem.clauses
+        fixed, self._native = residual.fixed_shown(), None
+        known, self._fixed_values = np.concatenate((given, np.abs(fixed))), fixed > 0
+        self._width = len(wanted)
+        order = np.argsort(known, kind="stable")
+        if is_among(wanted, known[order]).all():
+            self._places = order[np.searchsorted(known[order], wanted)]
+            return
+        clauses = Clauses.from_columns(fixed) + residual.problem.clauses
         variables = distinct(np.concatenate((np.abs(clauses.literals), given, wanted)))
         literals, inputs, outputs = (
             renumbered(x, variables) for x in (clauses.literals, given, wanted)
         )
         formula = Clauses(literals, clauses.offsets).native(len(variables))
         self._native = _native.Completion(formula, inputs, outputs, budget.raising_poll)
-        self._width = len(wanted)
 
     def complete(self, rows: Mask) -> Mask:
+        if self._native is None:
+            fixed = np.broadcast_to(self._fixed_values, (len(rows), len(self._fixed_values)))
+            return np.hstack((rows, fixed)).take(self._places, axis=1)
         values = self._native.complete(np.ascontiguousarray(rows).view(np.uint8).ravel(), len(rows))
         return values.view(np.bool_).reshape(len(rows), self._width)

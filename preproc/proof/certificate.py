@@ -19,7 +19,7 @@ from preproc.proof.steps import RefutedError, read_header, read_numbers, steps_i
 
 
 class Certified(NamedTuple):
-    count: Fraction
+    value: Fraction
     satisfiable: bool
     assumed: list[int]
 

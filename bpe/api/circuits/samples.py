@@ -6,6 +6,7 @@ import numpy as np
 
 from bpe.plans.sampling import Population
 from bpe_core.errors import InputError
+from bpe_core.weights import both_literals
 
 
 def checked_total(n: int) -> int:
@@ -15,5 +16,9 @@ def checked_total(n: int) -> int:
 
 
 def literal_lists(population: Population, total: int) -> Iterator[list[int]]:
+    literals = both_literals(population.variables)
+    if total > 2:  # The lists then share their integers, which saves making them.
+        literals = literals.astype(object)
+    negatives = np.arange(1, len(literals), 2)
     for rows in population.batches(total):
-        yield from np.where(rows, population.variables, -population.variables).tolist()
+        yield from literals.take(negatives - rows).tolist()

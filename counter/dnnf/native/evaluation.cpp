@@ -29,9 +29,7 @@ Evaluation::Evaluation(const Dnnf& dnnf, Weights weights, Var num_vars, bool tak
   for (Factor node = dnnf.first_node(); node < dnnf.end(); ++node) {
     for (std::size_t which = 0; which < dnnf.num_branches(node); ++which) {
       Wide product = 1;
-      for (const Factor factor : dnnf.branch(node, which)) {
-        if (!values[factor].is_one()) product *= values[factor];
-      }
+      for (const Factor factor : dnnf.branch(node, which)) product *= values[factor];
       join(values[node], terms_.emplace_back(product), takes_largest);
       effort.spend(kTicksPerBranch + dnnf.branch(node, which).size());
       effort.poll_if_due();

@@ -102,6 +102,7 @@ void add_way_back(Program& program, const std::vector<bool>& wanted,
     return step.leaf == kNone ? kNone : program.tree.leaf(step.leaf).factor;
   };
   std::vector<bool> is_needed;
+  is_needed.reserve(steps.size());
   for (const Step& step : steps) {
     is_needed.push_back(step.has_operands() ? is_needed[step.left] || is_needed[step.right]
                                             : factor_of(step) != kNone && wanted[factor_of(step)]);

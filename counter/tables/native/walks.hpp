@@ -54,7 +54,11 @@ struct Planes {
 struct FloatEntries : Planes {
   // One that is not negative.
   Wide operator[](std::uint64_t place) const {
-    return {at(place, 0, 0), at(place, 0, 1), static_cast<std::int64_t>(at(place, 0, 2))};
+    Wide number;
+    number.high = at(place, 0, 0);
+    number.low = at(place, 0, 1);
+    number.exponent = static_cast<std::int64_t>(at(place, 0, 2));
+    return number;
   }
 };
 

@@ -116,7 +116,8 @@ void Replay::take_component(Var first, std::size_t owner) {
   owners_[first] = owner;
   ++num_components_;
   for (std::size_t next = 0; next < 2 * variables.size(); ++next) {
-    const std::vector<std::uint32_t>& holders = holders_[(2 * variables[next / 2]) + (next % 2)];
+    const std::size_t var = variables[next / 2];
+    const std::vector<std::uint32_t>& holders = holders_[(2 * var) + (next % 2)];
     work_ += 1 + holders.size();
     for (const std::uint32_t number : holders) {
       Tally& tally = tallies_[number];

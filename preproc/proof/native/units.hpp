@@ -97,7 +97,8 @@ class Units {
     Clause& clause = clauses_[watch.number];
     if (clause.empty()) return true;
     if (clause[0] == falsified) std::swap(clause[0], clause[1]);
-    if (is_true(watch.other = clause[0])) return false;
+    watch.other = clause[0];
+    if (is_true(watch.other)) return false;
     for (std::size_t at = 2; at < clause.size(); ++at, ++work_) {
       if (is_false(clause[at])) continue;
       std::swap(clause[1], clause[at]);

@@ -16,6 +16,8 @@ CALLS = {
     "compiled marginals": lambda **limits: bpe.compile(parse(HEADER)).marginals(**limits),
     "sample": lambda **limits: bpe.sample(parse(HEADER), **limits),
     "compiled sample": lambda **limits: bpe.compile(parse(HEADER)).sample(**limits),
+    "best": lambda **limits: bpe.best(parse(HEADER), **limits),
+    "compiled best": lambda **limits: bpe.compile(parse(HEADER)).best(**limits),
 }
 ARRAY_CALLS = {
     "support": lambda **limits: bpe.support(parse(HEADER), **limits),
