@@ -58,6 +58,7 @@ TABULATION = Allowance(20_000_000, 10)
 HIDDEN_PADOA = Allowance(30_000_000, 10)
 FIRST_MODEL = Allowance(150_000_000, 10)
 LISTING = Allowance(120_000_000, 10)
+DOMAINS = Allowance(800_000_000, 0)
 ADDITION = Allowance(20_000_000, 200)
 
 # These passes start with so many ticks, and earn as many again for each share of the formula's

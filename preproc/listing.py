@@ -48,6 +48,18 @@ def settle_by_listing(residual: Residual, budget: Budget, doubtful: Mask) -> Ite
         residual.propagate(proven + residual.clauses, budget)
 
 
+def replace_by_models(residual: Residual, budget: Budget, models: _Table) -> None:
+    """They are all that the formula has, on its support and its protected variables."""
+    kept = residual.support | residual.protected
+    if not len(models):
+        residual.propagate(Clauses.of([[]]), budget)
+        return
+    before = residual.satisfiable, residual.guess
+    residual.satisfiable, residual.guess = True, models[0]
+    if not _rewrite(residual, budget, models, kept, np.ones(len(residual.clauses), dtype=np.bool_)):
+        residual.satisfiable, residual.guess = before
+
+
 def _literals(model: Mask, variables: Mask) -> Ints:
     numbers = variables_of(variables)
     return np.where(model[variables], numbers, -numbers)

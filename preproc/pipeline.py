@@ -83,12 +83,20 @@ def find_support(residual: Residual, options: Options, budget: Budget) -> None:
 
 
 def reduce(
-    residual: Residual, options: Options, budget: Budget, may_add_variables: bool = False
+    residual: Residual,
+    options: Options,
+    budget: Budget,
+    may_add_variables: bool = False,
+    lent: Sequence[Pass] = (),
 ) -> None:
-    """It may be stopped at any point."""
+    """It may be stopped at any point. The passes that are `lent` to it follow the backbone.
+
+    There they find the clauses that say "at most one" still whole.
+    """
     passes = _pipeline(options)
     last = passes.for_a_file if may_add_variables else passes.for_other_counters
-    _run((*passes.simplify, *passes.b, *passes.e, *last), residual, options, budget)
+    backbone, *rest = passes.b
+    _run((*passes.simplify, backbone, *lent, *rest, *passes.e, *last), residual, options, budget)
 
 
 def stages(options: Options) -> list[Sequence[Pass]]:

@@ -1,5 +1,6 @@
 """Preprocessing within a time limit, and as the engines ask for it."""
 
+from bpe.strategy.few_models import list_by_domains
 from bpe_core.arrays import Mask
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
@@ -18,7 +19,8 @@ def reduce_in_time(
 ) -> bool:
     """Shrink the residual. False if time ran out first; it has the right count either way."""
     try:
-        pipeline.reduce(residual, options, budget, may_add_variables)
+        lent = [] if options.preset == "paper" else [list_by_domains]
+        pipeline.reduce(residual, options, budget, may_add_variables, lent)
     except TimeLimitError:
         return False
     return budget.seconds_left > 0
