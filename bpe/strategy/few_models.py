@@ -20,12 +20,8 @@ def list_by_domains(residual: Residual, budget: Budget) -> None:
     most, kept = effort.LISTED_MODELS, residual.support | residual.protected
     # Only clauses between two variables say what many values cannot go together.
     is_pairwise = 2 * (residual.clauses.sizes == 2).sum() > len(residual.clauses)
-    # Each settled variable shows one more model.
-    if (
-        residual.num_variables < _LEAST_VARIABLES
-        or not is_pairwise
-        or residual.settled.sum() >= most
-    ):
+    # A variable that could be flipped alone shows a loose formula, which SAT solvers find easy.
+    if residual.num_variables < _LEAST_VARIABLES or not is_pairwise or residual.settled.any():
         return
     from counter.dnnf._native import Evaluation
     from counter.dnnf.answers import heaviest
@@ -41,7 +37,7 @@ def list_by_domains(residual: Residual, budget: Budget) -> None:
     ticks, found = effort.DOMAINS.of(residual, budget), None
     while found is None and own.spent + (engine.remaining() or 0) <= ticks:
         found = engine.step(_TICKS_BETWEEN_LOOKS)
-        if engine.models > (most if found else _DOUBT * most):
+        if engine.models_met > most or engine.expected_models > _DOUBT * most:
             return
     if isinstance(found, Trace):
         models = heaviest([Evaluation(found.dnnf, [], 0, True, budget.raising_poll)], most, budget)

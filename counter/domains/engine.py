@@ -95,12 +95,12 @@ class Domains(Engine):
     # The size and the ticks of the next sample, until the cost is known.
     _sample = _FIRST_SAMPLE, _FIRST_TICKS
     _expected: float | None = None
-    _expected_models = 0.0
+    expected_models = 0.0
 
     @property
-    def models(self) -> float:
-        """For a question: how many it has met, or else expects."""
-        return self._subtrees.count if self._subtrees else self._expected_models
+    def models_met(self) -> int:
+        """So far, for a question."""
+        return self._subtrees.count if self._subtrees else 0
 
     def remaining(self) -> float | None:
         size = self.residual.size
@@ -162,7 +162,7 @@ class Domains(Engine):
             ticks = int(min(max(_SAMPLE_SHARE * found[0], _FIRST_TICKS), _SECOND_TICKS))
             self._sample = min(_FIRST_SAMPLE * ticks // (1 + found[2]), _MOST_SAMPLE), ticks
         else:
-            self._expected, self._expected_models, _ = found
+            self._expected, self.expected_models, _ = found
 
     def _tally(self, subtrees: _Subtrees) -> Tally:
         if self.residual.satisfiable is False:
