@@ -164,8 +164,8 @@ Forest::Entry& Forest::entry(Edge one, Edge other, Edge last) {
 // NOLINTBEGIN(misc-no-recursion): bounded by kMostLevels.
 template <class Compute>
 Edge Forest::cached(Edge one, Edge other, Edge last, Compute compute) {
-  __builtin_prefetch(&node(one));
-  __builtin_prefetch(&node(other));
+  __builtin_prefetch(&node(one & ~kConjoin));
+  __builtin_prefetch(&node(other & ~kConjoin));
   if (const Entry& old = entry(one, other, last);
       old.one == one && old.other == other && old.last == last) {
     return old.result;
