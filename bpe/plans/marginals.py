@@ -47,14 +47,14 @@ def marginals_plan(question: Question, options: Options | None) -> Plan:
 def joined(found: Findings, columns: Ints) -> Shares:
     """Those of the parts, and of the fixed and free variables among the `columns`."""
     outside, free = found.outside, found.free
-    pairs = [pair or (1, 1) for pair in weight_pairs(outside, free)]
+    pairs = weight_pairs(outside, free)
     if not (found.has_weight and all(map(sum, pairs))):
         return Shares(None)
     fixed, ends = outside.fixed_shown(), (Fraction(0), Fraction(1))
     fixed = fixed[is_among(np.abs(fixed), columns)]
     shares: dict[int, Share] = {abs(x): ends[x > 0] for x in fixed.tolist()}
     for place in np.flatnonzero(is_among(free, columns)).tolist():
-        shares[free.item(place)] = Fraction(pairs[place][0]) / sum(pairs[place])
+        shares[free.item(place)] = pairs[place][0] / sum(pairs[place])
     for result in found.results:
         shares |= result.by_variable
     return Shares(shares)
@@ -134,7 +134,7 @@ class _Assumptions(_FewAtOnce):
             self._forecast = self._own.spent * (1 + len(due) - done) / done
             if_true = yield from self._count([variable])
             # Rounding must not make the rest 0.
-            if self._question.is_exact or 2 * if_true < total:
+            if self._question.is_exact or 2 * abs(if_true) < abs(total):
                 shares[variable] = if_true / total
             else:
                 shares[variable] = if_true / (if_true + (yield from self._count([-variable])))

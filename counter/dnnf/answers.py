@@ -25,7 +25,7 @@ _MARGIN = 0.0
 Pair: TypeAlias = tuple[Fraction | int, Fraction | int] | None
 
 
-def weight_pairs(residual: Residual, originals: Ints) -> list[Pair]:
+def weight_pairs(residual: Residual, originals: Ints) -> list[tuple[Fraction, Fraction]]:
     pairs, places = residual.weights.pairs(originals)
     real = [(as_real(high), as_real(low)) for high, low in pairs]
     return [real[place] for place in places.tolist()]

@@ -12,6 +12,7 @@ import bpe
 from bpe.api.circuits.samples import literal_lists
 from bpe.api.printing.shares import share_fields
 from bpe.plans import sampling
+from bpe.plans.counting import count_in_turns
 from bpe.plans.plan import On
 from counter.diagrams.gates import GateByGate
 from counter.disjoint import engines
@@ -294,3 +295,17 @@ def test_interleaved_copies_agree_with_the_circuit(only, preprocess):
     found = bpe.best(problem, 20, preprocess=preprocess)
     assert [best.weight for best in found] == [best.weight for best in circuit.best(20)]
     assert len({tuple(best.model) for best in found}) == 20
+
+
+@pytest.mark.parametrize("multiplier", [1, -1])
+def test_rounded_counts_leave_a_certain_share_at_1(only, monkeypatch, multiplier):
+    only("assumptions")
+    errors = iter(range(1, 100))
+
+    def rounded(*arguments):
+        tally = yield from count_in_turns(*arguments)
+        return tally._replace(value=tally.value * (1 - Fraction(next(errors), 10**25)))
+
+    monkeypatch.setattr("bpe.plans.marginals.count_in_turns", rounded)
+    problem = bpe.Problem([[1, 2], [1, -2]], multiplier=multiplier)
+    assert bpe.marginals(problem, digits=17, preprocess=False)[1] == 1
