@@ -164,7 +164,7 @@ class Marginals:
         subject = self.source.read_subject(budget)
         yield (found := Findings.of(subject))
         shares = shares_of(subject, self.assume, self.columns, self.as_fraction, True, budget)
-        yield replace(found, answer=share_fields(shares, self.as_fraction))
+        yield replace(found, answer=share_fields(shares, problem_of(subject), self.as_fraction))
 
 
 @dataclass(frozen=True)

@@ -32,12 +32,17 @@ def literal_words(problem: Problem) -> dict[int, str] | None:
     return words if all(variable in words for variable in shown) else None
 
 
-def name_cells(problem: Problem) -> dict[int, str]:
-    """For each variable that has a name, a cell of a table in which that stays text."""
+def variable_names(problem: Problem) -> dict[int, str]:
+    """What each variable that has a name is called: "not x" where x names its negation."""
     bits = {name: x for name, x in problem.literal_names().items() if name not in problem.names}
     named = [*bits.items(), *_own_names(problem).items()]
-    cells = {-literal: f"not {printable(name)}" for name, literal in named if literal < 0}
-    return cells | {literal: _text_cell(name) for name, literal in named if literal > 0}
+    negated = {-literal: f"not {name}" for name, literal in named if literal < 0}
+    return negated | {literal: name for name, literal in named if literal > 0}
+
+
+def name_cells(problem: Problem) -> dict[int, str]:
+    """For each variable that has a name, a cell of a table in which that stays text."""
+    return {variable: _text_cell(name) for variable, name in variable_names(problem).items()}
 
 
 def _text_cell(name: str) -> str:

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from bpe.api.printing.labels import name_cells
+from bpe.api.printing.labels import name_cells, variable_names
+from bpe_core.errors import printable
 from bpe_core.problem import Problem
 from bpe_core.rationals import format_fraction, format_scientific
 from counter.question import SHARE_DIGITS, Share
@@ -23,8 +24,16 @@ def _text(share: Share, as_fraction: bool) -> str:
     return str(rounded).lower()
 
 
-def share_fields(shares: Mapping[int, Share], as_fraction: bool) -> dict[str, object]:
-    return {"marginals": {str(v): _text(share, as_fraction) for v, share in shares.items()}}
+def share_texts(shares: Mapping[int, Share], as_fraction: bool) -> dict[str, str]:
+    return {str(v): _text(share, as_fraction) for v, share in shares.items()}
+
+
+def share_fields(
+    shares: Mapping[int, Share], problem: Problem, as_fraction: bool
+) -> dict[str, object]:
+    known = variable_names(problem)
+    names = {str(v): printable(known[v]) for v in shares if v in known}
+    return {"marginals": share_texts(shares, as_fraction), **({"names": names} if names else {})}
 
 
 def share_lines(shares: Mapping[int, Share], problem: Problem, as_fraction: bool) -> str:

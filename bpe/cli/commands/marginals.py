@@ -48,7 +48,7 @@ def marginals(
     shares = shares_of(subject, assume, columns, exact, not no_preprocess, session.budget)
     always, never = (sum(share == end for share in shares.values()) for end in (1, 0))
     if as_json:
-        session.print(json.dumps(share_fields(shares, exact)) + "\n", path)
+        session.print(json.dumps(share_fields(shares, problem_of(subject), exact)) + "\n", path)
     else:
         session.print(share_lines(shares, problem_of(subject), exact), path)
     session.display.summary(f"always true: {always:,}, never true: {never:,}, of {len(shares):,}")

@@ -10,7 +10,7 @@ import pytest
 
 import bpe
 from bpe.api.circuits.samples import literal_lists
-from bpe.api.printing.shares import share_fields
+from bpe.api.printing.shares import share_texts
 from bpe.plans import sampling
 from bpe.plans.counting import count_in_turns
 from bpe.plans.plan import On
@@ -106,7 +106,7 @@ def assert_marginals(problem, expected, **options):
         return
     assert bpe.marginals(problem, jobs=1, **options) == expected
     rounded = bpe.marginals(problem, digits=17, jobs=1, **options)
-    assert share_fields(rounded, False) == share_fields(expected, False)
+    assert share_texts(rounded, False) == share_texts(expected, False)
 
 
 def assert_best(problem, total, **options):
@@ -237,7 +237,7 @@ def test_large_tables_agree_with_the_search(only, monkeypatch, path, shown):
     circuit = bpe.compile(problem)
     only("tables")
     rounded = bpe.marginals(problem, digits=17, preprocess=False)
-    assert share_fields(rounded, False) == share_fields(circuit.marginals(), False)
+    assert share_texts(rounded, False) == share_texts(circuit.marginals(), False)
     found = bpe.best(problem, 5, preprocess=False)
     assert [best.weight for best in found] == [best.weight for best in circuit.best(5)]
 
