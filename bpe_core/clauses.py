@@ -13,6 +13,7 @@ from bpe_core.arrays import Integers, Ints, Mask, NativeFormula, Offsets, distin
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.limits import MAX_VARIABLES
+from bpe_core.wording import amount
 
 # Clauses turned into Python lists at a time: bounds the memory that iteration takes.
 _BATCH = 20_000
@@ -101,7 +102,9 @@ class Clauses:
         )
 
     def __repr__(self) -> str:
-        return f"Clauses.of({list(self)})" if len(self.literals) < 100 else f"<{len(self)} clauses>"
+        if len(self.literals) < 100:
+            return f"Clauses.of({list(self)})"
+        return f"<{amount(len(self), 'clause')}>"
 
     def batches(self) -> Iterator[list[list[int]]]:
         """The clauses as lists, some thousands at a time."""

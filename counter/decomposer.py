@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from bpe_core.budget import Budget
 from bpe_core.scheduling.method import Method
+from bpe_core.wording import amount
 from counter.decomposition import MOST_EDGES, decompose, ticks_to_decompose
 from counter.parts import Part
 
@@ -39,7 +40,7 @@ class Decomposer(Method[None]):
             return
         tree = decompose(graph, self._tries[0], self._budget)
         self._budget.progress.note(
-            f"tree decomposition of {self._part.residual.num_variables:,} variables: "
+            f"tree decomposition of {amount(self._part.residual.num_variables, 'variable')}: "
             f"width {tree.width}"
         )
         self._part.trees.append(tree)

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from bpe.batches.table import Row
+from bpe_core.wording import amount
 from bpe_core.writing.output import open_output
 
 # The table's resolution. A logarithmic axis has no place for 0.
@@ -20,7 +21,7 @@ def cactus(rows: Sequence[Row]) -> Figure:
     figure = Figure(figsize=(7, 4.5), dpi=150, layout="constrained")
     axes = figure.subplots()
     axes.plot(range(1, len(times) + 1), times, marker=".")
-    axes.set(title=f"{len(times):,} of {len(rows):,} files done", xlim=(0, len(rows) + 1))
+    axes.set(title=f"{len(times):,} of {amount(len(rows), 'file')} done", xlim=(0, len(rows) + 1))
     axes.set(xlabel="files, quickest first", ylabel="seconds per file")
     axes.set_yscale("log" if times else "linear")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))

@@ -22,11 +22,14 @@ from bpe.jobs.job import CrashError, Job, Outcome, Pool
 from bpe.jobs.local_pool import LocalPool
 from bpe_core.budget import Budget, Progress
 from bpe_core.errors import InputError, needing
+from bpe_core.formats.detection import Dialect, Format
 from bpe_core.seeds import as_seed
 from bpe_core.selection import Selection
+from bpe_core.wording import amount
+from counter.catalog import EngineName
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, asked_guarantee
 from counter.options import SearchOptions
-from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
+from preproc.options import DEFAULT_MAX_RESOLVENTS, Options, Preset
 
 _POLL_SECONDS = 0.1
 # Jobs handed over per slot. One in reserve keeps a slot busy; each holds its file in memory.
@@ -40,22 +43,22 @@ def batch(
     preprocess: bool = False,
     plot: bool = False,
     cluster: str | None = None,
-    engine: str = "auto",
+    engine: EngineName = "auto",
     exact: bool = False,
     approx: bool = False,
     epsilon: float = DEFAULT_EPSILON,
     delta: float = DEFAULT_DELTA,
     seed: int | None = None,
-    preset: str = "default",
+    preset: Preset = "default",
     max_conflicts: int | None = None,
     max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
     effort: float = 1,
     show: Selection | None = None,
-    format: str | None = None,
+    format: Format | None = None,
     output: int | str | None = None,
     variables: int | None = None,
     strict: bool = False,
-    dialect: str | None = None,
+    dialect: Dialect | None = None,
     timeout: float | None = None,
     memory: float | None = None,
     jobs: int | None = None,
@@ -148,7 +151,9 @@ def batch(
         files = respell(files, table.rows)
         due = [file for file in files if not _is_done(file, plan, table, budget.progress)]
         if len(due) < len(files):
-            budget.progress.summary(f"{len(files) - len(due):,} of {len(files):,} are done already")
+            budget.progress.summary(
+                f"done already: {len(files) - len(due):,} of {amount(len(files), 'file')}"
+            )
         table.start(outdated=[name_cell(file) for file in due])
         cores = 1 if cluster else max(1, budget.jobs // len(files))
         prepare = partial(plan.prepare, cores=cores, send_content=cluster is not None)

@@ -20,6 +20,7 @@ from bpe_core.complex_numbers import as_real
 from bpe_core.errors import BpeError, InputError, MemoryLimitError
 from bpe_core.rationals import product, ratio
 from bpe_core.residual import Residual
+from bpe_core.wording import amount
 from counter.options import SearchOptions
 from counter.tally import Tally
 from preproc.options import Options
@@ -93,7 +94,9 @@ class Conquest:
             for future in wait(self._running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 self._take(self._running.pop(future)[0], future.result())
             self._cancel_needless()
-        self._budget.progress.note(f"cluster: {len(self._counted)} pieces, {len(self._cut)} cuts")
+        self._budget.progress.note(
+            f"cluster: {amount(len(self._counted), 'piece')}, {amount(len(self._cut), 'cut')}"
+        )
         return root.tally
 
     def _ask_count(self, piece: Piece) -> None:

@@ -19,6 +19,7 @@ from bpe.jobs.job import CrashError, Job, Outcome, Result
 from bpe.version import VERSION
 from bpe_core.budget import Progress
 from bpe_core.errors import BpeError, InputError, printable
+from bpe_core.wording import amount
 
 CONNECT_SECONDS = 10
 _ASKING_SECONDS = 3
@@ -115,7 +116,7 @@ class _DaskPool:
         if threads != self._announced:
             self._announced = threads
             if threads:
-                self._progress.note(f"the cluster runs {threads:,} jobs at a time")
+                self._progress.note(f"the cluster runs {amount(threads, 'job')} at a time")
             else:
                 self._progress.warn("the cluster has no workers; waiting for one")
         return threads
@@ -134,8 +135,8 @@ class _DaskPool:
             finally:
                 task.release()
         except KilledWorker as error:
-            losses = error.allowed_failures + 1
-            return Outcome(error=CrashError(f"{losses} workers were lost while they had the job"))
+            lost = amount(error.allowed_failures + 1, "worker was", "workers were")
+            return Outcome(error=CrashError(f"{lost} lost while running the job"))
         except BpeError:
             raise
         except Exception as error:

@@ -14,6 +14,7 @@ from bpe_core.arrays import Bytes, Mask, NativeFormula
 from bpe_core.budget import Budget
 from bpe_core.complex_numbers import log10
 from bpe_core.residual import Residual
+from bpe_core.wording import amount
 from counter.components import _native
 from counter.decomposition import Decomposition
 from counter.engine import Engine, Result
@@ -180,14 +181,17 @@ class ComponentCounter:
             spent = self._go_on(self._next_search(), min(ticks, self._limits.slice_ticks))
             budget.spend(spent)
             ticks -= spent
-            budget.progress.work(f"{self._decisions:,} decisions, {self._conflicts:,} conflicts")
+            budget.progress.work(self._work())
         if (answer := self._shared.answer) is None:
             return None
         budget.progress.note(
-            f"components: {self._decisions:,} decisions, {self._conflicts:,} conflicts, "
-            f"{self._cache_hits:,} cache hits, {self._shared.evictions:,} evictions"
+            f"components: {self._work()}, {amount(self._cache_hits, 'cache hit')}, "
+            f"{amount(self._shared.evictions, 'eviction')}"
         )
         return self._weights.tally(*answer)
+
+    def _work(self) -> str:
+        return f"{amount(self._decisions, 'decision')}, {amount(self._conflicts, 'conflict')}"
 
     def _go_on(self, search: _native.ComponentSearch, ticks: float) -> int:
         before = search.ticks, search.decisions, search.conflicts, search.cache_hits

@@ -11,6 +11,7 @@ import numpy as np
 from bpe_core.arrays import Bytes
 from bpe_core.budget import Budget
 from bpe_core.residual import Role
+from bpe_core.wording import amount
 from counter.diagrams import _native
 from counter.engine import Engine, Result
 from counter.options import SearchOptions
@@ -100,7 +101,7 @@ class Diagrams(Engine):
         start = kernel.ticks
         halt = back.run(math.ceil(min(max(ticks, start / 4), _NO_LIMIT)), most_bytes)
         self.budget.spend(kernel.ticks - start)
-        self.budget.progress.work(f"{back.steps_left:,} steps left")
+        self.budget.progress.work(f"{amount(back.steps_left, 'step')} left")
         if halt is _native.Halt.NONE:
             return Shares.of(self.residual.originals[self._order][self._wanted], back.shares())
         self._forecast = left if (left := self._expected_end - kernel.ticks) > 0 else None
@@ -131,7 +132,7 @@ class Diagrams(Engine):
             goes_on = halt is _native.Halt.NONE
             spent = kernel.ticks - start
             self.budget.spend(spent)
-            self.budget.progress.work(f"{kernel.steps_left:,} steps left")
+            self.budget.progress.work(f"{amount(kernel.steps_left, 'step')} left")
             if halt is _native.Halt.ROOM:
                 self._kernel, self._forecast = None, math.inf
                 return False

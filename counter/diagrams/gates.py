@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from bpe_core.budget import Budget
 from bpe_core.scheduling.method import Steps
+from bpe_core.wording import amount
 from counter.diagrams import _native
 from counter.diagrams.marginals import gate_shares
 from counter.diagrams.race import Race
@@ -95,7 +96,9 @@ class GateByGate(Engine):
             return None
         self._defined = residual = gates.defining()
         counted = int(residual.support.sum())
-        budget.progress.note(f"diagrams: {counted:,} inputs, {constraints:,} constraints")
+        budget.progress.note(
+            f"diagrams: {amount(counted, 'input')}, {amount(constraints, 'constraint')}"
+        )
         self._gates = gates.in_order(budget)
         circuit = _native.Circuit(*self._gates, ~residual.support, budget.raising_poll)
         return Race(circuit, budget)

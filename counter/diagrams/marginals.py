@@ -5,6 +5,7 @@ from collections.abc import Generator
 from bpe_core.arrays import Ints, NativeFormula
 from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.wording import amount
 from counter.diagrams import _native
 from counter.question import Question, Shares
 from counter.tally import IntegerWeights
@@ -42,12 +43,12 @@ def gate_shares(
         yield None
         most_bytes = int(_MEMORY_SHARE * (budget.spare_bytes() + outputs.bytes))
         halt = outputs.run(_TICKS_BETWEEN_PAUSES + booked // 4, most_bytes)
-        book(f"{outputs.steps_left:,} steps left for the gates")
+        book(f"{amount(outputs.steps_left, 'step')} left for the gates")
     if halt is _native.Halt.ROOM:
         return
     kind = _native.ExactJoints if question.is_exact else _native.RoundedJoints
     joints = kind(outputs, weights, int(_MEMORY_SHARE * budget.spare_bytes()))
     while not joints.run(_TICKS_BETWEEN_PAUSES + booked // 4):
-        book(f"{joints.steps_left:,} marginals left")
+        book(f"{amount(joints.steps_left, 'marginal')} left")
         yield None
     yield Shares.of(residual.originals[wanted], joints.shares())

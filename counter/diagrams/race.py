@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 
 from bpe_core.budget import Budget
+from bpe_core.wording import amount
 from counter.diagrams import _native
 
 # Of the spare memory, what the diagrams may take.
@@ -76,7 +77,7 @@ class Race:
             all_held = sum(each.builder.bytes for each in self._entrants)
             most_bytes = held + max(0, int(_MEMORY_SHARE * (spare + all_held)) - all_held)
             halt = entrant.take_turn(most_bytes, budget)
-            work = f"{entrant.builder.steps_left:,} steps left"
+            work = f"{amount(entrant.builder.steps_left, 'step')} left"
             budget.progress.note(f"diagrams: {work} in the order {entrant.order.name.lower()}")
             budget.progress.work(work)
             if halt is _native.Halt.NONE:

@@ -7,6 +7,7 @@ from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import MemoryLimitError
 from bpe_core.residual import Residual, Role
+from bpe_core.wording import amount
 from counter.components.search import better_guide, lone_search
 from counter.decomposition import MOST_EDGES, Decomposition, decompose_repeatably
 from counter.dnnf import _native
@@ -53,11 +54,11 @@ class Compilation:
         search.run(_STEP if self._steps else _FIRST_STEP)
         budget.spend(search.ticks - before)
         self._steps += 1
-        work = f"{search.decisions:,} decisions, {search.conflicts:,} conflicts"
+        work = f"{amount(search.decisions, 'decision')}, {amount(search.conflicts, 'conflict')}"
         budget.progress.work(work)
         if self._shared.answer is None:
             return None
-        budget.progress.note(f"compilation: {work}, {search.cache_hits:,} cache hits")
+        budget.progress.note(f"compilation: {work}, {amount(search.cache_hits, 'cache hit')}")
         return search.take_dnnf()
 
     def _start(self) -> None:

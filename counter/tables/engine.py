@@ -10,6 +10,7 @@ from functools import partial
 
 from bpe_core import vectors
 from bpe_core.budget import Budget
+from bpe_core.wording import amount
 from counter.decomposition import Decomposition, decompose, ticks_to_decompose
 from counter.engine import Engine, Result
 from counter.graph import MAX_CLIQUE
@@ -168,7 +169,7 @@ class NetworkTables(Tables):
         may_cancel = not self.only_counts and self.residual.weights.has_negative
         planner = None if may_cancel else self._load(_MOST_NODES)
         if planner and (network := planner.network).scopes.sizes.max(initial=0) <= MAX_CLIQUE:
-            self.budget.progress.note(f"tables: a network of {len(network.hidden):,} nodes")
+            self.budget.progress.note(f"tables: a network of {amount(len(network.hidden), 'node')}")
             greedy = partial(decompose, seconds=0, budget=self.budget)
             order = hidden_first(network.graph, network.hidden, greedy, self.budget)
             if order is not None:

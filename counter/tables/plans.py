@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from bpe_core import vectors
 from bpe_core.budget import Budget
+from bpe_core.wording import amount
 from counter.question import COUNT, SAMPLES, Question
 from counter.tables import _native
 from counter.tables.network import Network
@@ -70,7 +71,8 @@ class Plan(NamedTuple):
     def __str__(self) -> str:
         return (
             f"largest table 2^{math.log2(self.tree.largest_table):.1f}, "
-            f"{self.tree.num_slices:,.0f} slices, {self.numbers}, {self.ticks / 1e6:,.0f}M ticks"
+            f"{amount(round(self.tree.num_slices), 'slice')}, {self.numbers}, "
+            f"{self.ticks / 1e6:,.0f}M ticks"
         )
 
 

@@ -15,6 +15,7 @@ from bpe_core import vectors
 from bpe_core.budget import Budget
 from bpe_core.complex_numbers import Weight
 from bpe_core.rationals import ratio, times
+from bpe_core.wording import amount
 from counter.tables.network import Network, as_weight
 from counter.tables.plans import Plan, moduli_for
 from counter.tables.residues import nearest_with, parts_from, roots_beyond
@@ -184,7 +185,9 @@ class Walks:
         roots = roots_beyond(2 * radius)
         wanted = [*roots, *(-root for root in roots if network.is_complex)]
         wanted += wanted[:1] * (-len(wanted) % lanes)
-        self._budget.progress.note(f"tables: {len(roots):,} moduli, {lanes} to a walk")
+        self._budget.progress.note(
+            f"tables: {amount(len(roots), 'modulus', 'moduli')}, {lanes} to a walk"
+        )
 
         def walk(number: int) -> list[int]:
             first = number // self._slices * lanes

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from bpe_core.budget import Budget
 from bpe_core.complex_numbers import as_real, product
+from bpe_core.errors import InputError
 from bpe_core.formats.source import whole_lines
 from bpe_core.problem import Problem
 from bpe_core.rationals import ratio
@@ -28,7 +29,10 @@ def check_certificate(problem: Problem, chunks: Iterable[bytes], budget: Budget)
     """Raises `RefutedError` at the first step that does not hold."""
     text = _Text(chunks)
     lines = text.lines_before_search()
-    read_header(next(lines, (1, b""))[1], CERTIFICATE)
+    first = next(lines, (1, b""))[1]
+    if first.startswith(CERTIFICATE.magic.encode()) and b"\r" in first.rstrip():
+        raise InputError("the lines end in CR alone; a certificate needs LF or CR LF", line=1)
+    read_header(first, CERTIFICATE)
     assumed = read_numbers(_field(lines, "assume"), text.line, problem.num_inputs)
     problem = problem.assuming(assumed)
     if _field(lines, "input") != digest(problem, VERSION):

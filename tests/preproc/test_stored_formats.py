@@ -96,3 +96,11 @@ def test_damaged_map_is_told_from_a_later_one(text, cause):
 def test_damaged_proof_is_told_from_a_later_one(version, cause):
     with pytest.raises(bpe.InputError, match=cause):
         bpe.verify(parse(GATE), parse(GATE), io.StringIO(f"bpe-proof {version}\n"))
+
+
+def test_certificate_with_other_line_ends_is_read_or_refused_for_them():
+    written = io.BytesIO()
+    bpe.count(parse(GATE), proof=written)
+    assert bpe.verify(parse(GATE), proof=written.getvalue().replace(b"\n", b"\r\n"))
+    with pytest.raises(bpe.InputError, match="line 1: the lines end in CR alone"):
+        bpe.verify(parse(GATE), proof=written.getvalue().replace(b"\n", b"\r"))

@@ -22,7 +22,10 @@ from bpe_core.writing.output import open_output
 )
 @click.option("-o", "path", type=PATH, metavar="OUT", help="Write d4's text format here.")
 @click.option(
-    "--save", type=PATH, metavar="FILE", help="Save it for 'count', 'marginals' and 'sample'."
+    "--save",
+    type=PATH,
+    metavar="FILE",
+    help="Save it for 'count', 'marginals', 'sample' and 'best'.",
 )
 @list_option(
     "--protect",

@@ -15,6 +15,7 @@ from bpe.cli.options import (
 )
 from bpe.cli.outputs import check_output
 from bpe.cli.session import Session, with_session
+from bpe_core.wording import amount
 
 
 @click.command(cls=Command, examples=["bpe support data/multiplier.cnf"])
@@ -40,4 +41,4 @@ def support(session: Session, /, path: str, as_json: bool, **options: Any) -> No
         session.print(f'{{"support": {json_list(inputs, ", ")}}}\n', path)
     else:
         session.print("".join(show_line(inputs)), path)
-    session.display.summary(f"support: {len(inputs):,} of {shown:,} shown variables")
+    session.display.summary(f"support: {len(inputs):,} of {amount(shown, 'shown variable')}")

@@ -19,6 +19,7 @@ from bpe_core.formats.source import whole_lines
 from bpe_core.limits import MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_LITERALS, MAX_VARIABLES
 from bpe_core.problem import Problem
 from bpe_core.selection import Selection
+from bpe_core.wording import amount
 
 # What a variable or literal may bring along: a name, two weights and a show line, say.
 _BYTES_PER_ITEM, _LINES_PER_ITEM = 256, 4
@@ -194,7 +195,8 @@ class _Reader:
             offsets = offsets[: self._clauses_before_trailer + 1]
         clauses = Clauses(literals, offsets)
         if (found := len(clauses) + len(self._bounds)) not in totals:
-            cause = f"the header declares {header.num_clauses} clauses, but there are {found}"
+            declared, verb = amount(header.num_clauses, "clause"), "is" if found == 1 else "are"
+            cause = f"the header declares {declared}, but there {verb} {found:,}"
             self._diagnostics.warn(self._header_line, cause)
         problem = self._build(clauses, header, show, budget)
         if header.kind == b"wcnf" and not self._directives.has_weights:

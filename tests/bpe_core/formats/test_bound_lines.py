@@ -77,4 +77,4 @@ def test_bad_cardinality_line_is_refused_with_line_and_cause(text, line, cause):
 
 
 def test_missing_cardinality_line_gets_a_warning():
-    assert "declares 2 clauses, but there are 1" in parse("p cnf+ 3 2\n1 2 <= 1\n").warnings[0]
+    assert "declares 2 clauses, but there is 1" in parse("p cnf+ 3 2\n1 2 <= 1\n").warnings[0]

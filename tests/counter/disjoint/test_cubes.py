@@ -34,7 +34,7 @@ def cube_statistics(problem, **options):
     notes = Notes()
     budget = bpe.Budget(progress=notes)
     result = bpe.count(problem, engine="cubes", preprocess=False, budget=budget, **options)
-    found = re.search(r"(\d+) cubes R = (\S+) at most (\d+)", notes.text.replace(",", ""))
+    found = re.search(r"(\d+) cubes? R = (\S+) at most (\d+)", notes.text.replace(",", ""))
     return result.value, *map(float, found.groups())
 
 
