@@ -5,13 +5,17 @@ import doctest
 import inspect
 import re
 import shutil
+from contextlib import ExitStack
 from fractions import Fraction
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Literal, get_origin
 
 import pytest
 
 import bpe
+from scripts.loopback import Cluster
 from tests.support import run_shell
 
 ROOT = Path(__file__).parents[1]
@@ -19,11 +23,28 @@ BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # An indented command, and the lines that it prints.
 COMMAND = re.compile(r"^    \$ (.*)\n((?:    (?!\$ ).*\n)*)", re.MULTILINE)
 MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-PAGES = [
-    page
-    for page in MANUAL
-    if BLOCK.search(page.read_text("utf-8")) and page.name != "clusters.md"  # It needs SLURM.
-]
+SCRIPT = re.compile(r"^```(?:sh|bash)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+# The examples that are not run, by a piece of their text: a line of a script, or a block of Python.
+NOT_RUN = {
+    "SLURMCluster": "It needs SLURM.",
+    "pip install": "It would change the environment of the tests.",
+    "scripts/setup": "It would rebuild what is being tested; .ci/run runs it.",
+    "scripts/test": "It would run these tests again.",
+    "scripts/build_wheel": "It compiles for minutes; .ci/run runs it.",
+    "&& ganak ": "Ganak's own program is not installed.",
+    "--counter 'ganak ": "Ganak's own program is not installed.",
+    "&& approxmc ": "ApproxMC's own program is not installed.",
+    "dask scheduler ": "Its port may be taken, so the test starts one on a free port.",
+    "dask worker ": "The test starts one for its own scheduler.",
+    "bpe serve": "It does not end; the tests of the service start it on a free port.",
+}
+PAGES_WITHOUT_SCRIPTS_RUN = {
+    "benchmarks.md": "Its commands measure for hours, on files that are not in the repository.",
+    "service.md": "The tests of the service run them.",
+}
+# Lines that run only with a module of the extra `peers`.
+NEEDS = {"scripts.peers d4": "py_d4"}
+SCHEDULER = "tcp://127.0.0.1:8786"
 MODULES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
     for package in ("bpe", "bpe_core", "counter", "preproc")
@@ -34,8 +55,25 @@ MODULES = [
 PRINTED = {
     "api.md": "now: reading\n",
     "batch.md": "benchmarks/bike.cnf ok 1470\n",
-    "enumeration.md": "[1, 3]\n",
 }
+
+
+def is_run(example):
+    missing = [text for text, module in NEEDS.items() if not find_spec(module)]
+    return not any(text in example for text in (*NOT_RUN, *missing))
+
+
+def blocks(page):
+    return [block for block in BLOCK.finditer(page.read_text("utf-8")) if is_run(block[1])]
+
+
+def script(page):
+    """The lines of the page's shell blocks that are run."""
+    text = "".join(SCRIPT.findall(page.read_text("utf-8"))).replace("\\\n", "")
+    return "\n".join(filter(is_run, text.splitlines()))
+
+
+PAGES = [page for page in MANUAL if blocks(page)]
 
 
 @pytest.fixture(autouse=True)
@@ -49,7 +87,7 @@ def in_own_folder(tmp_path, monkeypatch):
 def statements(page):
     """Each statement of the page's examples, with the comment that follows it."""
     text = page.read_text("utf-8")
-    for block in BLOCK.finditer(text):
+    for block in blocks(page):
         source = "\n" * text.count("\n", 0, block.start(1)) + block[1]  # Keeps the page's lines.
         for node in ast.parse(source, page).body:
             yield node, source.split("\n")[node.end_lineno - 1].partition("  # ")[2]
@@ -93,6 +131,26 @@ def test_commands_of_a_page_print_what_it_shows(page, tmp_path):
         assert lasting(printed) == lasting(re.sub(r"(?m)^    ", "", shown)), command
 
 
+@pytest.mark.parametrize(
+    "page",
+    [page for page in MANUAL if page.name not in PAGES_WITHOUT_SCRIPTS_RUN and script(page)],
+    ids=lambda page: page.name,
+)
+def test_scripts_of_a_page_succeed(page, tmp_path):
+    lines = script(page)
+    with ExitStack() as stack:
+        if SCHEDULER in lines:
+            cluster = stack.enter_context(Cluster())
+            cluster.add_workers(1)
+            lines = lines.replace(SCHEDULER, cluster.address)
+        # `set -e` would overlook a failure before `&&`.
+        checked = "".join(f"{line}\n(( $? == 0 )) || exit 1\n" for line in lines.splitlines())
+        done = run_shell(f"set -vo pipefail\n{checked}", tmp_path)
+    assert done.returncode == 0, done.stdout[-2000:]
+    for table in tmp_path.glob("*/results.tsv"):  # A batch succeeds whatever its rows say.
+        assert {row.split("\t")[1] for row in table.read_text("utf-8").splitlines()[1:]} == {"ok"}
+
+
 @pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)
 def test_links_lead_to_a_page_and_a_heading(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
@@ -106,6 +164,8 @@ def test_links_lead_to_a_page_and_a_heading(page):
 def public_calls():
     for name in bpe.__all__:
         exported = getattr(bpe, name)
+        if get_origin(exported) is Literal:  # A list of choices cannot have a docstring.
+            continue
         yield name, exported
         members = vars(exported) if inspect.isclass(exported) else {}
         for member in members:
@@ -120,7 +180,7 @@ def test_public_call_documents_its_parameters(name, call):
         assert "Returns:" in call.__doc__
         assert "Raises:" in call.__doc__
     # Users get these from calls, and do not make them.
-    if name not in ("Compiled", "Reduced") and (
+    if name not in ("Compiled", "Reduced", "Samples") and (
         inspect.isfunction(call) or "__init__" in vars(call)
     ):
         for parameter in inspect.signature(call).parameters.keys() - {"self", "_searched"}:
