@@ -22,7 +22,7 @@ FORMULAS = [
     GATE,
 ]
 COMMANDS = [
-    *("preprocess", "support", "count", "sample", "marginals", "best", "compile --save saved"),
+    *("preprocess", "support", "count", "sample", "marginals", "best", "compile"),
     *(f"count --no-preprocess --exact --engine {engine}" for engine in ENGINES),
     *(f"enumerate --no-preprocess --engine {engine}" for engine in LISTING_ENGINES),
 ]
