@@ -68,3 +68,8 @@ foreach(binding ${bindings})
   target_link_libraries(${target} PRIVATE bpe_search)
   install(TARGETS ${target} LIBRARY DESTINATION ${package})
 endforeach()
+
+# The examples that the service's page offers. An editable install reads them from the clone.
+if(NOT SKBUILD_STATE STREQUAL "editable")
+  install(DIRECTORY data/ DESTINATION bpe/service/examples FILES_MATCHING PATTERN "*.cnf")
+endif()

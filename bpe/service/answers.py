@@ -40,6 +40,19 @@ class CountAnswer(BaseModel):
 
 class MarginalsAnswer(BaseModel):
     marginals: dict[str, str] = Field(description="By variable, its share of the count.")
+    names: dict[str, str] | None = Field(None, description="By variable; absent if none has one.")
+
+
+class FormulaSize(BaseModel):
+    variables: int
+    clauses: int
+    literals: int
+
+
+class SizesAnswer(BaseModel):
+    before: FormulaSize
+    after: FormulaSize
+    warnings: list[str]
 
 
 class HeavyModel(BaseModel):

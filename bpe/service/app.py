@@ -18,9 +18,11 @@ from bpe.service.answers import (
     Health,
     MarginalsAnswer,
     RefusalError,
+    SizesAnswer,
     described_refusals,
 )
 from bpe.service.intake import Intake
+from bpe.service.page_routes import page_router
 from bpe.service.queries import BestQuery, CountQuery, MarginalsQuery, PreprocessQuery, SampleQuery
 from bpe.version import VERSION
 from bpe_core.errors import printable
@@ -28,7 +30,7 @@ from bpe_core.errors import printable
 _BODY = {
     "requestBody": {
         "description": "DIMACS, AIGER, a Kconfig model or a formula, plain or in gzip, bzip2 or "
-        "xz. All routes but /preprocess also take a compiled circuit.",
+        "xz. All routes but /preprocess and /sizes also take a compiled circuit.",
         "required": True,
         "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
     }
@@ -77,6 +79,23 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
             request, query, lambda source: Preprocessing(source, query.options())
         )
         return _with_warnings(PlainTextResponse(found.text), found)
+
+    @jobs.post("/sizes", response_model=SizesAnswer, openapi_extra=_BODY, operation_id="sizes")
+    async def sizes(
+        request: Request, query: Annotated[PreprocessQuery, fastapi.Query()]
+    ) -> Response:
+        """The size of the formula, and of the one that /preprocess gives."""
+        found = await intake.serve(
+            request, query, lambda source: Preprocessing(source, query.options())
+        )
+        assert found.before is not None
+        assert found.after is not None
+        answer = {
+            "before": found.before._asdict(),
+            "after": found.after._asdict(),
+            "warnings": [printable(warning) for warning in found.warnings],
+        }
+        return _with_warnings(JSONResponse(answer), found)
 
     @jobs.post(
         "/sample",
@@ -129,6 +148,7 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
         return Health(version=VERSION, running=intake.running, waiting=intake.waiting)
 
     app.include_router(jobs)
+    app.include_router(page_router())
     for kind in (RefusalError, RequestValidationError, HTTPException, ClientDisconnect):
         app.add_exception_handler(kind, _refuse)
     return app
@@ -165,8 +185,8 @@ async def _refuse(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         reason = "wrong_method" if error.status_code == 405 else "not_found"
         routes = (
-            "the routes are POST /count, /preprocess, /sample, /marginals and /best, "
-            "and GET /health and /openapi.json"
+            "the routes are POST /count, /preprocess, /sizes, /sample, /marginals and /best, "
+            "and GET / (a page for browsers), /examples, /health and /openapi.json"
         )
         return RefusalError(reason, routes).response(error.headers)
     return error.response() if isinstance(error, RefusalError) else Response(b"", _CLIENT_GONE)

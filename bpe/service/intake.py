@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from fastapi import Request
@@ -12,10 +13,14 @@ from bpe.file_jobs import Findings, Input, TooLargeError
 from bpe.jobs.job import MEGABYTE, Job, Outcome, memory_share
 from bpe.jobs.local_pool import LocalPool
 from bpe.service.answers import RefusalError
+from bpe.service.line_ends import check_line_ends, comment_warnings, with_advice
 from bpe.service.queries import Query
 from bpe.service.settings import Settings
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError, LimitError
+
+# What messages call the input.
+_SOURCE = "body"
 
 
 class Intake:
@@ -56,10 +61,11 @@ class Intake:
         self._admitted += 1
         try:
             body = await self._body(request)
-            source = Input("body", body, query.reading(), int(settings.max_text * MEGABYTE))
+            check_line_ends(body)
+            source = Input(_SOURCE, body, query.reading(), int(settings.max_text * MEGABYTE))
             timeout = min(query.timeout or settings.timeout, settings.timeout)
             memory = min(query.memory or self._memory, self._memory)
-            return _findings(await self._run(Job(work(source), timeout, memory), request))
+            return _findings(await self._run(Job(work(source), timeout, memory), request), body)
         finally:
             self._admitted -= 1
 
@@ -98,14 +104,18 @@ class Intake:
         return outcome.result()
 
 
-def _findings(outcome: Outcome[Findings]) -> Findings:
+def _findings(outcome: Outcome[Findings], body: bytes) -> Findings:
     error = outcome.error
     if isinstance(error, LimitError):
         unknown = unknown_fields((outcome.result or Findings()).task, outcome.seconds)
         raise RefusalError(outcome.status, str(error), unknown)
+    if isinstance(error, TooLargeError):
+        raise RefusalError("too_large", str(error))
     if isinstance(error, InputError):
-        reason = "too_large" if isinstance(error, TooLargeError) else "bad_input"
-        raise RefusalError(reason, str(error))
+        # A job's first report comes once it has read the body.
+        unreadable = outcome.result is None and str(error).startswith(f"{_SOURCE}: ")
+        raise RefusalError("bad_input", with_advice(str(error), body) if unreadable else str(error))
     if error is not None:
         raise RefusalError("crash", str(error))
-    return outcome.unwrap()
+    found = outcome.unwrap()
+    return replace(found, warnings=(*comment_warnings(body), *found.warnings))

@@ -21,9 +21,9 @@ def _setting(name: str, kind: Any, metavar: str, meaning: str) -> Decorator:
     examples=["bpe serve --port 8000 --timeout 30"],
     help=f"""Answer requests over HTTP.
 
-    The routes are POST /count, /preprocess, /sample and /marginals. --timeout [{Settings.timeout}]
-    and --memory are for each job. If {TOKEN_VARIABLE} is set, requests must bear that token; any
-    address but loopback needs one.
+    Open the address in a browser, or POST a formula to /count, /preprocess, /sizes, /sample,
+    /marginals or /best. --timeout [{Settings.timeout}] and --memory are for each job. If
+    {TOKEN_VARIABLE} is set, each POST must bear that token; any address but loopback needs one.
     """,
 )
 @_setting("--host", str, "ADDRESS", "Listen here")

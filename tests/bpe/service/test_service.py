@@ -9,6 +9,7 @@ import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from fractions import Fraction
+from pathlib import Path
 
 import httpx
 import pytest
@@ -30,6 +31,7 @@ from scripts.oracles import brute_force
 from tests.support import GATE, hard_to_count, parse, run_bpe
 
 HARD = hard_to_count().to_dimacs()
+DATA = Path(__file__).parents[3] / "data"
 
 
 @pytest.fixture(scope="module")
@@ -189,7 +191,8 @@ def test_crash_costs_one_request_and_workers_stay_warm(server, client):
 
 def test_description_covers_routes_bodies_and_refusals(client):
     paths = client.get("/openapi.json").json()["paths"]
-    assert set(paths) == {"/count", "/preprocess", "/sample", "/marginals", "/best", "/health"}
+    jobs = {"/count", "/preprocess", "/sizes", "/sample", "/marginals", "/best"}
+    assert set(paths) == {*jobs, "/health"}
     for route, media in (("/count", "application/json"), ("/preprocess", "text/plain")):
         operation = paths[route]["post"]
         assert "requestBody" in operation
@@ -316,3 +319,79 @@ def test_limits_take_units(client):
     assert "of 0.3 s" in client.post("/count?timeout=300ms", content=HARD).json()["detail"]
     refusal = client.post("/count?memory=5h", content=GATE).json()
     assert refusal["detail"].startswith("memory: '5h' is no size")
+
+
+def test_sizes_are_those_of_the_reduced_file(client):
+    answer = client.post("/sizes?protect=3", content=GATE).json()
+    reduced = parse(client.post("/preprocess?protect=3", content=GATE).text)
+    sizes = {"before": parse(GATE).size._asdict(), "after": reduced.size._asdict()}
+    assert answer == {**sizes, "warnings": []}
+
+
+def test_page_comes_with_a_strict_policy(client):
+    for route, media in (("/", "text/html"), ("/page/main.js", "text/javascript")):
+        headers = client.get(route).headers
+        assert headers["Content-Type"].startswith(media)
+        assert headers["X-Content-Type-Options"] == "nosniff"
+        assert headers["Content-Security-Policy"].startswith("default-src 'none'; ")
+        assert "unsafe" not in headers["Content-Security-Policy"]
+
+
+def test_only_listed_files_are_served(client):
+    examples = {path.name: path.read_bytes() for path in DATA.glob("*.cnf")}
+    names = client.get("/examples").json()
+    assert {name: client.get(f"/examples/{name}").content for name in names} == examples
+    for route in ("/examples/none.cnf", "/examples/..%2Fpyproject.toml", "/page/..%2Fapp.py"):
+        assert refusal(client.get(route)) == (404, "not_found")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        GATE,
+        "c a comment\n" + GATE,
+        "c\np cnf 1 0\n",
+        "c\nc\np cnf 1 1\n0\n",
+        "c\nc t mc\np cnf 1 0\n",
+        "p cnf 2 1\n1 0\n",
+        "-- a comment\na | b\n",
+        "#item A\n#item B\n",
+        "# a comment\n#item A\n(def(A)|def(B))\n",
+        "aag 1 1 0 1 0\n2\n2\n",
+    ],
+)
+def test_file_without_its_line_ends_is_refused_with_advice(client, text):
+    assert client.post("/count", content=text).status_code == 200
+    response = client.post("/count", content=text.replace("\n", ""))
+    assert refusal(response) == (422, "bad_input")
+    assert "--data-binary" in response.json()["detail"]
+
+
+def test_true_one_line_formula_is_answered_and_other_faults_get_no_advice(client):
+    for text, count in (("c | p", "3"), ("p cnf 3 0", "8")):
+        assert client.post("/count", content=text).json()["count"] == count
+    for route, text in (
+        ("/count", "p cnf 1 1\n1 y 0\n"),
+        ("/count?show=z", "a | b"),
+        ("/count?assume=z", "a | b"),
+        ("/sample", "a & !a"),
+    ):
+        assert "curl" not in client.post(route, content=text).json()["detail"], route
+
+
+def test_comment_that_may_have_swallowed_lines_gets_a_warning(client):
+    text = "a | b -- a comment\n| c\n"
+    assert "Bpe-Warning" not in client.post("/count", content=text).headers
+    stripped = client.post("/count", content=text.replace("\n", ""))
+    assert "--data-binary" in stripped.headers["Bpe-Warning"]
+
+
+def test_request_that_is_not_http_gets_400_in_plain_text():
+    with service("--jobs=1") as server, held_request(server, "", length="none") as connection:
+        head = connection.recv(1000)
+    assert head.startswith(b"HTTP/1.1 400")
+    assert b"text/plain" in head
+
+
+def test_limit_too_short_to_read_the_formula_leaves_no_reduced_one(client):
+    assert refusal(client.post("/preprocess?timeout=0.000001", content=HARD)) == (422, "timeout")

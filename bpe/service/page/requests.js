@@ -1,0 +1,53 @@
+// Requests to the service. Aborting one closes its connection, and that ends its job.
+
+import { betterToken, currentToken } from "./token.js";
+
+const OPENINGS = {
+  too_large: "Too large",
+  timeout: "Out of time",
+  memory: "Out of memory",
+  crash: "The job crashed",
+};
+
+export const pause = (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+
+/** The answer for a formula. It waits out a full queue and a missing token, and throws refusals. */
+export async function post(route, formula, parameters, signal) {
+  const query = new URLSearchParams({ ...formula.options, ...parameters });
+  // Only a compiled circuit has this option. That is what these routes should be refusing.
+  if (route === "sizes" || route === "preprocess") query.delete("variables");
+  const url = `${route}?${query}`;
+  for (;;) {
+    const token = currentToken();
+    const headers = token === null ? {} : { Authorization: `Bearer ${token}` };
+    const response = await reach(url, { method: "POST", body: formula.bytes, headers, signal });
+    if (response.ok) return response;
+    if (response.status === 401) await betterToken(token);
+    else if (response.status === 429) await pause(Number(response.headers.get("Retry-After")) || 1);
+    else throw await refusal(response);
+  }
+}
+
+export async function get(route) {
+  const response = await reach(route);
+  if (!response.ok) throw await refusal(response);
+  return response;
+}
+
+/** Without the service's name for every input, and without its advice to users of curl. */
+export const plainly = (message) => message.replace(/^body: | \(the body has no line end: .*\)$/g, "");
+
+async function reach(url, request) {
+  try {
+    return await fetch(url, request);
+  } catch {
+    throw new Error("The service does not answer. Is it still running?");
+  }
+}
+
+async function refusal(response) {
+  // A proxy's refusal is no JSON.
+  const { reason, detail } = await response.json().catch(() => ({}));
+  if (!detail) return new Error(`The service answered with status ${response.status}.`);
+  return new Error(`${OPENINGS[reason] ?? "Refused"}: ${plainly(detail)}`);
+}

@@ -1,0 +1,98 @@
+// A part of the page that waits for the service, and the controls that all such parts share.
+
+import { announce, byId, keepingFocus } from "./dom.js";
+
+const tasks = [];
+let clock = null;
+
+export class Task {
+  #controller = null;
+  #again = null;
+
+  /** `id` names the part, whose own `.state` says what it is `doing` or why it has no answer. */
+  constructor(id, doing) {
+    this.part = byId(id);
+    this.doing = doing;
+    tasks.push(this);
+    this.#enter("idle");
+  }
+
+  get state() {
+    return this.part.dataset.state;
+  }
+
+  /** Shows what `ask` finds, unless a later run or a cancel comes first. */
+  async run(ask, show) {
+    this.#controller?.abort();
+    const { signal } = (this.#controller = new AbortController());
+    this.#again = () => this.run(ask, show);
+    this.#enter("working", this.doing);
+    try {
+      const answer = await ask(signal);
+      if (signal.aborted) return;
+      show(answer);
+      this.#enter("done");
+    } catch (error) {
+      if (signal.aborted) return;
+      this.#enter("refused", error.message);
+      announce(error.message);
+    }
+  }
+
+  /** Ends any work, and leaves nothing to try again. */
+  reset() {
+    this.#controller?.abort();
+    this.#enter("idle");
+  }
+
+  cancel() {
+    if (this.state !== "working") return;
+    this.#controller.abort();
+    this.#enter("cancelled", "Cancelled.");
+  }
+
+  get failed() {
+    return this.state === "refused" || this.state === "cancelled";
+  }
+
+  retry() {
+    if (this.failed) this.#again();
+  }
+
+  #enter(state, text = "") {
+    this.part.dataset.state = state;
+    this.part.querySelector(":scope > .state").textContent = text;
+    showActivity();
+  }
+}
+
+export function resetAll() {
+  for (const task of tasks) task.reset();
+}
+
+function showActivity() {
+  const working = tasks.some((task) => task.state === "working");
+  const failed = !working && tasks.some((task) => task.failed);
+  keepingFocus(byId(working ? "cancel" : failed ? "retry" : "name"), () => {
+    byId("cancel").hidden = !working;
+    byId("retry").hidden = !failed;
+  });
+  if (!working) {
+    clearInterval(clock);
+    clock = null;
+    byId("activity").textContent = "";
+  } else if (clock === null) {
+    const start = performance.now();
+    clock = setInterval(() => {
+      byId("activity").textContent = `Working for ${Math.round((performance.now() - start) / 1000)} s`;
+    }, 1000);
+  }
+}
+
+byId("cancel").addEventListener("click", () => {
+  for (const task of tasks) task.cancel();
+  announce("Cancelled.");
+});
+byId("retry").addEventListener("click", () => {
+  for (const task of tasks) task.retry();
+});
