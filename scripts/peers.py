@@ -2,11 +2,17 @@
 
 `python -m scripts.peers ganak FILE`, and likewise `tididi`, `d4` and `approxmc`, print the
 competition's count line, so they also serve as a `--counter`. `... vitri FILE OUT` preprocesses.
-`unigen` draws samples, and `d4-compile` compiles.
+`unigen` draws samples, and `d4-compile` compiles. `pyagrum` and `scram` (Debian's program) take the
+network or fault tree that FILE encodes, and their time includes loading it.
 Each prints the seconds that the tool itself took, without start-up. FILE may be `-`.
 """
 
+import lzma
+import re
+import resource
+import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from fractions import Fraction
@@ -19,6 +25,10 @@ from bpe_core.rationals import format_exact, parse_number, to_fraction
 from scripts.oracles.brute_force import shown_variables
 
 SAMPLES = 1000
+# The ending of the model that a field's own tool reads in place of the clauses.
+SOURCES = {"pyagrum": "bif", "scram": "xml"}
+# pyAgrum takes all memory on a wide network, which would disturb the run beside it.
+_PYAGRUM_BYTES = 10 * 2**30
 
 
 def load_ganak(problem: bpe.Problem) -> Callable[[], Fraction]:
@@ -89,6 +99,49 @@ def load_unigen(problem: bpe.Problem) -> Callable[[], object]:
     return partial(sampler.sample, num=SAMPLES, sampling_set=shown_variables(problem))
 
 
+def source_of(cnf: Path, tool: str) -> Path | None:
+    """It may lie in a neighbouring folder, as one model may have several encodings."""
+    name = f"{cnf.name.partition('.cnf')[0]}.{SOURCES[tool]}.xz"
+    return next(cnf.resolve().parent.parent.glob(f"*/{name}"), None)
+
+
+def unpacked(source: Path, folder: str) -> str:
+    (plain := Path(folder, source.stem)).write_bytes(lzma.decompress(source.read_bytes()))
+    return str(plain)
+
+
+def pyagrum_inference(network: str, evidence: set[int]) -> tuple[Any, Any]:
+    """The network, and its inference. A CNF's first variables are the states, in their order."""
+    import pyagrum
+
+    loaded = pyagrum.loadBN(network)
+    states = [
+        (n, s) for n in sorted(loaded.nodes()) for s in range(loaded.variable(n).domainSize())
+    ]
+    inference = pyagrum.LazyPropagation(loaded)  # type: ignore[no-untyped-call, unused-ignore]
+    inference.setNumberOfThreads(1)
+    inference.setEvidence(dict(state for v, state in enumerate(states, 1) if v in evidence))
+    return loaded, inference
+
+
+def units_of(problem: bpe.Problem) -> set[int]:
+    return set(problem.clauses.select(problem.clauses.sizes == 1).literals.tolist())
+
+
+def load_pyagrum(problem: bpe.Problem, network: str) -> Callable[[], Fraction]:
+    import pyagrum  # noqa: F401  Its import is start-up, and so not timed.
+
+    resource.setrlimit(resource.RLIMIT_AS, (_PYAGRUM_BYTES, _PYAGRUM_BYTES))
+    evidence = units_of(problem)
+    return lambda: to_fraction(pyagrum_inference(network, evidence)[1].evidenceProbability())
+
+
+def run_scram(tree: str) -> Fraction:
+    command = ["scram", "--bdd", "--probability", "true", "--limit-order", "1", tree]
+    report = subprocess.check_output(command, text=True)
+    return parse_number(re.findall(r'probability="([^"]+)"', report)[0])
+
+
 def run_vitri(problem: bpe.Problem, output: Path) -> Fraction:
     """Writes the reduced formula, and returns what its count is to be multiplied by."""
     import vitri
@@ -108,6 +161,12 @@ def main(tool: str, path: str, output: str = "") -> None:
     problem = bpe.read(sys.stdin.buffer if path == "-" else path)
     if tool == "vitri":
         work: Callable[[], Any] = partial(run_vitri, problem, Path(output))
+    elif tool in SOURCES:
+        if (source := source_of(Path(path), tool)) is None:
+            raise SystemExit(f"no .{SOURCES[tool]}.xz file has the name of {path}")
+        scratch = tempfile.TemporaryDirectory()  # It goes when the process ends.
+        model = unpacked(source, scratch.name)
+        work = partial(run_scram, model) if tool == "scram" else load_pyagrum(problem, model)
     else:
         work = (_COUNTERS.get(tool) or _WITHOUT_COUNT[tool])(problem)
     print("c o loaded", flush=True)

@@ -5,6 +5,7 @@ Counts are checked against an expected.tsv in FOLDER or above it (columns `name`
 
 \b
 Counters:      bpe, bpe:CORES, ganak, tididi, d4 (plain counts only)
+Fields' tools: pyagrum, scram (where a .bif.xz or .xml.xz of the same name is at hand)
 Estimators:    bpe-approx, approxmc (no weights); wrong means outside the factor 1.8
 Samplers:      bpe-sample, unigen (no weights), for 1,000 samples
 Compilers:     bpe-compile, d4-compile (plain formulas only)
@@ -17,8 +18,8 @@ import os
 import queue
 import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
-from typing import TextIO
 
 import click
 
@@ -29,7 +30,7 @@ from scripts.benchmark.runs import FileRuns
 _SUFFIX = re.compile(r"\.(cnf|dimacs)(\.gz|\.bz2|\.xz)?$")
 _TOOL = re.compile(
     r"((vitri|(bpe|paper)(:\d+)?)\+)?(bpe(:\d+)?|ganak|tididi|d4)?"
-    r"|bpe-sample|unigen|(bpe|d4)-compile|bpe-approx|approxmc"
+    r"|bpe-sample|unigen|(bpe|d4)-compile|bpe-approx|approxmc|pyagrum|scram"
 )
 
 
@@ -73,12 +74,9 @@ def _core_sets(tools: list[str], workers: int) -> "queue.Queue[set[int]]":
     "--every", default=1, type=click.IntRange(1), help="Only the first of so many files in turn."
 )
 @click.option(
-    "--save", type=click.File("w", lazy=True), help="Write every run here, as JSON lines."
-)
-@click.option(
-    "--reuse",
-    type=click.Path(exists=True, dir_okay=False, path_type=Path),
-    help="Take the peers' runs from this earlier --save, made at the same limit.",
+    "--save",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Add every run to this file, as JSON lines. The runs that it has are not made again.",
 )
 def main(
     folder: Path,
@@ -87,26 +85,31 @@ def main(
     workers: int,
     match: str,
     every: int,
-    save: TextIO | None,
-    reuse: Path | None,
+    save: Path | None,
 ) -> None:
     tools = listed.split(",")
     if unknown := [tool for tool in tools if not tool or not _TOOL.fullmatch(tool)]:
         raise click.UsageError(f"unknown tool {unknown[0]!r}")
     expected, core_sets = _expected_rows(folder), _core_sets(tools, workers)
-    kept = {result.name: result.runs for result in records.load(reuse)} if reuse else {}
+    saved = records.load(save) if save and save.exists() else []
+    if any(result.limit != timeout for result in saved):
+        raise click.UsageError(f"{save} has runs under another --timeout")
+    kept = {result.name: result.runs for result in saved}
 
     def measure(path: Path) -> tables.Result:
         name, task = _SUFFIX.sub("", path.relative_to(folder).as_posix()), bpe.read(path).task
-        runs = {tool: run for tool, run in kept.get(name, {}).items() if not _is_ours(tool)}
+        runs = dict(kept.get(name, {}))
         cores = core_sets.get()
         try:
             due = [tool for tool in tools if tool not in runs]
             runs |= FileRuns(path, timeout, cores).run_all(due, task)
         finally:
             core_sets.put(cores)
-        row, runs = expected.get(name, {}), {tool: runs[tool] for tool in tools if tool in runs}
-        return tables.Result(name, task, row.get("count") or None, runs, row.get("log10") or None)
+        count, log10 = (expected.get(name, {}).get(key) or None for key in ("count", "log10"))
+        result = tables.Result(name, task, count, runs, log10, timeout)
+        if save and runs != kept.get(name):
+            records.append(save, result)
+        return replace(result, runs={tool: runs[tool] for tool in tools if tool in runs})
 
     paths = [path for path in sorted(folder.rglob("*")) if _SUFFIX.search(path.name)]
     paths = [path for path in paths if re.search(match, str(path))][::every]
@@ -119,10 +122,7 @@ def main(
                 for tool, run in result.runs.items()
             )
             click.echo(f"{result.name}: {', '.join(cells)}", err=True)
-            if save:
-                save.write(records.to_line(result))
-                save.flush()
-    click.echo("\n".join(tables.report(results, tools, timeout)))
+    click.echo("\n".join(tables.report(results, tools)))
     ours = [tool for tool in tools if _is_ours(tool)]
     raise SystemExit(any(result.is_wrong(tool) for result in results for tool in ours))
 

@@ -3,6 +3,7 @@
 import os
 import re
 import select
+import signal
 import subprocess
 import sys
 import tempfile
@@ -13,7 +14,7 @@ from pathlib import Path
 
 import bpe
 from bpe_core.rationals import format_exact, parse_number, product
-from scripts.peers import SAMPLES
+from scripts.peers import SAMPLES, SOURCES, source_of
 
 _BPE = (sys.executable, "-m", "bpe")
 _PEER = (sys.executable, "-m", "scripts.peers")
@@ -54,6 +55,7 @@ def execute(command: list[str], limit: float, cores: set[int]) -> Run:
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
+        process_group=0,  # So that a program which the tool starts ends with it.
     ) as child:
         assert child.stdout is not None
         try:
@@ -67,7 +69,8 @@ def execute(command: list[str], limit: float, cores: set[int]) -> Run:
                 return Run("timeout", limit)
             status = child.wait()
         finally:
-            child.kill()
+            if child.returncode is None:
+                os.killpg(child.pid, signal.SIGKILL)
     text = output.decode(errors="replace")
     timed = re.search(r"^c o seconds (\S+)", text, re.MULTILINE)
     value = re.search(r"^(?:c s (?:exact|approx) arb \w+|c o factor) (\S+)", text, re.MULTILINE)
@@ -91,6 +94,7 @@ class FileRuns:
         with tempfile.TemporaryDirectory() as folder:
             unfit = tuple(end for end, tasks in _TASKS.items() if task not in tasks)
             asked = [tool for tool in tools if not tool.endswith(unfit)]
+            asked = [x for x in asked if x not in SOURCES or source_of(self._path, x)]
             return {tool: self._run(tool, Path(folder)) for tool in asked}
 
     def _run(self, tool: str, folder: Path) -> Run:

@@ -25,7 +25,9 @@ class Result:
     task: str
     expected: str | None
     runs: dict[str, Run]
-    expected_log10: str | None = None
+    expected_log10: str | None
+    # Seconds for each tool.
+    limit: float
 
     def is_wrong(self, tool: str) -> bool:
         """Against the expected count; where there is none, against the first tool's."""
@@ -80,27 +82,39 @@ def _finished(results: list[Result], tools: list[str]) -> Iterator[str]:
     return _table(["Tool", "Finished", *_TASKS, "Wrong", "Crashes"], map(row, tools))
 
 
-def time_ratio(results: list[Result], tool: str, other: str, limit: float) -> str:
+def time_ratio(results: list[Result], tool: str, other: str) -> str:
     """Over the files that either solves; an unsolved file counts as twice the limit."""
 
     def seconds(result: Result, name: str) -> float:
-        return _TIME_SLACK + (result.runs[name].seconds if result.solved(name) else 2 * limit)
+        return _TIME_SLACK + (
+            result.runs[name].seconds if result.solved(name) else 2 * result.limit
+        )
 
     shared = [result for result in results if tool in result.runs and other in result.runs]
     either = [result for result in shared if result.solved(tool) or result.solved(other)]
     return _mean(seconds(result, tool) / seconds(result, other) for result in either)
 
 
-def _by_family(results: list[Result], tool: str, other: str, limit: float) -> Iterator[str]:
+def _by_family(results: list[Result], tool: str, other: str) -> Iterator[str]:
     def row(label: str, members: list[Result]) -> list[object]:
         solved = [sum(result.solved(name) for result in members) for name in (tool, other)]
-        return [label, len(members), *solved, time_ratio(members, tool, other, limit)]
+        return [label, len(members), *solved, time_ratio(members, tool, other)]
 
     families: dict[str, list[Result]] = {}
     for result in results:
         families.setdefault(result.name.rpartition("/")[0] or ".", []).append(result)
     rows = [row(*entry) for entry in (*families.items(), ("all", results))]
     return _table(["Family", "Files", tool, other, "Time ratio"], rows)
+
+
+def _losses(results: list[Result], tool: str, other: str) -> Iterator[str]:
+    """The files that only `other` solves, or in under half the time with the slack added."""
+    for result in (result for result in results if result.solved(other)):
+        ours, theirs = (result.runs[name].seconds for name in (tool, other))
+        if not result.solved(tool) or _TIME_SLACK + ours > 2 * (_TIME_SLACK + theirs):
+            own = f"{ours:.1f} s" if result.solved(tool) else "unsolved"
+            yield f"loss: {result.name}, {own} against {theirs:.1f} s of {other}"
+    yield ""
 
 
 def _sizes(results: list[Result], tool: str, other: str) -> Iterator[str]:
@@ -127,13 +141,16 @@ def _speed_up(results: list[Result], tool: str, other: str) -> Iterator[str]:
     yield f"{other} is {mean} times as fast."
 
 
-def report(results: list[Result], tools: list[str], limit: float) -> Iterator[str]:
-    """Ratios set the first counter against the second, and likewise for the preprocessors."""
+def report(results: list[Result], tools: list[str]) -> Iterator[str]:
+    """Ratios set the first counter against each other one, and the first two preprocessors."""
     yield from _finished(results, tools)
     counters = [tool for tool in tools if "+" not in tool]
     preprocessors = [tool for tool in tools if tool.endswith("+")]
     if len(counters) > 1:
-        yield from _by_family(results, counters[0], counters[1], limit)
+        for other in counters[1:]:
+            asked = [result for result in results if other in result.runs]
+            yield from _by_family(asked, counters[0], other)
+            yield from _losses(asked, counters[0], other)
         if counters[1].startswith("bpe:"):
             yield from _speed_up(results, counters[0], counters[1])
     if len(preprocessors) > 1:

@@ -22,7 +22,7 @@ from scripts import loopback
 from scripts.generators.uniform_cnf import uniform_cnf
 
 _WORKERS = (16, 256)
-_INPUTS = {"3-SAT 62/124": (62, 124)}
+_INPUTS = {"3-SAT 100/260": (100, 260)}
 
 
 def makespan(seconds: Sequence[float], workers: int) -> float:

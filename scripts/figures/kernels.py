@@ -1,4 +1,4 @@
-"""Prints the tables of docs/benchmarks.md on small dense formulas and on everyday encodings."""
+"""Times small dense formulas on each vector path, and everyday encodings."""
 
 import os
 import subprocess

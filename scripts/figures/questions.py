@@ -9,6 +9,7 @@ import math
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -19,8 +20,10 @@ from pathlib import Path
 from typing import Any
 
 import click
+import pyagrum
 
-from scripts.figures.tables import pyagrum_inference
+import bpe
+from scripts.peers import pyagrum_inference, units_of, unpacked
 
 _COUNTED_WITHIN = 3
 _QUESTIONS = (("marginals",), ("sample", "-n", "10"), ("best",))
@@ -65,8 +68,6 @@ def question_rows(files: list[Path], at_once: int) -> Iterator[str]:
 
 def _log_of_largest_joint(network: Any, inference: Any) -> float:
     """By pyAgrum's tensors. Its own `mpe` fails on these networks, with "Empty tensor"."""
-    import pyagrum
-
     log = 0.0
     names = {node: network.variable(node).name() for node in network.nodes()}
     tables = [network.cpt(node) for node in names]
@@ -94,7 +95,10 @@ def network_rows(networks: list[Path]) -> Iterator[str]:
         if name == _TOO_WIDE:
             yield f"| `{name}` | {ours:.2f} | | {ranking:.2f} |"
             continue
-        loaded, inference, started = pyagrum_inference(network, cnf)
+        with tempfile.TemporaryDirectory() as folder:
+            plain, evidence = unpacked(network, folder), units_of(bpe.read(cnf))
+            started = time.monotonic()
+            loaded, inference = pyagrum_inference(plain, evidence)
         nodes = sorted(loaded.nodes())
         posteriors = [share for node in nodes for share in inference.posterior(node).tolist()]
         theirs = time.monotonic() - started

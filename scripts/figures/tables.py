@@ -1,21 +1,10 @@
-"""Prints the tables of docs/benchmarks.md on the engine `tables`.
+"""The speed of the engine `tables`: its kernel beside NumPy's, and long narrow formulas."""
 
-Usage: python -m scripts.figures.tables [FIELD]
-
-FIELD has the folders `beliefs`, with a .bif file beside each CNF, and `coins`.
-"""
-
-import lzma
-import math
-import sys
-import tempfile
 import time
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
-from pathlib import Path
 from random import Random
-from typing import Any
 
 import numpy as np
 
@@ -71,42 +60,6 @@ def kernel_rows() -> Iterator[str]:
         yield f"| `numpy.einsum`, optimize={by_blas} | {side**3 / seconds / 1e6:,.0f} | |"
 
 
-def pyagrum_inference(network: Path, cnf: Path) -> tuple[Any, Any, float]:
-    """The network, its inference under the CNF's positive units, and when loading began."""
-    import pyagrum
-
-    units = {clause[0] for clause in bpe.read(cnf).clauses if len(clause) == 1}
-    with tempfile.TemporaryDirectory() as folder:
-        (plain := Path(folder, "in.bif")).write_bytes(lzma.decompress(network.read_bytes()))
-        started = time.monotonic()
-        loaded = pyagrum.loadBN(str(plain))
-    states = [
-        (n, s) for n in sorted(loaded.nodes()) for s in range(loaded.variable(n).domainSize())
-    ]
-    inference = pyagrum.LazyPropagation(loaded)  # type: ignore[no-untyped-call, unused-ignore]
-    inference.setNumberOfThreads(1)
-    inference.setEvidence(dict(state for v, state in enumerate(states, 1) if v in units))
-    return loaded, inference, started
-
-
-def network_rows(field: Path) -> Iterator[str]:
-    logs = []
-    for cnf in (
-        path for name in ("beliefs", "coins") for path in sorted(field.glob(f"{name}/*.cnf.xz"))
-    ):
-        name = cnf.name.removesuffix(".cnf.xz")
-        count, seconds = timed_count(cnf)
-        other = "over 100"
-        if name != "link":
-            _, inference, started = pyagrum_inference(field / "beliefs" / f"{name}.bif.xz", cnf)
-            expected, peer_seconds = inference.evidenceProbability(), time.monotonic() - started
-            assert math.isclose(float(count), expected, rel_tol=1e-4), cnf
-            other = f"{peer_seconds:.2f}"
-            logs.append(math.log((1 + seconds) / (1 + peer_seconds)))
-        yield f"| `{cnf.parent.name}/{name}` | {seconds:.2f} | {other} |"
-    yield f"| Ratio | {math.exp(sum(logs) / len(logs)):.2f} | 1 |"
-
-
 def _narrow_cell(family: str, form: str) -> str:
     runs = (timed_count(narrow.generate(family, size, form)) for size in (10_000, 100_000))
     return ", ".join(f"{seconds:.1f}" for _, seconds in runs)
@@ -115,9 +68,6 @@ def _narrow_cell(family: str, form: str) -> str:
 def main() -> None:
     print("| Millions of products a second | Floats | Residues |\n|---|---|---|")
     print(*kernel_rows(), sep="\n", flush=True)
-    if len(sys.argv) > 1:
-        print("\n| Seconds | `bpe count` | pyAgrum |\n|---|---|---|")
-        print(*network_rows(Path(sys.argv[1])), sep="\n", flush=True)
     print(
         "\n| Seconds at 10,000 and 100,000 variables |", *(f"{f.title()} |" for f in narrow.FORMS)
     )

@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from scripts.benchmark.records import load, to_line
+from scripts.benchmark.records import append, load
 from scripts.benchmark.runs import Run
 from scripts.benchmark.tables import Result
 from scripts.generators.examples import DATA
@@ -24,17 +24,23 @@ def test_benchmark_tells_solved_wrong_and_unsolved_apart(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="pins processes to cores")
-def test_benchmark_checks_logarithms_and_reuses_a_peer_s_record(tmp_path):
+def test_benchmark_checks_logarithms_and_resumes_from_its_saved_rows(tmp_path):
     (tmp_path / "tune").mkdir()
     for name in ("right", "wrong"):
         (tmp_path / f"tune/{name}.cnf").write_text(GATE)
     (tmp_path / "expected.tsv").write_text("name\tlog10\ntune/right\t0.69897\ntune/wrong\t0.699\n")
-    record = tmp_path / "runs.jsonl"
-    runs = {"tididi": Run("ok", 7, "5"), "bpe": Run("timeout", 30)}
-    record.write_text("".join(to_line(Result(x, "mc", None, runs)) for x in ("right", "wrong")))
-    options = ["--tools=bpe,tididi", "--reuse", record, "--save", record]
+    record, peer = tmp_path / "runs.jsonl", {"tididi": Run("ok", 7, "5")}
+    append(record, Result("right", "mc", None, peer | {"bpe": Run("ok", 19, "5")}, None, 20))
+    append(record, Result("wrong", "mc", None, peer, None, 20))
+    options = ["--tools=bpe,tididi,scram", "--save", record]
     command = [sys.executable, "-m", "scripts.benchmark", tmp_path / "tune", *options]
     done = subprocess.run(command, cwd=DATA.parent, capture_output=True, text=True)
-    for tool in runs:
+    for tool in ("bpe", "tididi"):
         assert f"| {tool} | 1 of 2 | 1 | 0 | 0 | 0 | 1 | 0 |" in done.stdout
-    assert [result.runs["tididi"].seconds for result in load(record)] == [7, 7]
+    assert "| scram | 0 of 0 |" in done.stdout
+    assert "loss: right, 19.0 s against 7.0 s of tididi" in done.stdout
+    right, wrong = load(record)
+    assert (right.runs["bpe"].seconds, wrong.runs["tididi"].seconds) == (19, 7)
+    assert wrong.runs["bpe"].value == "5"
+    done = subprocess.run([*command, "--timeout=3"], cwd=DATA.parent, capture_output=True)
+    assert b"another --timeout" in done.stderr
