@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from bpe.api.best import best
     from bpe.api.circuits.compiled import Compiled
     from bpe.api.circuits.ranking import Best
+    from bpe.api.circuits.samples import Samples
+    from bpe.api.circuits.shares import Marginals
     from bpe.api.compile import compile
     from bpe.api.count import count
     from bpe.api.enumerate import enumerate
@@ -41,7 +43,10 @@ if TYPE_CHECKING:
         OutputError,
         TimeLimitError,
     )
+    from bpe_core.formats.detection import Format
     from bpe_core.problem import Problem
+    from counter.catalog import EngineName
+    from preproc.options import Preset
     from preproc.output.reduced import Reduced
 
 __version__ = VERSION
@@ -53,14 +58,19 @@ __all__ = [
     "Complex",
     "Count",
     "CounterError",
+    "EngineName",
+    "Format",
     "Formula",
     "InputError",
     "LimitError",
+    "Marginals",
     "MemoryLimitError",
     "OutputError",
+    "Preset",
     "Problem",
     "Progress",
     "Reduced",
+    "Samples",
     "TimeLimitError",
     "Verdict",
     "batch",
@@ -86,10 +96,15 @@ _HOMES = {
     "Compiled": "bpe.api.circuits.compiled",
     "Complex": "bpe_core.complex_numbers",
     "Count": "bpe.api.answer",
+    "EngineName": "counter.catalog",
+    "Format": "bpe_core.formats.detection",
     "Formula": "bpe.api.formula",
+    "Marginals": "bpe.api.circuits.shares",
+    "Preset": "preproc.options",
     "Problem": "bpe_core.problem",
     "Progress": "bpe_core.budget",
     "Reduced": "preproc.output.reduced",
+    "Samples": "bpe.api.circuits.samples",
     "Verdict": "bpe.api.verify",
     "batch": "bpe.batches.run",
     "best": "bpe.api.best",

@@ -20,6 +20,7 @@ from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.formats.source import text_chunks
 from bpe_core.problem import Problem, Size
+from bpe_core.wording import amount
 from bpe_core.writing.dimacs_text import dimacs_chunks
 
 
@@ -72,7 +73,7 @@ class Input:
         except InputError:
             return  # The reader stops at the same damage, and can name its line.
         if total > limit:
-            raise TooLargeError(f"the text is past the limit of {limit:,} bytes", self.name)
+            raise TooLargeError(f"the text is past the limit of {amount(limit, 'byte')}", self.name)
 
 
 @dataclass(frozen=True)
@@ -148,7 +149,7 @@ class Sampling:
             text += lines
             if limit is not None and len(text) > limit:
                 raise TooLargeError(
-                    f"the samples are past the limit of {limit:,} bytes; ask for fewer"
+                    f"the samples are past the limit of {amount(limit, 'byte')}; ask for fewer"
                 )
         yield replace(found, text=bytes(text))
 
@@ -181,5 +182,7 @@ class Ranking:
         models = best(subject, self.total, assume=self.assume, columns=self.columns, budget=budget)
         limit = self.source.max_text_bytes
         if limit is not None and sum(len(str(each.model)) for each in models) > limit:
-            raise TooLargeError(f"the models are past the limit of {limit:,} bytes; ask for fewer")
+            raise TooLargeError(
+                f"the models are past the limit of {amount(limit, 'byte')}; ask for fewer"
+            )
         yield replace(found, answer=best_fields(models, self.as_fraction))

@@ -16,7 +16,8 @@ from bpe_core.errors import InputError, printable
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.rationals import Number, to_fraction
 from bpe_core.selection import Selection, Selector
-from bpe_core.weights import GivenWeights, Weights
+from bpe_core.weights import GivenWeights, NewWeights, WeightDict, Weights
+from bpe_core.wording import amount
 from bpe_core.writing.dimacs_text import Spelling, dimacs_chunks
 from bpe_core.writing.output import Target, write_chunks
 
@@ -30,7 +31,7 @@ class Size(NamedTuple):
 
     def __str__(self) -> str:
         pairs = zip(self, ("variable", "clause", "literal"), strict=True)
-        return ", ".join(f"{total:,} {noun}{'' if total == 1 else 's'}" for total, noun in pairs)
+        return ", ".join(amount(total, noun) for total, noun in pairs)
 
 
 class Problem:
@@ -68,7 +69,7 @@ class Problem:
         num_variables: int | None = None,
         *,
         show: Selection | None = None,
-        weights: Mapping[int, WeightLike] | Mapping[str, WeightLike] | GivenWeights | None = None,
+        weights: NewWeights | GivenWeights | None = None,
         multiplier: Number = 1,
         names: Mapping[str, int] | None = None,
         vectors: Mapping[str, Sequence[int]] | None = None,
@@ -89,14 +90,11 @@ class Problem:
         if isinstance(weights, GivenWeights):
             self._given = weights
         elif weights is not None:
-            literals = self.literals(list(weights), "weights")
-            if len(literals) != len(weights):
-                raise InputError("weights: each key must be one literal")
-            self.weights = dict(zip(literals, map(to_weight, weights.values()), strict=True))
+            self.weights = self._by_literal(weights)
             self.warnings = tuple(self._doubts_on_weights())
         else:
             is_number_of_models = self.multiplier.denominator == 1 and self.multiplier >= 0
-            self.weights = None if is_number_of_models else {}
+            self.weights = None if is_number_of_models else WeightDict()
 
     @cached_property
     def weights(self) -> Mapping[int, Weight] | None:
@@ -131,7 +129,7 @@ class Problem:
         Raises:
             InputError: A number or name stands for no variable, or for several.
         """
-        return Selector(self.num_inputs, self.names, self.vectors).variables(selection, purpose)
+        return self._selector.variables(selection, purpose)
 
     def literals(self, selection: Selection, purpose: str = "literals") -> list[int]:
         """Look up literals.
@@ -146,7 +144,7 @@ class Problem:
         Raises:
             InputError: A number or name stands for no variable, or for several.
         """
-        return Selector(self.num_inputs, self.names, self.vectors).literals(selection, purpose)
+        return self._selector.literals(selection, purpose)
 
     def shown_variables(self) -> Ints:
         """The variables that a model is given over, in order, as a NumPy array."""
@@ -158,23 +156,58 @@ class Problem:
         """Shown variables in the order in which they are named; by default all."""
         if selection is None:
             return self.shown_variables()
-        selector = Selector(self.num_inputs, self.names, self.vectors)
-        chosen = np.array(selector.as_named(selection, "columns"), dtype=np.int32)
-        if self.show is not None and len(hidden := chosen[~np.isin(chosen, self.show)]):
-            raise InputError(f"columns: variable {self._called(hidden.item(0))} is not shown")
+        chosen = np.array(self._selector.as_named(selection, "columns"), dtype=np.int32)
+        self._check_shown(chosen, "columns")
         return chosen
+
+    def _check_shown(self, variables: Ints, purpose: str) -> None:
+        if self.show is not None and len(hidden := variables[~np.isin(variables, self.show)]):
+            raise InputError(f"{purpose}: variable {self._called(hidden.item(0))} is not shown")
 
     def shown_weights(self) -> dict[int, Weight]:
         """Both weights of each shown variable that has one other than 1."""
         return self._weight_arrays().to_dict()
 
     def _weight_arrays(self) -> Weights:
-        is_dict = "weights" in vars(self)
-        given = GivenWeights.of(self.weights or {}) if is_dict else self._given.current()
-        weights = given.by_variable()
+        weights = self._given_now().by_variable()
         return (
             weights.only(self.shown_variables()) if weights and self.show is not None else weights
         )
+
+    def _given_now(self) -> GivenWeights:
+        is_dict = "weights" in vars(self)
+        return GivenWeights.of(self.weights or {}) if is_dict else self._given.current()
+
+    def _by_literal(self, weights: NewWeights) -> dict[int, Weight]:
+        if not hasattr(weights, "items"):
+            raise InputError("weights must map literals to numbers")
+        given = dict[int | str, WeightLike](weights.items())
+        literals = self.literals(list(given), "weights")
+        if len(literals) != len(given):
+            raise InputError("weights: each key must be one literal")
+        return WeightDict(zip(literals, map(to_weight, given.values()), strict=True))
+
+    def with_weights(self, weights: NewWeights) -> "Problem":
+        """Weigh some literals anew.
+
+        Args:
+            weights: By literal or name, of shown variables. Every other literal keeps its weight,
+                so give both literals of a probability.
+
+        Returns:
+            A new problem.
+
+        Raises:
+            InputError: A key stands for no shown variable, or a weight is no number.
+        """
+        new = self._by_literal(weights)
+        self._check_shown(np.abs(np.fromiter(new, dtype=np.int32)), "weights")
+        result = self._with_units([])
+        vars(result).pop("weights", None)
+        result._given, result._file_spelling = self._given_now().updated(new), self._spelling
+        if not self._spelling and Complex in map(type, new.values()):
+            result._file_spelling = Spelling.COMPETITION
+        return result
 
     def assuming(self, literals: Selection) -> "Problem":
         """Take literals as true.
@@ -261,6 +294,16 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.task}: {self.size}>"
+
+    @property
+    def _selector(self) -> Selector:
+        return Selector(self.num_inputs, self.names, self.vectors)
+
+    def _names_alone(self) -> "Problem":
+        """For a result that goes by these names, and should not keep the clauses alive."""
+        bare = Problem((), self.num_variables, num_inputs=self.num_inputs)
+        bare.names, bare.vectors = self.names, self.vectors
+        return bare
 
     @property
     def _is_weighted(self) -> bool:

@@ -47,6 +47,18 @@ class Selector:
         """The same variables, each where it is first named."""
         return list(dict.fromkeys(self._select(selection, purpose, signed=False)))
 
+    def is_name(self, text: str) -> bool:
+        """Whether it is a name, or a negated one."""
+        return bool(self._readings(text))
+
+    def literal(self, name: str) -> int:
+        """The one literal of a name or a negated one. Only what is neither may be a number."""
+        if readings := self._readings(name):
+            return self._checked(self._named(*readings[0], signed=True), signed=True)[0]
+        if not _NUMBER.fullmatch(name):
+            raise InputError(self._unknown(name, "not"))
+        return self._checked([int(name)], signed=True)[0]
+
     def _select(self, selection: Selection, purpose: str, signed: bool) -> list[int]:
         try:
             return [x for item in self._items(selection) for x in self._meaning(item, signed)]
@@ -254,13 +266,13 @@ class Selector:
                 raise InputError(f"takes variables, not the negative literal {literal}")
         return literals
 
-    def _unknown(self, item: str) -> str:
+    def _unknown(self, item: str, no_other: str = "neither a number, a range nor") -> str:
         if (bit := _BIT.fullmatch(item.removeprefix("-"))) and bit[1] in self.vectors:
             return f"{bit[1]!r} has the bits 0 to {len(self.vectors[bit[1]]) - 1}"
         hint = suggestion(item.removeprefix("-"), [*self.names, *self.vectors, *self._buses])
         if item.startswith(("!", "~", "\\+")):
             hint = "; write negation as '-'"
-        return f"{item!r} is neither a number, a range nor the name of a variable{hint}"
+        return f"{item!r} is {no_other} the name of a variable{hint}"
 
 
 def suggestion(unknown: str, names: Iterable[str]) -> str:

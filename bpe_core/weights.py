@@ -8,15 +8,21 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import TypeVar
+from numbers import Integral, Rational
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from bpe_core.arrays import Integers, Ints, Mask, distinct, is_among
-from bpe_core.complex_numbers import Complex, Weight, to_weight
+from bpe_core.complex_numbers import Complex, Weight, WeightLike, to_weight
+from bpe_core.errors import InputError
 from bpe_core.portions import integers
 
 _Item = TypeVar("_Item")
+# By literal or name, as users give them.
+NewWeights: TypeAlias = (
+    Mapping[int, WeightLike] | Mapping[str, WeightLike] | Mapping[int | str, WeightLike]
+)
 
 
 def picked(items: Sequence[_Item], places: Integers) -> list[_Item]:
@@ -55,6 +61,26 @@ class Palette:
         return self.codes(first * second for first, second in pairs)[places]
 
 
+class AssignmentError(InputError, TypeError):
+    """What was put into a problem's weights is not what they hold."""
+
+
+class WeightDict(dict[int, Weight]):
+    """A problem's weights. They can be changed in place, but nothing is converted there."""
+
+    def __setitem__(self, literal: int, weight: Weight) -> None:
+        if not isinstance(literal, Integral) or not isinstance(weight, Rational | Complex):
+            new = f"{{{literal!r}: {weight!r}}}"
+            raise AssignmentError(
+                f"problem.weights holds exact numbers by literal; ask with weights={new}, as in "
+                f"bpe.count(problem, weights=...), or make a problem.with_weights({new})"
+            )
+        super().__setitem__(literal, weight)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return WeightDict, (dict(self),)
+
+
 class GivenWeights:
     """Weights as a file or a program has listed them: in any order, and each literal once."""
 
@@ -70,7 +96,7 @@ class GivenWeights:
 
     @cached_property
     def as_dict(self) -> dict[int, Weight]:
-        return dict(zip(self.literals.tolist(), picked(self.values, self.codes), strict=True))
+        return WeightDict(zip(self.literals.tolist(), picked(self.values, self.codes), strict=True))
 
     @property
     def handed_out(self) -> dict[int, Weight] | None:
@@ -80,6 +106,14 @@ class GivenWeights:
     def current(self) -> "GivenWeights":
         """With any changes that were made to `as_dict`."""
         return self if self.handed_out is None else self.of(self.handed_out)
+
+    def updated(self, weights: Mapping[int, Weight]) -> "GivenWeights":
+        palette, literals = Palette(), np.fromiter(weights, dtype=np.int32)
+        kept = ~np.isin(self.literals, literals)
+        codes = palette.codes(self.values)[self.codes[kept]], palette.codes(weights.values())
+        return GivenWeights(
+            np.concatenate((self.literals[kept], literals)), np.concatenate(codes), palette.values
+        )
 
     def by_variable(self) -> "Weights":
         return Weights.of(self.literals, self.codes, self.values)

@@ -1,10 +1,14 @@
 """The table of engines. It loads none of them, so the command line can list them at no cost."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
+
+EngineName: TypeAlias = Literal[
+    "auto", "components", "tables", "diagrams", "domains", "dual", "chrono", "cubes", "d2c"
+]
 
 
 class Entry(NamedTuple):
-    name: str
+    name: EngineName
     home: str  # its subclass of `Engine`, as module:class
     share: float = 0  # of the work under `auto`; with 0 it runs only by name
     wait: float = 0  # the ticks that a method of share 1 has before this one joins

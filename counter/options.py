@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 from bpe_core.errors import InputError
 from counter.catalog import ENGINES, TRACING_ENGINES
@@ -12,7 +12,8 @@ if TYPE_CHECKING:
     from counter.question import Question
 
 # In rising strength.
-ENTAILMENTS = ("syntactic", "polynomial", "sat", "forall-exists")
+Entailment: TypeAlias = Literal["syntactic", "polynomial", "sat", "forall-exists"]
+ENTAILMENTS: tuple[str, ...] = get_args(Entailment)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """What a user can set about preprocessing."""
 
 from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
 
 from bpe_core.errors import InputError
 
-PRESETS = ("default", "paper")
+Preset: TypeAlias = Literal["default", "paper"]
+PRESETS: tuple[str, ...] = get_args(Preset)
 DEFAULT_MAX_RESOLVENTS = 500
 MAX_EFFORT = 1_000_000
 

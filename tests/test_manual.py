@@ -98,7 +98,7 @@ def test_examples_of_a_page_give_the_values_in_their_comments(page, capsys):
     names = {"bpe": bpe}
     checked = page.name in PRINTED
     for node, comment in statements(page):
-        if isinstance(node, ast.Expr) and re.match(r"[-\d\[{(]|Fraction|True|False", comment):
+        if isinstance(node, ast.Expr) and re.match(r'[-\d\[{("]|Fraction|True|False', comment):
             value = eval(compile(ast.Expression(node.value), page, "eval"), names)
             assert value == eval(comment, {"Fraction": Fraction}), f"line {node.lineno}"
             checked = True

@@ -10,7 +10,7 @@ from bpe_core.problem import Size, Task
 
 @dataclass(frozen=True, repr=False)
 class Count:
-    """The result of a count. `str` prints it at any length.
+    """The result of a count. `str` prints it at any length; `int` and `float` convert it.
 
     Attributes:
         value: An `int`; a `Fraction` when the task is weighted, and a `Complex` when it is complex.
@@ -37,6 +37,23 @@ class Count:
     def log10(self) -> float:
         """Of the absolute value; minus infinity for 0."""
         return log10(self.value)
+
+    def __int__(self) -> int:
+        return int(self._real("int"))
+
+    def __float__(self) -> float:
+        try:
+            return float(self._real("float"))
+        except OverflowError:
+            raise OverflowError("the count is too large for a float; use value or log10") from None
+
+    def __complex__(self) -> complex:
+        return complex(self.value)
+
+    def _real(self, kind: str) -> int | Fraction:
+        if isinstance(self.value, Complex):
+            raise TypeError(f"a complex count is no {kind}; use complex(), or value.real")
+        return self.value
 
     def __str__(self) -> str:
         if isinstance(self.value, Complex):

@@ -1,5 +1,6 @@
 """`best`."""
 
+from bpe.api.assumptions import Assumptions, asked
 from bpe.api.circuits.ranking import RANKING, Best, ranked
 from bpe.api.circuits.samples import checked_total
 from bpe.api.load import Subject, as_subject
@@ -12,6 +13,7 @@ from bpe_core.portions import check_room
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.selection import Selection
+from bpe_core.weights import NewWeights
 from preproc.options import Options
 
 
@@ -19,7 +21,8 @@ def best(
     problem: Subject,
     n: int = 1,
     *,
-    assume: Selection = (),
+    assume: Assumptions = (),
+    weights: NewWeights | None = None,
     columns: Selection | None = None,
     preprocess: bool = True,
     timeout: float | None = None,
@@ -36,7 +39,8 @@ def best(
         problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
             formula, or a `Compiled`.
         n: How many, if there are so many.
-        assume: Literals to take as true: numbers or names, with a minus sign for not.
+        assume: What to take as true: numbers or names, with a minus sign for not, and formulas.
+        weights: New weights for this question, by literal or name. The others stay.
         columns: Give only these shown variables, in this order. The weights stay the same.
         preprocess: False hands the input to the search as it is.
         timeout: Seconds of wall clock; `None` is no limit.
@@ -58,9 +62,12 @@ def best(
     with limited(budget, timeout, memory, jobs) as budget:
         subject = as_subject(problem, budget)
         if not isinstance(subject, Problem):
-            return subject.best(total, assume=assume, columns=columns, budget=budget)
-        subject._refuse_complex("best")
-        return _from_formula(subject.assuming(assume), total, columns, preprocess, budget)
+            return subject.best(
+                total, assume=assume, weights=weights, columns=columns, budget=budget
+            )
+        problem = asked(subject, assume, weights, budget)
+        problem._refuse_complex("best")
+        return _from_formula(problem, total, columns, preprocess, budget)
 
 
 def _from_formula(

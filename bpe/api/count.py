@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from bpe.api.answer import Count
+from bpe.api.assumptions import Assumed, Assumptions
 from bpe.api.load import Subject, as_subject
 from bpe.plans import counting
 from bpe.strategy.reduction import reduce_for_other_counter
@@ -14,27 +15,29 @@ from bpe_core.errors import InputError
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.seeds import as_seed
-from bpe_core.selection import Selection
+from bpe_core.weights import NewWeights
 from bpe_core.writing.output import Target
+from counter.catalog import EngineName
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, asked_guarantee
-from counter.options import SearchOptions
+from counter.options import Entailment, SearchOptions
 from counter.tally import Estimated, Tally
-from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
+from preproc.options import DEFAULT_MAX_RESOLVENTS, Options, Preset
 
 
 def count(
     problem: Subject,
     *,
-    assume: Selection = (),
+    assume: Assumptions = (),
+    weights: NewWeights | None = None,
     digits: int | None = None,
     proof: Target | None = None,
     approx: bool = False,
     epsilon: float = DEFAULT_EPSILON,
     delta: float = DEFAULT_DELTA,
     seed: int | None = None,
-    engine: str = "auto",
+    engine: EngineName = "auto",
     preprocess: bool = True,
-    entailment: str | None = None,
+    entailment: Entailment | None = None,
     primal_only: bool = False,
     blocking: bool = False,
     max_discount: int | None = None,
@@ -42,7 +45,7 @@ def count(
     shrink: bool = True,
     counter: str | Sequence[str] | None = None,
     cluster: str | None = None,
-    preset: str = "default",
+    preset: Preset = "default",
     max_conflicts: int | None = None,
     max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
     effort: float = 1,
@@ -56,7 +59,8 @@ def count(
     Args:
         problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
             formula, or a `Compiled`.
-        assume: Literals to take as true: numbers or names, with a minus sign for not.
+        assume: What to take as true: numbers or names, with a minus sign for not, and formulas.
+        weights: New weights for this question, by literal or name. The others stay.
         digits: Of a weighted count, only so many significant digits need be right, which may be far
             quicker. `None` asks for the exact fraction.
         proof: A path or an open file for a certificate of the count, which `verify` checks. A path
@@ -111,6 +115,11 @@ def count(
         raise InputError("approx cannot be combined with an engine, a counter or a cluster")
     if proof is not None:
         _check_proof(proof, search, is_alone=not guarantee and counter is None and cluster is None)
+        if weights is not None:
+            raise InputError(
+                "a certificate is checked against the problem's own weights; "
+                "give both count and verify problem.with_weights(...)"
+            )
     external = None
     if counter is not None:
         from bpe.strategy.external import ExternalCounter
@@ -126,15 +135,19 @@ def count(
                 raise InputError("a compiled formula needs no engine, counter or cluster")
             if proof is not None:
                 raise InputError("a certificate needs the formula, and not a compiled circuit")
-            return subject.count(assume=assume, budget=budget)
-        assumed = subject.literals(assume, "assume")
-        problem = subject._with_units(assumed)
+            return subject.count(assume=assume, weights=weights, budget=budget)
+        if weights is not None:
+            subject = subject.with_weights(weights)
+        assumed = Assumed.of(assume, subject, budget)
+        problem = assumed.applied_to(subject, budget)
         reducing = options if preprocess else None
         if proof is not None:
             from bpe.plans.certifying import certified_count
 
             problem._refuse_complex("a certificate")
-            tally, left = certified_count(problem, assumed, reducing, proof, budget)
+            if assumed.condition is not None:
+                raise InputError("a certificate can assume literals, and no other formula")
+            tally, left = certified_count(problem, assumed.literals, reducing, proof, budget)
             value = _value(tally, problem)
             return Count(value, tally.satisfiable, problem.task, "components", True, left.size)
         if external or guarantee or cluster is not None:
@@ -148,23 +161,23 @@ def count(
         if external:
             reduce_for_other_counter(residual, reducing, budget)
             tally, exact = external.count(residual, budget)
-            engine = "external"
+            winner = "external"
         elif cluster is not None:
             from bpe.cluster.conquest import count_on_cluster
 
             tally = count_on_cluster(cluster, residual, search, reducing, budget)
-            engine, exact = "cluster", True
+            winner, exact = "cluster", True
         elif guarantee:
             from bpe.plans.estimating import estimate
 
-            tally, engine = estimate(residual, search, reducing, guarantee, words, budget)
+            tally, winner = estimate(residual, search, reducing, guarantee, words, budget)
             exact = not isinstance(tally, Estimated)
         else:
-            tally, engine = counting.count(residual, search, reducing, budget)
+            tally, winner = counting.count(residual, search, reducing, budget)
             exact = True
     value = _value(tally, problem)
     promise = vars(guarantee) if guarantee and not exact else {}
-    return Count(value, tally.satisfiable, problem.task, engine, exact, residual.size, **promise)
+    return Count(value, tally.satisfiable, problem.task, winner, exact, residual.size, **promise)
 
 
 def _check_proof(proof: object, search: SearchOptions, is_alone: bool) -> None:

@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from bpe.api.assumptions import Assumptions, asked
 from bpe.api.read import ProblemLike, as_problem
 from bpe.strategy.expansion import expanded
 from bpe.strategy.projection import projection
@@ -15,10 +16,10 @@ from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.portions import check_room
 from bpe_core.problem import Problem
-from bpe_core.selection import Selection
+from counter.catalog import EngineName
 from counter.disjoint.preparation import prepare_pair
 from counter.disjoint.search import for_listing, list_cubes
-from counter.options import SearchOptions
+from counter.options import Entailment, SearchOptions
 from preproc.options import Options
 
 # Bounds the memory that the literals common to all cubes take in one batch.
@@ -32,10 +33,10 @@ def enumerate(
     *,
     limit: int | None = None,
     full: bool = False,
-    assume: Selection = (),
-    engine: str = "auto",
+    assume: Assumptions = (),
+    engine: EngineName = "auto",
     preprocess: bool = True,
-    entailment: str | None = None,
+    entailment: Entailment | None = None,
     primal_only: bool = False,
     blocking: bool = False,
     trace: Callable[[str], None] | None = None,
@@ -54,7 +55,7 @@ def enumerate(
             formula.
         limit: The most cubes to give; by default all.
         full: Make each cube one model.
-        assume: Literals to take as true: numbers or names, with a minus sign for not.
+        assume: What to take as true: numbers or names, with a minus sign for not, and formulas.
         engine: "dual" (which "auto" means here), "chrono" or "cubes".
         preprocess: False hands the input to the search as it is.
         entailment: For the engine `chrono`, the test that closes a cube early: "syntactic",
@@ -81,7 +82,7 @@ def enumerate(
     """
     search = SearchOptions(engine, entailment, primal_only, blocking, trace=trace, shrink=shrink)
     with limited(budget, timeout, memory, jobs) as budget:
-        problem = as_problem(problem, budget).assuming(assume)
+        problem = asked(as_problem(problem, budget), assume, None, budget)
         return chain.from_iterable(cube_batches(problem, search, preprocess, limit, full, budget))
 
 

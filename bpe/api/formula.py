@@ -1,19 +1,21 @@
 """Formulas built with Python's operators."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from numbers import Real
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from numbers import Integral, Real
 from typing import Any, SupportsIndex, TypeAlias, cast
 
 import numpy as np
 
+from bpe.api.formula_text import expression
 from bpe_core.budget import Budget
 from bpe_core.circuits.circuit import TRUE, Circuit
 from bpe_core.circuits.encoding import encode
-from bpe_core.complex_numbers import WeightLike
 from bpe_core.errors import InputError
+from bpe_core.portions import paced
 from bpe_core.problem import Problem
 from bpe_core.pulse import pulse_of
 from bpe_core.selection import Selection
+from bpe_core.weights import NewWeights
 
 # A formula without nesting: variables, constants, and signs with the places of their operands.
 _Steps: TypeAlias = list["Formula | bool | tuple[str, list[int]]"]
@@ -45,7 +47,7 @@ class Formula:
     def __init__(self, name: str) -> None:
         if not isinstance(name, str) or not name:
             raise InputError(f"a variable needs a name, not {name!r}")
-        # A variable's name, or an operator's sign if there are operands.
+        # A variable's name, or an operator's sign or a method's name if there are operands.
         self._label = name
         self._operands: tuple[Formula | bool, ...] | None = None
 
@@ -59,8 +61,23 @@ class Formula:
         """The formula that is true where at least one of `operands` is."""
         return _apply("|", *operands)
 
+    @staticmethod
+    def at_most(k: int, operands: Iterable["Formula | bool"]) -> "Formula":
+        """The formula that is true where at most `k` of `operands` are."""
+        return _bounded("at_most", k, operands)
+
+    @staticmethod
+    def at_least(k: int, operands: Iterable["Formula | bool"]) -> "Formula":
+        """The formula that is true where at least `k` of `operands` are."""
+        return _bounded("at_least", k, operands)
+
+    @staticmethod
+    def exactly(k: int, operands: Iterable["Formula | bool"]) -> "Formula":
+        """The formula that is true where exactly `k` of `operands` are."""
+        return _bounded("exactly", k, operands)
+
     def __invert__(self) -> "Formula":
-        return _apply("^", self, True)
+        return _apply("~", self)
 
     def __and__(self, other: "Formula | bool") -> "Formula":
         return _apply("&", self, other)
@@ -83,15 +100,15 @@ class Formula:
 
     def implies(self, other: "Formula | bool") -> "Formula":
         """The formula that is false only where this one is true and `other` is false."""
-        return ~self | other
+        return _apply("implies", self, other)
 
     def iff(self, other: "Formula | bool") -> "Formula":
         """The formula that is true where this one and `other` agree."""
-        return ~self ^ other
+        return _apply("iff", self, other)
 
     def ite(self, then: "Formula | bool", otherwise: "Formula | bool") -> "Formula":
         """The formula that is `then` where this one is true, and `otherwise` elsewhere."""
-        return _apply("?", self, then, otherwise)
+        return _apply("ite", self, then, otherwise)
 
     def __bool__(self) -> bool:
         if self._operands and self._label in ("==", "!="):
@@ -125,14 +142,56 @@ class Formula:
                 stack.append((node, True))
                 stack.extend((operand, False) for operand in reversed(node._operands or ()))
 
+    def _names(self, budget: Budget) -> list[str]:
+        """Of its variables, as they first occur."""
+        nodes = paced(self._nodes(), budget)
+        return list(dict.fromkeys(node._label for node in nodes if node._operands is None))
+
+    def _split(self) -> "tuple[list[tuple[str, int]], Formula | None]":
+        """The literals that it is a conjunction of, as names and signs, and any rest."""
+        literals: list[tuple[str, int]] = []
+        rest: list[Formula | bool] = []
+        stack: list[tuple[Any, int]] = [(self, 1)]
+        seen: set[tuple[int, int]] = set()
+        while stack:
+            node, sign = stack.pop()
+            if node is (sign > 0) or (id(node), sign) in seen:
+                continue
+            seen.add((id(node), sign))
+            if isinstance(node, bool):
+                rest.append(False)
+            elif node._operands is None:
+                literals.append((node._label, sign))
+            elif node._label == "~":
+                stack.append((node._operands[0], -sign))
+            elif node._label == ("&" if sign > 0 else "|"):
+                stack.extend((operand, sign) for operand in reversed(node._operands))
+            else:
+                rest.append(node if sign > 0 else ~node)
+        return literals, Formula.all(rest) if rest else None
+
+    def _signal(self, circuit: Circuit, meanings: Mapping[str, int], budget: Budget) -> int:
+        """Add it to a circuit, in which each name means a signal."""
+        pulse, signals = pulse_of(budget), {id(True): TRUE, id(False): -TRUE}
+        for node in self._nodes():
+            pulse()
+            if node._operands is None:
+                signals[id(node)] = meanings[node._label]
+            else:
+                operands = [signals[id(operand)] for operand in node._operands]
+                signals[id(node)] = _gate(circuit, node._label, operands, pulse)
+        return signals[id(self)]
+
     def __repr__(self) -> str:
-        return f"Formula({self._label!r})" if self._operands is None else "<Formula>"
+        if self._operands is None:
+            return f"Formula({self._label!r})"
+        return f"<Formula {expression(self)}>"
 
     def to_problem(
         self,
         *,
         show: Selection | None = None,
-        weights: Mapping[str, WeightLike] | None = None,
+        weights: NewWeights | None = None,
         budget: Budget | None = None,
     ) -> Problem:
         """The formula as clauses. Variables are numbered as they first occur, from the left.
@@ -150,18 +209,10 @@ class Formula:
             InputError: A name is unknown, or a weight is no number.
             LimitError: The budget has run out.
         """
-        budget = budget or Budget()
-        circuit, pulse = Circuit(), pulse_of(budget)
-        names: dict[str, int] = {}
-        signals = {id(True): TRUE, id(False): -TRUE}
-        for node in self._nodes():
-            pulse()
-            if node._operands is None:
-                signals[id(node)] = names.setdefault(node._label, len(names) + 1)
-            else:
-                operands = [signals[id(operand)] for operand in node._operands]
-                signals[id(node)] = _gate(circuit, node._label, operands)
-        return encode(circuit, signals[id(self)], len(names), names, budget, show, weights)
+        budget, circuit = budget or Budget(), Circuit()
+        names = {name: number for number, name in enumerate(self._names(budget), 1)}
+        output = self._signal(circuit, names, budget)
+        return encode(circuit, output, len(names), names, budget, show, weights)
 
 
 def _apply(sign: str, *operands: Formula | bool) -> Formula:
@@ -171,6 +222,12 @@ def _apply(sign: str, *operands: Formula | bool) -> Formula:
     formula = Formula(sign)
     formula._operands = operands
     return formula
+
+
+def _bounded(method: str, bound: int, operands: Iterable[Formula | bool]) -> Formula:
+    if not isinstance(bound, Integral) or not isinstance(operands, Iterable):
+        raise InputError(f"{method} takes a whole number, and then a list of formulas")
+    return _apply(f"{method} {int(bound)}", *operands)
 
 
 def _comparison(sign: str, formula: Formula, other: object) -> Formula:
@@ -193,9 +250,24 @@ def _from_steps(steps: _Steps) -> Formula | bool:
     return nodes[-1]
 
 
-def _gate(circuit: Circuit, sign: str, operands: list[int]) -> int:
-    if sign == "?":
-        return circuit.choice(*operands)
-    if sign in ("==", "!="):
-        return circuit.parity([*operands, TRUE] if sign == "==" else operands)
-    return {"&": circuit.conjunction, "|": circuit.disjunction, "^": circuit.parity}[sign](operands)
+def _gate(circuit: Circuit, sign: str, operands: list[int], pulse: Callable[[], None]) -> int:
+    match sign.split():
+        case ["&"]:
+            return circuit.conjunction(operands)
+        case ["|"]:
+            return circuit.disjunction(operands)
+        case ["^" | "!="]:
+            return circuit.parity(operands)
+        case ["~" | "==" | "iff"]:
+            return -circuit.parity(operands)
+        case ["implies"]:
+            return circuit.disjunction((-operands[0], operands[1]))
+        case [method, bound]:
+            terms, sides = [(operand, 1) for operand in operands], []
+            if method != "at_least":
+                sides.append(circuit.at_most(terms, int(bound), pulse))
+            if method != "at_most":
+                sides.append(-circuit.at_most(terms, int(bound) - 1, pulse))
+            return circuit.conjunction(sides)
+        case _:
+            return circuit.choice(*operands)

@@ -30,7 +30,8 @@ def _read_models(source: Source, budget: Budget) -> Iterator[tuple[int, list[int
             continue
         for word in words[1:] if words[0] == b"v" else words:
             if not _LITERAL.fullmatch(word):
-                raise InputError(f"{quote(word)} is not a literal", line=line)
+                hint = "; lift reads numbers, which --numbers prints" if words[0] == b"v" else ""
+                raise InputError(f"{quote(word)} is not a literal{hint}", line=line)
             if int(word):
                 model.append(int(word))
             else:

@@ -1,11 +1,12 @@
 """`marginals`."""
 
-from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bpe.api.circuits.shares import BYTES_PER_SHARE, as_fractions, in_order, is_exact
-from bpe.api.load import Subject, as_subject
+from bpe.api.assumptions import Assumptions, asked
+from bpe.api.circuits.shares import BYTES_PER_SHARE, Marginals, as_marginals, in_order, is_exact
+from bpe.api.load import Subject, as_subject, problem_of
 from bpe.plans.asking import Findings
 from bpe.plans.attempt import carry_out
 from bpe.plans.marginals import joined, marginals_plan
@@ -15,14 +16,19 @@ from bpe_core.portions import check_room
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.selection import Selection
+from bpe_core.weights import NewWeights
 from counter.question import Purpose, Question, Share, Shares
 from preproc.options import Options
+
+if TYPE_CHECKING:
+    from bpe.api.circuits.compiled import Compiled
 
 
 def marginals(
     problem: Subject,
     *,
-    assume: Selection = (),
+    assume: Assumptions = (),
+    weights: NewWeights | None = None,
     columns: Selection | None = None,
     digits: int | None = None,
     preprocess: bool = True,
@@ -30,13 +36,14 @@ def marginals(
     memory: float | None = None,
     jobs: int | None = None,
     budget: Budget | None = None,
-) -> dict[int, Fraction]:
+) -> Marginals:
     """For each shown variable, the share of the count in which it is true.
 
     Args:
         problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
             formula, or a `Compiled`.
-        assume: Literals to take as true: numbers or names, with a minus sign for not.
+        assume: What to take as true: numbers or names, with a minus sign for not, and formulas.
+        weights: New weights for this question, by literal or name. The others stay.
         columns: Give only these shown variables, in this order. Unlike a show set, it changes no
             probability.
         digits: Only so many significant digits need be right; up to 17, that may be far quicker. A
@@ -48,7 +55,7 @@ def marginals(
         budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
 
     Returns:
-        A `Fraction` by variable number. Under weights it is the variable's probability.
+        `Marginals`: a `Fraction` by number or name. Under weights it is the variable's probability.
 
     Raises:
         InputError: The count is 0, or the input or an argument is wrong.
@@ -58,23 +65,24 @@ def marginals(
     {1: Fraction(1, 2), 2: Fraction(3, 4), 3: Fraction(3, 4)}
     """
     with limited(budget, timeout, memory, jobs) as budget:
-        shares = shares_of(problem, assume, columns, is_exact(digits), preprocess, budget)
-        return as_fractions(shares, budget)
+        exact, subject = is_exact(digits), as_subject(problem, budget)
+        shares = shares_of(subject, assume, columns, exact, preprocess, budget, weights)
+        return as_marginals(shares, problem_of(subject), budget)
 
 
 def shares_of(
-    given: Subject,
-    assume: Selection,
+    subject: "Problem | Compiled",
+    assume: Assumptions,
     columns: Selection | None,
     exact: bool,
     preprocess: bool,
     budget: Budget,
+    weights: NewWeights | None = None,
 ) -> dict[int, Share]:
-    subject = as_subject(given, budget)
     if not isinstance(subject, Problem):
-        return subject._shares(assume, None, columns, exact, budget)
-    subject._refuse_complex("marginals")
-    problem = subject.assuming(assume)
+        return subject._under(assume, weights, budget).shares(columns, exact)
+    problem = asked(subject, assume, weights, budget)
+    problem._refuse_complex("marginals")
     if problem.show is None and columns is None:
         check_room(problem.num_inputs, BYTES_PER_SHARE, budget)
     printed, residual = problem._columns(columns), Residual(problem, budget)

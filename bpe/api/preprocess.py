@@ -7,7 +7,7 @@ from bpe.strategy.reduction import reduce_in_time
 from bpe_core.budget import Budget, limited
 from bpe_core.residual import Residual
 from bpe_core.selection import Selection
-from preproc.options import DEFAULT_MAX_RESOLVENTS, Options
+from preproc.options import DEFAULT_MAX_RESOLVENTS, Options, Preset
 from preproc.output.assembly import Layout, assemble
 from preproc.output.reduced import Reduced
 
@@ -23,7 +23,7 @@ def preprocess(
     keep_numbering: bool = False,
     emit_support: bool = False,
     proof: bool = False,
-    preset: str = "default",
+    preset: Preset = "default",
     max_conflicts: int | None = None,
     max_resolvents: int = DEFAULT_MAX_RESOLVENTS,
     effort: float = 1,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeGuard, Union, cast
 
 from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError, located
-from bpe_core.formats.detection import COMPILED, FORMATS, detect_format
+from bpe_core.formats.detection import COMPILED, FORMATS, Dialect, Format, detect_format
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.dimacs.reader import read_dimacs
 from bpe_core.formats.source import Source, source_name, text_chunks
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from bpe.api.formula import Formula
 
 NO_OUTPUTS = "only an AIGER circuit has outputs to pick from; to name a file, use -o"
+_TAKERS = "count, marginals, sample and best"
 
 
 class PysatCnf(Protocol):
@@ -33,10 +34,10 @@ def read(
     source: Source,
     *,
     show: Selection | None = None,
-    format: str | None = None,
+    format: Format | None = None,
     output: int | str | None = None,
     strict: bool = False,
-    dialect: str | None = None,
+    dialect: Dialect | None = None,
     timeout: float | None = None,
     memory: float | None = None,
     budget: Budget | None = None,
@@ -68,12 +69,12 @@ def read(
     <Problem pmc: 3 variables, 1 clause, 2 literals>
     """
     with limited(budget, timeout, memory) as budget:
-        format, chunks = open_input(source, format, dialect, budget)
-        if format in COMPILED:
-            cause = "this is a compiled circuit, which only count, marginals and sample take"
+        found, chunks = open_input(source, format, dialect, budget)
+        if found in COMPILED:
+            cause = f"this is a compiled circuit, which only {_TAKERS} take"
             raise InputError(cause, source_name(source))
         diagnostics = Diagnostics(source_name(source), strict)
-        return parse(chunks, format, diagnostics, show, output, dialect, budget)
+        return parse(chunks, found, diagnostics, show, output, dialect, budget)
 
 
 def open_input(
@@ -128,7 +129,7 @@ def as_problem(given: ProblemLike, budget: Budget) -> Problem:
     if is_source(given):
         return read(given, budget=budget)
     if hasattr(given, "marginals"):
-        raise InputError("a compiled circuit is no formula; count, marginals and sample take it")
+        raise InputError(f"a compiled circuit is no formula; {_TAKERS} take it")
     if hasattr(given, "to_problem"):
         encoded: Problem = given.to_problem(budget=budget)
         return encoded

@@ -1,22 +1,28 @@
 """`sample`."""
 
-from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from bpe.api.circuits.samples import checked_total, literal_lists
-from bpe.api.load import Subject, as_subject
+from bpe.api.assumptions import Assumptions, asked
+from bpe.api.circuits.samples import Samples, checked_total
+from bpe.api.load import Subject, as_subject, problem_of
 from bpe.plans.sampling import Population, population, sampling_plan
 from bpe_core.budget import Budget, limited
 from bpe_core.problem import Problem
 from bpe_core.seeds import as_seed
 from bpe_core.selection import Selection
+from bpe_core.weights import NewWeights
 from preproc.options import Options
+
+if TYPE_CHECKING:
+    from bpe.api.circuits.compiled import Compiled
 
 
 def sample(
     problem: Subject,
     n: int = 1,
     *,
-    assume: Selection = (),
+    assume: Assumptions = (),
+    weights: NewWeights | None = None,
     columns: Selection | None = None,
     seed: int | None = None,
     preprocess: bool = True,
@@ -24,7 +30,7 @@ def sample(
     memory: float | None = None,
     jobs: int | None = None,
     budget: Budget | None = None,
-) -> Iterator[list[int]]:
+) -> Samples:
     """Independent assignments to the shown variables, in exact proportion to their weights.
 
     This call does about the work of a count. The samples are drawn as they are asked for.
@@ -33,7 +39,8 @@ def sample(
         problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
             formula, or a `Compiled`.
         n: How many samples.
-        assume: Literals to take as true: numbers or names, with a minus sign for not.
+        assume: What to take as true: numbers or names, with a minus sign for not, and formulas.
+        weights: New weights for this question, by literal or name. The others stay.
         columns: Give only these shown variables, in this order. Unlike a show set, it changes no
             probability.
         seed: A whole number that repeats the random choices; by default they differ.
@@ -44,7 +51,8 @@ def sample(
         budget: A `Budget` in place of the limits, to share them among calls or hear of progress.
 
     Returns:
-        An iterator of `n` lists of literals, each ordered by variable or as the `columns` are.
+        `Samples`: an iterator of `n` lists of literals, each ordered by variable or as the
+        `columns` are.
 
     Raises:
         InputError: There is no model, none has weight, a weight is negative, or an argument is
@@ -56,25 +64,27 @@ def sample(
     """
     total = checked_total(n)
     with limited(budget, timeout, memory, jobs) as budget:
-        return literal_lists(
-            population_of(problem, assume, columns, seed, preprocess, budget), total
-        )
+        subject = as_subject(problem, budget)
+        drawn = population_of(subject, assume, columns, seed, preprocess, budget, weights)
+        return Samples(drawn, total, problem_of(subject), budget)
 
 
 def population_of(
-    given: Subject,
-    assume: Selection,
+    subject: "Problem | Compiled",
+    assume: Assumptions,
     columns: Selection | None,
     seed: int | None,
     preprocess: bool,
     budget: Budget,
+    weights: NewWeights | None = None,
 ) -> Population:
-    words, subject = as_seed(seed), as_subject(given, budget)
+    words = as_seed(seed)
     if isinstance(subject, Problem):
-        subject._refuse_complex("sample")
+        problem = asked(subject, assume, weights, budget)
+        problem._refuse_complex("sample")
         plan = sampling_plan(Options() if preprocess else None, words, budget)
-        found = population(subject.assuming(assume), columns, plan, words, budget)
+        found = population(problem, columns, plan, words, budget)
     else:
-        found = subject._population(assume, None, columns, words, budget)
+        found = subject._under(assume, weights, budget).population(columns, words)
     budget.progress.stage("sampling")
     return found

@@ -9,14 +9,14 @@ from bpe_core.errors import TimeLimitError
 from bpe_core.portions import BYTES_PER_LISTED, check_room, in_result
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
-from preproc.options import Options
+from preproc.options import Options, Preset
 from preproc.pipeline import find_support
 
 
 def support(
     problem: ProblemLike,
     *,
-    preset: str = "default",
+    preset: Preset = "default",
     max_conflicts: int | None = None,
     effort: float = 1,
     timeout: float | None = None,

@@ -53,8 +53,12 @@ class Population(NamedTuple):
     # The values that one draw takes room for.
     width: int
 
+    @property
+    def batch_size(self) -> int:
+        return max(1, _VALUES_PER_BATCH // (1 + self.width))
+
     def batches(self, total: int) -> Iterator[Mask]:
-        step = max(1, _VALUES_PER_BATCH // (1 + self.width))
+        step = self.batch_size
         return (self.draw(min(step, total - done)) for done in range(0, total, step))
 
 

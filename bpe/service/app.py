@@ -26,6 +26,7 @@ from bpe.service.page_routes import page_router
 from bpe.service.queries import BestQuery, CountQuery, MarginalsQuery, PreprocessQuery, SampleQuery
 from bpe.version import VERSION
 from bpe_core.errors import printable
+from bpe_core.wording import amount
 
 _BODY = {
     "requestBody": {
@@ -54,7 +55,7 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
 
     def check_total(total: int, noun: str) -> None:
         if total > (most := intake.settings.max_samples):
-            raise RefusalError("bad_input", f"n: this service gives at most {most:,} {noun}")
+            raise RefusalError("bad_input", f"n: this service gives at most {amount(most, noun)}")
 
     @jobs.post("/count", response_model=CountAnswer, openapi_extra=_BODY, operation_id="count")
     async def count(request: Request, query: Annotated[CountQuery, fastapi.Query()]) -> Response:
@@ -106,7 +107,7 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
     )
     async def sample(request: Request, query: Annotated[SampleQuery, fastapi.Query()]) -> Response:
         """Independent random models, in exact proportion to their weights."""
-        check_total(query.n, "samples")
+        check_total(query.n, "sample")
         found = await intake.serve(
             request,
             query,
@@ -134,7 +135,7 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
     @jobs.post("/best", response_model=BestAnswer, openapi_extra=_BODY, operation_id="best")
     async def best(request: Request, query: Annotated[BestQuery, fastapi.Query()]) -> Response:
         """The heaviest models, such as the most probable explanation."""
-        check_total(query.n, "models")
+        check_total(query.n, "model")
         found = await intake.serve(
             request,
             query,

@@ -18,6 +18,7 @@ from bpe.service.queries import Query
 from bpe.service.settings import Settings
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError, LimitError
+from bpe_core.wording import amount
 
 # What messages call the input.
 _SOURCE = "body"
@@ -71,7 +72,9 @@ class Intake:
 
     async def _body(self, request: Request) -> bytes:
         limit, seconds = int(self.settings.max_body * MEGABYTE), self.settings.upload_seconds
-        too_large = RefusalError("too_large", f"the body is past the limit of {limit:,} bytes")
+        too_large = RefusalError(
+            "too_large", f"the body is past the limit of {amount(limit, 'byte')}"
+        )
         if int(request.headers.get("content-length", 0)) > limit:
             raise too_large
         body = bytearray()

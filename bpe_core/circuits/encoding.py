@@ -14,12 +14,12 @@ import numpy as np
 from bpe_core.budget import Budget
 from bpe_core.circuits.circuit import TRUE, Circuit, Gate, Operator, odd_signals
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import WeightLike
 from bpe_core.errors import InputError
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.problem import Problem
 from bpe_core.pulse import pulse_of
 from bpe_core.selection import Selection
+from bpe_core.weights import NewWeights
 
 
 def encode(
@@ -29,7 +29,7 @@ def encode(
     names: Mapping[str, int],
     budget: Budget,
     show: Selection | None = None,
-    weights: Mapping[str, WeightLike] | None = None,
+    weights: NewWeights | None = None,
 ) -> Problem:
     """The problem of making `output` true. The inputs keep their numbers, and gates follow them."""
     budget.progress.stage("encoding")

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterator
 from itertools import chain
+from typing import Literal, TypeAlias, get_args
 
 from bpe_core.errors import InputError
 from bpe_core.formats.neighbours import refuse_neighbour
 
-FORMATS = ("dimacs", "aiger", "formula", "kconfig")
+Format: TypeAlias = Literal["dimacs", "aiger", "formula", "kconfig"]
+FORMATS: tuple[str, ...] = get_args(Format)
+Dialect: TypeAlias = Literal["dualiza"]
 # What `detect_format` calls the files that hold a circuit in place of a formula.
 SAVED, NNF = COMPILED = "saved", "nnf"
 SAVED_MAGIC = b"bpe-circuit"

@@ -24,7 +24,7 @@ def test_cancel_reaches_all_that_is_derived_and_nothing_else(timeout, first, sec
     for ended in (cancelled, child, grandchild, second(cancelled)):
         assert ended.seconds_left <= 0
         for look in (ended.check, ended.poll):
-            with pytest.raises(TimeLimitError, match="time limit of"):
+            with pytest.raises(TimeLimitError, match="cancelled"):
                 look()
     for running in (parent, sibling, second(parent)):
         running.check()

@@ -49,7 +49,7 @@ def test_merged_weights_are_the_products(seed):
 
 def test_weights_of_a_file_are_a_dict_in_the_order_of_its_lines():
     weights = parse(TEXT).weights
-    assert type(weights) is dict
+    assert isinstance(weights, dict)
     assert repr(weights) == repr(GIVEN)
 
 

@@ -11,6 +11,7 @@ from bpe_core.formats.source import whole_lines
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.problem import Problem
 from bpe_core.selection import Selection
+from bpe_core.wording import amount
 from counter.dnnf._native import NnfParser
 
 
@@ -31,7 +32,7 @@ def read_nnf(
     if parser.declared_variables >= 0:
         if variables not in (None, parser.declared_variables):
             raise InputError(
-                f"the header has {parser.declared_variables} variables, not {variables}"
+                f"the header has {amount(parser.declared_variables, 'variable')}, not {variables}"
             )
         variables = parser.declared_variables
     elif variables is None and show is None:

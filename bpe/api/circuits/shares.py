@@ -1,17 +1,69 @@
 """Marginals as the Python calls hand them out."""
 
+from contextlib import suppress
 from fractions import Fraction
+from typing import TYPE_CHECKING, Any
 
+from bpe.api.labels import variable_labels
 from bpe_core.arrays import Ints
 from bpe_core.budget import Budget
-from bpe_core.errors import InputError
+from bpe_core.errors import InputError, needing
 from bpe_core.portions import integers, paced
+from bpe_core.problem import Problem
 from counter.options import SearchOptions
 from counter.question import SHARE_DIGITS, Share, Shares
+
+if TYPE_CHECKING:
+    import pandas
 
 _HALF = Fraction(1, 2)
 # An entry of a dictionary, and its key.
 BYTES_PER_SHARE = 60
+
+
+class Marginals(dict[int, Fraction]):
+    """A dictionary of each variable's share, by number.
+
+    `[]`, `get` and `in` also take a name, or one with a minus sign for the share where it is false.
+    """
+
+    _named = Problem()
+
+    if TYPE_CHECKING:
+
+        def __getitem__(self, key: int | str) -> Fraction: ...
+
+    def __missing__(self, key: object) -> Fraction:
+        if not isinstance(key, str) or (key.lstrip("+-").isdigit() and not self._is_name(key)):
+            raise KeyError(key)
+        try:
+            literal = self._named._selector.literal(key)
+        except InputError as error:
+            raise KeyError(error.cause) from None
+        if abs(literal) not in self:
+            raise KeyError(f"{key!r} is not among the variables that have a share here")
+        return self[literal] if literal > 0 else 1 - self[-literal]
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(key) or self.get(key) is not None
+
+    def get(self, key: Any, default: Any = None, /) -> Any:
+        """The share for `key`, a number or a name; or else `default`."""
+        with suppress(KeyError):
+            if self._is_name(key):
+                return self[key]
+        return super().get(key, default)
+
+    def _is_name(self, key: object) -> bool:
+        return isinstance(key, str) and self._named._selector.is_name(key)
+
+    def to_pandas(self) -> "pandas.Series":
+        """The shares as floats, by name, or by number where there is none. It needs pandas."""
+        with needing("pandas", "to_pandas"):
+            import pandas
+
+        index = variable_labels(self._named, self)
+        return pandas.Series(list(map(float, self.values())), index, dtype=float, name="share")
 
 
 def is_exact(digits: int | None) -> bool:
@@ -26,6 +78,8 @@ def in_order(found: Shares, columns: Ints, budget: Budget) -> dict[int, Share]:
     return {variable: shares.get(variable, _HALF) for variable in paced(integers(columns), budget)}
 
 
-def as_fractions(shares: dict[int, Share], budget: Budget) -> dict[int, Fraction]:
+def as_marginals(shares: dict[int, Share], problem: Problem, budget: Budget) -> Marginals:
     pairs = paced(shares.items(), budget)
-    return {v: share if isinstance(share, Fraction) else Fraction(share) for v, share in pairs}
+    found = Marginals((v, x if isinstance(x, Fraction) else Fraction(x)) for v, x in pairs)
+    found._named = problem._names_alone()
+    return found

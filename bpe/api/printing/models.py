@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from bpe.api.printing.labels import literal_words, name_cells
+from bpe.api.labels import literal_words, name_cells
 from bpe_core.clauses import Clauses
 from bpe_core.portions import integers
 from bpe_core.problem import Problem

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from bpe.api.printing.labels import name_cells, variable_names
+from bpe.api.labels import name_cells, variable_names
 from bpe_core.errors import printable
 from bpe_core.problem import Problem
 from bpe_core.rationals import format_fraction, format_scientific

@@ -66,7 +66,8 @@ def test_library_prints_nothing_and_leaves_the_interpreter_as_it_was(capfd):
 
 
 def test_every_public_name_loads():
-    assert all(getattr(bpe, name).__name__ == name for name in bpe.__all__)
+    choices = {"EngineName", "Format", "Preset"}
+    assert all(getattr(bpe, x).__name__ == ("Literal" if x in choices else x) for x in bpe.__all__)
 
 
 @pytest.mark.parametrize(

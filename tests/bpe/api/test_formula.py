@@ -1,4 +1,7 @@
-"""`==` and `!=` build formulas, and still serve as conditions."""
+"""What formulas mean, and how they print."""
+
+import pickle
+from math import comb
 
 import numpy as np
 import pytest
@@ -41,3 +44,48 @@ def test_comparison_as_a_condition_tells_whether_two_are_one_object(other):
 def test_other_formulas_have_no_truth_value(formula):
     with pytest.raises(TypeError, match="no truth value"):
         bool(formula)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "(a | b) & ~c",
+        "a & b & c",
+        "~(a ^ b) | True",
+        "(a == b) != (c & a)",
+        "(~a).implies(b | c)",
+        "a.iff(b).ite(c, False)",
+        "~at_most(1, [a, b & c]) & exactly(0, [])",
+    ],
+)
+def test_repr_is_the_expression_that_builds_the_formula(text):
+    assert repr(eval(text, globals(), dict(vars(bpe.Formula)))) == f"<Formula {text}>"
+
+
+def test_repr_quotes_odd_names_and_is_cut_when_long():
+    assert repr(~bpe.Formula("a | b")) == "<Formula ~'a | b'>"
+    doubled = a
+    for _ in range(5000):
+        doubled = doubled & doubled
+    assert repr(doubled).startswith("<Formula a & a & a")
+    assert repr(doubled).endswith(" ...>")
+    assert len(repr(doubled)) < 250
+    assert bpe.count(a | b, assume=doubled).value == 2
+
+
+@pytest.mark.parametrize("k", [-1, 0, 7, 40, 41])
+def test_bounds_on_true_operands_count_as_binomials(k):
+    bits = [bpe.Formula(f"x{place}") for place in range(40)]
+    for build, holds in [
+        (bpe.Formula.at_most, lambda n: n <= k),
+        (bpe.Formula.at_least, lambda n: n >= k),
+        (bpe.Formula.exactly, lambda n: n == k),
+    ]:
+        formula = pickle.loads(pickle.dumps(build(k, iter(bits))))
+        assert bpe.count(formula).value == sum(comb(40, n) for n in range(41) if holds(n))
+
+
+@pytest.mark.parametrize("arguments", [(1.5, [a]), ([a], 1), (1, a), (1, ["a"])])
+def test_a_bound_needs_a_whole_number_and_formulas(arguments):
+    with pytest.raises(bpe.InputError):
+        bpe.Formula.at_most(*arguments)

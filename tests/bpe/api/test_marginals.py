@@ -39,7 +39,10 @@ def test_command_prints_number_name_and_share():
     lines = ["1\t8 GB\t0.66666666666666667", "2\t'=cmd\t0.66666666666666667", "3\tnot dry\t0.5"]
     assert run_bpe("marginals", stdin=text).stdout.splitlines() == [*lines, "4\t\t1", "5\t\t0"]
     answer = run_bpe("marginals", "--json", "--exact", "--show", "1,3", stdin=text).stdout
-    assert json.loads(answer) == {"marginals": {"1": "1/2", "3": "1/2"}}
+    assert json.loads(answer) == {
+        "marginals": {"1": "1/2", "3": "1/2"},
+        "names": {"1": "8 GB", "3": "not dry"},
+    }
 
 
 def test_command_never_rounds_a_share_to_always_or_never():

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import bpe
-from bpe.api.circuits.samples import literal_lists
+from bpe.api.circuits.samples import Samples
 from bpe.plans import sampling
 from bpe.plans.plan import On
 from bpe_core.residual import Residual
@@ -38,7 +38,7 @@ def sample_by(name, problem, total, seed):
     population = sampling.population(
         problem, None, plan._replace(rows=rows), as_seed(seed), bpe.Budget()
     )
-    return literal_lists(population, total)
+    return Samples(population, total, problem, bpe.Budget())
 
 
 def fits(samples, problem):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import bpe
-from bpe.api.circuits.samples import literal_lists
+from bpe.api.circuits.samples import Samples
 from bpe.api.printing.shares import share_texts
 from bpe.plans import sampling
 from bpe.plans.counting import count_in_turns
@@ -275,7 +275,7 @@ def test_equal_components_each_get_their_own_values():
         seed,
         budget,
     )
-    (model,) = literal_lists(population, 1)
+    (model,) = Samples(population, 1, problem, budget)
     assert [x > 0 for x in model[:40]] != [x > 0 for x in model[40:80]]
     shares = bpe.marginals(problem)
     assert [shares[v] for v in range(1, 41)] == [shares[v] for v in range(41, 81)]

@@ -100,3 +100,9 @@ def test_lifted_models_of_a_formula_leave_out_its_gates(text):
     reduced = bpe.preprocess(problem)
     lifted = bpe.lift(io.StringIO(map_of(reduced)), model_lists(reduced))
     assert sorted(lifted) == model_lists(problem.on_inputs())
+
+
+def test_a_model_with_names_is_refused_with_the_option_that_gives_numbers():
+    record = io.StringIO(map_of(bpe.preprocess(parse(GATE))))
+    with pytest.raises(bpe.InputError, match="--numbers"):
+        list(bpe.lift(record, io.StringIO("v motor 0\n")))

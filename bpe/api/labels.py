@@ -1,6 +1,7 @@
 """What variables are called in a result."""
 
 import re
+from collections.abc import Iterable
 
 from bpe_core.errors import printable
 from bpe_core.problem import Problem
@@ -38,6 +39,11 @@ def variable_names(problem: Problem) -> dict[int, str]:
     named = [*bits.items(), *_own_names(problem).items()]
     negated = {-literal: f"not {name}" for name, literal in named if literal < 0}
     return negated | {literal: name for name, literal in named if literal > 0}
+
+
+def variable_labels(problem: Problem, variables: Iterable[int]) -> list[str | int]:
+    names = variable_names(problem)
+    return [names.get(variable, variable) for variable in variables]
 
 
 def name_cells(problem: Problem) -> dict[int, str]:
