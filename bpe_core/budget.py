@@ -212,7 +212,7 @@ class Budget:
 
     def _check_limits(self, grace: float) -> None:
         if self.seconds_left <= -grace:
-            if time.monotonic() < self._deadline:
+            if not -math.inf < self._deadline <= time.monotonic():
                 raise TimeLimitError("no answer, as the work was cancelled")
             seconds = self._timeout or self.elapsed
             raise TimeLimitError(f"no answer within the time limit of {seconds:g} s")
