@@ -176,7 +176,10 @@ class Problem:
 
     def _given_now(self) -> GivenWeights:
         is_dict = "weights" in vars(self)
-        return GivenWeights.of(self.weights or {}) if is_dict else self._given.current()
+        given = GivenWeights.of(self.weights or {}) if is_dict else self._given.current()
+        if len(stray := given.literals[np.abs(given.literals) > self.num_variables]):
+            raise InputError(f"weights: there is no variable {abs(stray.item(0))}")
+        return given
 
     def _by_literal(self, weights: NewWeights) -> dict[int, Weight]:
         if not hasattr(weights, "items"):

@@ -78,7 +78,8 @@ class WeightDict(dict[int, Weight]):
         super().__setitem__(literal, weight)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return WeightDict, (dict(self),)
+        """A copy is the user's own, and may hold whatever `weights=` takes."""
+        return dict, (dict(self),)
 
 
 class GivenWeights:

@@ -1,4 +1,8 @@
-"""The order of the passes. Every pass leaves a residual with the problem's count."""
+"""The order of the passes. Every pass leaves a residual with the problem's count.
+
+Autarkies and Gaussian elimination are not among them, as they find nothing in what these leave of
+the competition's files. The passes take turns, since CaDiCaL in a second process gains little.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import partial

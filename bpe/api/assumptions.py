@@ -35,10 +35,11 @@ class Assumed(NamedTuple):
 
         literals = problem.literals([x for x in items if not isinstance(x, Formula)], "assume")
         signed, condition = Formula.all(x for x in items if isinstance(x, Formula))._split()
+        selector = problem._selector
         try:
-            literals += [sign * problem._selector.literal(name) for name, sign in signed]
+            literals += [sign * selector.literal(name) for name, sign in signed]
             names = () if condition is None else condition._names(budget)
-            return cls(literals, condition, {x: problem._selector.literal(x) for x in names})
+            return cls(literals, condition, {x: selector.literal(x) for x in names})
         except InputError as error:
             raise InputError(f"assume: {error.cause}") from None
 

@@ -1,16 +1,10 @@
 """`compile`."""
 
-import numpy as np
-
+from bpe.api.circuits.building import circuit_of
 from bpe.api.circuits.compiled import Compiled
 from bpe.api.read import ProblemLike, as_problem
-from bpe.plans.attempt import Answer, carry_out
-from bpe.plans.compiling import compiling_plan, shown_roles
-from bpe.strategy.projection import projection, protected_variables
-from bpe_core.arrays import Ints
+from bpe.strategy.projection import protected_variables
 from bpe_core.budget import Budget, limited
-from bpe_core.problem import Problem
-from bpe_core.residual import Residual, Role
 from bpe_core.selection import Selection
 
 
@@ -49,25 +43,7 @@ def compile(
     (4, 1, Fraction(3, 4))
     """
     with limited(budget, timeout, memory, jobs) as budget:
-        problem, budget = as_problem(problem, budget), budget.on_one_core()
+        problem = as_problem(problem, budget)
         problem._refuse_complex("compile")
         protected = None if protect is None else protected_variables(problem, protect)
-        outcome = carry_out(
-            compiling_plan(preprocess), projection(problem, budget, protected), budget
-        )
-        assert outcome is not None  # The compiler never gives up.
-        return compiled(problem, outcome.answers[0], protected)
-
-
-def compiled(problem: Problem, answer: Answer, protected: frozenset[int] | None) -> Compiled:
-    residual = answer.part.residual
-    shown = shown_roles(residual) == Role.SUPPORT
-    return Compiled(problem, protected, answer.result, residual.originals, shown, _units(residual))
-
-
-def _units(residual: Residual) -> Ints:
-    """The fixed literals, and one for each eliminated output, which must count once, not twice."""
-    fixed, shown = residual.fixed_shown(), residual.problem.shown_variables()
-    staying = np.concatenate((residual.originals, np.abs(fixed), *residual.free))
-    units = np.concatenate((fixed, -shown[~np.isin(shown, staying)]))
-    return units[np.argsort(np.abs(units))]
+        return Compiled(*circuit_of(problem, protected, preprocess, budget))

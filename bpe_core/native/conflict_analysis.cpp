@@ -6,7 +6,7 @@
 namespace bpe {
 namespace {
 
-// Clauses of at most this glue are kept for good.
+// Clauses of at most this glue are kept for good. Further tiers would save a counter no conflicts.
 constexpr std::uint32_t kKeptGlue = 2;
 // Bounds the recursion of minimisation, and so its stack.
 constexpr unsigned kMinimizeDepth = 100;

@@ -26,7 +26,7 @@ class Compiled:
 
     In a question, `assume` takes literals or formulas as true, and `weights` replaces the weights
     of the literals that it names. Both may only name `variables`. A formula costs one question for
-    each of the disjoint cubes that cover it.
+    each of the disjoint cubes that cover it, or with very many of them a compilation.
     """
 
     def __init__(
@@ -37,8 +37,9 @@ class Compiled:
         originals: Ints,
         in_circuit: Mask,
         units: Ints,
+        has_clauses: bool = False,
     ) -> None:
-        self._circuit = Circuit(problem, protected, dnnf, originals, in_circuit, units)
+        self._circuit = Circuit(problem, protected, dnnf, originals, in_circuit, units, has_clauses)
         self._problem, self._index = problem, Index(self._circuit)
 
     @property

@@ -4,11 +4,13 @@ from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 from heapq import nlargest
+from itertools import islice
 from typing import TypeAlias
 
 import numpy as np
 
 from bpe.api.assumptions import Assumed, Assumptions
+from bpe.api.circuits.building import circuit_of
 from bpe.api.circuits.cases import cubes_of, mixture
 from bpe.api.circuits.ranking import RANKING, Best, ranked
 from bpe.api.circuits.saved import Circuit
@@ -29,6 +31,10 @@ from counter.dnnf.answers import Sampler, circuit_shares, heaviest, way_down
 from counter.question import Purpose, Share, Shares
 from counter.tally import whole_weights
 
+# A formula of so many cubes is compiled together with the clauses, which costs about as much as
+# their passes on a feature model.
+_MOST_CUBES = 32
+
 # By literal. One that is missing has weight 1, and one that is ruled out has weight 0.
 _Weights: TypeAlias = dict[int, Fraction | int]
 
@@ -39,13 +45,18 @@ class Evaluator:
     def __init__(
         self, index: "Index", assume: Assumptions, weights: NewWeights | None, budget: Budget
     ) -> None:
-        self._index, self._circuit, self._budget = index, index.circuit, budget
-        self._problem, self._dnnf = index.circuit.problem, index.circuit.dnnf
-        assumed, units = Assumed.of(assume, self._problem, budget), self._circuit.units.tolist()
+        self._problem, self._budget = index.circuit.problem, budget
+        assumed = Assumed.of(assume, self._problem, budget)
         index.check_askable([*assumed.literals, *assumed.meanings.values()], "assume")
         self._table = index.weights_with(weights)
-        self._units: _Weights = {-literal: 0 for literal in units}
-        self._cubes = list(cubes_of(assumed, budget))
+        most = _MOST_CUBES if index.circuit.has_clauses else None
+        self._cubes = list(islice(cubes_of(assumed, budget), most))
+        if len(self._cubes) == most:
+            narrowed = assumed.applied_to(self._problem, budget)
+            index = Index(circuit_of(narrowed, index.circuit.protected, True, budget))
+            self._cubes = [[]]
+        self._index, self._circuit, self._dnnf = index, index.circuit, index.circuit.dnnf
+        self._units: _Weights = {-literal: 0 for literal in self._circuit.units.tolist()}
 
     def count(self) -> tuple[Fraction, bool]:
         """And whether there is a model."""

@@ -23,7 +23,7 @@ _DIGEST_BYTES = 32
 
 
 class Circuit(NamedTuple):
-    """All that a `Compiled` is made of. Of the problem, the clauses play no part."""
+    """All that a `Compiled` is made of."""
 
     problem: Problem
     protected: frozenset[int] | None
@@ -32,6 +32,8 @@ class Circuit(NamedTuple):
     originals: Ints
     in_circuit: Mask
     units: Ints
+    # The problem still has its clauses, which no file keeps.
+    has_clauses: bool = False
 
 
 def saved_chunks(circuit: Circuit, budget: Budget) -> Iterator[bytes]:

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bpe.api.labels import variable_labels
@@ -10,6 +11,7 @@ from bpe_core.budget import Budget
 from bpe_core.errors import InputError, needing
 from bpe_core.portions import integers, paced
 from bpe_core.problem import Problem
+from bpe_core.selection import Selector
 from counter.options import SearchOptions
 from counter.question import SHARE_DIGITS, Share, Shares
 
@@ -37,7 +39,7 @@ class Marginals(dict[int, Fraction]):
         if not isinstance(key, str) or (key.lstrip("+-").isdigit() and not self._is_name(key)):
             raise KeyError(key)
         try:
-            literal = self._named._selector.literal(key)
+            literal = self._selector.literal(key)
         except InputError as error:
             raise KeyError(error.cause) from None
         if abs(literal) not in self:
@@ -54,8 +56,12 @@ class Marginals(dict[int, Fraction]):
                 return self[key]
         return super().get(key, default)
 
+    @cached_property
+    def _selector(self) -> Selector:
+        return self._named._selector
+
     def _is_name(self, key: object) -> bool:
-        return isinstance(key, str) and self._named._selector.is_name(key)
+        return isinstance(key, str) and self._selector.is_name(key)
 
     def to_pandas(self) -> "pandas.Series":
         """The shares as floats, by name, or by number where there is none. It needs pandas."""

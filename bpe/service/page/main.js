@@ -70,7 +70,10 @@ function takeCount(answer) {
   showCount(answer, assumptions.values.size);
   // The sizes bring the warnings whole. A browser joins those of the headers with commas.
   if (answer.warnings && sizing.state !== "done") showWarnings(answer.warnings.split(/, (?=body: )/));
-  if (answer.log10 === null && assumptions.values.size > 0) {
+  if (answer.log10 !== null) return;
+  if (assumptions.values.size === 0) {
+    sharing.reset("The count is 0, so no variable has a share.");
+  } else {
     sharing.reset();
     assumptions.showConflict(answer.status === "SATISFIABLE");
   }

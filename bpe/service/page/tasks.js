@@ -39,10 +39,10 @@ export class Task {
     }
   }
 
-  /** Ends any work, and leaves nothing to try again. */
-  reset() {
+  /** Ends any work, and leaves nothing to try again. `text` says why there is no answer. */
+  reset(text = "") {
     this.#controller?.abort();
-    this.#enter("idle");
+    this.#enter("idle", text);
   }
 
   cancel() {

@@ -9,7 +9,8 @@ namespace {
 
 // The small search can neither pause nor share its work, and it learns no clauses. So one task may
 // take this share of all the work so far, from a floor up to its limit. If that is not enough, it
-// gets only smaller components, until so many times those ticks have passed.
+// gets only smaller components, until so many times those ticks have passed. A lower fixed bound
+// on its variables would suit narrow trees, but costs dense components far more than that gains.
 constexpr std::uint64_t kSmallShareDivisor = 8;
 constexpr std::uint64_t kLeastSmallTicks = 200'000;
 constexpr std::uint64_t kSmallPatience = 8;

@@ -7,6 +7,7 @@
 // flipped literal that contradicts it. So at most one blocking clause per shown variable is alive.
 //
 // Unlike the paper's, the shrinking first takes the literals that some clause cannot do without.
+// Each model takes a SAT call, since a repair of the last one mostly fails here.
 #pragma once
 
 #include <gmpxx.h>

@@ -1,7 +1,8 @@
 // Visits every model of a network, depth first, without learning and without a cache.
 //
 // Each step depends on the state alone. So the tree can be cut into subtrees that are walked in any
-// order, and a sample of it tells what the whole will cost.
+// order, and a sample of it tells what the whole will cost. A cache would end that, and it has
+// next to no hits on colourings.
 #pragma once
 
 #include <gmpxx.h>

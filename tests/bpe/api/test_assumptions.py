@@ -19,6 +19,13 @@ NAMES = "abcdefg"
 a, b, c = map(Formula, "abc")
 
 
+@pytest.fixture(params=["problem", "cubes", "compiled again"])
+def prepare(request, monkeypatch):
+    if request.param == "compiled again":
+        monkeypatch.setattr("bpe.api.circuits.evaluator._MOST_CUBES", 2)
+    return (lambda problem: problem) if request.param == "problem" else bpe.compile
+
+
 def random_condition(rng, names, depth=2):
     """A formula, and the function of a set of true names that it stands for."""
     if not depth or rng.random() < 0.15:
@@ -64,7 +71,6 @@ def random_question(rng, choices):
     return problem, {"assume": condition, "weights": new}, kept
 
 
-@pytest.mark.parametrize("prepare", [lambda x: x, bpe.compile], ids=["problem", "circuit"])
 @pytest.mark.parametrize("seed", range(60))
 def test_count_and_marginals_agree_with_a_truth_table(seed, prepare):
     problem, question, rows = random_question(Random(seed), [-1, -1, 0, 2, Fraction(1, 3)])
@@ -81,7 +87,6 @@ def test_count_and_marginals_agree_with_a_truth_table(seed, prepare):
     }
 
 
-@pytest.mark.parametrize("prepare", [lambda x: x, bpe.compile], ids=["problem", "circuit"])
 @pytest.mark.parametrize("seed", range(40))
 def test_samples_and_best_models_agree_with_a_truth_table(seed, prepare):
     problem, question, rows = random_question(Random(seed), [0, 2, 3, Fraction(1, 3)])
@@ -117,7 +122,6 @@ def test_a_case_that_cancels_still_adds_to_the_shares():
     assert (shares["a"], shares["b"]) == (0, 0)
 
 
-@pytest.mark.parametrize("prepare", [lambda x: x, bpe.compile], ids=["problem", "circuit"])
 def test_formulas_mix_with_names_and_numbers(prepare):
     subject = prepare((a | b | c).to_problem())
     assert bpe.count(subject, assume=iter([a | b, "-c", 1])).value == 2
@@ -168,7 +172,6 @@ def test_new_weights_may_be_complex_and_make_a_plain_problem_weighted():
         bpe.marginals(a | b, weights={"a": 1j})
 
 
-@pytest.mark.parametrize("prepare", [lambda x: x, bpe.compile], ids=["problem", "circuit"])
 @pytest.mark.parametrize(
     ("weights", "cause"),
     [
@@ -194,12 +197,45 @@ def test_a_circuit_is_not_compiled_again():
     assert stages == ["sampling"]
 
 
-@pytest.mark.parametrize("clone", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
 @pytest.mark.parametrize(("key", "weight"), [(10, 0.5), (10, "1/2"), ("storm", 2)])
-def test_assigning_what_the_weights_cannot_hold_says_what_to_do(clone, key, weight):
+def test_assigning_what_the_weights_cannot_hold_says_what_to_do(key, weight):
     for problem in (bpe.read(DATA / "outage.cnf"), bpe.Problem([], 10, weights={1: 2})):
         before = dict(problem.weights)
-        for own in (problem, clone(problem)):
-            with pytest.raises(bpe.InputError, match=r"weights=\{.*with_weights"):
-                own.weights[key] = weight
-            assert own.weights == before
+        with pytest.raises(bpe.InputError, match=r"weights=\{.*with_weights"):
+            problem.weights[key] = weight
+        assert problem.weights == before
+
+
+@pytest.mark.parametrize("clone", [copy.copy, copy.deepcopy, dict])
+def test_a_copy_of_the_weights_takes_floats(clone):
+    problem = bpe.read(DATA / "outage.cnf")
+    weights = clone(problem.weights)
+    weights[10] = 0.5
+    assert bpe.count(problem, weights=weights) == bpe.count(problem, weights={10: 0.5})
+
+
+def test_a_weight_assigned_to_no_variable_is_refused():
+    problem = bpe.read(DATA / "outage.cnf")
+    problem.weights[99] = Fraction(1, 2)
+    with pytest.raises(bpe.InputError, match="no variable 99"):
+        bpe.count(problem)
+
+
+@pytest.mark.parametrize("protect", [None, "1-20", "3-18"])
+def test_a_circuit_answers_under_a_formula_of_very_many_cubes(protect):
+    problem = bpe.read(DATA / "bike.cnf")
+    circuit = bpe.compile(problem, protect=protect)
+    few = Formula.at_most(6, (Formula(str(v)) for v in circuit.variables))
+    question = {"assume": [few, "-belt"], "weights": {"rack": 3}}
+    assert circuit.count(**question).value == bpe.count(problem, **question).value > 0
+    shares = bpe.marginals(problem, columns=circuit.variables, **question)
+    assert circuit.marginals(**question) == shares
+    assert circuit.best(**question)[0].weight == 3
+    assert circuit.sample(50, **question).to_numpy().sum(axis=1).max() <= 6
+
+
+def test_a_saved_circuit_has_no_clauses_and_goes_through_all_cubes():
+    problem = bpe.read(DATA / "bike.cnf")
+    few = Formula.at_most(4, (Formula(str(v)) for v in range(1, 13)))
+    saved = pickle.loads(pickle.dumps(bpe.compile(problem)))
+    assert saved.count(assume=~few).value == bpe.count(problem, assume=~few).value

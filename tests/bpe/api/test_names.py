@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import bpe
+from bpe_core.selection import Selector
 from counter.catalog import ENGINES
 from scripts.generators.examples import DATA
 from tests.support import parse, run_bpe
@@ -135,3 +136,13 @@ def test_literal_types_list_what_the_calls_take():
     for preset in get_args(bpe.Preset):
         assert bpe.count([[1, 2]], preset=preset).value == 3
     assert bpe.read.__annotations__["format"] == bpe.Format | None
+
+
+def test_names_are_indexed_once_for_all_look_ups(monkeypatch):
+    problem = bpe.read(BIKE)
+    shares, made = bpe.marginals(problem), []
+    monkeypatch.setattr(
+        "bpe_core.problem.Selector", lambda *given: made.append(Selector(*given)) or made[-1]
+    )
+    assert [shares[name] for name in problem.names] == list(shares.values())
+    assert len(made) == 1

@@ -176,6 +176,13 @@ def test_assumption_that_leaves_no_model_is_explained_and_undone(page):
     assert page.marked("dead") == [RIM_BRAKES, DYNAMO]
 
 
+def test_a_count_of_0_is_no_refusal(page):
+    page.file("none.cnf", b"p cnf 1 2\n1 0\n-1 0\n")
+    assert page.text("#count-value") == "0"
+    assert page.text("#shares > .state") == "The count is 0, so no variable has a share."
+    assert not page.texts("#retry")
+
+
 def test_row_stays_under_the_pointer_and_a_conflict_is_in_sight(page):
     page.resize(360)
     page.example("bike.cnf")

@@ -4,6 +4,8 @@
 // a part is narrow, and by lanes where little support is left among hidden variables. Counts
 // without weights stay in machine words, and rounded ones in pairs of doubles. Exact weighted
 // counts need long numbers, and get no tables. Nor does a recording.
+//
+// It does not look ahead, as the nodes that this saves cost no more than the looking.
 #pragma once
 
 #include <gmpxx.h>
