@@ -208,7 +208,7 @@ class Problem:
         result = self._with_units([])
         vars(result).pop("weights", None)
         result._given, result._file_spelling = self._given_now().updated(new), self._spelling
-        if not self._spelling and Complex in map(type, new.values()):
+        if not result._file_spelling and Complex in map(type, new.values()):
             result._file_spelling = Spelling.COMPETITION
         return result
 

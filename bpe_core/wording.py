@@ -8,3 +8,7 @@ def amount(number: int, noun: str, plural: str | None = None) -> str:
     ('1 conflict', '2,500 conflicts', '0 moduli')
     """
     return f"{number:,} {noun if number == 1 else plural or f'{noun}s'}"
+
+
+def search_work(decisions: int, conflicts: int) -> str:
+    return f"{amount(decisions, 'decision')}, {amount(conflicts, 'conflict')}"

@@ -57,7 +57,7 @@ class Assumed(NamedTuple):
 
         assert self.condition is not None
         circuit = Circuit()
-        output = self.condition._signal(circuit, meanings, budget)
+        output = self.condition._signal(circuit, meanings.__getitem__, budget)
         return encode(circuit, output, num_inputs, {}, budget)
 
 

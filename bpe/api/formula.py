@@ -1,6 +1,6 @@
 """Formulas built with Python's operators."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from numbers import Integral, Real
 from typing import Any, SupportsIndex, TypeAlias, cast
 
@@ -170,13 +170,13 @@ class Formula:
                 rest.append(node if sign > 0 else ~node)
         return literals, Formula.all(rest) if rest else None
 
-    def _signal(self, circuit: Circuit, meanings: Mapping[str, int], budget: Budget) -> int:
-        """Add it to a circuit, in which each name means a signal."""
+    def _signal(self, circuit: Circuit, meaning: Callable[[str], int], budget: Budget) -> int:
+        """Add it to a circuit, in which `meaning` gives each name its signal."""
         pulse, signals = pulse_of(budget), {id(True): TRUE, id(False): -TRUE}
         for node in self._nodes():
             pulse()
             if node._operands is None:
-                signals[id(node)] = meanings[node._label]
+                signals[id(node)] = meaning(node._label)
             else:
                 operands = [signals[id(operand)] for operand in node._operands]
                 signals[id(node)] = _gate(circuit, node._label, operands, pulse)
@@ -210,8 +210,8 @@ class Formula:
             LimitError: The budget has run out.
         """
         budget, circuit = budget or Budget(), Circuit()
-        names = {name: number for number, name in enumerate(self._names(budget), 1)}
-        output = self._signal(circuit, names, budget)
+        names: dict[str, int] = {}
+        output = self._signal(circuit, lambda name: names.setdefault(name, len(names) + 1), budget)
         return encode(circuit, output, len(names), names, budget, show, weights)
 
 

@@ -1,12 +1,12 @@
 """The query parameters: keywords of the Python API, but none that names a file or a command."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
 from bpe_core import units
-from bpe_core.formats.detection import FORMATS
+from bpe_core.formats.detection import FORMATS, Dialect
 from counter.catalog import ENGINES
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON
 from preproc.options import DEFAULT_MAX_RESOLVENTS, MAX_EFFORT, PRESETS
@@ -40,7 +40,7 @@ class Query(BaseModel):
     show: str | None = Field(None, description="Project on these variables, as in `1,4-7`.")
     format: str | None = _one_of(FORMATS, None, "Where the content leaves a doubt.")
     output: str | None = Field(None, description="Which output of an AIGER circuit.")
-    dialect: Literal["dualiza"] | None = Field(
+    dialect: Dialect | None = Field(
         None, description="Read 'c 1,2,5' as a show set, and words such as 'not' as names."
     )
     strict: bool = Field(False, description="Make every warning about the input an error.")

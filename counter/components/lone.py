@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 
 from bpe_core.clauses import Clauses
-from bpe_core.wording import amount
+from bpe_core.wording import search_work
 from counter.components import _native
 from counter.components.search import Components, SmallLimits, lone_search
 from counter.engine import Result
@@ -44,9 +44,7 @@ class LoneSearch(Components):
             before = search.ticks
             search.run(math.ceil(min(last_tick - budget.spent, _TICKS_PER_LOOK)))
             budget.spend(search.ticks - before)
-            budget.progress.work(
-                f"{amount(search.decisions, 'decision')}, {amount(search.conflicts, 'conflict')}"
-            )
+            budget.progress.work(search_work(search.decisions, search.conflicts))
             if not self._keep_up(search):
                 self._running, self._has_given_up = None, True
                 return None

@@ -14,7 +14,7 @@ from bpe_core.arrays import Bytes, Mask, NativeFormula
 from bpe_core.budget import Budget
 from bpe_core.complex_numbers import log10
 from bpe_core.residual import Residual
-from bpe_core.wording import amount
+from bpe_core.wording import amount, search_work
 from counter.components import _native
 from counter.decomposition import Decomposition
 from counter.engine import Engine, Result
@@ -191,7 +191,7 @@ class ComponentCounter:
         return self._weights.tally(*answer)
 
     def _work(self) -> str:
-        return f"{amount(self._decisions, 'decision')}, {amount(self._conflicts, 'conflict')}"
+        return search_work(self._decisions, self._conflicts)
 
     def _go_on(self, search: _native.ComponentSearch, ticks: float) -> int:
         before = search.ticks, search.decisions, search.conflicts, search.cache_hits

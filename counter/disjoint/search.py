@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
-from bpe_core.wording import amount
+from bpe_core.wording import amount, search_work
 from counter.catalog import LISTING_ENGINES
 from counter.disjoint import _native
 from counter.disjoint.pair import Pair
@@ -103,8 +103,7 @@ def _write_trace(search: _native.DisjointSearch, pair: Pair, trace: Callable[[st
 
 def report(name: str, search: _native.DisjointSearch, budget: Budget) -> None:
     line = (
-        f"{name}: {amount(search.decisions, 'decision')}, {amount(search.conflicts, 'conflict')}, "
-        f"{amount(search.cubes, 'cube')}"
+        f"{name}: {search_work(search.decisions, search.conflicts)}, {amount(search.cubes, 'cube')}"
     )
     if isinstance(search, _native.CubeSearch):
         line += f", R = {search.quality:.2f}, at most {amount(search.most_clauses, 'added clause')}"

@@ -7,7 +7,7 @@ from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import MemoryLimitError
 from bpe_core.residual import Residual, Role
-from bpe_core.wording import amount
+from bpe_core.wording import amount, search_work
 from counter.components.search import better_guide, lone_search
 from counter.decomposition import MOST_EDGES, Decomposition, decompose_repeatably
 from counter.dnnf import _native
@@ -54,7 +54,7 @@ class Compilation:
         search.run(_STEP if self._steps else _FIRST_STEP)
         budget.spend(search.ticks - before)
         self._steps += 1
-        work = f"{amount(search.decisions, 'decision')}, {amount(search.conflicts, 'conflict')}"
+        work = search_work(search.decisions, search.conflicts)
         budget.progress.work(work)
         if self._shared.answer is None:
             return None

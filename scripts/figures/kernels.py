@@ -22,14 +22,10 @@ _COLOURINGS = ((3, 150, 5), (5, 76, 14))
 _PATHS = ("avx2", "portable")
 
 
-def timed_count(
-    problem: bpe.Problem | Path, path: str = "", limit: float = 3600
-) -> tuple[str, float]:
+def timed_count(problem: bpe.Problem, path: str = "") -> tuple[str, float]:
     """The count and the seconds of the whole command, on one core."""
     with tempfile.TemporaryDirectory() as folder:
-        file = problem if isinstance(problem, Path) else Path(folder, "in.cnf")
-        if not isinstance(problem, Path):
-            problem.write(file)
+        problem.write(file := Path(folder, "in.cnf"))
         command = [
             sys.executable,
             "-m",
@@ -37,7 +33,7 @@ def timed_count(
             "count",
             "-q",
             "--jobs=1",
-            f"--timeout={limit}",
+            "--timeout=3600",
             str(file),
         ]
         started = time.monotonic()
