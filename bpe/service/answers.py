@@ -12,6 +12,7 @@ from bpe_core.problem import Task
 # A limit is no 5xx: the same request would meet it again, so nothing should retry it.
 _REASONS = {
     "unauthorized": (401, "The bearer token is missing or wrong."),
+    "cross_site": (403, "There is no token, and a page of another site sent the request."),
     "not_found": (404, "There is no such route."),
     "wrong_method": (405, "The route takes another method."),
     "slow_upload": (408, "The body did not arrive in time."),

@@ -21,6 +21,7 @@ from bpe.service.answers import (
     SizesAnswer,
     described_refusals,
 )
+from bpe.service.cross_site import refuse_other_sites
 from bpe.service.intake import Intake
 from bpe.service.page_routes import page_router
 from bpe.service.queries import BestQuery, CountQuery, MarginalsQuery, PreprocessQuery, SampleQuery
@@ -49,7 +50,7 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
     # FastAPI's pages for browsers load their scripts from other hosts.
     app = FastAPI(title="bpe", version=VERSION, docs_url=None, redoc_url=None)
     jobs = fastapi.APIRouter(
-        dependencies=[] if token is None else [Depends(_Bearer(token))],
+        dependencies=[Depends(refuse_other_sites if token is None else _Bearer(token))],
         responses=described_refusals(),
     )
 

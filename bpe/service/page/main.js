@@ -12,8 +12,8 @@ import { Variables } from "./variables.js";
 // The sizes get this long to go first, or a hard count would keep them waiting in the queue.
 const HEAD_START_SECONDS = 1;
 
-const sizing = new Task("sizes", "Preprocessing…");
 const counting = new Task("count", "Counting…");
+const sizing = new Task("sizes", "Preprocessing…");
 const sharing = new Task("shares", "Finding the shares…");
 const sampling = new Task("samples", "Drawing…");
 const savingSamples = new Task("table", "Drawing…");

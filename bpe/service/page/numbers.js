@@ -7,8 +7,19 @@ export const grouped = (total) => total.toLocaleString("en-US");
 
 export const counted = (total, noun) => `${grouped(total)} ${noun}${total === 1 ? "" : "s"}`;
 
+/** The terms of a count, one or for a complex count two, each with the text `before` and `after` it. */
+export function terms(count) {
+  const [, real, sign, imaginary] = count.match(/^(.*\d)([-+])(.+)i$/) ?? [];
+  if (real === undefined) return [{ before: "", ...readable(count), after: "" }];
+  const second = readable(imaginary);
+  return [
+    ...terms(real),
+    { before: ` ${sign} `, ...second, after: second.power === null ? "i" : "\u00a0i" },
+  ];
+}
+
 /** `digits` times ten to the `power`, which is null if the digits say it all. */
-export function readable(count) {
+function readable(count) {
   if (/^\d+$/.test(count)) {
     if (count.length <= MOST_DIGITS) return { digits: grouped(BigInt(count)), power: null };
     return { digits: `${count[0]}.${count.slice(1, LEADING_DIGITS)}…`, power: count.length - 1, cut: true };

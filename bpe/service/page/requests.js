@@ -19,7 +19,8 @@ export async function post(route, formula, parameters, signal) {
   const url = `${route}?${query}`;
   for (;;) {
     const token = currentToken();
-    const headers = token === null ? {} : { Authorization: `Bearer ${token}` };
+    // Behind a proxy that rewrites the host, this header may be all that tells the page from another site's.
+    const headers = { "Bpe-Page": "1", ...(token !== null && { Authorization: `Bearer ${token}` }) };
     const response = await reach(url, { method: "POST", body: formula.bytes, headers, signal });
     if (response.ok) return response;
     if (response.status === 401) await betterToken(token);

@@ -1,7 +1,7 @@
 // The count, the sizes before and after preprocessing, and the warnings.
 
 import { announce, byId, element } from "./dom.js";
-import { counted, grouped, readable } from "./numbers.js";
+import { counted, grouped, terms } from "./numbers.js";
 import { plainly } from "./requests.js";
 
 const TITLES = {
@@ -21,10 +21,13 @@ export function clearSummary() {
 }
 
 export function showCount(answer, assumptions) {
-  const { digits, power, cut } = readable(answer.count);
+  const parts = terms(answer.count);
+  const cut = parts.some((term) => term.cut);
+  const written = (raised) =>
+    parts.flatMap(({ before, digits, power, after }) => [before, digits, ...(power === null ? [] : raised(power)), after]);
   const title = TITLES[answer.task] ?? "Count";
   byId("count-title").textContent = title;
-  byId("count-value").replaceChildren(digits, ...(power === null ? [] : [" × 10", element("sup", power)]));
+  byId("count-value").replaceChildren(...written((power) => [" × 10", element("sup", power)]));
   byId("count-value").toggleAttribute("data-long", byId("count-value").textContent.length > 14);
   const notes = [
     answer.log10 === null && answer.status === "SATISFIABLE" && "there are models",
@@ -35,7 +38,7 @@ export function showCount(answer, assumptions) {
   byId("count-note").textContent = notes.filter(Boolean).join(" · ");
   byId("count-all").hidden = !cut;
   byId("count-digits").textContent = answer.count;
-  announce(`${title}: ${digits}${power === null ? "" : ` times 10 to the ${power}`}.`);
+  announce(`${title}: ${written((power) => [` times 10 to the ${power}`]).join("")}.`);
 }
 
 export function showSizes({ before, after }) {

@@ -21,6 +21,10 @@ export class Task {
     return this.part.dataset.state;
   }
 
+  get refusal() {
+    return this.state === "refused" ? this.text : null;
+  }
+
   /** Shows what `ask` finds, unless a later run or a cancel comes first. */
   async run(ask, show) {
     this.#controller?.abort();
@@ -34,8 +38,8 @@ export class Task {
       this.#enter("done");
     } catch (error) {
       if (signal.aborted) return;
+      if (!tasks.some((task) => task.refusal === error.message)) announce(error.message);
       this.#enter("refused", error.message);
-      announce(error.message);
     }
   }
 
@@ -61,13 +65,24 @@ export class Task {
 
   #enter(state, text = "") {
     this.part.dataset.state = state;
-    this.part.querySelector(":scope > .state").textContent = text;
+    this.text = text;
+    showStates();
     showActivity();
   }
 }
 
 export function resetAll() {
   for (const task of tasks) task.reset();
+}
+
+/** A refusal that several parts share is told in the first of them. */
+function showStates() {
+  for (const task of tasks) {
+    const repeats = task.refusal !== null && tasks.find((other) => other.refusal === task.refusal) !== task;
+    const line = task.part.querySelector(":scope > .state");
+    const text = repeats ? "No answer." : task.text;
+    if (line.textContent !== text) line.textContent = text;
+  }
 }
 
 function showActivity() {

@@ -314,6 +314,27 @@ def test_cancel_ends_the_jobs_and_keeps_what_is_known(page, server):
     assert page.text("#count-value") == "1,470"
 
 
+@pytest.mark.parametrize(
+    ("weight", "shown"),
+    [
+        ("3+4i", "3 + 4i"),
+        ("-0.55-0.011i", "-0.55 - 0.011i"),
+        ("0+1i", "0 + 1i"),
+        ("2e-9-3e20i", "2 \u00d7 10-9 - 3 \u00d7 1020\u00a0i"),
+    ],
+)
+def test_complex_count_is_two_plain_numbers(page, weight, shown):
+    page.file("complex.cnf", f"p cnf 1 0\nc p weight 1 {weight} 0\nc p weight -1 0 0\n".encode())
+    assert page.text("#count-value") == shown
+
+
+def test_refusal_of_all_parts_is_told_once(page):
+    page.file("open.txt", b"a & (b")
+    assert page.text("#count > .state").startswith("Refused: line 1")
+    assert page.run("return document.getElementById('results').innerText").count("Refused") == 1
+    assert page.run("return document.getElementById('spoken').textContent").count("Refused") == 1
+
+
 def test_refusals_are_words_and_hide_no_other_answer(page):
     page["#paste summary"].click()
     page["#text"].send_keys("a & (b")

@@ -214,16 +214,55 @@ def test_token_is_required_and_a_request_cannot_raise_the_limits():
                 response = client.post(route, content=GATE, headers={"Authorization": header})
                 assert refusal(response) == (401, "unauthorized")
         assert client.get("/health").status_code == 200
-        headers = {"Authorization": "Bearer s3cret"}
+        headers = {"Authorization": "Bearer s3cret", "Sec-Fetch-Site": "cross-site"}
         response = client.post("/count?timeout=1000", content=HARD, headers=headers)
         assert "time limit of 0.3 s" in response.json()["detail"]
 
 
-def test_sigterm_answers_503_and_leaves_no_process():
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Sec-Fetch-Site": "cross-site", "Origin": "https://other.example"},
+        {"Sec-Fetch-Site": "same-site", "Origin": "http://127.0.0.1:1"},
+        {"Sec-Fetch-Site": "cross-site"},
+        {"Origin": "https://other.example"},
+        {"Origin": "http://127.0.0.1:1"},
+        {"Origin": "null"},
+        {"Origin": "https://other.example", "X-Forwarded-Host": "bpe.example"},
+    ],
+)
+def test_post_from_another_site_is_refused(client, headers):
+    for route in ("count", "preprocess", "sizes", "sample", "marginals", "best"):
+        assert refusal(client.post(route, content=GATE, headers=headers)) == (403, "cross_site")
+    assert client.get("/", headers=headers).status_code == 200
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [
+        {"Sec-Fetch-Site": "none"},
+        {"Sec-Fetch-Site": "same-origin", "Origin": "https://bpe.example"},
+        {"Origin": "http://bpe.example:81", "Host": "bpe.example:81"},
+        {"Origin": "https://bpe.example", "X-Forwarded-Host": "bpe.example, inner"},
+        {"Origin": "http://bpe.example", "Bpe-Page": "1"},
+    ],
+)
+def test_post_from_the_own_site_is_served_also_through_a_proxy(client, headers):
+    assert client.post("/count", content=GATE, headers=headers).json()["count"] == "5"
+
+
+def test_no_site_is_granted_the_header_of_the_page(client):
+    asked = {"Origin": "https://other.example", "Access-Control-Request-Headers": "bpe-page"}
+    answer = client.options("/count", headers=asked | {"Access-Control-Request-Method": "POST"})
+    assert answer.status_code == 405
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_signal_answers_503_and_leaves_no_process(number):
     with service("--jobs=1") as server, held_request(server, HARD) as connection:
         eventually(lambda: jobs_under(server.process.pid))
         family = descendants(server.process.pid)
-        server.process.send_signal(signal.SIGTERM)
+        server.process.send_signal(number)
         assert connection.recv(100).startswith(b"HTTP/1.1 503")
         assert server.process.wait(60) == 130
         assert not alive(family)
