@@ -8,13 +8,14 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 
 import pytest
 
 import bpe
 from scripts.generators.pigeonhole import pigeonhole
 from scripts.generators.random_problems import random_problem
+from scripts.loopback import eventually
 from tests.support import BPE, GATE, hard_to_count, parse, run_bpe
 
 HARD = {
@@ -69,6 +70,41 @@ def test_signal_ends_the_run_without_a_traceback(tmp_path, phase, number):
         assert child.stdout.read().startswith("s UNKNOWN\n")
         assert child.stderr.read().endswith("bpe: interrupted\n")
     assert os.listdir(tmp_path) == ["in.cnf"]
+
+
+@contextmanager
+def writing_without_end(folder, *launcher):
+    command = [*launcher, *BPE, "enumerate", "-q", "--full", "-o", folder / "out"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, **pipes) as child:
+        try:
+            child.stdin.write(b"p cnf 60 0\n")
+            child.stdin.close()
+            eventually(lambda: bytes_in(folder))
+            yield child
+        finally:
+            child.kill()
+
+
+def bytes_in(folder):
+    with suppress(FileNotFoundError):
+        return sum(path.stat().st_size for path in folder.iterdir())
+
+
+@pytest.mark.parametrize("name", ["HUP", "QUIT", "XCPU", "ALRM", "USR1", "USR2"])
+def test_signal_leaves_no_temporary_file(tmp_path, name):
+    with writing_without_end(tmp_path, "env", "--default-signal") as child:
+        child.send_signal(signal.Signals[f"SIG{name}"])
+        assert (child.wait(60), child.stderr.read()) == (130, b"bpe: interrupted\n")
+    assert os.listdir(tmp_path) == []
+
+
+def test_run_under_nohup_outlives_its_terminal(tmp_path):
+    with writing_without_end(tmp_path, "nohup") as child:
+        child.send_signal(signal.SIGHUP)
+        before = bytes_in(tmp_path)
+        eventually(lambda: child.poll() is not None or bytes_in(tmp_path) > before + 2**25)
+        assert child.poll() is None
 
 
 @pytest.mark.parametrize("phase", HARD)
