@@ -48,7 +48,7 @@ set(search_sources
 add_library(bpe_search STATIC ${search_sources})
 target_include_directories(bpe_search PUBLIC ${PROJECT_SOURCE_DIR})
 target_include_directories(bpe_search SYSTEM PUBLIC ${GMP_INCLUDE_DIR})
-target_link_libraries(bpe_search PUBLIC ${GMP_LIBRARY})
+target_link_libraries(bpe_search PUBLIC ${GMP_LIBRARY} ${CMAKE_DL_LIBS})
 # The error bounds of counter/native/pairs.hpp and its users count on each rounding as it is written.
 target_compile_options(bpe_search PUBLIC -Wall -Wextra -ffp-contract=off)
 

@@ -126,6 +126,7 @@ _NEEDS = {
     **dict.fromkeys(("Count", "Formula", "read"), ()),
     **dict.fromkeys(("Reduced", "Verdict", "lift", "support", "verify"), ("preproc",)),
 }
+_WITHOUT_NUMPY = ("bpe_core.budget", "bpe_core.errors")
 
 if not TYPE_CHECKING:
     installation.prefer_built_copy(__path__)
@@ -137,7 +138,14 @@ if not TYPE_CHECKING:
             advice := installation.namesake_among(_NEEDS.get(name, ("counter", "preproc")))
         ):
             raise ImportError(advice)
-        return getattr(import_module(_HOMES[name]), name)
+        from bpe_core.errors import shortage_as_limit
+
+        with shortage_as_limit():
+            if _HOMES[name] not in _WITHOUT_NUMPY:
+                from bpe_core.machine import check_room_for_numpy
+
+                check_room_for_numpy()
+            return getattr(import_module(_HOMES[name]), name)
 
     def __dir__() -> list[str]:
         return __all__

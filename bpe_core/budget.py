@@ -9,7 +9,7 @@ from numbers import Integral, Real
 from typing import TypeVar
 
 from bpe_core import machine
-from bpe_core.errors import InputError, MemoryLimitError, TimeLimitError
+from bpe_core.errors import InputError, MemoryLimitError, TimeLimitError, shortage_as_limit
 
 _MEGABYTE = 2**20
 # A kernel told to stop hands back its sound partial work; past this many seconds it is abandoned.
@@ -231,7 +231,5 @@ def limited(
     """The caller's budget or a new one. A failed allocation counts as a limit reached."""
     if budget is not None and (timeout, memory, jobs) != (None, None, None):
         raise InputError("give either a budget, or timeout, memory and jobs")
-    try:
+    with shortage_as_limit():
         yield budget or Budget(timeout, memory, jobs)
-    except MemoryError:
-        raise MemoryLimitError("no answer within the memory that the system allows") from None

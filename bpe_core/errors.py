@@ -1,7 +1,21 @@
 """The exceptions that the library raises."""
 
+import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+# How Python, the dynamic loader, C++ and Rust say that they got no memory or no thread. None has a
+# type of exception for it.
+_SHORTAGES = (
+    "can't start new thread",
+    "can't allocate",
+    "cannot allocate memory",
+    "cannot map zero-fill pages",
+    "failed to map segment",
+    "failed to spawn thread",
+    "out of memory",
+    "std::bad_alloc",
+)
 
 
 class BpeError(Exception):
@@ -62,10 +76,32 @@ def located(source: str, line: int | None = None) -> Iterator[None]:
 
 
 @contextmanager
+def shortage_as_limit() -> Iterator[None]:
+    """Raise `MemoryLimitError` if an allocation, a new thread or a library finds no memory."""
+    try:
+        yield
+    except BaseException as error:  # A panic in Rust is no `Exception`.
+        if not _is_shortage(error):
+            raise
+        raise MemoryLimitError("no answer within the memory that the system allows") from error
+
+
+def _is_shortage(error: BaseException) -> bool:
+    if isinstance(error, OSError):
+        return error.errno == errno.ENOMEM
+    if isinstance(error, ImportError | RuntimeError) or type(error).__name__ == "PanicException":
+        if any(words in str(error).lower() for words in _SHORTAGES):
+            return True
+        return error.__cause__ is not None and _is_shortage(error.__cause__)
+    return isinstance(error, MemoryError)
+
+
+@contextmanager
 def needing(extra: str, purpose: str) -> Iterator[None]:
     """Turn a failed import into a line that says what to install."""
     try:
-        yield
+        with shortage_as_limit():
+            yield
     except ImportError as error:
         raise InputError(
             f"{purpose} needs the extra '{extra}' ({error}); "

@@ -10,6 +10,10 @@ from contextlib import suppress
 from functools import cache
 
 _PROC = "/proc/self"
+# What NumPy's wheels map as they load: their libraries, and a buffer for each thread of OpenBLAS.
+_NUMPY_CODE, _NUMPY_DATA, _BLAS_BUFFER = 42 * 2**20, 8 * 2**20, 33 * 2**20
+_MOST_BLAS_THREADS = 64
+_USUAL_STACK = 8 * 2**20
 
 
 def resident_bytes() -> int:
@@ -42,10 +46,37 @@ def available_bytes() -> int:
     return min(limits)
 
 
+def check_room_for_numpy() -> None:
+    """Raise `OSError` if NumPy could not load: its OpenBLAS would end the process instead."""
+    limits = {resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)}
+    if "numpy" in sys.modules or limits == {resource.RLIM_INFINITY}:
+        return
+    from mmap import MAP_PRIVATE, PROT_READ, mmap
+
+    stack = resource.getrlimit(resource.RLIMIT_STACK)[0]
+    stack = _USUAL_STACK if stack == resource.RLIM_INFINITY else stack
+    data = _NUMPY_DATA + _BLAS_BUFFER + (_blas_threads() - 1) * (_BLAS_BUFFER + stack)
+    with mmap(-1, _NUMPY_CODE, MAP_PRIVATE, PROT_READ), mmap(-1, data, MAP_PRIVATE):
+        pass
+
+
+def _blas_threads() -> int:
+    most = min(_allowed_cores(), _MOST_BLAS_THREADS)
+    for name in ("OPENBLAS_NUM_THREADS", "GOTO_NUM_THREADS", "OMP_NUM_THREADS"):
+        with suppress(ValueError):
+            if (threads := int(os.environ.get(name, ""))) > 0:
+                return min(threads, most)
+    return most
+
+
 def available_cores() -> int:
     """The cores that this process may run on, or fewer if a CPU quota cannot keep them busy."""
+    return min([_allowed_cores(), *_cpu_quotas()])
+
+
+def _allowed_cores() -> int:
     if sys.platform == "linux":
-        return min([len(os.sched_getaffinity(0)), *_cpu_quotas()])
+        return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 

@@ -15,7 +15,7 @@ from itertools import starmap
 from typing import NamedTuple, TypeAlias, cast
 
 from bpe_core import _native
-from bpe_core.errors import InputError
+from bpe_core.errors import InputError, shortage_as_limit
 from bpe_core.limits import MAX_DIGITS, MAX_EXPONENT
 
 Number: TypeAlias = int | float | str | Fraction | Decimal
@@ -125,7 +125,10 @@ def to_fraction(number: Number) -> Fraction:
 
 
 def format_integer(number: int) -> str:
-    return _native.print_integer(number)
+    if number.bit_length() < _SHORT_BITS:
+        return _native.print_integer(number)
+    with shortage_as_limit():  # A result is printed after its call, outside of any budget.
+        return _native.print_integer(number)
 
 
 def format_fraction(number: Fraction) -> str:

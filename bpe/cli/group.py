@@ -5,6 +5,7 @@ import pkgutil
 import click
 
 from bpe.version import VERSION
+from bpe_core.machine import check_room_for_numpy
 
 # Each with the function in its file. The help lists them in this order, everyday ones first.
 _FUNCTIONS = {
@@ -30,6 +31,7 @@ class _Group(click.Group):
         return list(_FUNCTIONS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        check_room_for_numpy()
         # After a wrong name all are loaded, for click to suggest the nearest.
         for name in [cmd_name] if cmd_name in _FUNCTIONS else _FUNCTIONS:
             self.add_command(pkgutil.resolve_name(f"bpe.cli.commands.{name}:{_FUNCTIONS[name]}"))

@@ -9,7 +9,14 @@ from typing import NoReturn
 
 from bpe.cli.interrupt import Interrupted, raise_on_signals
 from bpe.installation import namesake_among
-from bpe_core.errors import BpeError, InputError, LimitError, OutputError, printable
+from bpe_core.errors import (
+    BpeError,
+    InputError,
+    LimitError,
+    OutputError,
+    printable,
+    shortage_as_limit,
+)
 
 _FAULT, _BAD_INPUT, _LIMIT, _INTERRUPTED = 1, 2, 3, 130
 
@@ -20,11 +27,7 @@ def _fail(status: int, message: str) -> int:
     return status
 
 
-def run(arguments: list[str]) -> int:
-    """Run one command line and return its exit status."""
-    if advice := namesake_among(("counter", "preproc")):
-        return _fail(_BAD_INPUT, f"error: {printable(advice)}")
-
+def _dispatch(arguments: list[str]) -> int:
     import click
 
     from bpe.cli.group import cli
@@ -34,12 +37,20 @@ def run(arguments: list[str]) -> int:
     except click.ClickException as error:
         error.show()
         return error.exit_code
+
+
+def run(arguments: list[str]) -> int:
+    """Run one command line and return its exit status."""
+    if advice := namesake_among(("counter", "preproc")):
+        return _fail(_BAD_INPUT, f"error: {printable(advice)}")
+
+    try:
+        with shortage_as_limit():
+            return _dispatch(arguments)
     except (InputError, OutputError) as error:
         return _fail(_BAD_INPUT, f"error: {error}")
     except LimitError as error:
         return _fail(_LIMIT, str(error))
-    except MemoryError:
-        return _fail(_LIMIT, "out of memory")
     except BpeError as error:
         return _fail(_FAULT, f"error: {error}")
 

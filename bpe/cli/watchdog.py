@@ -13,6 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from bpe_core import machine
+from bpe_core.errors import MemoryLimitError, shortage_as_limit
 from bpe_core.writing.output import remove_unfinished
 
 _PERIOD = 0.005
@@ -40,6 +41,13 @@ class Watchdog:
         self._lock.acquire()
 
     def _watch(self) -> None:
+        try:
+            with shortage_as_limit():
+                self._wait_for_end()
+        except MemoryLimitError as error:
+            self._end(_LIMIT, str(error))
+
+    def _wait_for_end(self) -> None:
         period = _PERIOD if self._timeout is not None or self._memory else None
         while not select.select([self._signals], [], [], period)[0]:
             if (

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from bpe.jobs.job import Job, Outcome, Result, memory_share
 from bpe.jobs.runner import Runner
+from bpe_core.errors import MemoryLimitError, shortage_as_limit
 
 
 class LocalPool:
@@ -33,7 +34,12 @@ class LocalPool:
         # The threads' queue holds only the future, so a cancelled job frees its input at once.
         self._unfinished[future] = replace(job, memory=job.memory or self._memory)
         future.add_done_callback(self._unfinished.pop)
-        self._threads.submit(self._run, future)
+        try:
+            with shortage_as_limit():
+                self._threads.submit(self._run, future)
+        except MemoryLimitError as error:
+            with suppress(InvalidStateError):  # An earlier thread has taken it and is done.
+                future.set_result(Outcome(error=error))
         return future
 
     def cancel_all(self) -> None:

@@ -14,12 +14,24 @@ from multiprocessing.connection import Pipe
 from typing import Any
 
 from bpe.jobs.job import CrashError, Job, Outcome, Result, cause_of_death
+from bpe_core.errors import MemoryLimitError
 
 _CANCEL_POLL_SECONDS = 0.02
 # Enough for a supervisor to kill and reap its job, unless it is stuck or still starting.
 _CLOSING_SECONDS = 2
 _EXITING_SECONDS = 0.5
-_START = "from bpe.jobs.supervisor import main; main()"
+_OUT_OF_MEMORY = 3
+_START = f"""
+from bpe_core.errors import MemoryLimitError, shortage_as_limit
+try:
+    with shortage_as_limit():
+        from bpe_core.machine import check_room_for_numpy
+        check_room_for_numpy()
+        from bpe.jobs.supervisor import main
+        main()
+except MemoryLimitError:
+    raise SystemExit({_OUT_OF_MEMORY})
+"""
 
 
 class _Supervisor:
@@ -58,6 +70,8 @@ class _Supervisor:
             self._await_exit()
             self._kill_group()  # The job would live on, with nothing to hold it to its limits.
             self.close()
+            if self._process.returncode == _OUT_OF_MEMORY:
+                return Outcome(error=MemoryLimitError("the job's supervisor ran out of memory"))
             cause = cause_of_death(self._process.returncode)
             return Outcome(error=CrashError(f"the job's supervisor {cause}"))
         return replace(outcome, result=outcome.result and pickle.loads(outcome.result))

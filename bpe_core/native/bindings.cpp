@@ -1,6 +1,7 @@
 #include "bpe_core/native/border.hpp"
 #include "bpe_core/native/dimacs_scanner.hpp"
 #include "bpe_core/native/disjoint_sets.hpp"
+#include "bpe_core/native/gmp_memory.hpp"
 #include "bpe_core/native/hidden_circuit.hpp"
 #include "bpe_core/native/propagator.hpp"
 #include "bpe_core/native/weight_rows.hpp"
@@ -153,6 +154,7 @@ void bind_recovery(nb::module_& module) {
 }  // namespace bpe::border
 
 NB_MODULE(_native, module) {
+  bpe::make_gmp_throw();
   bpe::border::bind_text(module);
   bpe::border::bind_numbers(module);
   bpe::border::bind_clauses(module);

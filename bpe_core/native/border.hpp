@@ -10,6 +10,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <exception>
 #include <memory>
 #include <optional>
 #include <span>
@@ -102,6 +103,12 @@ inline ClausesOut from_clauses(const ClauseList& clauses) {
   return {to_array(std::move(literals)), to_array(std::move(offsets))};
 }
 
+// A thread's first exception allocates the thread's record of exceptions, and glibc ends the
+// process if that fails. So the record is made before memory can run out.
+inline void prepare_to_throw() {
+  [[maybe_unused]] const volatile int active = std::uncaught_exceptions();
+}
+
 // Calling back into Python also runs its signal handlers, so Ctrl-C leaves a kernel as an
 // exception. The effort may be copied and dropped without the GIL.
 inline Effort to_effort(Ticks ticks, const nb::callable& poll) {
@@ -110,6 +117,7 @@ inline Effort to_effort(Ticks ticks, const nb::callable& poll) {
     delete own;
   });
   return {ticks.value_or(Effort::kUnlimited), [held](double progress) {
+            prepare_to_throw();
             const nb::gil_scoped_acquire gil;
             return nb::cast<bool>((*held)(progress));
           }};
@@ -117,6 +125,7 @@ inline Effort to_effort(Ticks ticks, const nb::callable& poll) {
 
 template <class Work>
 auto without_gil(Work work) {
+  prepare_to_throw();
   const nb::gil_scoped_release released;
   return work();
 }

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any, TypeAlias
 
-from bpe_core.errors import OutputError, locate
+from bpe_core.errors import OutputError, locate, shortage_as_limit
 
 Target: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
 
@@ -32,7 +32,8 @@ def write_chunks(target: Target, chunks: Iterable[bytes]) -> None:
 @contextmanager
 def _reporting(name: str) -> Iterator[None]:
     try:
-        yield
+        with shortage_as_limit():
+            yield
     except OSError as error:
         raise OutputError(locate(f"cannot write: {error.strerror or error}", name, None)) from error
 

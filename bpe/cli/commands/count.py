@@ -22,7 +22,7 @@ from bpe.cli.options import (
 )
 from bpe.cli.outputs import check_output, check_records
 from bpe.cli.session import PATH, Session, with_session
-from bpe_core.errors import LimitError, OutputError, TimeLimitError
+from bpe_core.errors import LimitError, OutputError, TimeLimitError, shortage_as_limit
 
 
 @click.command(
@@ -76,10 +76,15 @@ def count(
     options["trace"] = session.display.trace if options["trace"] else None
     options["digits"] = report.digits_needed(as_fraction=exact)
     try:
-        # A run on a cluster has remote jobs to cancel, so it must end in the ordinary way.
-        subject = session.read_subject(variables, watched=options["cluster"] is None)
-        task = problem_of(subject).task
-        result = bpe.count(subject, preprocess=not no_preprocess, budget=budget, **options)
+        with shortage_as_limit():
+            # A run on a cluster has remote jobs to cancel, so it must end in the ordinary way.
+            subject = session.read_subject(variables, watched=options["cluster"] is None)
+            task = problem_of(subject).task
+            result = bpe.count(subject, preprocess=not no_preprocess, budget=budget, **options)
+            if as_json:
+                text = report.json_line(result, exact, budget.elapsed)
+            else:
+                text = report.competition_lines(result, exact)
     except (LimitError, Interrupted) as error:
         with suppress(OutputError):  # Never to OUT, which may hold an earlier answer.
             session.print(session.farewell())
@@ -92,7 +97,4 @@ def count(
         raise
     if exact and result.engine == "external" and "w" in result.task:
         session.display.warn("the fraction is only as exact as the digits that the counter gave")
-    if as_json:
-        session.print(report.json_line(result, exact, budget.elapsed), path)
-    else:
-        session.print(report.competition_lines(result, exact), path)
+    session.print(text, path)
