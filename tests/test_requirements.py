@@ -22,6 +22,7 @@ def admitted(requirements, name):
         (BUILD, "nanobind", "2.4.0"),  # It has no NB_SUPPRESS_WARNINGS.
         (BUILD, "nanobind", "2.5.0"),  # Its own sources do not compile as one unit.
         (EXTRAS["serve"], "pydantic", "1.10.13"),  # FastAPI alone would admit it.
+        (EXTRAS["serve"], "pydantic", "2.0.2"),  # The service does not start.
     ],
 )
 def test_failing_release_is_ruled_out(requirements, name, release):
