@@ -12,16 +12,16 @@ from fractions import Fraction
 from pathlib import Path
 
 from bpe.strategy.external_answers import Answer, read_answer
+from bpe.strategy.external_weights import with_readable_weights
 from bpe_core.budget import Budget
 from bpe_core.complex_numbers import as_real
 from bpe_core.errors import CounterError, InputError, printable
+from bpe_core.problem import Problem
 from bpe_core.rationals import integer_product, product
 from bpe_core.residual import Residual
 from bpe_core.sat import SatSolver
 from counter.tally import Tally, whole_weights
 from preproc.output.assembly import Layout, assemble
-from preproc.output.double_range import fits
-from preproc.output.reduced import Reduced
 
 _POLL_SECONDS = 0.05
 # 10 and 20 are SAT solvers' codes for satisfiable and unsatisfiable, which some counters keep.
@@ -59,15 +59,15 @@ class ExternalCounter:
         if reduced.weights is None and (value.denominator != 1 or value < 0):
             raise self._failure("gave a count that is no whole number", output)
         if value == 0 and not answer.exact:  # An estimator's cells can be empty by chance.
-            with SatSolver(reduced.clauses, budget) as solver:
-                if solver.solve():
-                    raise self._failure("estimated 0 for a formula with models; try another seed")
+            if _has_model(residual, budget):
+                raise self._failure("estimated 0 for a formula with models; try another seed")
             return Tally(value, False), True
-        # Some counters say SATISFIABLE before they know, so that is heard only if it matters.
-        says_satisfiable = bool(weights) and answer.status == "SATISFIABLE"
-        satisfiable = value != 0 or says_satisfiable or bool(residual.satisfiable)
-        must_be_positive = satisfiable and all(weight > 0 for weight in weights)
-        if value == 0 and must_be_positive and answer.status != "UNSATISFIABLE":
+        # Weights may cancel, be 0 or underflow, and Ganak and d4 say UNSATISFIABLE for any 0.
+        satisfiable = value != 0 or (
+            _has_model(residual, budget) if weights else bool(residual.satisfiable)
+        )
+        is_refuted = not weights and answer.status == "UNSATISFIABLE"
+        if value == 0 and satisfiable and not is_refuted and all(w > 0 for w in weights):
             raise self._failure(
                 "gave 0 for a positive count; give it its option for more precision"
             )
@@ -108,21 +108,23 @@ class ExternalCounter:
         return CounterError(printable(f"the counter {self._words[0]} {what}{detail}"))
 
 
-def _file_and_multiplier(residual: Residual, budget: Budget) -> tuple[Reduced, Fraction]:
+def _file_and_multiplier(residual: Residual, budget: Budget) -> tuple[Problem, Fraction]:
     """What the counter gets, and what its count is multiplied by here."""
-    factor = product(map(as_real, residual.factors))
-    if residual.problem._is_weighted and not fits(factor):
-        # A counter that works in doubles could read its pieces, but not multiply them.
-        residual = residual.copy()
-        residual.factors = []
-        return assemble(residual, Layout(), budget), factor
-    reduced = assemble(residual, Layout(), budget)
-    # Most counters ignore a multiplier line.
-    multiplier, reduced.multiplier = reduced.multiplier, Fraction(1)
-    return reduced, multiplier
+    # The factor stays here: most counters ignore a multiplier line, and would round a weight.
+    bare = residual.copy()
+    bare.factors = []
+    readable, scale = with_readable_weights(assemble(bare, Layout(), budget))
+    return readable, product([scale, *map(as_real, residual.factors)])
 
 
-def _denominator(reduced: Reduced) -> int | None:
+def _has_model(residual: Residual, budget: Budget) -> bool:
+    if residual.satisfiable is not None:
+        return residual.satisfiable
+    with SatSolver(residual.clauses, budget) as solver:
+        return bool(solver.solve())
+
+
+def _denominator(reduced: Problem) -> int | None:
     """One that the weights of all its models have; `None` if it has no weights."""
     if reduced.weights is None:
         return None
@@ -131,7 +133,7 @@ def _denominator(reduced: Reduced) -> int | None:
     return integer_product([whole_weights(*pair)[1] for pair in pairs])
 
 
-def _same_count(answer: Answer, reduced: Reduced, residual: Residual) -> bool:
+def _same_count(answer: Answer, reduced: Problem, residual: Residual) -> bool:
     """Whether a task that the counter may have solved has the count of the file's own."""
     if residual.satisfiable is False:
         return True

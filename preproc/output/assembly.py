@@ -18,7 +18,7 @@ from bpe_core.complex_numbers import as_real, product
 from bpe_core.portions import BYTES_PER_LISTED, check_room, in_result, integers
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
-from preproc.output.double_range import spread
+from preproc.output.double_range import spread, without_tens
 from preproc.output.reduced import Reduced
 from preproc.output.variable_map import VariableMap
 
@@ -168,6 +168,14 @@ class _Assembly:
             return factor
         return Fraction(1)
 
+    def _warn_of_fractions(self) -> None:
+        denominators = {weight.denominator for weight in self._weights.values()}
+        if any(without_tens(denominator) != 1 for denominator in denominators):
+            self._warnings.append(
+                "a weight is written as a fraction, which some counters misread (GPMC 1.1 takes "
+                "1/3 for 1); 'bpe count --counter' hands over decimals only"
+            )
+
     def _shown(self) -> Ints:
         # Without a show line the outputs count too, which changes nothing: they are defined.
         inputs = self._numbers[self._residual.support]
@@ -176,6 +184,7 @@ class _Assembly:
     def finish(self, budget: Budget) -> Reduced:
         residual = self._residual
         multiplier = self._place_factor()
+        self._warn_of_fractions()
         if self._projected:
             listed = residual.num_unused + sum(map(len, self._extra_shown))
             check_room(listed, BYTES_PER_LISTED, budget)

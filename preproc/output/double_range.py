@@ -35,7 +35,7 @@ def fits(weight: Weight) -> bool:
     longest = max(abs(weight.numerator), weight.denominator)
     if longest <= _LARGEST_PIECE:
         return True
-    written_short = longest <= _MOST or _without_tens(weight.denominator) == 1
+    written_short = longest <= _MOST or without_tens(weight.denominator) == 1
     return written_short and _LEAST <= abs(weight) <= _MOST
 
 
@@ -43,7 +43,7 @@ def spread(factors: list[Weight]) -> list[Weight]:
     """Few weights that fit and have the same product; none if that is 1."""
     rest, pieces = product(factors), list[Weight]()
     if not fits(rest):
-        denominator = _without_tens(rest.denominator)
+        denominator = without_tens(rest.denominator)
         # The factors' own denominators say how that of their product splits.
         sources = [denominator] if denominator <= _MOST else [f.denominator for f in factors]
         # Each is near 1, so that a counter's running product does not leave the range on the way.
@@ -61,7 +61,7 @@ def spread(factors: list[Weight]) -> list[Weight]:
     return pieces if rest == 1 else [*pieces, rest]
 
 
-def _without_tens(denominator: int) -> int:
+def without_tens(denominator: int) -> int:
     """The part of a denominator that keeps a decimal from being finite."""
     return _native.remove_factor(_native.remove_factor(denominator, 2)[0], 5)[0]
 
@@ -70,7 +70,7 @@ def _packed(denominators: list[int]) -> Iterator[int]:
     """The denominators' divisors, multiplied up as far as they fit."""
     packed = 1
     for denominator in denominators:
-        for divisor in _divisors(_without_tens(denominator)):
+        for divisor in _divisors(without_tens(denominator)):
             if packed > 1 and packed * divisor > _LARGEST_PIECE:
                 yield packed
                 packed = 1

@@ -9,7 +9,7 @@ import bpe
 from tests.support import run_bpe
 
 CLAUSES = [[1, 2, 3]]
-WEIGHTS = {1: "1/3", -1: "2/3"}
+WEIGHTS = {1: "1/4", -1: "3/4"}
 # Without preprocessing the counter gets these as they are, so each task has another count.
 PROBLEMS = {
     "mc": bpe.Problem(CLAUSES),

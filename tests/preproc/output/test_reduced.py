@@ -99,3 +99,13 @@ def test_emitted_support_leaves_out_the_outputs():
 def test_same_input_gives_the_same_bytes():
     problem = random_problem(3, "pwmc", 200)
     assert bpe.preprocess(problem).to_dimacs() == bpe.preprocess(problem).to_dimacs()
+
+
+@pytest.mark.parametrize(
+    ("weights", "is_fraction"),
+    [({1: "1/3", -1: "2/3"}, True), ({3: "1/7"}, True), ({1: "1/3i"}, True), ({1: "1/8"}, False)],
+)
+def test_weight_written_as_a_fraction_gets_a_warning(weights, is_fraction):
+    reduced = bpe.preprocess(bpe.Problem([[1, 2], [3]], weights=weights))
+    assert ("/" in reduced.to_dimacs()) == is_fraction
+    assert ["fraction" in warning for warning in reduced.warnings] == [True] * is_fraction
