@@ -35,7 +35,7 @@ _KCONFIG = re.compile(
 _LIKE_DIMACS = re.compile(
     rb"""(?x) (?! [\w(!~] | -[-A-Za-z_(] )
     | (?! [cCpP] [ \t]+ (?i:and|x?or) \b (?! [^\r\n]* [\r\n]+ [cC]\s ) )
-      (?: [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | \w ) | [pP] [ \t]+ \w | [pP]\s*\Z )
+      (?: [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | \w | \[\d ) | [pP] [ \t]+ \w | [pP]\s*\Z )
     | (?:w|vp|[aehx]) [ \t]+ -?\d
     | [2-9] | \d\d | \d \s+ -?\d"""
 )

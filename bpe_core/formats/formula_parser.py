@@ -1,9 +1,9 @@
 """Turns a formula's text into a circuit, by operator precedence and without recursion."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from enum import IntEnum
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from bpe_core.budget import Budget
@@ -12,10 +12,27 @@ from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import quote
 from bpe_core.limits import MAX_NESTING
 from bpe_core.pulse import pulse_of
+from bpe_core.wording import amount
 
 # Words that are no names, in any letter case, and the token that each stands for.
 CONSTANT_WORDS = {b"false": b"0", b"true": b"1"}
 PYTHON_WORDS = CONSTANT_WORDS | {word: word for word in (b"not", b"and", b"xor", b"or")}
+# The calls of SymPy and PyEDA: the operator, the result's sign, and any fixed number of operands.
+_CALLS = {
+    b"And": (b"&", 1, None),
+    b"Or": (b"|", 1, None),
+    b"Xor": (b"^", 1, None),
+    b"Not": (b"!", 1, 1),
+    b"Implies": (b"->", 1, 2),
+    b"ITE": (b":", 1, 3),
+    b"Equivalent": (b"all equal", 1, None),
+    b"Equal": (b"all equal", 1, None),
+    b"Unequal": (b"all equal", -1, None),
+    b"Nand": (b"&", -1, None),
+    b"Nor": (b"|", -1, None),
+    b"Xnor": (b"^", -1, None),
+}
+CALL = re.compile(rb"\b(?:%s)[ \t]*\(" % b"|".join(_CALLS))
 
 _CONSTANTS = {b"0": FALSE, b"1": TRUE}
 # A longer line is read a token at a time: slower, but in little memory and within the limits.
@@ -53,15 +70,22 @@ _ARROWS = (b"->", b"<-", b"<->")
 _Pending = tuple[_Level, bytes, list[int]]
 
 
-class FormulaParser:
-    """Of the syntax of Dualiza, and some `words`. Variables are numbered as they first occur."""
+def _called(token: bytes) -> bytes:
+    """The name of the call that a token opens; empty for any other token."""
+    return token.rstrip(b"( \t") if CALL.fullmatch(token) else b""
 
-    _TOKEN = re.compile(rb"\w+|--.*|<->|->|<-|[\x80-\xff]+|\S")
-    _NAME = re.compile(rb"[A-Za-z_]\w*")
+
+class FormulaParser:
+    """Of Dualiza's syntax, some `words`, and calls. Variables are numbered as they first occur."""
+
+    # PyEDA's names may be qualified and have indices: `cell.on[2,0]`.
+    _NAME = re.compile(rb"[A-Za-z_]\w*+(?:\.[A-Za-z_]\w*+)*+(?:\[\d++(?:,\d++)*+\])*+")
+    _TOKEN = re.compile(_NAME.pattern + rb"|\w+|<->|->|<-|[\x80-\xff]+|\S")
 
     def __init__(self, budget: Budget, words: Mapping[bytes, bytes]) -> None:
         self._pulse = pulse_of(budget)
         self._words = words
+        self._pattern = self._TOKEN
         self.circuit = Circuit()
         self._atoms = dict(_CONSTANTS)
         self._stack: list[_Pending] = [(_Level.BRACKET, b"", [])]
@@ -82,15 +106,15 @@ class FormulaParser:
     def variables(self) -> dict[bytes, int]:
         return {token: x for token, x in self._atoms.items() if token not in _CONSTANTS}
 
+    def allow_calls(self) -> None:
+        """From the next line on, the name of a call and its opening bracket are one token."""
+        self._pattern = re.compile(CALL.pattern + b"|" + self._TOKEN.pattern)
+
     def read_line(self, line: bytes, number: int) -> None:
         is_long = len(line) > _LONG_LINE_BYTES
-        pattern = self._TOKEN
-        tokens = (
-            (match[0] for match in pattern.finditer(line)) if is_long else pattern.findall(line)
-        )
         self._pulse()
         atoms, stack = self._atoms, self._stack
-        for index, token in enumerate(tokens):
+        for index, token in enumerate(self._tokens(line)):
             if is_long:
                 self._pulse()
             # The two commonest steps come first: a known name, and one more link in a chain.
@@ -99,7 +123,7 @@ class FormulaParser:
             elif self._operand and token == stack[-1][1] and token in _CHAINS:
                 stack[-1][2].append(self._operand)
                 self._operand = 0
-            elif not token.startswith(b"--"):
+            else:
                 self._at = line, number, index
                 try:
                     self._read_token(self._words.get(token.lower(), token))
@@ -118,9 +142,17 @@ class FormulaParser:
         signal, self._operand = self._operand, 0
         return signal
 
+    def _tokens(self, line: bytes) -> Iterable[bytes]:
+        if len(line) > _LONG_LINE_BYTES:
+            return (token for _, token in self._placed_tokens(line))
+        return self._pattern.findall(line)
+
+    def _placed_tokens(self, line: bytes) -> Iterator[tuple[int, bytes]]:
+        return ((match.start(), match[0]) for match in self._pattern.finditer(line))
+
     def _place(self) -> Place:
         line, number, index = self._at
-        return Place(number, next(islice(self._TOKEN.finditer(line), index, None)).start() + 1)
+        return Place(number, next(islice(self._placed_tokens(line), index, None))[0] + 1)
 
     def _is_reserved(self, token: bytes) -> bool:
         return token in self._words or not token.isalpha()
@@ -140,6 +172,11 @@ class FormulaParser:
             self._push(_Level.THEN, token)
         elif token in (b":", b")"):
             self._close(token)
+        elif token == b",":
+            self._next_operand()
+        elif (word := self._words.get(_called(token).lower())) in _CHAINS:  # As in `a Or (b)`.
+            self._chain(word)
+            self._start_operand(b"(")
         else:
             self._join(token)
 
@@ -153,15 +190,20 @@ class FormulaParser:
 
     def _start_operand(self, token: bytes) -> None:
         if token in self._atoms or (self._NAME.fullmatch(token) and token not in self._words):
-            self._operand = self._atoms.setdefault(token, len(self._atoms) - len(_CONSTANTS) + 1)
+            self._operand = self._atom(token)
         elif token in _PREFIXES and self._is_reserved(token):
             self._push(_PREFIXES[token], token)
+        elif name := _called(token):
+            self._push(_Level.BRACKET, name)
         else:
             raise InputError(self._explain(token))
 
+    def _atom(self, name: bytes) -> int:
+        return self._atoms.setdefault(name, len(self._atoms) - len(_CONSTANTS) + 1)
+
     def _explain(self, token: bytes) -> str:
         """Why no operand starts with this token."""
-        hint = "; write negation as '!'" if token in (b"-", b"~") else ""
+        hint = "; write negation as '!'" if token == b"-" else ""
         if token in self._words:
             hint = "; it is a name only under --dialect dualiza"
         return f"expected a name, 0, 1, '!' or '(', not {quote(token)}{hint}"
@@ -174,15 +216,27 @@ class FormulaParser:
         else:
             self._push(_CHAINS[token], token)
 
+    def _next_operand(self) -> None:
+        self._reduce_above(_Level.THEN)
+        _, opener, operands = self._stack[-1]
+        if opener == b"?":
+            raise InputError("expected the ':' of a '?', not ','")
+        if opener not in _CALLS:
+            raise InputError(f"',' is in none of the calls {b', '.join(_CALLS).decode()}")
+        operands.append(self._operand)
+        self._operand = 0
+
     def _close(self, token: bytes) -> None:
         self._reduce_above(_Level.THEN)
         _, opener, operands = self._stack[-1]
         if token == b":" and opener == b"?":
             self._stack[-1] = _Level.ELSE, token, [*operands, self._operand]
             self._operand = 0
-        elif token == b")" and opener == b"(":
+        elif token == b")" and (opener == b"(" or opener in _CALLS):
             self._stack.pop()
             self._open_brackets -= 1
+            if opener in _CALLS:
+                self._operand = self._call(opener, [*operands, self._operand])
         elif opener == b"?":
             raise InputError("expected the ':' of a '?', not ')'")
         else:
@@ -207,6 +261,12 @@ class FormulaParser:
             _, token, operands = self._stack.pop()
             self._operand = self._apply(token, [*operands, self._operand])
 
+    def _call(self, name: bytes, operands: list[int]) -> int:
+        operator, sign, arity = _CALLS[name]
+        if arity and arity != len(operands):
+            raise InputError(f"{quote(name)} takes {amount(arity, 'operand')}, not {len(operands)}")
+        return sign * self._apply(operator, operands)
+
     def _apply(self, token: bytes, operands: list[int]) -> int:
         circuit = self.circuit
         match token:
@@ -224,5 +284,8 @@ class FormulaParser:
                 return circuit.disjunction((-operands[0], operands[1]))
             case b"<-":
                 return circuit.disjunction((operands[0], -operands[1]))
+            case b"all equal":
+                differences = (circuit.parity(pair) for pair in pairwise(operands))
+                return -circuit.disjunction(differences)
         # Each '=' of a chain is a negated XOR.
         return circuit.parity(operands) * (1 if len(operands) % 2 else -1)

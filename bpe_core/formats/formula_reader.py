@@ -1,21 +1,63 @@
-"""Reads a formula in the syntax of Dualiza, with Python's words for operators."""
+"""Reads a formula in Dualiza's syntax, with Python's words and the calls of SymPy and PyEDA."""
 
 import re
 from collections.abc import Iterable
 
 from bpe_core.budget import Budget
 from bpe_core.circuits.encoding import encode
-from bpe_core.errors import InputError
+from bpe_core.errors import InputError, located
 from bpe_core.formats.diagnostics import Diagnostics
-from bpe_core.formats.formula_parser import PYTHON_WORDS, FormulaParser, Place
+from bpe_core.formats.formula_parser import CALL, PYTHON_WORDS, FormulaParser, Place
 from bpe_core.formats.source import read_lines
 from bpe_core.problem import Problem
 from bpe_core.selection import Selection
 
-_SIGN = re.compile(rb"[!&^|?=<>]")
+_SIGN = re.compile(rb"[!~&^|?=<>,]")
 _SIGN_OR_WORD = re.compile(_SIGN.pattern + rb"|\b(?:not|and|x?or)\b", re.IGNORECASE)
+_COMMENT = re.compile(rb"(?<!<)--")
 # What no one would name the only variable of a formula.
 _WORD = re.compile(r"[A-Z][a-z]{2,}|[A-Za-z]{4,}")
+# What no formula of signs and words alone holds. The second has an operator for an operand.
+_PYTHON_SIGN = re.compile(rb"[,~\[.]")
+_PYTHON_SIGN_OR_CALL = re.compile(_PYTHON_SIGN.pattern + rb"|[(!&^|?:=>-]\s*(?:And|Or|Xor)\s*\(")
+
+
+class _CallLookahead:
+    """Holds lines back from the parser until it is known whether they have calls.
+
+    `Not(a) & b` is a formula in words too, and `Implies(a)` a conjunction. They keep those
+    meanings, unless the text cannot be read without calls or Python's signs.
+    """
+
+    def __init__(self, parser: FormulaParser, diagnostics: Diagnostics, dualiza: bool) -> None:
+        self._parser, self._source = parser, diagnostics.source
+        self._mark = _PYTHON_SIGN if dualiza else _PYTHON_SIGN_OR_CALL
+        self._has_calls = False
+        self._last_byte = b"("
+        self._held: list[tuple[bytes, int]] = []
+
+    def read_line(self, code: bytes, number: int) -> None:
+        if not self._has_calls and self._mark.search(self._last_byte + code):
+            self._has_calls = True
+            self._parser.allow_calls()
+            self.flush()
+        self._last_byte = code[-1:]
+        if self._held or (not self._has_calls and CALL.search(code)):
+            self._held.append((code, number))
+        else:
+            self._parser.read_line(code, number)
+
+    def flush(self) -> None:
+        for code, number in self._held:
+            with located(self._source, number):
+                self._parser.read_line(code, number)
+        self._held.clear()
+
+
+def _without_comment(line: bytes) -> bytes:
+    """The dash of '<-' starts none."""
+    comment = _COMMENT.search(line)
+    return line[: comment.start()] if comment else line
 
 
 def read_formula(
@@ -25,14 +67,15 @@ def read_formula(
     budget: Budget,
     dualiza: bool = False,
 ) -> Problem:
-    parser = FormulaParser(budget, {} if dualiza else PYTHON_WORDS)
+    parser = FormulaParser(budget, {b"~": b"!"} | ({} if dualiza else PYTHON_WORDS))
+    lookahead = _CallLookahead(parser, diagnostics, dualiza)
     operator = _SIGN if dualiza else _SIGN_OR_WORD
     end, only_words = Place(1, 1), True
 
     def read_line(line: bytes, number: int) -> None:
         nonlocal end, only_words
-        parser.read_line(line, number)
-        if code := line.partition(b"--")[0].rstrip():
+        if code := _without_comment(line).rstrip():
+            lookahead.read_line(code, number)
             end = Place(number, len(code) + 1)
             only_words = only_words and operator.search(code) is None
 
@@ -40,6 +83,7 @@ def read_formula(
         diagnostics.warn(place.line, f"column {place.column}: {cause}")
 
     read_lines(chunks, read_line, diagnostics)
+    lookahead.flush()
     try:
         output = parser.finish()
     except InputError as error:

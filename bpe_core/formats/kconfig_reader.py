@@ -1,7 +1,7 @@
 """Reads the .model files of kconfigreader and torte: a constraint a line, over `def(NAME)`."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from bpe_core.budget import Budget
 from bpe_core.circuits.encoding import encode
@@ -13,12 +13,45 @@ from bpe_core.problem import Problem
 from bpe_core.selection import Selection
 
 _ITEM = re.compile(rb"#item[ \t]+(.+)")
+# torte drops the prefix only at the start of a name.
+_EQUALITY = re.compile(rb"def\(([^=()]+)==CONFIG_([^()]+)\)")
+_NAME_WITH_BRACKETS = re.compile(rb"def\([^()]*\(")
+_BRACKET = re.compile(rb"[()]")
 _MOST_LISTED = 3
 
 
 class _ConstraintParser(FormulaParser):
     _TOKEN = re.compile(rb"def\([^()]+\)|\w+|[\x80-\xff]+|\S")
     _NAME = re.compile(rb"def\(.+\)")
+
+    def _tokens(self, line: bytes) -> Iterable[bytes]:
+        if _NAME_WITH_BRACKETS.search(line):
+            return (token for _, token in self._placed_tokens(line))
+        return super()._tokens(line)
+
+    def _placed_tokens(self, line: bytes) -> Iterator[tuple[int, bytes]]:
+        end = 0
+        while match := self._TOKEN.search(line, end):
+            start, end = match.span()
+            if _NAME_WITH_BRACKETS.match(line, start):
+                end = self._end_of_brackets(line, end) or end
+            yield start, line[start:end]
+
+    def _end_of_brackets(self, line: bytes, start: int) -> int | None:
+        depth = 0
+        for bracket in _BRACKET.finditer(line, start):
+            self._pulse()
+            depth += 1 if bracket[0] == b"(" else -1
+            if not depth:
+                return bracket.end()
+        return None
+
+    def _start_operand(self, token: bytes) -> None:
+        if equality := _EQUALITY.fullmatch(token):
+            options = [self._atom(b"def(%s)" % name) for name in equality.groups()]
+            self._operand = -self.circuit.parity(options)
+        else:
+            super()._start_operand(token)
 
     def _read_token(self, token: bytes) -> None:
         if self._operand and token not in (b"&", b"|", b")"):
@@ -27,7 +60,7 @@ class _ConstraintParser(FormulaParser):
 
     def _explain(self, token: bytes) -> str:
         if token == b"def":
-            return "'def' takes a name in round brackets, with no such bracket in it"
+            return "'def' takes a name in round brackets, and any such brackets in it must balance"
         return f"expected def(NAME), '!' or '(' in a Kconfig model, not {quote(token)}"
 
 

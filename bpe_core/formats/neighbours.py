@@ -22,6 +22,16 @@ _NEIGHBOURS = (
         "convert it with Ganak's 'bdnnf to-d4 IN OUT.nnf'",
     ),
     (
+        rb"(?i: p [ \t]+ sat (?: e | x | ex | xe )? ) [ \t]+ \d",
+        "DIMACS's format for formulas ('p sat')",
+        "write it as a formula, with '&', '|' and '!' between names",
+    ),
+    (
+        rb"(?i: p [ \t]+ knf ) [ \t]+ \d",
+        "a KNF file ('p knf')",
+        "write each line 'k K LITERAL ... 0' as 'LITERAL ... >= K' under 'p cnf+'",
+    ),
+    (
         rb"(?: p?sdd | vtree ) [ \t]+ \d+ \s+ [LTFDI] [ \t]+ \d",
         "an SDD or its vtree",
         "count it with PySDD, or give the CNF that it was compiled from",
@@ -58,6 +68,11 @@ _NEIGHBOURS = (
         rb"< (?s:.*?) (?<=<) (?: featureModel | extendedFeatureModel ) \b",
         "a FeatureIDE model",
         "export it as DIMACS with FeatureIDE",
+    ),
+    (
+        rb"< (?s:.*?) (?<=<) (?: feature_model | feature_tree ) \b",
+        "a SPLOT feature model (SXFM)",
+        "import it into FeatureIDE, and export it as DIMACS",
     ),
 )
 

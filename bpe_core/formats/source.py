@@ -77,7 +77,7 @@ def whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
 def read_lines(
     chunks: Iterable[bytes], read_line: Callable[[bytes, int], None], diagnostics: Diagnostics
 ) -> None:
-    """Hand over each line with its number. An error gets the file and the line."""
+    """Hand over each line with its number. An error gets the file, and the line if it has none."""
     number = 0
     try:
         for text in whole_lines(chunks):
@@ -86,7 +86,8 @@ def read_lines(
                 read_line(line, number)
     except InputError as error:
         unread = error.cause.startswith("cannot read")
-        raise diagnostics.error(None if unread else max(number, 1), error.cause) from None
+        at_fault = None if unread else error.line or max(number, 1)
+        raise diagnostics.error(at_fault, error.cause) from None
 
 
 def _open(path: str) -> IO[bytes]:

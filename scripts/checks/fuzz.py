@@ -29,6 +29,7 @@ _WORDS = (
     ),
     *b"cnf+ <= >= * 3*-2 def( def(A) #item # not AND or xor True varname [0] o a t".split(),
     *b"i j +i -2i 1e-300i amc-complex".split(),
+    *b"~ And( Not( ITE( Equal( ==CONFIG_ ; inf semirings quantify transform sat knf".split(),
     *(b" ", b"\n", b"\r", b"\t", b"\xef\xbb\xbf"),
 )
 _SAMPLES = {
@@ -46,7 +47,15 @@ _SAMPLES = {
     ),
     "formula": b"-- note\n(a | !b c) ^ (d ? a : b = c) -> (x1 <-> 1 & !(a <- d))\n",
     "formula in words": b"(a or NOT b | c) and not (d xor True) -> e & not false\n",
-    "Kconfig": b"#item A\n(!def(A)|(def(B=/x y)&def(C)))\n#item D\n#choice E\ndef(C)|def(B=)\n",
+    "formula in calls": b"Not(a) &\nOr(~x[0,1], ITE(b.c, a, 1), Implies(Equal(a, d, e), Xor(d)))\n",
+    "Kconfig": (
+        b"#item A\n(!def(A)|(def(B=/x $(y))&def(C)))\n#item D\n#choice E\n"
+        b"def(C==CONFIG_D)|def(B=)\n"
+    ),
+    "aspmc and ProbLog": (
+        b"p cnf 2 1\nc 0  f(a)\n1 2 0\nc p weight 1 0.3 0\nc p weight -1 0.7 0\n"
+        b"c p semirings aspmc.semirings.probabilistic 0\nc p quantify 1 2 0\nc p auxilliary 2 0\n"
+    ),
     "cardinality lines": (
         b"c varname 1 p_{1,2}\np cnf+ 6 5\n1 -2 0\nx1 2 3 4 5 0\n1 2 -3 4 <= 2\n4 5 6 >= 1\n"
         b"w 2*1 -3*-5 4*6 <= 3"
@@ -59,7 +68,7 @@ _C2D = b"nnf 7 6 4\nL 1\nL 3\nA 2 0 1\nL -1\nL 2\nA 2 3 4\nO 1 2 2 5\n"
 _GANAK = b"a 4 0\nf 0 0\nt 1 0\no 2 0\no 3 0\n2 1 3 0\n3 1 1 0\n3 1 -1 2 0\n4 3 -4 0\n"
 _NEIGHBOURS = (
     b"# a\n/* b */ // c\nnamespace n\nfeatures\n\tA\n.model m\nsdd 1\nT 0\n+1 x1 >= 1 ;\n"
-    b"(set-logic L)\nBAYES 1 2\nnetwork n {\n<opsa-mef>\n"
+    b"(set-logic L)\nBAYES 1 2\nnetwork n {\n<opsa-mef>\n<feature_model>\np sat 1\np knf 1 1\n"
 )
 _NAMED = bpe.Problem(
     [],

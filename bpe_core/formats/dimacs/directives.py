@@ -8,6 +8,7 @@ import numpy as np
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
+from bpe_core.formats.dimacs.aspmc_lines import AspmcLines
 from bpe_core.formats.dimacs.name_lines import NameLines
 from bpe_core.formats.dimacs.weight_lines import WeightLines, is_weight, spelling_of
 from bpe_core.limits import MAX_SHIFT
@@ -74,6 +75,7 @@ class Directives:
         self._weights = weights
         self._multipliers: list[Fraction] = []
         self._names = NameLines()
+        self._aspmc = AspmcLines(diagnostics)
         self._warned_of: set[str] = set()
 
     @property
@@ -84,7 +86,10 @@ class Directives:
         words = text.lower().split()
         match words:
             case [b"c", b"p", b"weight", *rest]:
-                self.read_weight(line, b"weight", rest)
+                if not self._aspmc.takes_weight(line, b" ".join(rest[1:])):
+                    self.read_weight(line, b"weight", rest)
+            case [b"c", b"p", keyword, *rest] if keyword in AspmcLines.KEYWORDS:
+                self._aspmc.read(keyword, rest)
             case [b"c", b"weights", *rest] if rest and all(map(_LIKE_NUMBER.fullmatch, rest)):
                 _refuse_complex(rest)
                 self._weights.add_list(line, rest)
@@ -162,6 +167,7 @@ class Directives:
         self, clauses: Clauses, num_variables: int, header_kind: bytes, show: Selection | None
     ) -> Problem:
         """The problem, with `show` in place of the file's own show set if it is given."""
+        self._aspmc.finish()
         own_show = self._show_set(num_variables)
         task, task_line = self._task or ("", None)
         if task.startswith("p") and own_show is None and show is None:
@@ -177,13 +183,17 @@ class Directives:
             )
         weights = self._weights.complete(header_kind, num_variables, len(clauses.literals))
         spelling = Spelling.COMPETITION if task == "amc-complex" else self._weights.spelling
+        names = self._names.names(num_variables)
+        # A variable that a unit clause fixes changes no count.
+        certain = [name for name in self._names.certain() if name not in names]
+        fixed = {name: variable for variable, name in enumerate(certain, num_variables + 1)}
         problem = Problem(
-            clauses,
-            num_variables,
+            clauses + Clauses.of([variable] for variable in fixed.values()) if fixed else clauses,
+            num_variables + len(fixed),
             show=own_show if show is None else show,
             weights=weights if self.has_weights or "w" in task or spelling else None,
             multiplier=product(self._multipliers),
-            names=self._names.names(num_variables),
+            names=names | fixed,
             vectors=self._names.vectors(num_variables),
         )
         problem._file_spelling = spelling

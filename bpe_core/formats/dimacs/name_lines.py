@@ -5,6 +5,8 @@ import re
 # Feature models and ProbLog: a literal and its name. Kconfig's tools mark made-up variables by "$".
 # CNFgen puts "varname" first.
 _NAME = re.compile(rb"[cC]\s+(?i:varname\s+)?(-?\d{1,9})\$?\s+([^\s,].*)")
+# ProbLog gives the number 0 to a query that is always true. Its name is a term of Prolog.
+_CERTAIN = re.compile(rb"[cC]\s+0\s+((?:\\\+)?(?:[a-z]\w*|'[^']*')(?:\(.*\))?)")
 # CBMC: a name and its bits, each a literal, a constant, or unused.
 _VECTOR = re.compile(rb"[cC]\s+([^\s\d+-]\S*)((?:\s+(?:-?[1-9]\d{0,8}|TRUE|FALSE|\?))++)")
 _ONLY_NUMBERS = re.compile(r"[+-]?\d+(?:[\s,+-]+\d+)*+", re.ASCII)
@@ -18,11 +20,14 @@ _BOOLEAN = re.compile(r"[\s_](?:(?:non)?bool(?:ean)?|tristate)\b")
 class NameLines:
     def __init__(self) -> None:
         self._names: list[tuple[str, int]] = []
+        self._certain: dict[str, None] = {}
         self._vectors: dict[str, tuple[int, ...] | None] = {}
 
     def read(self, text: bytes) -> None:
         """Takes any comment, and keeps it if it gives a name."""
-        if match := _NAME.fullmatch(text):
+        if match := _CERTAIN.fullmatch(text):
+            self._certain[match[1].decode(errors="surrogateescape")] = None
+        elif match := _NAME.fullmatch(text):
             self._names.append((match[2].decode(errors="surrogateescape"), int(match[1])))
         elif match := _VECTOR.fullmatch(text):
             name = match[1].decode(errors="surrogateescape")
@@ -39,6 +44,10 @@ class NameLines:
             untyped = []
         unclear = {name: 0 for name, bits in self._vectors.items() if bits is None}
         return unclear | _table(untyped) | names
+
+    def certain(self) -> list[str]:
+        """The names of the constant true."""
+        return list(self._certain)
 
     def vectors(self, num_variables: int) -> dict[str, tuple[int, ...]]:
         return {

@@ -15,6 +15,7 @@ from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.formats.dimacs.bound_lines import RELATION, Bound, parse_bound, with_bounds
 from bpe_core.formats.dimacs.directives import Directives, parse_integer
 from bpe_core.formats.dimacs.weight_lines import WeightLines
+from bpe_core.formats.neighbours import refuse_neighbour
 from bpe_core.formats.source import whole_lines
 from bpe_core.limits import MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_LITERALS, MAX_VARIABLES
 from bpe_core.problem import Problem
@@ -147,6 +148,7 @@ class _Reader:
         if words[:1] == [b"wcnf+"]:
             raise InputError("'p wcnf+': this is a MaxSAT file, not a counting one")
         if len(words) not in (3, 4) or words[0] not in _HEADER_KINDS:
+            refuse_neighbour(b" ".join([b"p", *words]))
             raise InputError("the header must read 'p cnf VARIABLES CLAUSES'")
         if words[0] == b"wcnf" and len(words) == 4:
             raise InputError(
@@ -213,8 +215,9 @@ class _Reader:
             if self._scanner.num_parities:
                 from bpe_core.formats.dimacs.parities import with_parities
 
+                rows = problem.clauses
                 is_parity = np.isin(np.arange(len(rows)), self._scanner.take_parities())
                 problem.clauses, problem.num_variables = with_parities(
-                    rows.select(~is_parity), rows.select(is_parity), header.num_variables, budget
+                    rows.select(~is_parity), rows.select(is_parity), problem.num_variables, budget
                 )
             return with_bounds(problem, self._bounds, budget)

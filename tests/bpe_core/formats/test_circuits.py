@@ -14,7 +14,7 @@ from tests.support import parse, run_bpe
 NAMES = "abcde"
 OPERATORS = {
     "({} & {})": lambda a, b: a & b,
-    "({} {})": lambda a, b: a & b,
+    "({} ({}))": lambda a, b: a & b,
     "({} | {})": lambda a, b: a | b,
     "({} ^ {})": lambda a, b: a ^ b,
     "({} = {})": lambda a, b: a ^ b ^ True,
@@ -26,6 +26,18 @@ OPERATORS = {
     "({} Xor {})": lambda a, b: a ^ b,
     "(not {})": lambda a: a ^ True,
     "!{}": lambda a: a ^ True,
+    "~{}": lambda a: a ^ True,
+    "And({}, {}, {})": lambda a, b, c: a & b & c,
+    "Or({}, {})": lambda a, b: a | b,
+    "Xor({},{},{})": lambda a, b, c: a ^ b ^ c,
+    "Nand({}, {})": lambda a, b: (a & b) ^ True,
+    "Nor({}, {})": lambda a, b: (a | b) ^ True,
+    "Xnor({}, {}, {})": lambda a, b, c: a ^ b ^ c ^ True,
+    "Implies({}, {})": lambda a, b: (a ^ True) | b,
+    "ITE({}, {}, {})": lambda a, b, c: a & b | (a ^ True) & c,
+    "Equivalent({}, {}, {})": lambda a, b, c: ((a ^ b) | (b ^ c)) ^ True,
+    "Equal({}, {})": lambda a, b: a ^ b ^ True,
+    "Unequal({}, {}, {})": lambda a, b, c: (a ^ b) | (b ^ c),
     "({} ? {} : {})": lambda a, b, c: a & b | (a ^ True) & c,
 }
 # Two outputs over the inputs x and y: x and not y, and its negation.
@@ -86,6 +98,15 @@ def test_formulas_read_and_built_have_their_truth_tables():
         ("a or b ? c : d or e", "(a | b) ? c : (d | e)"),
         ("not a = b and c -> d", "((!a) = (b & c)) -> d"),
         ("(a | b | False) & (not c) & TRUE", "(a | b) & !c"),
+        ("~a & b | ~(c ^ d)", "((!a) & b) | !(c ^ d)"),
+        ("Not(a) & Or(b, c)", "!a & (b | c)"),
+        ("Not(a)\n& b -- note\n& Implies (c,\nd)", "!a & b & (c -> d)"),
+        ("Not(And(a))", "!a"),
+        ("~a Or (b) And(c)", "!a | (b & c)"),
+        ("Or(a -> b, c ? d : e) & not a", "((a -> b) | (c ? d : e)) & !a"),
+        ("Not(a) & b -- so, no call", "!(a & b)"),
+        ("a\nOr(b)\nAnd(c)", "a | (b & c)"),
+        ("a <--- note\nb", "a | !b"),
         ("-- note\r\na !b--c\r\n(c)", "a & !b & c"),
     ],
 )
@@ -105,6 +126,13 @@ def test_operators_bind_in_the_stated_order(text, bracketed):
         ("a & 12", "line 1: column 5: expected a name"),
         ("a & é", "line 1: column 5: expected a name, 0, 1, '!' or '(', not 'é'"),
         ("a & Or", "line 1: column 5: expected a name, 0, 1, '!' or '(', not 'or'; it is a name"),
+        ("Implies(a, b, c)", "line 1: column 16: 'Implies' takes 2 operands, not 3"),
+        ("OneHot(a, b)", "line 1: column 9: ',' is in none of the calls And, Or"),
+        ("Or(a ? b, c)", "line 1: column 9: expected the ':'"),
+        ("Or(a, b", "line 1: column 8: the formula ends before ')'"),
+        ("Or(a, )", "line 1: column 7: expected a name"),
+        ("a &\nNot(|)\n& ~b", "line 2: column 5: expected a name"),
+        ("a &\nNot(|)\n& b", "line 2: column 5: expected a name"),
         ("a &", "line 1: column 4: the formula ends"),
         ("-- nothing\n", "line 1: column 1: no formula"),
         ("aag 1 0 1 1 0\n2 3\n2\n", "line 1: the circuit has latches"),
@@ -140,6 +168,26 @@ def test_bad_circuit_is_refused_with_its_place(text, message):
 def test_damaged_dimacs_does_not_pass_for_a_formula(text):
     with pytest.raises(bpe.InputError, match=r"header|not a"):
         parse(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "total"),
+    [
+        ("Or(x[0,1], ~cell.on[2], x[1,1])", ["x[0,1]", "cell.on[2]", "x[1,1]"], 7),
+        ("c[0]", ["c[0]"], 1),
+        ("~door", ["door"], 1),
+        ("Implies(door, lamp)", ["door", "lamp"], 3),
+        ("Equal | ~ITE", ["Equal", "ITE"], 3),
+    ],
+)
+def test_printed_formula_of_sympy_or_pyeda_raises_no_doubt(text, names, total):
+    problem = parse(text, strict=True)
+    assert (list(problem.names), bpe.count(problem).value) == (names, total)
+
+
+def test_name_of_a_call_is_a_variable_where_the_text_needs_no_call():
+    assert list(parse("Implies(a | b)").names) == ["Implies", "a", "b"]
+    assert list(parse("And(a) | Not(b)", dialect="dualiza").names) == ["And", "a", "Not", "b"]
 
 
 def test_words_are_names_in_the_dialect_of_dualiza():

@@ -180,7 +180,7 @@ def test_bad_input_is_refused_with_line_and_cause(text, line, cause):
         HEAD + "c max 1 0\nc max 2 0\nc ind 3 0\n",
         HEAD + "cc$K$ALWAYS_SUM\ncc$C$1$0.25$+$\n",
         HEAD + "c t maxmc\n",
-        HEAD + "c p semirings aspmc.semirings.maxplus 0\n",
+        HEAD + "c p algebra tropical 0\n",
         HEAD + "w 1 0.3 0\n",
     ],
 )

@@ -35,6 +35,30 @@ def test_model_is_told_by_its_content(text, total):
     assert bpe.count(parse(text, strict=True)).value == total
 
 
+@pytest.mark.parametrize("padding", [0, 2**16])
+@pytest.mark.parametrize(
+    "name",
+    ["A=$(B)/x", "A=()", "A=(x)|def(y)", "(A)", "A=" + "(" * 500 + ")" * 500, "A=b==CONFIG_C"],
+)
+def test_name_may_hold_balanced_brackets(name, padding):
+    problem = parse(f"(!def({name}){' ' * padding}|def(Z))&def({name})\n", strict=True)
+    assert (list(problem.names), bpe.count(problem).value) == ([name, "Z"], 1)
+
+
+@pytest.mark.parametrize(
+    ("text", "names", "total"),
+    [
+        ("def(A==CONFIG_B)\ndef(A)\n!def(B)", "AB", 0),
+        ("!def(A==CONFIG_B)\ndef(A)|def(B)", "AB", 2),
+        ("def(C)|def(B==CONFIG_A)&def(A==CONFIG_C)", "CBA", 5),
+        ("def(A==CONFIG_A)", "A", 2),
+    ],
+)
+def test_equality_of_two_options_is_their_equivalence(text, names, total):
+    problem = parse(text, strict=True)
+    assert (list(problem.names), bpe.count(problem).value) == (list(names), total)
+
+
 def test_option_that_no_constraint_holds_gets_a_warning():
     problem = parse(MODEL + "".join(f"#item IDLE{number}\n" for number in range(5)))
     assert bpe.count(problem).value == 6
@@ -57,7 +81,8 @@ def test_format_option_overrides_the_content():
         ("def(A)->def(B)", "column 7: expected '&', '|' or ')'"),
         ("def(A)|B", "column 8: expected def(NAME)"),
         ("not def(A)", "column 1: expected def(NAME)"),
-        ("def(A=$(B))", "column 1: 'def' takes a name"),
+        ("def(A=$(B)", "column 1: 'def' takes a name"),
+        ("def(A=$(B))|C", "column 13: expected def(NAME)"),
         ("(def(A)|def(B", "column 9: 'def' takes a name"),
         ("(def(A)|def(B)", "the formula ends before ')'"),
         ("def(A)|", "the formula ends before its last operand"),

@@ -85,7 +85,7 @@ def test_name_selects_its_literal(problem, selection, literals):
         (FEATURES, "1,* GB,Case *", (1, 4, 12)),
         (FEATURES, "SSD*", (1, 5)),
         (KCONFIG, "CONFIG_A* _X*", (1, 3)),
-        (PROBLOG, "*", (1, 2, 3)),
+        (PROBLOG, "*", (1, 2, 3, 5)),
     ],
 )
 def test_name_selects_its_variables(problem, selection, variables):
@@ -105,7 +105,6 @@ def test_name_selects_its_variables(problem, selection, variables):
         (FEATURES, "Case 2 SSD", "overlap"),
         (FEATURES, "1,8 Gb", "'8 Gb' is neither.*did you mean '8 GB'"),
         (PROBLOG, "dry,rain(x,z),4", r"'rain\(x,z\)' is neither.*did you mean 'rain\(x,y\)'"),
-        (PROBLOG, "sure", "is neither"),
         (KCONFIG, "config_b", "did you mean 'CONFIG_B'"),
         (CBMC, "main::in!0@1#1", "has 3 bits"),
         (CBMC, "zero#1[0]", "has no variable"),
@@ -188,3 +187,26 @@ def test_no_name_becomes_a_directive_or_a_clause():
     assert bpe.count(again).value == 63
     assert again.literals(["ind[2]", "p show 1 0"]) == [-6, 2]
     assert all(line.split()[1].lstrip("-").isdigit() for line in text.splitlines()[2:])
+
+
+@pytest.mark.parametrize(
+    ("rest", "total"),
+    [
+        ("p cnf 2 1\n1 2 0\n", 3),
+        ("p cnf 0 0\n", 1),
+        ("p cnf 2 1\n1 2 0\nc p show 1 0\n", 2),
+        ("p cnf 2 1\n1 2 0\nw 1 0.5\n", 0.75),
+        ("p cnf 7 1\nx1 2 3 4 5 6 7 0\n", 64),
+        ("p cnf+ 3 1\n1 2 3 <= 1\n", 4),
+    ],
+)
+def test_query_that_problog_numbers_0_is_always_true(rest, total):
+    problem = parse(f"c 0  path(a, 'B c')\nc 0  open\nc 0  open\n{rest}", strict=True)
+    assert bpe.count(problem).value == total
+    assert bpe.count(problem, assume="open,path(a, 'B c')").value == total
+    assert bpe.count(problem, assume="-open").value == 0
+
+
+@pytest.mark.parametrize("comment", ["c 0 clauses were removed", "c 0 1 1 --> 1", "c 0"])
+def test_other_comment_that_starts_with_0_adds_no_variable(comment):
+    assert parse(f"{comment}\np cnf 2 0\n").num_variables == 2

@@ -24,6 +24,10 @@ NEIGHBOURS = [
     ("Open-PSA", 1, '<?xml version="1.0"?>\n<!-- note -->\n<opsa-mef>\n'),
     ("Open-PSA", 1, "<opsa-mef/>"),
     ("FeatureIDE", 1, "<featureModel>\n"),
+    ("SPLOT", 1, '<?xml version="1.0"?>\n<feature_model name="a">\n<meta>\n'),
+    ("p sat", 2, "c note\np sat 2\n(*(1 -2))\n"),
+    ("p sat", 1, "p satex 2\n(xor(1 =(1 2)))\n"),
+    ("p knf", 1, "p knf 3 1\nk 2 1 2 3 0\n"),
 ]
 
 
@@ -32,6 +36,12 @@ NEIGHBOURS = [
 def test_neighbouring_format_is_refused_by_its_name(name, line, text, end):
     with pytest.raises(bpe.InputError, match=f"<input>: line {line}: this is .*{name}"):
         parse(gzip.compress(text.replace("\n", end).encode()))
+
+
+@pytest.mark.parametrize("header", ["p sat", "p knf"])
+def test_foreign_header_is_named_after_long_comments_too(header):
+    with pytest.raises(bpe.InputError, match=f"line 20001: this is .*{header}"):
+        parse("c note\n" * 20000 + f"{header} 3 1\n")
 
 
 def test_binary_circuit_of_ganak_is_refused_with_its_converter(tmp_path):
