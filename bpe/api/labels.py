@@ -3,17 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from bpe_core.errors import printable
 from bpe_core.problem import Problem
+from bpe_core.writing.spreadsheets import text_cell
 
 # A name that cannot be taken for a number, a negation or two words.
 _PLAIN_NAME = re.compile(r"[^\s\d+-]\S*")
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-# What a spreadsheet would run, unquote, or turn into a truth value, a number, a date or a time.
-_NO_TEXT = re.compile(
-    rf"""(?ix) [-=+@"'\s#].* | true | false
-    | (?=.*\d) (?: [\W\d] | e(?=[-+]?\d) | [ap]m | {_MONTH} )++"""
-)
 
 
 def _own_names(problem: Problem) -> dict[str, int]:
@@ -37,7 +31,9 @@ def variable_names(problem: Problem) -> dict[int, str]:
     """What each variable that has a name is called: "not x" where x names its negation."""
     bits = {name: x for name, x in problem.literal_names().items() if name not in problem.names}
     named = [*bits.items(), *_own_names(problem).items()]
-    negated = {-literal: f"not {name}" for name, literal in named if literal < 0}
+    labels = ((f"not {name}", literal) for name, literal in named if literal < 0)
+    # A label that would select other variables is left out.
+    negated = {-x: label for label, x in labels if problem.names.keys().isdisjoint((label, "not"))}
     return negated | {literal: name for name, literal in named if literal > 0}
 
 
@@ -48,9 +44,4 @@ def variable_labels(problem: Problem, variables: Iterable[int]) -> list[str | in
 
 def name_cells(problem: Problem) -> dict[int, str]:
     """For each variable that has a name, a cell of a table in which that stays text."""
-    return {variable: _text_cell(name) for variable, name in variable_names(problem).items()}
-
-
-def _text_cell(name: str) -> str:
-    escaped = printable(name)
-    return f"'{escaped}" if _NO_TEXT.fullmatch(escaped) else escaped
+    return {variable: text_cell(name) for variable, name in variable_names(problem).items()}

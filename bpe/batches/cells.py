@@ -7,11 +7,10 @@ import math
 import re
 
 from bpe_core.errors import printable
+from bpe_core.writing.spreadsheets import stays_text, text_cell
 
 # A spreadsheet cuts a cell at 32,767 characters.
 MAX_CELL = 32_000
-# A path from the root or from here, or a word with a suffix: no formula, number, date or truth.
-_PLAIN_NAME = re.compile(r"\.{0,2}/|\w.*\.[A-Za-z]{2}")
 # What a double holds exactly: 15 digits, and an exponent within its range.
 _PLAIN_COUNT = re.compile(r"-?(\d{1,15}|\d(\.\d{1,14})?e[+-][12]?\d?\d)")
 # Wide enough for a logarithm that a spreadsheet has cut to the width of its column.
@@ -21,12 +20,11 @@ _LOG10_TOLERANCE = 1e-6
 def name_cell(path: str) -> str:
     """Different for different paths. With `./` before it, a doubtful name is still that path."""
     escaped = printable(path.replace("\\", "\\\\"))
-    return escaped if _PLAIN_NAME.match(escaped) else f"./{escaped}"
+    return escaped if stays_text(escaped) else f"./{escaped}"
 
 
 def message_cell(message: str) -> str:
-    escaped = printable(message)[:MAX_CELL]
-    return escaped if re.match(r"[A-Za-z/]|\.\.?/|\Z", escaped) else f"'{escaped}"
+    return text_cell(printable(message)[:MAX_CELL])
 
 
 def count_cell(count: str) -> str:

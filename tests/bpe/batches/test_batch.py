@@ -325,7 +325,7 @@ def test_awkward_names_keep_a_row_each_and_a_huge_count_gets_a_file():
 
 
 def test_cells_are_guarded_only_where_a_spreadsheet_would_change_them():
-    for name in ("a.cnf", "007.cnf", "/x/=y", "../a", "dir/é.cnf.xz"):
+    for name in ("a.cnf", "007.cnf", "/x/=y", "../a", "dir/é.cnf.xz", "e1", "./1", "#1.cnf"):
         assert name_cell(name) == name
     for name in ("=a.cnf", "+a.cnf", " =a.cnf", "'a.cnf", "007", "1.e5", "TRUE", "1/2", "#N/A"):
         assert name_cell(name) == f"./{name}"
@@ -333,7 +333,8 @@ def test_cells_are_guarded_only_where_a_spreadsheet_would_change_them():
         assert count_cell(count) == count
     for count in ("1" + "0" * 15, "1.234567890123456e-1", "1e-400", "1/2", "-1/2"):
         assert count_cell(count) == f"'{count}"
-    assert [message_cell(text) for text in ("", "a\tb", "=x")] == ["", "a\\tb", "'=x"]
+    messages = {"": "", "a\tb": "a\\tb", "=x": "'=x", "1.cnf: line 2": "1.cnf: line 2"}
+    assert {text: message_cell(text) for text in messages} == messages
 
 
 def test_cactus_shows_the_finished_files_by_time():
