@@ -1,16 +1,19 @@
 """The result of a count."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from bpe_core import rationals
 from bpe_core.complex_numbers import Complex, joined, log10
 from bpe_core.problem import Size, Task
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Count:
     """The result of a count. `str` prints it at any length; `int` and `float` convert it.
+
+    It compares and hashes as its `value`, with numbers and with other counts, and is false at 0.
 
     Attributes:
         value: An `int`; a `Fraction` when the task is weighted, and a `Complex` when it is complex.
@@ -29,7 +32,7 @@ class Count:
     engine: str
     exact: bool = True
     # What preprocessing left for the engine.
-    _searched: Size | None = field(default=None, compare=False)
+    _searched: Size | None = None
     epsilon: float | None = None
     delta: float | None = None
 
@@ -37,6 +40,30 @@ class Count:
     def log10(self) -> float:
         """Of the absolute value; minus infinity for 0."""
         return log10(self.value)
+
+    def __bool__(self) -> bool:
+        return bool(self.value)
+
+    def __hash__(self) -> int:
+        return hash(self.value)
+
+    def __eq__(self, other: object) -> Any:
+        return self.value == _value_of(other)
+
+    def __ne__(self, other: object) -> Any:
+        return self.value != _value_of(other)
+
+    def __lt__(self, other: object) -> Any:
+        return self.value < _value_of(other)
+
+    def __le__(self, other: object) -> Any:
+        return self.value <= _value_of(other)
+
+    def __gt__(self, other: object) -> Any:
+        return self.value > _value_of(other)
+
+    def __ge__(self, other: object) -> Any:
+        return self.value >= _value_of(other)
 
     def __int__(self) -> int:
         return int(self._real("int"))
@@ -64,3 +91,7 @@ class Count:
 
     def __repr__(self) -> str:
         return f"<Count {self.task}: {'' if self.exact else 'about '}{self}>"
+
+
+def _value_of(other: object) -> Any:
+    return other.value if isinstance(other, Count) else other
