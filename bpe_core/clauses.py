@@ -1,18 +1,19 @@
 """Clauses as two flat arrays."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, pairwise
-from operator import index
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from bpe_core import _native
+from bpe_core.arguments import Item, item_of, iterated, members_of
 from bpe_core.arrays import Integers, Ints, Mask, NativeFormula, Offsets, distinct, mask_of
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.limits import MAX_VARIABLES
+from bpe_core.selection import Selection
 from bpe_core.wording import amount
 
 # Clauses turned into Python lists at a time: bounds the memory that iteration takes.
@@ -32,16 +33,19 @@ class Clauses:
         self.literals.flags.writeable = self.offsets.flags.writeable = False
 
     @classmethod
-    def of(cls, clauses: Iterable[Iterable[int]]) -> "Clauses":
-        """Check and pack lists of literals."""
-        if hasattr(clauses, "clausify") and not hasattr(clauses, "nv"):
-            # It would yield clauses, over variables that depend on what was encoded before.
-            raise InputError("a python-sat formula is no list of clauses; count it as it is")
+    def of(
+        cls, clauses: Iterable[Selection], look_up: Callable[[Item], int] | None = None
+    ) -> "Clauses":
+        """Check and pack lists of literals. `look_up` gives the literal of what is no number."""
         try:
-            rows = [[index(literal) for literal in clause] for clause in clauses]
-        except TypeError as error:
-            raise InputError(f"clauses must be lists of integers: {error}") from None
-        flat = list(chain.from_iterable(rows))
+            given = iterated(clauses, "lists of literals")
+            rows = [list(x) if type(x) in (list, tuple) else members_of(x) for x in given]
+            flat = list(chain.from_iterable(rows))
+            if not set(map(type, flat)) <= {int}:
+                rows = [[_number(item_of(x), look_up) for x in row] for row in rows]
+                flat = list(chain.from_iterable(rows))
+        except InputError as error:
+            raise InputError(f"clauses: {error.cause}") from None
         if 0 in flat:
             raise InputError("0 is not a literal; leave it off the end of a clause")
         if max(map(abs, flat), default=0) > MAX_VARIABLES:
@@ -175,3 +179,14 @@ class Clauses:
 
     def native(self, num_variables: int) -> NativeFormula:
         return self.literals, self.offsets, num_variables
+
+
+def _number(item: Item, look_up: Callable[[Item], int] | None) -> int:
+    if isinstance(item, int):
+        return item
+    if look_up is not None:
+        return look_up(item)
+    if isinstance(item, str) or isinstance(item.key, str):
+        name = item if isinstance(item, str) else item.key
+        raise InputError(f"{name!r} is no number; for names, give them to Problem as names=")
+    return item.key if item.value else -item.key

@@ -4,18 +4,19 @@ import copy
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from operator import index
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from bpe_core.arguments import FormulaLike, iterated, names_in, pairs_of, whole_number
 from bpe_core.arrays import Ints
+from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import Complex, Weight, WeightLike, as_real, refusal, to_weight
+from bpe_core.complex_numbers import Complex, Weight, as_real, refusal, to_weight
 from bpe_core.errors import InputError, printable
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.rationals import Number, to_fraction
-from bpe_core.selection import Selection, Selector
+from bpe_core.selection import Selection, Selector, argument
 from bpe_core.weights import GivenWeights, NewWeights, WeightDict, Weights
 from bpe_core.wording import amount
 from bpe_core.writing.dimacs_text import Spelling, dimacs_chunks
@@ -42,6 +43,8 @@ class Problem:
 
     Args:
         clauses: Lists of literals. A literal is a variable's number, negative for its negation.
+            Or a `Problem`, a `Formula` or a python-sat formula, with all that it says; `show` then
+            replaces its show set, and the weights, multiplier and names are added to its own.
         num_variables: By default the largest variable in a clause.
         show: The variables that tell models apart; by default all.
         weights: By literal or name. One not given is 1, and not 1 - w as in a file; `warnings` then
@@ -65,36 +68,75 @@ class Problem:
 
     def __init__(
         self,
-        clauses: Iterable[Iterable[int]] = (),
+        clauses: "Iterable[Selection] | Problem | FormulaLike" = (),
         num_variables: int | None = None,
         *,
         show: Selection | None = None,
         weights: NewWeights | GivenWeights | None = None,
         multiplier: Number = 1,
-        names: Mapping[str, int] | None = None,
-        vectors: Mapping[str, Sequence[int]] | None = None,
+        names: Mapping[Any, int] | None = None,
+        vectors: Mapping[Any, Sequence[int]] | None = None,
         num_inputs: int | None = None,
     ) -> None:
-        self.clauses = clauses if isinstance(clauses, Clauses) else Clauses.of(clauses)
-        self.num_variables = _checked_total(self.clauses, num_variables)
-        self.num_inputs = self.num_variables if num_inputs is None else num_inputs
-        if not isinstance(self.num_inputs, int) or not 0 <= self.num_inputs <= self.num_variables:
+        self.names: Mapping[str, int] = _checked_names(names)
+        self.vectors: Mapping[str, Sequence[int]] = _checked_vectors(vectors)
+        total = _checked_total(num_variables)
+        base = self._take_clauses(clauses, total)
+        own_inputs = base.num_inputs if base and base._has_gates else self.num_variables
+        inputs = own_inputs if num_inputs is None else whole_number(num_inputs)
+        if inputs is None or not 0 <= inputs <= self.num_variables:
             raise InputError("num_inputs must be a whole number from 0 to num_variables")
-        self.names: Mapping[str, int] = _checked_names(names or {}, self.num_variables)
-        self.vectors: Mapping[str, Sequence[int]] = _checked_vectors(
-            vectors or {}, self.num_variables
-        )
-        self.show = None if show is None else self.variables(show, "show")
+        self.num_inputs: int = inputs
         self.multiplier = to_fraction(multiplier)
         self.warnings: tuple[str, ...] = ()
+        if base:
+            self.names = {**base.names, **self.names}
+            self.vectors = {**base.vectors, **self.vectors}
+            self.multiplier, self.warnings = self.multiplier * base.multiplier, base.warnings
+            show = base.show if show is None else show
+        self._check_names()
+        self.show: tuple[int, ...] | None = None if show is None else self.variables(show, "show")
         if isinstance(weights, GivenWeights):
             self._given = weights
-        elif weights is not None:
-            self.weights = self._by_literal(weights)
-            self.warnings = tuple(self._doubts_on_weights())
+        elif weights is not None or (base and base._is_weighted):
+            inherited = base._given_now().as_dict if base else {}
+            new = {} if weights is None else self._by_literal(weights)
+            self.weights = WeightDict(inherited | new)
+            self._file_spelling = base._spelling if base else None
+            self.warnings += tuple(self._doubts_on_weights() if new else ())
         else:
             is_number_of_models = self.multiplier.denominator == 1 and self.multiplier >= 0
             self.weights = None if is_number_of_models else WeightDict()
+
+    def _take_clauses(self, given: Any, total: int | None) -> "Problem | None":
+        """Set the clauses and the total. Returns the problem that `given` stands for, if any."""
+        base = None
+        if not isinstance(given, Clauses | list | tuple):
+            from bpe_core.formats.objects import read_object
+
+            base = read_object(given, Budget(), total)
+        if base is not None:
+            if base._has_gates and total not in (None, base.num_inputs, base.num_variables):
+                raise InputError(f"num_variables: the formula has {base.num_inputs}, and gates")
+            given = base.clauses
+            total = base.num_variables if total is None or base._has_gates else total
+        elif not isinstance(given, Clauses):
+            selector = Selector(total or MAX_VARIABLES, self.names, self.vectors)
+            given = Clauses.of(given, selector.literal_of if self.names or self.vectors else None)
+        self.clauses: Clauses = given
+        largest = int(max(given.literals.max(initial=0), -given.literals.min(initial=0)))
+        self.num_variables: int = largest if total is None else total
+        if largest > self.num_variables:
+            raise InputError(f"variable {largest} is above num_variables, {total}")
+        return base
+
+    def _check_names(self) -> None:
+        for name, literal in self.names.items():
+            if abs(literal) > self.num_variables:
+                raise InputError(f"names: {name!r} is given to {literal}, which is no variable")
+        for name, bits in self.vectors.items():
+            if max(map(abs, bits), default=0) > self.num_variables:
+                raise InputError(f"vectors: a bit of {name!r} is no variable")
 
     @cached_property
     def weights(self) -> Mapping[int, Weight] | None:
@@ -120,7 +162,8 @@ class Problem:
         """Look up variables.
 
         Args:
-            selection: Numbers and names, or text such as "1-8,motor".
+            selection: Numbers, names and variables of formulas, or text such as "1-8,motor". Of
+                truth values by label, those that are true.
             purpose: What an error calls the selection.
 
         Returns:
@@ -135,7 +178,8 @@ class Problem:
         """Look up literals.
 
         Args:
-            selection: Numbers and names, or text such as "3,-motor"; a minus sign negates.
+            selection: Numbers, names and variables of formulas, truth values by label, or text
+                such as "3,-motor"; a minus sign negates.
             purpose: What an error calls the selection.
 
         Returns:
@@ -182,13 +226,13 @@ class Problem:
         return given
 
     def _by_literal(self, weights: NewWeights) -> dict[int, Weight]:
-        if not hasattr(weights, "items"):
-            raise InputError("weights must map literals to numbers")
-        given = dict[int | str, WeightLike](weights.items())
-        literals = self.literals(list(given), "weights")
-        if len(literals) != len(given):
-            raise InputError("weights: each key must be one literal")
-        return WeightDict(zip(literals, map(to_weight, given.values()), strict=True))
+        selector, found = self._selector, dict[int, Weight]()
+        with argument("weights"):
+            for key, weight in pairs_of(weights, "literals to numbers"):
+                if (literal := selector.literal(key)) in found:
+                    raise InputError(f"literal {self._called(literal)} is given twice")
+                found[literal] = to_weight(weight)
+        return found
 
     def with_weights(self, weights: NewWeights) -> "Problem":
         """Weigh some literals anew.
@@ -216,7 +260,7 @@ class Problem:
         """Take literals as true.
 
         Args:
-            literals: Numbers or names, with a minus sign for not.
+            literals: Numbers or names, with a minus sign for not; or truth values by label.
 
         Returns:
             A new problem, with a unit clause for each.
@@ -274,7 +318,7 @@ class Problem:
 
     def on_inputs(self) -> "Problem":
         """The problem with a circuit's gates hidden, which leaves its count as it is."""
-        if self.show is not None or self.num_inputs == self.num_variables:
+        if self.show is not None or not self._has_gates:
             return self
         result = copy.copy(self)
         result.show = tuple(range(1, self.num_inputs + 1))
@@ -307,6 +351,10 @@ class Problem:
         bare = Problem((), self.num_variables, num_inputs=self.num_inputs)
         bare.names, bare.vectors = self.names, self.vectors
         return bare
+
+    @property
+    def _has_gates(self) -> bool:
+        return self.num_inputs < self.num_variables
 
     @property
     def _is_weighted(self) -> bool:
@@ -347,37 +395,32 @@ class Problem:
         return f"{'-' if literal < 0 else ''}{next(names, abs(literal))}"
 
 
-def _checked_names(names: Mapping[str, int], num_variables: int) -> dict[str, int]:
+def _checked_names(names: object) -> dict[str, int]:
     """0 marks a name that several variables bear."""
-    if not isinstance(names, Mapping):
-        raise InputError("names must map each name to its variable")
-    for name, literal in names.items():
-        if not isinstance(literal, int | np.integer) or abs(int(literal)) > num_variables:
-            raise InputError(f"names: {name!r} is given to {literal!r}, which is no variable")
-    return {str(name): int(literal) for name, literal in names.items()}
+    with argument("names"):
+        entries = names_in(names, "each name to its variable")
+        return {name: sign * _literal_named(name, given) for name, sign, given in entries}
 
 
-def _checked_vectors(
-    vectors: Mapping[str, Sequence[int]], num_variables: int
-) -> dict[str, tuple[int, ...]]:
+def _checked_vectors(vectors: object) -> dict[str, tuple[int, ...]]:
     """0 marks a bit that has no variable."""
-    try:
-        checked = {str(name): tuple(map(index, bits)) for name, bits in vectors.items()}
-    except (AttributeError, TypeError):
-        raise InputError("vectors must map each name to a list of literals") from None
-    for name, bits in checked.items():
-        if max(map(abs, bits), default=0) > num_variables:
-            raise InputError(f"vectors: a bit of {name!r} is no variable")
-    return checked
+    with argument("vectors"):
+        return {
+            name: tuple(
+                sign * _literal_named(name, x) for x in iterated(bits, "a list of literals")
+            )
+            for name, sign, bits in names_in(vectors, "each name to a list of literals")
+        }
 
 
-def _checked_total(clauses: Clauses, declared: int | None) -> int:
-    literals = clauses.literals
-    largest = int(max(literals.max(initial=0), -literals.min(initial=0)))
-    if declared is None:
-        return largest
-    if not isinstance(declared, int | np.integer) or not 0 <= declared <= MAX_VARIABLES:
+def _literal_named(name: str, given: object) -> int:
+    if (literal := whole_number(given)) is None:
+        raise InputError(f"{name!r} is given to {given!r}, which is no variable")
+    return literal
+
+
+def _checked_total(declared: object) -> int | None:
+    total = whole_number(declared)
+    if declared is not None and (total is None or not 0 <= total <= MAX_VARIABLES):
         raise InputError(f"num_variables must be a whole number from 0 to {MAX_VARIABLES:,}")
-    if largest > declared:
-        raise InputError(f"variable {largest} is above num_variables, {declared}")
-    return int(declared)
+    return total

@@ -1,22 +1,26 @@
 """Variables and literals as users list them: numbers, ranges, names, buses and patterns.
 
 Commas and blanks part the items of a list, but names hold them too. So a whole name wins over its
-pieces, and text that can still be read in two ways is refused.
+pieces, and text that can still be read in two ways is refused. Whatever a result calls a variable
+selects it too: "not x" where x names its negation, and a table's cell with its apostrophe.
 """
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fnmatch import translate
 from functools import cached_property
 from itertools import islice
-from operator import index
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from bpe_core.errors import InputError
+from bpe_core.arguments import FormulaLike, Item, Key, Label, item_of, items_of
+from bpe_core.errors import InputError, printable
 
-# Either text such as "1,4-7,turbo", or the items one by one.
-Selection: TypeAlias = str | Iterable[int | str]
+# Text such as "1,4-7,turbo", the items one by one, or truth values by label.
+Selection: TypeAlias = str | FormulaLike | Iterable[Key | Label] | Mapping[Any, bool]
+# A name, a sign and the literals of the name.
+_Reading: TypeAlias = tuple[str, int, Sequence[int]]
 # Joins lists into one. No name holds it, so none is made up of the ends of two lists.
 LIST_BREAK = "\n"
 
@@ -26,6 +30,17 @@ _RANGE = re.compile(r"\+?(\d{1,18})-(\d{1,18})", re.ASCII)
 _BIT = re.compile(r"(.+)\[(\d{1,9})\]", re.ASCII)
 # The bits of a bus need not start at 0, nor follow each other.
 _BUS_BIT = re.compile(r"(.+)\[(-?\d{1,9})\]", re.ASCII)
+# What may stand before a name.
+_MARKS = "-'"
+
+
+@contextmanager
+def argument(purpose: str) -> Iterator[None]:
+    """Start an error with the argument that it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{purpose}: {error.cause}") from None
 
 
 @dataclass(frozen=True)
@@ -36,8 +51,11 @@ class Selector:
     # The literals of each bit vector, lowest first; 0 for a bit that has no variable.
     vectors: Mapping[str, Sequence[int]]
 
-    def literals(self, selection: Selection, purpose: str) -> list[int]:
-        return self._select(selection, purpose, signed=True)
+    def literals(
+        self, selection: Selection, purpose: str, conditions: list[Any] | None = None
+    ) -> list[int]:
+        """`conditions` gets what formulas say beyond literals, which is otherwise refused."""
+        return self._select(selection, purpose, signed=True, conditions=conditions)
 
     def variables(self, selection: Selection, purpose: str) -> tuple[int, ...]:
         """In order, and each once. The name of a negative literal stands for its variable."""
@@ -47,42 +65,45 @@ class Selector:
         """The same variables, each where it is first named."""
         return list(dict.fromkeys(self._select(selection, purpose, signed=False)))
 
-    def is_name(self, text: str) -> bool:
-        """Whether it is a name, or a negated one."""
-        return bool(self._readings(text))
+    def literal(self, key: object) -> int:
+        """The one literal of a key."""
+        return self.literal_of(item_of(key))
 
-    def literal(self, name: str) -> int:
-        """The one literal of a name or a negated one. Only what is neither may be a number."""
-        if readings := self._readings(name):
-            return self._checked(self._named(*readings[0], signed=True), signed=True)[0]
-        if not _NUMBER.fullmatch(name):
-            raise InputError(self._unknown(name, "not"))
-        return self._checked([int(name)], signed=True)[0]
+    def literal_of(self, item: Item) -> int:
+        if len(literals := self._meaning(item, signed=True)) != 1:
+            raise InputError(f"each key must be one literal, and {item!r} is {len(literals)}")
+        return literals[0]
 
-    def _select(self, selection: Selection, purpose: str, signed: bool) -> list[int]:
-        try:
-            return [x for item in self._items(selection) for x in self._meaning(item, signed)]
-        except InputError as error:
-            raise InputError(f"{purpose}: {error.cause}") from None
+    def labelled(self, key: object) -> int:
+        """The same, where a text is a name before it is a number or a negation."""
+        return self.literal_of(Label(key) if isinstance(key, str) else item_of(key))
 
-    def _items(self, selection: Selection) -> Iterable[int | str]:
-        if isinstance(selection, str):
-            whole = selection.strip()
-            return [whole] if whole and self._readings(whole) else self._split(selection)
-        if isinstance(selection, Mapping):
-            raise InputError("expected a list of numbers or names, not a mapping; '-' negates")
-        try:
-            return [item if isinstance(item, str) else index(item) for item in selection]
-        except TypeError as error:
-            raise InputError(f"expected a list of numbers or names: {error}") from None
+    def is_label(self, text: str) -> bool:
+        return bool(self._readings(text) or _NUMBER.fullmatch(text))
+
+    def _select(
+        self, selection: Selection, purpose: str, signed: bool, conditions: list[Any] | None = None
+    ) -> list[int]:
+        with argument(purpose):
+            items: Iterable[Item]
+            if isinstance(selection, str):
+                whole = selection.strip()
+                items = [whole] if whole and self._readings(whole) else self._split(selection)
+            else:
+                items = items_of(selection, conditions)
+                if not signed:  # Such a list may be the `columns` of a result.
+                    items = (
+                        Label(x) if isinstance(x, str) and x in self.names else x for x in items
+                    )
+            return [x for item in items for x in self._meaning(item, signed)]
 
     @cached_property
     def _lengths(self) -> dict[str, set[int]]:
         """For the first word of each name of several words, how many words such names have."""
         lengths: dict[str, set[int]] = {}
-        for words in map(_WORD.findall, (*self.names, *self.vectors, *self._buses)):
+        for words in map(_WORD.findall, (*self.names, *self.vectors, *self._buses, *self._escaped)):
             if len(words) > 1:
-                lengths.setdefault(words[0].lstrip("-"), set()).add(len(words))
+                lengths.setdefault(words[0].lstrip(_MARKS), set()).add(len(words))
         return lengths
 
     def _split(self, text: str) -> Iterator[str]:
@@ -117,7 +138,12 @@ class Selector:
 
     def _longest_name(self, text: str, words: list[re.Match[str]], first: int) -> tuple[str, int]:
         """The name that starts at a word, or else the word; and the place of the next word."""
-        for length in sorted(self._lengths.get(words[first][0].lstrip("-"), ()), reverse=True):
+        start = words[first][0].lstrip(_MARKS)
+        lengths = self._lengths.get(start, set())
+        if start == "not" and first + 1 < len(words):
+            after = self._lengths.get(words[first + 1][0].lstrip(_MARKS), ())
+            lengths = lengths | {2, *(1 + length for length in after)}
+        for length in sorted(lengths, reverse=True):
             if first + length <= len(words):
                 name = text[words[first].start() : words[first + length - 1].end()]
                 if self._readings(name):
@@ -206,15 +232,50 @@ class Selector:
             return (self.vectors[bit[1]][int(bit[2])],)
         return [self.names[x] for x in self._buses[name]] if name in self._buses else None
 
-    def _readings(self, item: str) -> list[tuple[str, int, Sequence[int]]]:
-        """The item as a name, and as a negated one: name, sign and literals."""
+    def _readings(self, item: str) -> list[_Reading]:
+        """The item as a name, and as a negated one; failing both, as a printed label."""
         candidates = [(item, 1), (item[1:], -1)] if item.startswith("-") else [(item, 1)]
         found = ((name, sign, self._bits(name)) for name, sign in candidates)
-        return [(name, sign, bits) for name, sign, bits in found if bits is not None]
+        return [(name, sign, bits) for name, sign, bits in found if bits is not None] or [
+            reading for text, sign in candidates if (reading := self._printed(text, sign))
+        ]
 
-    def _meaning(self, item: int | str, signed: bool) -> Sequence[int]:
+    def _printed(self, text: str, sign: int) -> _Reading | None:
+        # Where "not" is a name, it is an item by itself.
+        is_negated = text.startswith("not ") and "not" not in self.names
+        name = text[4:] if is_negated else text.removeprefix("'")
+        if "\\" in name:
+            name = self._escaped.get(name, name)
+        if name == text or (bits := self._bits(name)) is None:
+            return None
+        if is_negated and len(bits) == 1 and bits[0] < 0:
+            return name, sign, (-bits[0],)
+        return name, -sign if is_negated else sign, bits
+
+    @cached_property
+    def _escaped(self) -> dict[str, str]:
+        """The names that are printed with escapes, by that form."""
+        names = (*self.names, *self.vectors)
+        return {printable(name): name for name in names if not name.isprintable()}
+
+    def _of_label(self, label: Label, signed: bool) -> Sequence[int]:
+        """Among literals a false label is negated, and among variables it is left out."""
+        sign = -label.sign if signed and not label.value else label.sign
+        if isinstance(label.key, str) and (readings := self._readings(label.key)):
+            name, own_sign, bits = readings[0]
+            literals = self._named(name, sign * own_sign, bits, signed)
+        elif isinstance(label.key, int) or _NUMBER.fullmatch(label.key):
+            literals = [sign * int(label.key)]
+        else:
+            raise InputError(self._unknown(label.key, "not"))
+        self._checked(literals, signed)
+        return literals if signed or label.value else []
+
+    def _meaning(self, item: Item, signed: bool) -> Sequence[int]:
         if isinstance(item, int):
-            return self._checked(range(item, item + 1), signed)
+            return self._checked((item,), signed)
+        if isinstance(item, Label):
+            return self._of_label(item, signed)
         readings = [self._named(*reading, signed) for reading in self._readings(item)]
         if not readings:
             if "*" in item:

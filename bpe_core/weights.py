@@ -8,21 +8,20 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
-from numbers import Integral, Rational
+from numbers import Rational
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
+from bpe_core.arguments import whole_number
 from bpe_core.arrays import Integers, Ints, Mask, distinct, is_among
 from bpe_core.complex_numbers import Complex, Weight, WeightLike, to_weight
 from bpe_core.errors import InputError
 from bpe_core.portions import integers
 
 _Item = TypeVar("_Item")
-# By literal or name, as users give them.
-NewWeights: TypeAlias = (
-    Mapping[int, WeightLike] | Mapping[str, WeightLike] | Mapping[int | str, WeightLike]
-)
+# By literal, name or variable of a formula, as users give them.
+NewWeights: TypeAlias = Mapping[Any, WeightLike]
 
 
 def picked(items: Sequence[_Item], places: Integers) -> list[_Item]:
@@ -69,7 +68,7 @@ class WeightDict(dict[int, Weight]):
     """A problem's weights. They can be changed in place, but nothing is converted there."""
 
     def __setitem__(self, literal: int, weight: Weight) -> None:
-        if not isinstance(literal, Integral) or not isinstance(weight, Rational | Complex):
+        if whole_number(literal) is None or not isinstance(weight, Rational | Complex):
             new = f"{{{literal!r}: {weight!r}}}"
             raise AssignmentError(
                 f"problem.weights holds exact numbers by literal; ask with weights={new}, as in "

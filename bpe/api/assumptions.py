@@ -1,18 +1,18 @@
 """What `assume` and `weights` make of a question."""
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union, cast
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from bpe_core.budget import Budget
-from bpe_core.errors import InputError
 from bpe_core.problem import Problem
-from bpe_core.selection import Selection
+from bpe_core.selection import Selection, argument
 from bpe_core.weights import NewWeights
 
 if TYPE_CHECKING:
     from bpe.api.formula import Formula
 
-Assumptions: TypeAlias = Union[str, "Formula", Iterable[Union[int, str, "Formula"]]]
+# Here a formula may be any condition.
+Assumptions: TypeAlias = Selection
 
 
 class Assumed(NamedTuple):
@@ -25,23 +25,15 @@ class Assumed(NamedTuple):
 
     @classmethod
     def of(cls, assume: Assumptions, problem: Problem, budget: Budget) -> "Assumed":
-        is_list = isinstance(assume, Iterable) and not isinstance(assume, str | Mapping)
-        items: list[Any] = list(cast(Iterable[Any], assume)) if is_list else [assume]
-        # Told without the class, as most runs have no need to load it.
-        if not any(hasattr(item, "to_problem") for item in items):
-            selection = cast(Selection, items if is_list else assume)
-            return cls(problem.literals(selection, "assume"), None, {})
-        from bpe.api.formula import Formula
-
-        literals = problem.literals([x for x in items if not isinstance(x, Formula)], "assume")
-        signed, condition = Formula.all(x for x in items if isinstance(x, Formula))._split()
         selector = problem._selector
-        try:
-            literals += [sign * selector.literal(name) for name, sign in signed]
-            names = () if condition is None else condition._names(budget)
-            return cls(literals, condition, {x: selector.literal(x) for x in names})
-        except InputError as error:
-            raise InputError(f"assume: {error.cause}") from None
+        conditions: list[Formula] = []
+        literals = selector.literals(assume, "assume", conditions)
+        if not conditions:
+            return cls(literals, None, {})
+        condition = conditions[0].all(conditions)
+        with argument("assume"):
+            meanings = {name: selector.labelled(name) for name in condition._names(budget)}
+        return cls(literals, condition, meanings)
 
     def applied_to(self, problem: Problem, budget: Budget) -> Problem:
         problem = problem._with_units(self.literals)

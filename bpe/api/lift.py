@@ -9,6 +9,7 @@ from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError, located
 from bpe_core.formats.diagnostics import quote
 from bpe_core.formats.source import Source, source_name, text_chunks, whole_lines
+from bpe_core.selection import Selection, Selector
 from preproc.output.map_file import parse_map
 from preproc.output.variable_map import Lifter
 
@@ -43,7 +44,7 @@ def _read_models(source: Source, budget: Budget) -> Iterator[tuple[int, list[int
 
 def lift(
     map_file: Source,
-    models: Source | Iterable[Iterable[int]],
+    models: Source | Iterable[Selection],
     *,
     expand: bool = False,
     timeout: float | None = None,
@@ -56,7 +57,8 @@ def lift(
 
     Args:
         map_file: A path or an open file with what `Reduced.write_map` wrote.
-        models: Lists of literals, or a path or an open file with `v` lines.
+        models: Lists of literals, truth values by number, or a path or an open file with `v`
+            lines. A map has no names; `Reduced.lift` takes those.
         expand: Let a model leave variables out, and stand for all its completions.
         timeout: Seconds of wall clock; `None` is no limit.
         memory: Megabytes resident in the whole process; `None` is no limit.
@@ -71,10 +73,10 @@ def lift(
     """
     with limited(budget, timeout, memory) as budget:
         with located(source_name(map_file)):
-            lifter = Lifter(parse_map(text_chunks(map_file, budget)), budget)
+            record = parse_map(text_chunks(map_file, budget))
+            lifter = Lifter(record, budget)
         if not isinstance(models, str | os.PathLike) and not hasattr(models, "read"):
-            for model in models:
-                yield from lifter.lift(model, expand)
+            yield from lifter.lift_all(models, Selector(record.reduced_variables, {}, {}), expand)
             return
         source = cast(Source, models)
         with located(source_name(source)):

@@ -10,6 +10,7 @@ from bpe_core.errors import InputError, located
 from bpe_core.formats.detection import COMPILED, FORMATS, Dialect, Format, detect_format
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.dimacs.reader import read_dimacs
+from bpe_core.formats.objects import read_object
 from bpe_core.formats.source import Source, source_name, text_chunks
 from bpe_core.problem import Problem
 from bpe_core.selection import Selection
@@ -27,7 +28,7 @@ class PysatCnf(Protocol):
     comments: list[str]
 
 
-ProblemLike: TypeAlias = Union[Problem, "Formula", PysatCnf, Source, Iterable[Iterable[int]]]
+ProblemLike: TypeAlias = Union[Problem, "Formula", PysatCnf, Source, Iterable[Selection]]
 
 
 def read(
@@ -124,20 +125,8 @@ def is_source(given: object) -> TypeGuard[Source]:
 
 
 def as_problem(given: ProblemLike, budget: Budget) -> Problem:
-    if isinstance(given, Problem):
-        return given
     if is_source(given):
         return read(given, budget=budget)
     if hasattr(given, "marginals"):
         raise InputError(f"a compiled circuit is no formula; {_TAKERS} take it")
-    if hasattr(given, "to_problem"):
-        encoded: Problem = given.to_problem(budget=budget)
-        return encoded
-    if hasattr(given, "soft"):
-        raise InputError("soft clauses are not counted; use a plain CNF")
-    is_cnf = hasattr(given, "clauses") and hasattr(given, "nv")
-    if is_cnf or hasattr(given, "clausify"):
-        from bpe_core.formats import pysat_reader
-
-        return (pysat_reader.read_cnf if is_cnf else pysat_reader.read_formula)(given, budget)
-    return Problem(cast(Iterable[Iterable[int]], given))
+    return read_object(given, budget) or Problem(cast(Iterable[Selection], given))

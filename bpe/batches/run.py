@@ -20,11 +20,12 @@ from bpe.batches.table import FORMAT_OF_ESTIMATE, STATUSES, Row, Table, open_tab
 from bpe.file_jobs import Counting, Findings, Input, Preprocessing
 from bpe.jobs.job import CrashError, Job, Outcome, Pool
 from bpe.jobs.local_pool import LocalPool
+from bpe_core.arguments import items_of
 from bpe_core.budget import Budget, Progress
 from bpe_core.errors import InputError, needing
 from bpe_core.formats.detection import Dialect, Format
 from bpe_core.seeds import as_seed
-from bpe_core.selection import Selection
+from bpe_core.selection import Selection, argument
 from bpe_core.wording import amount
 from counter.catalog import EngineName
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, asked_guarantee
@@ -127,7 +128,8 @@ def batch(
             from bpe.batches.cactus import write_cactus
 
     if show is not None and not isinstance(show, str):
-        show = [item if isinstance(item, str) else int(item) for item in show]
+        with argument("show"):
+            show = items_of(show)
     reading = {
         "show": show,
         "format": format,

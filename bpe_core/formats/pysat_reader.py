@@ -19,10 +19,10 @@ from bpe_core.problem import Problem
 from bpe_core.pulse import pulse_of
 
 
-def read_cnf(cnf: Any, budget: Budget) -> Problem:
+def read_cnf(cnf: Any, budget: Budget, num_variables: int | None = None) -> Problem:
     """A `CNF` or a `CNFPlus`. It keeps a file's show and weight lines as comments, which count."""
     clauses = Clauses.of(cnf.clauses)
-    total = _variable_total(cnf, clauses)
+    total = _variable_total(cnf, clauses, num_variables)
     lines = [*getattr(cnf, "comments", []), f"p cnf {total} 0"]
     source = "the comments of the CNF, whose nv stands for the header"
     text = "\n".join(lines).encode(errors="replace")
@@ -69,9 +69,20 @@ def _is_numbered(node: Any) -> bool:
     return isinstance(node, pysat.Atom) and type(node.object) is int
 
 
-def _variable_total(cnf: Any, clauses: Clauses) -> int:
-    bounded = [literals for literals, _, _ in _constraints(cnf)]
-    return max(index(cnf.nv), Problem(clauses).num_variables, Problem(bounded).num_variables)
+def _variable_total(cnf: Any, clauses: Clauses, declared: int | None = None) -> int:
+    bounded = Clauses.of(literals for literals, _, _ in _constraints(cnf))
+    used = Problem(clauses + bounded, declared).num_variables
+    return used if declared is not None or _has_lost_nv(cnf) else max(index(cnf.nv), used)
+
+
+def _has_lost_nv(cnf: Any) -> bool:
+    """Encoding a CNF as an operand puts the variable that stands for it into its `nv`."""
+    if name := getattr(cnf, "name", None):
+        return bool(cnf.nv == abs(name))
+    # A copy has no name. That variable starts the last clause of its encoding, or ends it if the
+    # CNF is a single clause.
+    encoded = getattr(cnf, "encoded", None)
+    return bool(encoded and cnf.nv in (encoded[-1][0], -encoded[-1][-1]))
 
 
 def _operands(node: Any) -> Sequence[Any]:
@@ -127,7 +138,7 @@ def _constraints(cnf: Any) -> Iterable[Bound]:
             weights = [index(weight) for weight in rest[0]] if rest else [1] * len(literals)
             if len(weights) != len(literals) or len(rest) > 1:
                 raise ValueError
-            yield Bound(list(map(index, literals)), index(bound), weights)
+            yield Bound(Clauses.of([literals])[0], index(bound), weights)
         except (TypeError, ValueError):
             cause = (
                 "a cardinality constraint must be [literals, bound] or [literals, bound, weights]"

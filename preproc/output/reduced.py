@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.problem import Problem
+from bpe_core.selection import Selection, Selector
 from bpe_core.writing.output import Target, write_chunks
 
 if TYPE_CHECKING:
@@ -33,11 +34,11 @@ class Reduced(Problem):
     def _record(self) -> "VariableMap":
         return self._make_record()
 
-    def lift(self, models: Iterable[Iterable[int]], *, expand: bool = False) -> Iterator[list[int]]:
+    def lift(self, models: Iterable[Selection], *, expand: bool = False) -> Iterator[list[int]]:
         """For each model of this problem, its one model of the original.
 
         Args:
-            models: Lists of literals.
+            models: Lists of literals by number or name, or truth values by label.
             expand: Let a model leave variables out, and stand for all its completions.
 
         Returns:
@@ -48,8 +49,8 @@ class Reduced(Problem):
         """
         from preproc.output.variable_map import Lifter
 
-        lifter = Lifter(self._record, Budget())
-        return (lifted for model in models for lifted in lifter.lift(model, expand))
+        selector = Selector(self.num_variables, self.names, self.vectors)
+        return Lifter(self._record, Budget()).lift_all(models, selector, expand)
 
     def write_map(self, target: Target) -> None:
         """Write the record that `bpe.lift` reads.

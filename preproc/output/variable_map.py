@@ -8,15 +8,16 @@ stays valid when they change.
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import product
-from operator import index
 
 import numpy as np
 
+from bpe_core.arguments import iterated
 from bpe_core.arrays import Ints, distinct, renumbered
 from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.sat import SatSolver
+from bpe_core.selection import Selection, Selector, argument
 
 
 @dataclass(frozen=True)
@@ -58,12 +59,18 @@ class Lifter:
     def _dense(self, literals: Ints) -> Ints:
         return renumbered(literals, self._variables)
 
+    def lift_all(
+        self, models: Iterable[Selection], selector: Selector, expand: bool
+    ) -> Iterator[list[int]]:
+        """For models as a caller gives them."""
+        with argument("models"):
+            listed = iterated(models, "lists of literals")
+        for model in listed:
+            yield from self.lift(selector.literals(model, "models"), expand)
+
     def lift(self, literals: Iterable[int], expand: bool = False) -> Iterator[list[int]]:
         """The original's model, over its shown variables; with `expand`, all those of a cube."""
-        try:
-            record, given = self._record, set(map(index, literals))
-        except TypeError:
-            raise InputError("each model must be a list of literals") from None
+        record, given = self._record, set(literals)
         for literal in given:
             if not 0 < abs(literal) <= record.reduced_variables:
                 raise InputError(f"the reduced formula has no variable {abs(literal)}")

@@ -1,14 +1,15 @@
 """Marginals as the Python calls hand them out."""
 
-from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from bpe.api.labels import variable_labels
+from bpe_core.arguments import Key
 from bpe_core.arrays import Ints
 from bpe_core.budget import Budget
 from bpe_core.errors import InputError, needing
+from bpe_core.limits import MAX_VARIABLES
 from bpe_core.portions import integers, paced
 from bpe_core.problem import Problem
 from bpe_core.selection import Selector
@@ -23,45 +24,47 @@ _HALF = Fraction(1, 2)
 BYTES_PER_SHARE = 60
 
 
+class NoShareError(InputError, KeyError):
+    """A key stands for none of the variables that have a share."""
+
+
 class Marginals(dict[int, Fraction]):
     """A dictionary of each variable's share, by number.
 
-    `[]`, `get` and `in` also take a name, or one with a minus sign for the share where it is false.
+    `[]`, `get` and `in` also take a name, a label of `to_pandas`, or a variable of a formula. For a
+    negated one they give the share where the variable is false.
     """
 
-    _named = Problem()
+    _named = Problem((), MAX_VARIABLES)
 
-    if TYPE_CHECKING:
-
-        def __getitem__(self, key: int | str) -> Fraction: ...
+    def __getitem__(self, key: Key) -> Fraction:
+        return super().__getitem__(key) if type(key) is int else self.__missing__(key)
 
     def __missing__(self, key: object) -> Fraction:
-        if not isinstance(key, str) or (key.lstrip("+-").isdigit() and not self._is_name(key)):
-            raise KeyError(key)
         try:
-            literal = self._selector.literal(key)
+            literal = self._selector.labelled(key)
         except InputError as error:
-            raise KeyError(error.cause) from None
-        if abs(literal) not in self:
-            raise KeyError(f"{key!r} is not among the variables that have a share here")
-        return self[literal] if literal > 0 else 1 - self[-literal]
+            raise NoShareError(error.cause) from None
+        if (share := super().get(abs(literal))) is None:
+            raise NoShareError(f"{key!r} is not among the variables that have a share here")
+        return share if literal > 0 else 1 - share
 
     def __contains__(self, key: object) -> bool:
-        return super().__contains__(key) or self.get(key) is not None
+        return self.get(key) is not None
 
     def get(self, key: Any, default: Any = None, /) -> Any:
-        """The share for `key`, a number or a name; or else `default`."""
-        with suppress(KeyError):
-            if self._is_name(key):
-                return self[key]
-        return super().get(key, default)
+        """The share for `key`, or else `default`."""
+        # The error for an unknown name would search for a similar one.
+        if isinstance(key, str) and not self._selector.is_label(key):
+            return default
+        try:
+            return self[key]
+        except KeyError:
+            return default
 
     @cached_property
     def _selector(self) -> Selector:
         return self._named._selector
-
-    def _is_name(self, key: object) -> bool:
-        return isinstance(key, str) and self._selector.is_name(key)
 
     def to_pandas(self) -> "pandas.Series":
         """The shares as floats, by name, or by number where there is none. It needs pandas."""

@@ -73,7 +73,7 @@ def test_every_public_name_loads():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: bpe.count([[1, 2]], assume={1: False}),
+        lambda: bpe.count([[1, 2]], assume={1: "no"}),
         lambda: bpe.count([[1, 2]], timeout="5"),
         lambda: bpe.count([[1, 2]], jobs=1.5),
         lambda: bpe.Problem([[1, 2]], names=["x", "y"]),

@@ -35,7 +35,7 @@ def test_marginals_are_a_dictionary_by_number_that_also_knows_names(prepare):
 
 def test_marginals_lack_other_keys_as_a_dictionary_does():
     shares = bpe.marginals(BIKE, columns=["motor"])
-    for key in ("moter", "bicycle", 1, -14, "14", None):
+    for key in ("moter", "bicycle", 1, -1, "1", 0, 99, None, 14.0):
         assert key not in shares
         assert shares.get(key, 7) == 7
         with pytest.raises(KeyError):
@@ -130,6 +130,28 @@ def test_counts_convert_to_numbers():
         float(bpe.count([[1]], weights={1: 1j}))
 
 
+def test_counts_compare_as_their_values():
+    none, three, half = (
+        bpe.count([[1], [-1]]),
+        bpe.count([[1, 2]]),
+        bpe.count([[1]], weights={1: 0.5}),
+    )
+    assert not none
+    assert not bpe.count([[1]], weights={1: 0})
+    assert three
+    assert 3 == three == 3.0 == np.int64(3) == three != 4
+    assert half == Fraction(1, 2) == half
+    assert three != "3"
+    assert 2 < three <= 3 <= three < 3.5
+    assert three >= half > none
+    assert sorted([three, none, half]) == [0, 0.5, 3]
+    assert {three, 3, bpe.compile([[1, 2]]).count()} == {3}
+    phase = bpe.count([[1]], weights={1: 1j})
+    assert {phase} == {1j}
+    with pytest.raises(TypeError):
+        sorted([phase, three])
+
+
 def test_literal_types_list_what_the_calls_take():
     assert get_args(bpe.EngineName) == ENGINES
     assert bpe.count.__annotations__["engine"] == bpe.EngineName
@@ -146,3 +168,10 @@ def test_names_are_indexed_once_for_all_look_ups(monkeypatch):
     )
     assert [shares[name] for name in problem.names] == list(shares.values())
     assert len(made) == 1
+
+
+def test_verify_prints_a_count_of_zero(tmp_path):
+    text, proof = "p cnf 1 2\n1 0\n-1 0\n", tmp_path / "proof"
+    bpe.count(parse(text), proof=proof)
+    run = run_bpe("verify", "-", "--proof", proof, stdin=text)
+    assert run.stdout.endswith("exact arb int 0\n")

@@ -1,12 +1,14 @@
 import json
 import re
 import shlex
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
 
 import bpe
-from tests.shared_files import cases, expected_value
+from tests.shared_files import SHARED, cases, expected_value
 from tests.support import parse, run_bpe
 
 CNF = (".cnf", ".gz", ".bz2", ".xz")
@@ -56,6 +58,14 @@ def test_reported_foreign_file_is_refused_by_name(case):
     with pytest.raises(bpe.InputError) as caught:
         bpe.read(case["path"])
     assert case["word"] in caught.value.cause
+
+
+@pytest.mark.parametrize(
+    "script", sorted(SHARED.glob("reported/python/*.py")), ids=lambda path: path.name
+)
+def test_reported_script_succeeds(script):
+    run = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    assert run.returncode == 0, run.stderr
 
 
 @pytest.mark.parametrize("case", cases("corpus"))

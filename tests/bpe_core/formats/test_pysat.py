@@ -7,6 +7,7 @@ from pysat.formula import (
     ITE,
     PYSAT_FALSE,
     PYSAT_TRUE,
+    WCNF,
     And,
     Atom,
     CNFPlus,
@@ -16,6 +17,7 @@ from pysat.formula import (
     Or,
     XOr,
 )
+from pysat.solvers import Solver
 
 import bpe
 
@@ -69,9 +71,74 @@ def test_cnf_may_be_an_operand():
     assert bpe.count(Or(CNF(from_clauses=[[1], [2]]), Atom("x"))).value == 5
 
 
-def test_formula_does_not_pass_for_clauses():
-    with pytest.raises(bpe.InputError, match="no list of clauses"):
-        bpe.Problem(Atom("a") | Atom("b"))
+def test_formula_does_not_pass_for_a_clause():
+    formula = Atom("never") | Atom("encoded")
+    with pytest.raises(bpe.InputError, match="not Or"):
+        bpe.Problem([formula])
+    assert formula.name is None
+
+
+def at_most_one_of_four():
+    cnf = CNFPlus()
+    cnf.append([[1, 2, 3, 4], 1], is_atmost=True)
+    return cnf
+
+
+def declaring(total, cnf):
+    cnf.nv = total
+    return cnf
+
+
+@pytest.mark.parametrize(
+    ("given", "value"),
+    [
+        (declaring(4, CNF(from_clauses=[[1, 2]])), 12),
+        (CNF(from_string="c 2 b\nc p show 1 2 0\np cnf 3 1\n1 2 3 0\n"), 4),
+        (CNF(from_string="c p weight 1 3 0\nc p weight -1 2 0\np cnf 2 1\n1 2 0\n"), 8),
+        (CNF(from_string="c p weight 1 1+0i 0\nc p weight -1 1 0\np cnf 2 1\n1 2 0\n"), 3),
+        (CNF(from_string="c MUST MULTIPLY BY 5\np cnf 2 1\n1 2 0\n"), 15),
+        (at_most_one_of_four(), 5),
+        (Atom(5) | Atom("x"), 3),
+        (bpe.Formula("a") ^ bpe.Formula("b"), 2),
+        (bpe.Problem([[1, 2]], 3, show=[1, 3], weights={1: 2, -1: 3}, multiplier=7), 70),
+    ],
+)
+def test_problem_of_an_object_is_what_count_takes_it_for(given, value):
+    direct, problem = bpe.count(given), bpe.Problem(given)
+    assert direct.value == bpe.count(problem).value == value
+    assert direct.task == problem.task
+    assert list(bpe.enumerate(problem)) == list(bpe.enumerate(given))
+
+
+def test_arguments_of_a_problem_add_to_what_the_object_says():
+    cnf = CNF(from_string="c 1 a\nc p weight 1 3 0\nc p weight -1 2 0\np cnf 2 1\n1 2 0\n")
+    problem = bpe.Problem(cnf, 3, names={"b": 2}, weights={"b": 5, "-b": 1}, multiplier=2)
+    assert problem.names == {"a": 1, "b": 2}
+    assert bpe.count(problem).value == 2 * 2 * (3 * 6 + 2 * 5)
+    assert bpe.count(bpe.Problem(at_most_one_of_four(), show=[1, 2])).value == 3
+    assert bpe.count(bpe.Problem(at_most_one_of_four(), 6)).value == 20
+    assert bpe.count(bpe.Problem(declaring(9, CNF(from_clauses=[[1, 2]])), 2)).value == 3
+    with pytest.raises(bpe.InputError, match="has 2, and gates"):
+        bpe.Problem(Atom("a") ^ Atom("b"), 9)
+    with pytest.raises(bpe.InputError, match="soft clauses"):
+        bpe.Problem(WCNF())
+
+
+@pytest.mark.parametrize(
+    ("clauses", "alone", "with_atom"),
+    [([[1, 2], [-1, 3]], 4, 12), ([[1, -2, 3]], 7, 15), ([[-3]], 4, 12), ([], 1, 2)],
+)
+def test_count_stays_when_a_solver_has_seen_the_formula(clauses, alone, with_atom):
+    cnf = CNF(from_clauses=clauses)
+    either = cnf | Atom(4)
+    with Solver(bootstrap_with=either) as solver:
+        assert solver.solve()
+    assert (bpe.count(cnf).value, bpe.count(either).value) == (alone, with_atom)
+    assert bpe.count(bpe.Problem(cnf)).value == alone
+    if clauses:
+        assert bpe.count(cnf.copy()).value == alone
+        total = cnf.nv + 1
+        assert bpe.count(declaring(total, cnf)).value == alone << (total - 3)
 
 
 def test_cardinality_constraints_match_their_definition():
