@@ -17,7 +17,7 @@ _SIGN_OR_WORD = re.compile(_SIGN.pattern + rb"|\b(?:not|and|x?or)\b", re.IGNOREC
 _COMMENT = re.compile(rb"(?<!<)--")
 # What no one would name the only variable of a formula.
 _WORD = re.compile(r"[A-Z][a-z]{2,}|[A-Za-z]{4,}")
-# What no formula of signs and words alone holds. The second has an operator for an operand.
+# Signs that only Python prints, and an infix word at the start of an operand, which must be a call.
 _PYTHON_SIGN = re.compile(rb"[,~\[.]")
 _PYTHON_SIGN_OR_CALL = re.compile(_PYTHON_SIGN.pattern + rb"|[(!&^|?:=>-]\s*(?:And|Or|Xor)\s*\(")
 
