@@ -9,7 +9,13 @@ from numbers import Integral, Real
 from typing import TypeVar
 
 from bpe_core import machine
-from bpe_core.errors import InputError, MemoryLimitError, TimeLimitError, shortage_as_limit
+from bpe_core.errors import (
+    SYSTEM_LIMIT,
+    InputError,
+    MemoryLimitError,
+    TimeLimitError,
+    shortage_as_limit,
+)
 
 _MEGABYTE = 2**20
 # A kernel told to stop hands back its sound partial work; past this many seconds it is abandoned.
@@ -17,6 +23,9 @@ _GRACE = 0.2
 # Reading the resident size costs a system call.
 _MEMORY_PERIOD = 0.02
 _WAIT_PERIOD = 0.05
+# python-sat and goatd abort the process if an allocation fails. So a run ends while `ulimit -v`
+# still leaves these bytes for loading them, and this fraction of its memory for them to grow by.
+_RESERVE, _RESERVE_FRACTION = 28 * _MEGABYTE, 0.25
 
 _Result = TypeVar("_Result")
 
@@ -78,6 +87,7 @@ class Budget:
         self._started = time.monotonic()
         self._deadline = self._started + (timeout or math.inf)
         self._memory = (memory or math.inf) * _MEGABYTE
+        self._keeps_reserve = machine.address_limit() < math.inf
         self._next_memory_check = 0.0
         self._sharers = 1
         # The budgets that this one is derived from. They do not know it, so it is not kept alive.
@@ -222,6 +232,10 @@ class Budget:
             if machine.resident_bytes() > self._memory:
                 megabytes = self._memory / _MEGABYTE
                 raise MemoryLimitError(f"no answer within the memory limit of {megabytes:g} MB")
+        if self._keeps_reserve:
+            reserve = _RESERVE + _RESERVE_FRACTION * machine.resident_bytes()
+            if not machine.can_allocate(int(reserve)):
+                raise MemoryLimitError(SYSTEM_LIMIT)
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import errno
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+SYSTEM_LIMIT = "no answer within the memory that the system allows"
 # How Python, the dynamic loader, C++ and Rust say that they got no memory or no thread. None has a
 # type of exception for it.
 _SHORTAGES = (
@@ -16,6 +17,10 @@ _SHORTAGES = (
     "out of memory",
     "std::bad_alloc",
 )
+# What comes of a failed allocation or import that another library has passed over. These count as
+# a shortage if not even so many bytes are left.
+_SIDE_EFFECTS = (AttributeError, ImportError, LookupError, SystemError)
+_LEAST_ROOM = 4 * 2**20
 
 
 class BpeError(Exception):
@@ -83,17 +88,27 @@ def shortage_as_limit() -> Iterator[None]:
     except BaseException as error:  # A panic in Rust is no `Exception`.
         if not _is_shortage(error):
             raise
-        raise MemoryLimitError("no answer within the memory that the system allows") from error
+        raise MemoryLimitError(SYSTEM_LIMIT) from error
 
 
 def _is_shortage(error: BaseException) -> bool:
     if isinstance(error, OSError):
         return error.errno == errno.ENOMEM
+    if isinstance(error, _SIDE_EFFECTS) and _is_memory_exhausted():
+        return True
     if isinstance(error, ImportError | RuntimeError) or type(error).__name__ == "PanicException":
         if any(words in str(error).lower() for words in _SHORTAGES):
             return True
         return error.__cause__ is not None and _is_shortage(error.__cause__)
     return isinstance(error, MemoryError)
+
+
+def _is_memory_exhausted() -> bool:
+    try:
+        bytes(_LEAST_ROOM)
+    except MemoryError:
+        return True
+    return False
 
 
 @contextmanager

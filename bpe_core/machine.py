@@ -39,11 +39,27 @@ def available_bytes() -> int:
         for path in _cgroup_files(_PROC, "memory", name):
             with suppress(ValueError):  # It says "max".
                 limits.append(int(_read(path)))
-    address_space = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if address_space != resource.RLIM_INFINITY:
+    if (address_space := address_limit()) < math.inf:
         # The cache reserves addresses well ahead of what it fills.
-        limits.append(address_space // 3)
+        limits.append(int(address_space) // 3)
     return min(limits)
+
+
+def address_limit() -> float:
+    """`ulimit -v` in bytes, or infinity."""
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return math.inf if limit == resource.RLIM_INFINITY else limit
+
+
+def can_allocate(size: int) -> bool:
+    """Asks malloc, which alone knows how much of its reserved addresses is free."""
+    import numpy as np
+
+    try:
+        np.empty(size, np.uint8)
+    except MemoryError:
+        return False
+    return True
 
 
 def check_room_for_numpy() -> None:

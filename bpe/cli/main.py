@@ -1,6 +1,7 @@
 """The process: signals, exit statuses and one-line errors."""
 
 import gc
+import math
 import os
 import signal
 import sys
@@ -9,6 +10,7 @@ from typing import NoReturn
 
 from bpe.cli.interrupt import Interrupted, raise_on_signals
 from bpe.installation import namesake_among
+from bpe_core import machine
 from bpe_core.errors import (
     BpeError,
     InputError,
@@ -19,6 +21,9 @@ from bpe_core.errors import (
 )
 
 _FAULT, _BAD_INPUT, _LIMIT, _INTERRUPTED = 1, 2, 3, 130
+_M_ARENA_MAX = -8
+# With fewer arenas, threads wait for each other; with more, less of `ulimit -v` is left to use.
+_ADDRESSES_PER_ARENA = 2**29
 
 
 def _fail(status: int, message: str) -> int:
@@ -27,7 +32,17 @@ def _fail(status: int, message: str) -> int:
     return status
 
 
+def _limit_arenas() -> None:
+    """glibc reserves 64 MB of addresses for each thread, or failing that a page for each object."""
+    if sys.platform == "linux" and (limit := machine.address_limit()) < math.inf:
+        import ctypes
+
+        with suppress(AttributeError):  # musl has no arenas.
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1 + int(limit // _ADDRESSES_PER_ARENA))
+
+
 def _dispatch(arguments: list[str]) -> int:
+    _limit_arenas()
     import click
 
     from bpe.cli.group import cli

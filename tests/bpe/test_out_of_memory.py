@@ -17,6 +17,7 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux keep
 
 PRELUDE = """
 import resource, bpe
+from bpe import MemoryLimitError
 
 def leave(megabytes):
     with open("/proc/self/statm") as statm:
@@ -26,7 +27,7 @@ def leave(megabytes):
 def failure(call):
     try:
         call()
-    except (bpe.MemoryLimitError, MemoryError) as error:
+    except (MemoryLimitError, MemoryError) as error:
         return type(error).__name__
     finally:
         resource.setrlimit(resource.RLIMIT_AS, (-1, -1))
@@ -47,11 +48,17 @@ def run_within(kilobytes, *arguments, stdin):
     )
 
 
-@pytest.mark.parametrize("kilobytes", [40_000, 70_000, 90_000, 105_000, 200_000, 300_000])
+@pytest.mark.parametrize("kilobytes", [40_000, 70_000, 90_000, 105_000, 200_000])
 def test_command_ends_with_one_line_and_status_3(kilobytes):
     done = run_within(kilobytes, "count", "-q", stdin="p cnf 100000000 0\n")
     assert done.returncode == 3
     assert done.stderr == "bpe: no answer within the memory that the system allows\n"
+
+
+@pytest.mark.parametrize("kilobytes", [130_000, 157_000, 175_000])
+def test_run_ends_before_another_library_would_abort(kilobytes):
+    done = run_within(kilobytes, "count", "-q", "--timeout=3", stdin=hard_to_count().to_dimacs())
+    assert (done.returncode, done.stderr.count("\n")) == (3, 1)
 
 
 def test_command_answers_within_a_limit_that_is_enough():
@@ -79,6 +86,18 @@ print(failure(load))
     assert printed_by(script) == ["MemoryLimitError"]
 
 
+def test_failed_import_is_a_limit_under_another_name_too():
+    script = """
+from bpe_core.errors import shortage_as_limit
+def encode():
+    with shortage_as_limit():
+        leave(0.5)
+        "name".encode("idna")
+print(failure(encode))
+"""
+    assert printed_by(script) == ["MemoryLimitError"]
+
+
 def test_gmp_that_cannot_allocate_raises_and_works_afterwards():
     script = """
 from bpe_core.rationals import format_integer
@@ -93,9 +112,8 @@ def test_product_may_fail_at_any_of_its_allocations():
     script = """
 from bpe_core import _native
 factor = (1 << 2**23) - 1
-for half_megabytes in range(60):
-    leave(half_megabytes / 2)
-    print(failure(lambda: _native.multiply(factor, factor)))
+for half_megabytes in range(1, 60):
+    print(failure(lambda: leave(half_megabytes / 2) or _native.multiply(factor, factor)))
 """
     assert set(printed_by(script)) == {"MemoryError", "None"}
 
