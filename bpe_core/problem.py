@@ -52,7 +52,7 @@ class Problem:
             "1/2+1i" or a `Complex`.
         multiplier: A factor of the count.
         names: The literal of each name.
-        vectors: The literals of each name of several bits.
+        vectors: The literals of each name of several bits. A name with none is always true.
         num_inputs: The variables above this belong to an encoding, as a circuit's gates do. The
             inputs must define them. They cannot be selected, and cubes leave them out.
 
@@ -95,7 +95,9 @@ class Problem:
             self.multiplier, self.warnings = self.multiplier * base.multiplier, base.warnings
             show = base.show if show is None else show
         self._check_names()
-        self.show: tuple[int, ...] | None = None if show is None else self.variables(show, "show")
+        self.show: tuple[int, ...] | None = None
+        if show is not None:
+            self.show = self.variables(show, "show")
         if isinstance(weights, GivenWeights):
             self._given = weights
         elif weights is not None or (base and base._is_weighted):
@@ -344,7 +346,7 @@ class Problem:
 
     @property
     def _selector(self) -> Selector:
-        return Selector(self.num_inputs, self.names, self.vectors)
+        return Selector(self.num_inputs, self.names, self.vectors, self.show[0] if self.show else 1)
 
     def _names_alone(self) -> "Problem":
         """For a result that goes by these names, and should not keep the clauses alive."""

@@ -48,8 +48,11 @@ class Selector:
     num_variables: int
     # The literal of each name; 0 if several bear it.
     names: Mapping[str, int]
-    # The literals of each bit vector, lowest first; 0 for a bit that has no variable.
+    # The literals of each bit vector, lowest first; 0 for a bit that has no variable. A name
+    # with no bits is always true.
     vectors: Mapping[str, Sequence[int]]
+    # Its two literals stand for false. A compiled circuit can assume only a shown variable.
+    any_shown: int = 1
 
     def literals(
         self, selection: Selection, purpose: str, conditions: list[Any] | None = None
@@ -71,7 +74,10 @@ class Selector:
 
     def literal_of(self, item: Item) -> int:
         if len(literals := self._meaning(item, signed=True)) != 1:
-            raise InputError(f"each key must be one literal, and {item!r} is {len(literals)}")
+            key = item.key if isinstance(item, Label) else item
+            if self.vectors.get(str(key).removeprefix("-")) == ():
+                raise InputError(f"{key!r} is a constant, which can only be assumed by itself")
+            raise InputError(f"each key must be one literal, and {key!r} is {len(literals)}")
         return literals[0]
 
     def labelled(self, key: object) -> int:
@@ -300,6 +306,8 @@ class Selector:
             raise InputError(f"several variables are named {shared[0]!r}; use the number")
         if not signed:
             return [sign * abs(literal) for literal in bits if literal]
+        if not bits:
+            return [] if sign > 0 else [self.any_shown, -self.any_shown]
         if len(bits) != 1:
             lowest = members[0] if name in self._buses else f"{name}[0]"
             raise InputError(f"{name!r} has {len(bits)} bits; name one, as in {lowest!r}")

@@ -183,17 +183,13 @@ class Directives:
             )
         weights = self._weights.complete(header_kind, num_variables, len(clauses.literals))
         spelling = Spelling.COMPETITION if task == "amc-complex" else self._weights.spelling
-        names = self._names.names(num_variables)
-        # A variable that a unit clause fixes changes no count.
-        certain = [name for name in self._names.certain() if name not in names]
-        fixed = {name: variable for variable, name in enumerate(certain, num_variables + 1)}
         problem = Problem(
-            clauses + Clauses.of([variable] for variable in fixed.values()) if fixed else clauses,
-            num_variables + len(fixed),
+            clauses,
+            num_variables,
             show=own_show if show is None else show,
             weights=weights if self.has_weights or "w" in task or spelling else None,
             multiplier=product(self._multipliers),
-            names=names | fixed,
+            names=self._names.names(num_variables),
             vectors=self._names.vectors(num_variables),
         )
         problem._file_spelling = spelling

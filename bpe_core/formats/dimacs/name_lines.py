@@ -1,6 +1,7 @@
 """The comments in which DIMACS files name their variables."""
 
 import re
+from itertools import chain
 
 # Feature models and ProbLog: a literal and its name. Kconfig's tools mark made-up variables by "$".
 # CNFgen puts "varname" first.
@@ -20,13 +21,13 @@ _BOOLEAN = re.compile(r"[\s_](?:(?:non)?bool(?:ean)?|tristate)\b")
 class NameLines:
     def __init__(self) -> None:
         self._names: list[tuple[str, int]] = []
-        self._certain: dict[str, None] = {}
+        self._certain: list[str] = []
         self._vectors: dict[str, tuple[int, ...] | None] = {}
 
     def read(self, text: bytes) -> None:
         """Takes any comment, and keeps it if it gives a name."""
         if match := _CERTAIN.fullmatch(text):
-            self._certain[match[1].decode(errors="surrogateescape")] = None
+            self._certain.append(match[1].decode(errors="surrogateescape"))
         elif match := _NAME.fullmatch(text):
             self._names.append((match[2].decode(errors="surrogateescape"), int(match[1])))
         elif match := _VECTOR.fullmatch(text):
@@ -45,12 +46,11 @@ class NameLines:
         unclear = {name: 0 for name, bits in self._vectors.items() if bits is None}
         return unclear | _table(untyped) | names
 
-    def certain(self) -> list[str]:
-        """The names of the constant true."""
-        return list(self._certain)
-
     def vectors(self, num_variables: int) -> dict[str, tuple[int, ...]]:
-        return {
+        """A name of the constant true has no bits. It never hides another name, or a bus."""
+        others = chain(self._vectors, (name for name, _ in self._names)) if self._certain else ()
+        taken = {part for name in others for part in (name, re.split(r"[\[ \t]", name)[0])}
+        return {name: () for name in self._certain if name not in taken} | {
             name: bits
             for name, bits in self._vectors.items()
             if bits and max(map(abs, bits)) <= num_variables

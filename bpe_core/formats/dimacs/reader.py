@@ -215,9 +215,8 @@ class _Reader:
             if self._scanner.num_parities:
                 from bpe_core.formats.dimacs.parities import with_parities
 
-                rows = problem.clauses
                 is_parity = np.isin(np.arange(len(rows)), self._scanner.take_parities())
                 problem.clauses, problem.num_variables = with_parities(
-                    rows.select(~is_parity), rows.select(is_parity), problem.num_variables, budget
+                    rows.select(~is_parity), rows.select(is_parity), header.num_variables, budget
                 )
             return with_bounds(problem, self._bounds, budget)

@@ -85,7 +85,7 @@ def test_name_selects_its_literal(problem, selection, literals):
         (FEATURES, "1,* GB,Case *", (1, 4, 12)),
         (FEATURES, "SSD*", (1, 5)),
         (KCONFIG, "CONFIG_A* _X*", (1, 3)),
-        (PROBLOG, "*", (1, 2, 3, 5)),
+        (PROBLOG, "*", (1, 2, 3)),
     ],
 )
 def test_name_selects_its_variables(problem, selection, variables):
@@ -193,7 +193,6 @@ def test_no_name_becomes_a_directive_or_a_clause():
     ("rest", "total"),
     [
         ("p cnf 2 1\n1 2 0\n", 3),
-        ("p cnf 0 0\n", 1),
         ("p cnf 2 1\n1 2 0\nc p show 1 0\n", 2),
         ("p cnf 2 1\n1 2 0\nw 1 0.5\n", 0.75),
         ("p cnf 7 1\nx1 2 3 4 5 6 7 0\n", 64),
@@ -207,6 +206,17 @@ def test_query_that_problog_numbers_0_is_always_true(rest, total):
     assert bpe.count(problem, assume="-open").value == 0
 
 
+def test_name_of_true_is_no_variable_and_hides_no_name():
+    text = "c 1 x[0]\nc 2 x[1]\nc 3 y\np cnf 3 1\n1 2 0\nc p show 2 3 0\n"
+    problem = parse(f"c 0 open\nc 0 x\nc 0 y\n{text}")
+    assert problem.to_dimacs() == parse(text).to_dimacs()
+    assert problem.variables("open,x,y") == problem.variables("*") == (1, 2, 3)
+    for subject in (problem, bpe.compile(problem)):
+        assert [bpe.count(subject, assume={"open": x}) for x in (True, False)] == [4, 0]
+    with pytest.raises(bpe.InputError, match="'open' is a constant"):
+        problem.with_weights({"open": 2})
+
+
 @pytest.mark.parametrize("comment", ["c 0 clauses were removed", "c 0 1 1 --> 1", "c 0"])
-def test_other_comment_that_starts_with_0_adds_no_variable(comment):
-    assert parse(f"{comment}\np cnf 2 0\n").num_variables == 2
+def test_other_comment_that_starts_with_0_names_nothing(comment):
+    assert not parse(f"{comment}\np cnf 2 0\n").vectors
