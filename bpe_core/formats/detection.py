@@ -33,9 +33,9 @@ _KCONFIG = re.compile(
 # like DIMACS is taken for it: a comment, a header, a keyword with a number, or a literal. So
 # is whatever cannot start a formula. But `p or q` is one, and `c or d` if no comment follows.
 _LIKE_DIMACS = re.compile(
-    rb"""(?x) (?! [\w(!~] | -[-A-Za-z_(] )
+    rb"""(?x) (?! [\w(!~\xc3-\xd3] | -[-A-Za-z_(] )
     | (?! [cCpP] [ \t]+ (?i:and|x?or) \b (?! [^\r\n]* [\r\n]+ [cC]\s ) )
-      (?: [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | \w | \[\d ) | [pP] [ \t]+ \w | [pP]\s*\Z )
+      (?: [cC] (?! [ \t]* (?:[&|^?=]|->|<-) | [\w\xc3-\xd3] | \[\d ) | [pP] [ \t]+ \w | [pP]\s*\Z )
     | (?:w|vp|[aehx]) [ \t]+ -?\d
     | [2-9] | \d\d | \d \s+ -?\d"""
 )

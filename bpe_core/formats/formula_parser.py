@@ -34,6 +34,9 @@ _CALLS = {
 }
 CALL = re.compile(rb"\b(?:%s)[ \t]*\(" % b"|".join(_CALLS))
 
+# In UTF-8, the Latin, Greek and Cyrillic letters beyond ASCII, without the signs for times and by.
+_LETTER = rb"(?!\xc3[\x97\xb7])[\xc3-\xc9\xce-\xd3][\x80-\xbf]"
+_WORD = rb"(?:[A-Za-z_]|%s)\w*+(?:%s\w*+)*+" % (_LETTER, _LETTER)
 _CONSTANTS = {b"0": FALSE, b"1": TRUE}
 # A longer line is read a token at a time: slower, but in little memory and within the limits.
 _LONG_LINE_BYTES = 2**16
@@ -79,7 +82,7 @@ class FormulaParser:
     """Of Dualiza's syntax, some `words`, and calls. Variables are numbered as they first occur."""
 
     # PyEDA's names may be qualified and have indices: `cell.on[2,0]`.
-    _NAME = re.compile(rb"[A-Za-z_]\w*+(?:\.[A-Za-z_]\w*+)*+(?:\[\d++(?:,\d++)*+\])*+")
+    _NAME = re.compile(rb"%s(?:\.%s)*+(?:\[\d++(?:,\d++)*+\])*+" % (_WORD, _WORD))
     _TOKEN = re.compile(_NAME.pattern + rb"|\w+|<->|->|<-|[\x80-\xff]+|\S")
 
     def __init__(self, budget: Budget, words: Mapping[bytes, bytes]) -> None:

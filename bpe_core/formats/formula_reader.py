@@ -16,7 +16,7 @@ _SIGN = re.compile(rb"[!~&^|?=<>,]")
 _SIGN_OR_WORD = re.compile(_SIGN.pattern + rb"|\b(?:not|and|x?or)\b", re.IGNORECASE)
 _COMMENT = re.compile(rb"(?<!<)--")
 # What no one would name the only variable of a formula.
-_WORD = re.compile(r"[A-Z][a-z]{2,}|[A-Za-z]{4,}")
+_WORD = re.compile(r"[A-Z][a-z]{2,}|[^\W\d_]{4,}")
 # Signs that only Python prints, and an infix word at the start of an operand, which must be a call.
 _PYTHON_SIGN = re.compile(rb"[,~\[.]")
 _PYTHON_SIGN_OR_CALL = re.compile(_PYTHON_SIGN.pattern + rb"|[(!&^|?:=>-]\s*(?:And|Or|Xor)\s*\(")
