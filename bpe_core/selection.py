@@ -61,7 +61,7 @@ class Selector:
         return self._select(selection, purpose, signed=True, conditions=conditions)
 
     def variables(self, selection: Selection, purpose: str) -> tuple[int, ...]:
-        """In order, and each once. The name of a negative literal stands for its variable."""
+        """In order, and each once. Except in text, a negation stands for its variable."""
         return tuple(sorted(set(self._select(selection, purpose, signed=False))))
 
     def as_named(self, selection: Selection, purpose: str) -> list[int]:
@@ -101,7 +101,12 @@ class Selector:
                     items = (
                         Label(x) if isinstance(x, str) and x in self.names else x for x in items
                     )
-            return [x for item in items for x in self._meaning(item, signed)]
+            literals = [x for item in items for x in self._meaning(item, signed)]
+            if signed or min(literals, default=0) >= 0:
+                return literals
+            if isinstance(selection, str):  # "*,-a" looks like all but a.
+                raise InputError(f"takes variables, not the negative literal {min(literals)}")
+            return list(map(abs, literals))
 
     @cached_property
     def _lengths(self) -> dict[str, set[int]]:
@@ -227,7 +232,7 @@ class Selector:
             for name in plain or negated
             for literal in self._named(name, 1 if plain else -1, self._bits(name) or (), signed)
         }
-        return self._checked(sorted(literals, key=abs), signed)
+        return self._checked(sorted(literals, key=abs))
 
     def _bits(self, name: str) -> Sequence[int] | None:
         if name in self.names:
@@ -274,12 +279,12 @@ class Selector:
             literals = [sign * int(label.key)]
         else:
             raise InputError(self._unknown(label.key, "not"))
-        self._checked(literals, signed)
+        self._checked(literals)
         return literals if signed or label.value else []
 
     def _meaning(self, item: Item, signed: bool) -> Sequence[int]:
         if isinstance(item, int):
-            return self._checked((item,), signed)
+            return self._checked((item,))
         if isinstance(item, Label):
             return self._of_label(item, signed)
         readings = [self._named(*reading, signed) for reading in self._readings(item)]
@@ -290,7 +295,7 @@ class Selector:
                 raise InputError(self._unknown(item))
             if not span:
                 raise InputError(f"the range {item} runs backwards")
-            return self._checked(span, signed)
+            return self._checked(span)
         if readings[0] != readings[-1]:
             raise InputError(f"{item!r} is a name, and the negation of another; use the number")
         if self._as_numbers(item) not in (None, readings[0]):
@@ -298,7 +303,7 @@ class Selector:
                 f"{item!r} reads both as a number and as a name; mark numbers with '+' or a "
                 f"leading 0, and write {readings[0][0]:+03} for the name"
             )
-        return self._checked(readings[0], signed) if readings[0] else []
+        return self._checked(readings[0]) if readings[0] else []
 
     def _named(self, name: str, sign: int, bits: Sequence[int], signed: bool) -> list[int]:
         members = self._buses.get(name, [name])
@@ -324,15 +329,13 @@ class Selector:
             literals.extend(span)
         return literals
 
-    def _checked(self, literals: Sequence[int], signed: bool) -> Sequence[int]:
+    def _checked(self, literals: Sequence[int]) -> Sequence[int]:
         is_range = isinstance(literals, range)
         for literal in (literals[0], literals[-1]) if is_range else literals:
             if not 0 < abs(literal) <= self.num_variables:
                 raise InputError(
                     f"there is no variable {abs(literal)}; the formula has {self.num_variables}"
                 )
-            if literal < 0 and not signed:
-                raise InputError(f"takes variables, not the negative literal {literal}")
         return literals
 
     def _unknown(self, item: str, no_other: str = "neither a number, a range nor") -> str:

@@ -100,9 +100,10 @@ def test_every_spelling_of_variables_means_the_same(call):
         *("b,c", [b, c], b & c, {2, 3}, range(2, 4), iter("bc"), np.array([2, 3], dtype=np.uint8)),
         *({"a": False, "b": True, c: True}, pd.Series([False, True, True], [1, 2, 3])),
         pd.Series(["b", "c"], ["x", "y"]),
+        *([-2, 3], [~b, "-c"], ["not b", "-3"], b & ~c, {~b: True, "c": True}, np.array([2, -3])),
     ):
         assert call(given) == expected, given
-    for given in ([-2], [~b], ["not b"], [a | b], {"d": False}):
+    for given in ("*,-b", "-2", [-5], [a | b], {"d": False}):
         with pytest.raises(bpe.InputError):
             call(given)
 
