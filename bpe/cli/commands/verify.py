@@ -50,7 +50,7 @@ def verify(
     if verdict:
         literals = " ".join(map(str, verdict.assumed))
         assuming = f"c o the count is under the assumptions {literals}\n" if literals else ""
-        count = competition_lines(verdict.count, exact) if verdict.count else ""
+        count = competition_lines(verdict.count, exact) if verdict.count is not None else ""
         session.print(f"s VERIFIED\n{assuming}{count}")
         return
     session.print(f"s NOT VERIFIED\nc o {verdict.reason}\n")

@@ -345,3 +345,9 @@ def test_commands_write_and_check_it(tmp_path, name):
     run = run_bpe("verify", source, "--proof", path, "--assume", -1)
     assert (run.returncode, run.stdout.splitlines()[0]) == (1, "s NOT VERIFIED")
     assert run_bpe("count", source, "--proof", source).returncode == 2
+
+
+def test_verify_prints_a_count_of_0(tmp_path):
+    text, proof = "p cnf 1 2\n1 0\n-1 0\n", str(tmp_path / "proof")
+    bpe.count(parse(text), proof=proof)
+    assert "c s exact arb int 0" in run_bpe("verify", "-", "--proof", proof, stdin=text).stdout
