@@ -284,7 +284,7 @@ def test_numbers_are_not_rounded_into_certainty(page):
     percents, readable = page.browser.execute_async_script(
         "const [shares, counts, done] = arguments;"
         "import('./page/numbers.js').then((m) => done([shares.map(m.percent), "
-        "counts.map(m.readable).map(({digits, power}) => [digits, power])]))",
+        "counts.flatMap(m.terms).map(({digits, power}) => [digits, power])]))",
         shares,
         counts,
     )
@@ -295,7 +295,8 @@ def test_numbers_are_not_rounded_into_certainty(page):
         ["0.25", None],
         ["1500", None],
         ["1.23456…", -400],
-        ["1e+0+2e+0i", None],
+        ["1", None],
+        ["2", None],
     ]
 
 
