@@ -40,9 +40,11 @@ set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 option(CMAKE_UNITY_BUILD "Compile the files of a target together" ON)
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
 
-# The clause store, propagation and conflict analysis, linked into every package's kernels.
+# What the kernels of several packages share, linked into each.
 set(search_sources
   bpe_core/native/conflict_analysis.cpp
+  bpe_core/native/equivalences.cpp
+  bpe_core/native/one_hot.cpp
   bpe_core/native/propagator.cpp
   bpe_core/native/sat_search.cpp)
 add_library(bpe_search STATIC ${search_sources})

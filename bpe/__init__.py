@@ -13,12 +13,8 @@ from bpe import installation
 from bpe.version import VERSION
 
 if TYPE_CHECKING:
-    from bpe.api.answer import Count
     from bpe.api.best import best
     from bpe.api.circuits.compiled import Compiled
-    from bpe.api.circuits.ranking import Best
-    from bpe.api.circuits.samples import Samples
-    from bpe.api.circuits.shares import Marginals
     from bpe.api.compile import compile
     from bpe.api.count import count
     from bpe.api.enumerate import enumerate
@@ -28,12 +24,14 @@ if TYPE_CHECKING:
     from bpe.api.marginals import marginals
     from bpe.api.preprocess import preprocess
     from bpe.api.read import read
+    from bpe.api.results.best import Best
+    from bpe.api.results.count import Count
+    from bpe.api.results.marginals import Marginals
+    from bpe.api.results.samples import Samples
     from bpe.api.sample import sample
     from bpe.api.support import support
     from bpe.api.verify import Verdict, verify
     from bpe.batches.run import batch
-    from bpe_core.budget import Budget, Progress
-    from bpe_core.complex_numbers import Complex
     from bpe_core.errors import (
         BpeError,
         CounterError,
@@ -44,7 +42,9 @@ if TYPE_CHECKING:
         TimeLimitError,
     )
     from bpe_core.formats.detection import Format
+    from bpe_core.numbers.complex_numbers import Complex
     from bpe_core.problem import Problem
+    from bpe_core.runtime.budget import Budget, Progress
     from counter.catalog import EngineName
     from preproc.options import Preset
     from preproc.output.reduced import Reduced
@@ -91,20 +91,20 @@ __all__ = [
 # Names load on first use, so that a command imports only what it needs.
 _HOMES = {
     **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
-    "Best": "bpe.api.circuits.ranking",
-    "Budget": "bpe_core.budget",
+    "Best": "bpe.api.results.best",
+    "Budget": "bpe_core.runtime.budget",
     "Compiled": "bpe.api.circuits.compiled",
-    "Complex": "bpe_core.complex_numbers",
-    "Count": "bpe.api.answer",
+    "Complex": "bpe_core.numbers.complex_numbers",
+    "Count": "bpe.api.results.count",
     "EngineName": "counter.catalog",
     "Format": "bpe_core.formats.detection",
     "Formula": "bpe.api.formula",
-    "Marginals": "bpe.api.circuits.shares",
+    "Marginals": "bpe.api.results.marginals",
     "Preset": "preproc.options",
     "Problem": "bpe_core.problem",
-    "Progress": "bpe_core.budget",
+    "Progress": "bpe_core.runtime.budget",
     "Reduced": "preproc.output.reduced",
-    "Samples": "bpe.api.circuits.samples",
+    "Samples": "bpe.api.results.samples",
     "Verdict": "bpe.api.verify",
     "batch": "bpe.batches.run",
     "best": "bpe.api.best",
@@ -126,7 +126,7 @@ _NEEDS = {
     **dict.fromkeys(("Count", "Formula", "read"), ()),
     **dict.fromkeys(("Reduced", "Verdict", "lift", "support", "verify"), ("preproc",)),
 }
-_WITHOUT_NUMPY = ("bpe_core.budget", "bpe_core.errors")
+_WITHOUT_NUMPY = ("bpe_core.runtime.budget", "bpe_core.errors")
 
 if not TYPE_CHECKING:
     installation.prefer_built_copy(__path__)
@@ -142,7 +142,7 @@ if not TYPE_CHECKING:
 
         with shortage_as_limit():
             if _HOMES[name] not in _WITHOUT_NUMPY:
-                from bpe_core.machine import check_room_for_numpy
+                from bpe_core.runtime.machine import check_room_for_numpy
 
                 check_room_for_numpy()
             return getattr(import_module(_HOMES[name]), name)

@@ -9,17 +9,17 @@ from bpe.api.best import best
 from bpe.api.circuits.compiled import Compiled
 from bpe.api.count import count
 from bpe.api.load import problem_of, read_subject
-from bpe.api.marginals import shares_of
+from bpe.api.marginals import marginals_by_variable
 from bpe.api.preprocess import preprocess
 from bpe.api.printing.counts import digits_needed, json_fields
+from bpe.api.printing.marginals import marginal_fields
 from bpe.api.printing.models import best_fields, sample_lines
-from bpe.api.printing.shares import share_fields
 from bpe.api.read import read
 from bpe.api.sample import population_of
-from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.formats.source import text_chunks
 from bpe_core.problem import Problem, Size
+from bpe_core.runtime.budget import Budget
 from bpe_core.wording import amount
 from bpe_core.writing.dimacs_text import dimacs_chunks
 
@@ -164,8 +164,12 @@ class Marginals:
     def __call__(self, budget: Budget) -> Iterator[Findings]:
         subject = self.source.read_subject(budget)
         yield (found := Findings.of(subject))
-        shares = shares_of(subject, self.assume, self.columns, self.as_fraction, True, budget)
-        yield replace(found, answer=share_fields(shares, problem_of(subject), self.as_fraction))
+        by_variable = marginals_by_variable(
+            subject, self.assume, self.columns, self.as_fraction, True, budget
+        )
+        yield replace(
+            found, answer=marginal_fields(by_variable, problem_of(subject), self.as_fraction)
+        )
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from bpe_core import _native
 from bpe_core.arguments import Item, item_of, iterated, members_of
 from bpe_core.arrays import Integers, Ints, Mask, NativeFormula, Offsets, distinct, mask_of
-from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.limits import MAX_VARIABLES
+from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection
 from bpe_core.wording import amount
 

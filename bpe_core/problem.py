@@ -10,12 +10,12 @@ import numpy as np
 
 from bpe_core.arguments import FormulaLike, iterated, names_in, pairs_of, whole_number
 from bpe_core.arrays import Ints
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import Complex, Weight, as_real, refusal, to_weight
 from bpe_core.errors import InputError, printable
 from bpe_core.limits import MAX_VARIABLES
-from bpe_core.rationals import Number, to_fraction
+from bpe_core.numbers.complex_numbers import Complex, Weight, as_real, refusal, to_weight
+from bpe_core.numbers.rationals import Number, to_fraction
+from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection, Selector, argument
 from bpe_core.weights import GivenWeights, NewWeights, WeightDict, Weights
 from bpe_core.wording import amount

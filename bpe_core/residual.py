@@ -19,10 +19,10 @@ from bpe_core.arrays import (
     renumbered,
     variables_of,
 )
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import Weight, product
+from bpe_core.numbers.complex_numbers import Weight, product
 from bpe_core.problem import Problem, Size
+from bpe_core.runtime.budget import Budget
 from bpe_core.weights import picked
 
 Rule = Literal["define", "fix", "merge", "reopen"]
@@ -169,10 +169,12 @@ class Residual:
         fixed, show = np.concatenate([self.originals[:0], *self.fixed]), self.problem.show
         return fixed if show is None else fixed[np.isin(np.abs(fixed), show)]
 
+    def all_free(self) -> Ints:
+        return np.concatenate([self.originals[:0], *self.free])
+
     def outside_factor(self) -> Weight:
         """What the count of the clauses is to be multiplied by."""
-        free = np.concatenate([self.originals[:0], *self.free])
-        pairs, places = self.weights.pairs(free)
+        pairs, places = self.weights.pairs(self.all_free())
         sums = picked([positive + negative for positive, negative in pairs], places)
         return product([*self.factors, *sums, 1 << self.num_unused])
 

@@ -10,17 +10,17 @@ from typing import Any, Self
 import numpy as np
 
 from bpe_core.arrays import Mask
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
+from bpe_core.runtime.budget import Budget
 from bpe_core.scheduling.method import to_end
 
 # A solver returns after about this many ticks, so that the clock is read and Ctrl-C noticed. Slices
 # steer the search, so their length must not depend on the clock.
 _TICKS_PER_SLICE = 10_000_000
 # A slice full of conflicts can take a second, which is too long to wait at a time limit. So this
-# near to the limit an alarm is set, except for calls that may meet only a few conflicts.
+# near to the limit an alarm is set, except for calls that end after a few conflicts anyway.
 _ALARM_SECONDS = 5
-_FEW_CONFLICTS = 1000
+CONFLICTS_BETWEEN_PAUSES = 1000
 # CaDiCaL's slices are in conflicts. Before it has met any, each is taken to assign all variables.
 _SLICE_CONFLICTS = (20, 4000)
 # No budget ends a round of its variable elimination, which on many long clauses takes minutes. So
@@ -152,7 +152,7 @@ class SatSolver(Solver):
         super().__init__(Minisat22(), clauses, budget, ticks)
 
     def _run_slice(self, assumptions: Sequence[int], conflicts: float) -> bool | None:
-        if conflicts > _FEW_CONFLICTS:
+        if conflicts > CONFLICTS_BETWEEN_PAUSES:
             self._set_alarm()
         # Setting no conflict budget clears the other budget too, so it comes first.
         self._solver.conf_budget(-1 if conflicts == math.inf else conflicts)

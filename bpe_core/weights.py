@@ -15,9 +15,9 @@ import numpy as np
 
 from bpe_core.arguments import whole_number
 from bpe_core.arrays import Integers, Ints, Mask, distinct, is_among
-from bpe_core.complex_numbers import Complex, Weight, WeightLike, to_weight
 from bpe_core.errors import InputError
-from bpe_core.portions import integers
+from bpe_core.numbers.complex_numbers import Complex, Weight, WeightLike, to_weight
+from bpe_core.runtime.portions import integers
 
 _Item = TypeVar("_Item")
 # By literal, name or variable of a formula, as users give them.

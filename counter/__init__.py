@@ -1,1 +1,1 @@
-"""The exact counting engines, and the choice among them."""
+"""The methods that count, estimate and compile, and the catalog that lists them."""

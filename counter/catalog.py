@@ -1,56 +1,122 @@
-"""The table of engines. It loads none of them, so the command line can list them at no cost."""
+"""The catalog: a row for each method, with all that decides when it runs and how much.
 
-from typing import Literal, NamedTuple, TypeAlias
+It loads none of them, so the command line can list the engines at no cost. docs/counting.md
+explains the columns, and scripts/figures/shares.py measures what each row and each share is worth.
+"""
+
+from enum import Enum, auto
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 EngineName: TypeAlias = Literal[
     "auto", "components", "tables", "diagrams", "domains", "dual", "chrono", "cubes", "d2c"
 ]
+ENGINES: tuple[str, ...] = get_args(EngineName)
+# These cover the models with disjoint cubes, and so can enumerate.
+LISTING_ENGINES = ("dual", "chrono", "cubes")
+# These follow a calculus, and so can name each rule that they apply.
+TRACING_ENGINES = ("dual", "chrono")
+# The tests of `chrono`, in rising strength.
+Entailment: TypeAlias = Literal["syntactic", "polynomial", "sat", "forall-exists"]
+ENTAILMENTS: tuple[str, ...] = get_args(Entailment)
 
 
-class Entry(NamedTuple):
-    name: EngineName
-    home: str  # its subclass of `Engine`, as module:class
-    share: float = 0  # of the work under `auto`; with 0 it runs only by name
-    wait: float = 0  # the ticks that a method of share 1 has before this one joins
-    as_given: bool = False  # under `auto` it takes the input, whose structure the passes dissolve
-    second_home: str = ""  # a class that looks for a structure in the input, and joins also by name
-    tracing_home: str = ""  # takes the place of `home` for a question other than the count
-    follows_trees: bool = False  # by name, too, it takes turns with decomposing and preprocessing
-    lists: bool = False  # covers the models with disjoint cubes, and so can enumerate
-    traces: bool = False  # follows a calculus, and so can name each rule that it applies
+class On(Enum):
+    INPUT = auto()  # the formula as it came
+    LATEST = auto()  # each part in turn of what preprocessing has left so far
+    FINAL = auto()  # the same, once preprocessing has ended
 
 
+INPUT, LATEST, FINAL = On
+
+
+class Row(NamedTuple):
+    # Of its engine, if it has one. An engine with two methods has two rows.
+    name: str
+    # As module:name. It is called with a part, the options and a budget, and gives a `Method`.
+    method: str
+    on: On
+    questions: tuple[str, ...]
+    # The values of --engine under which it runs.
+    engines: tuple[str, ...]
+    share: float = 1
+    # It joins when a method of share 1 has had so many ticks.
+    wait: float = 0
+    # Its part of the memory, against those of the other methods that have not given up.
+    memory: float = 0
+
+
+# "complex" is a count with complex weights, and "estimate" one for which an estimate will do.
+_COUNT = ("count", "estimate")
+_MODELS = ("marginals", "sample", "best")
+_REAL = (*_COUNT, *_MODELS)
+_ALL = (*_REAL, "complex", "compile", "certify")
+
+_AUTO = ("auto",)
+_SEARCH, _TABLES, _DIAGRAMS = ("auto", "components"), ("auto", "tables"), ("auto", "diagrams")
+_ON_TREES = ("auto", "components", "tables")
+_PREPROCESSED = (*_ON_TREES, "diagrams")
+
+# fmt: off
 CATALOG = (
-    Entry(
-        "components",
-        "counter.components.search:Components",
-        1,
-        tracing_home="counter.components.records:Tracing",
-        follows_trees=True,
-    ),
-    Entry(
-        "tables",
-        "counter.tables.engine:Tables",
-        32,
-        second_home="counter.tables.engine:NetworkTables",
-        follows_trees=True,
-    ),
-    Entry(
-        "diagrams",
-        "counter.diagrams.engine:Diagrams",
-        0.25,
-        second_home="counter.diagrams.gates:GateByGate",
-    ),
-    Entry("domains", "counter.domains.engine:Domains", 4, 2_000_000, as_given=True),
-    Entry("dual", "counter.disjoint.engines:Dual", 40, as_given=True, lists=True, traces=True),
-    Entry("chrono", "counter.disjoint.engines:Disjoint", lists=True, traces=True),
-    Entry("cubes", "counter.disjoint.engines:Cubes", 0.2, lists=True),
-    Entry("d2c", "counter.dnnf.d2c:D2c", follows_trees=True),
+    Row("dual", "counter.disjoint.engines:Dual",
+        INPUT, _REAL, _AUTO, share=40),
+    Row("tables", "counter.tables.engine:NetworkTables",
+        INPUT, (*_REAL, "complex"), _TABLES, share=32, memory=3),
+    Row("diagrams", "counter.diagrams.gates:GateByGate",
+        INPUT, _REAL, _DIAGRAMS, share=32, memory=4),
+    Row("domains", "counter.domains.engine:Domains",
+        INPUT, _REAL, ("auto", "domains"), share=4, wait=2e6, memory=2),
+    Row("preprocessing", "bpe.plans.preprocessing:Preprocessing",
+        INPUT, _ALL, _PREPROCESSED, share=12),
+    Row("refutation", "bpe.plans.counting:refutation",
+        INPUT, (*_COUNT, "complex"), _PREPROCESSED, share=0.2, wait=30e6),
+
+    Row("components", "counter.components.search:Components",
+        LATEST, (*_COUNT, "complex"), _SEARCH, memory=6),
+    Row("components", "counter.components.records:Recording",
+        LATEST, ("marginals", "best"), _AUTO, memory=6),
+    Row("components", "counter.components.records:Recording",  # The quickest to draw from.
+        LATEST, ("sample",), _AUTO, share=3, memory=6),
+    Row("components", "counter.components.records:Compiling",
+        LATEST, ("compile",), _AUTO, memory=6),
+    Row("components", "counter.components.records:Logging",
+        LATEST, ("certify",), _SEARCH, memory=6),
+    Row("tables", "counter.tables.engine:Tables",
+        LATEST, (*_REAL, "complex"), _TABLES, share=32, memory=3),
+    Row("diagrams", "counter.diagrams.engine:Diagrams",
+        LATEST, _REAL, _DIAGRAMS, share=0.25, memory=1),
+    Row("cubes", "counter.disjoint.engines:Cubes",
+        LATEST, _REAL, _AUTO, share=0.2, memory=1),
+
+    Row("greedy decomposition", "counter.decomposer:Decomposer",
+        LATEST, _ALL, _ON_TREES, share=32, wait=2e6),
+    Row("decompositions", "counter.decomposer:TimedDecomposer",
+        LATEST, _ALL, _ON_TREES, share=0.3),
+    Row("deeper preprocessing", "bpe.plans.preprocessing:DeeperPreprocessing",
+        FINAL, ("count", "complex", "certify"), _PREPROCESSED, share=12, wait=8e9),
+
+    Row("sampling", "bpe.plans.estimating:by_sampling",
+        FINAL, ("estimate",), _AUTO, share=0.8, wait=150e6, memory=3),
+    Row("hashing", "bpe.plans.estimating:by_hashing",
+        FINAL, ("estimate",), _AUTO, share=0.5, wait=150e6, memory=3),
+    Row("groups", "bpe.plans.marginals:Groups",
+        INPUT, ("marginals",), _AUTO, wait=30e6, memory=6),
+    Row("assumptions", "bpe.plans.marginals:Assumptions",
+        INPUT, ("marginals",), _AUTO, share=0.25, wait=60e6, memory=6),
+    Row("any models", "bpe.plans.best:any_models",
+        INPUT, ("best",), _AUTO, share=2),
+    Row("any models", "bpe.plans.best:any_models",
+        LATEST, ("best",), _AUTO, share=2),
+    Row("relaxation", "bpe.plans.relaxation:by_rejection",
+        FINAL, ("sample",), _AUTO, share=1 / 3, wait=80e6, memory=2),
+
+    # By name these run to their end, and preprocess in a way of their own.
+    *(Row(name, "bpe.plans.disjoint:by_cubes", INPUT, ("count",), (name,))
+      for name in LISTING_ENGINES),
+    Row("d2c", "bpe.plans.d2c:by_d2c", INPUT, ("count",), ("d2c",), memory=1),
 )
+# fmt: on
 
-# A second home claims only as much of this as its structure promises.
-SECOND_SHARE = 32
 
-ENGINES = ("auto", *(entry.name for entry in CATALOG))
-LISTING_ENGINES = tuple(entry.name for entry in CATALOG if entry.lists)
-TRACING_ENGINES = tuple(entry.name for entry in CATALOG if entry.traces)
+def rows_for(question: str, engine: str) -> list[Row]:
+    return [row for row in CATALOG if question in row.questions and engine in row.engines]

@@ -1,50 +1,47 @@
-"""An engine is a method of counting. And what it may ask of the preprocessor."""
+"""What the methods of the engines have in common."""
 
 import math
-from typing import Protocol, TypeAlias
+from typing import TypeAlias
 
-from bpe_core.arrays import Mask
-from bpe_core.budget import Budget
-from bpe_core.clauses import Clauses
-from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from bpe_core.scheduling.method import Method
 from counter.options import SearchOptions
 from counter.parts import Part
-from counter.question import COUNT, Listing, Models, Shares, Trace
+from counter.question import Listing, Models, PartMarginals, Trace
 from counter.tally import Logged, Tally
 
-Result: TypeAlias = Tally | Logged | Shares | Models | Trace | Listing
+Result: TypeAlias = Tally | Logged | PartMarginals | Models | Trace | Listing
 
+# What a method takes to load a formula, about.
+TICKS_PER_LITERAL, BYTES_PER_LITERAL = 50, 200
+# With fewer variables, the search ends before a method that looks for structure has found it.
+FEW_VARIABLES = 50
+# The backward pass of marginals, against the forward pass.
+COST_OF_BACKWARD_PASS = 3
+# Stands for no limit on a kernel's ticks.
+UNLIMITED = 2**62
 # The errors of all parts add up to at most ten times that of one, and the last digit is to be
 # rounded rightly as a rule.
 _GUARD_DIGITS = 3
 
 
-class Preprocessor(Protocol):
-    def reduce(self, residual: Residual, budget: Budget) -> None:
-        """Shrink the residual, and leave some of the time for the count."""
-
-    def forget(self, clauses: Clauses, own: Mask, residual: Residual, budget: Budget) -> Clauses:
-        """Clauses made from a residual, less the `own` variables that are cheap to eliminate."""
-
-
 class Engine(Method[Result]):
-    """One count or other question of one part, which only `prepare` may change."""
+    """It works on one question about one part, which it leaves as it is."""
 
     # For the error, if it was asked for by name and cannot count a formula.
     needs = "a formula that suits it"
-    # Without this it gets no part with a complex weight.
-    takes_complex = False
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         self.part, self.residual, self.options, self.budget = part, part.residual, options, budget
-        self.question, self.only_counts = options.question or COUNT, options.question is None
+        self.question = options.question
+        self.ticks_to_load = TICKS_PER_LITERAL * part.residual.size.literals
 
     @property
     def error_bits(self) -> float:
-        """Its count may be off by the share 2 to this power."""
+        """Its count may have a relative error of 2 to this power."""
         digits = (self.options.digits or math.inf) + _GUARD_DIGITS
         return -digits * math.log2(10) - math.log2(self.part.open_parts)
 
-    def prepare(self, preprocessor: Preprocessor | None) -> None:
-        """It was asked for by name, and may first put `residual` into a form of its own."""
+    @property
+    def fits_memory(self) -> bool:
+        return BYTES_PER_LITERAL * self.residual.size.literals <= self.budget.usable_bytes()

@@ -4,8 +4,8 @@ import numpy as np
 
 from bpe_core import _native
 from bpe_core.arrays import Ints, Mask, NativeFormula, variables_of
-from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 
 # Ticks for one reading of the gates; what is left when they run out counts as constraints.
 _RECOVERY_TICKS = 1_000_000

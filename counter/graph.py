@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bpe_core.arrays import Offsets, distinct
+from bpe_core.arrays import NativeFormula, Offsets, distinct
 from bpe_core.clauses import Clauses
 
 # A longer clause becomes a star around an extra vertex, not a clique of quadratic size.
@@ -15,6 +15,10 @@ class Graph(NamedTuple):
     num_vertices: int
     # Distinct, one to a row. Variable v is vertex v - 1.
     edges: Offsets
+
+    def native(self) -> NativeFormula:
+        """With a binary clause for each edge."""
+        return Clauses.from_columns(*(self.edges.T + 1).astype(np.int32)).native(self.num_vertices)
 
 
 def primal_graph(clauses: Clauses, num_variables: int) -> Graph:

@@ -3,17 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 from bpe_core.errors import InputError
-from counter.catalog import ENGINES, TRACING_ENGINES
-
-if TYPE_CHECKING:
-    from counter.question import Question
-
-# In rising strength.
-Entailment: TypeAlias = Literal["syntactic", "polynomial", "sat", "forall-exists"]
-ENTAILMENTS: tuple[str, ...] = get_args(Entailment)
+from counter.catalog import ENGINES, ENTAILMENTS, TRACING_ENGINES
+from counter.question import COUNT, Question
 
 
 @dataclass(frozen=True)
@@ -31,8 +24,10 @@ class SearchOptions:
     shrink: bool = True
     # Of the count, only so many need be right. `None` asks for all.
     digits: int | None = None
-    # In place of the count.
-    question: "Question | None" = None
+    # What the methods are asked, if not the count.
+    question: Question = COUNT
+    # For a certificate, where its log is kept meanwhile.
+    folder: str | None = None
 
     def __post_init__(self) -> None:
         if self.engine not in ENGINES:

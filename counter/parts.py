@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask, distinct, mask_of
-from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from counter.decomposition import Decomposition
 from counter.gates import Gates
 from counter.graph import Graph, primal_graph
@@ -16,6 +16,10 @@ from counter.graph import Graph, primal_graph
 # Smaller components, and those past the largest few, are counted together.
 _LEAST_PART = 30
 _MOST_PARTS = 32
+# No wider tree brings tables within reach.
+MAX_WIDTH = 42
+# With more clauses, the first step of a method that loops over them in Python takes too long.
+MOST_CLAUSES_IN_PYTHON = 100_000
 
 
 @dataclass(eq=False)
@@ -43,6 +47,18 @@ class Part:
     @property
     def narrowest_tree(self) -> Decomposition | None:
         return min(self.trees, key=lambda tree: tree.width, default=None)
+
+    @property
+    def countable_sets(self) -> list[Mask]:
+        """The support, and with it the defined variables if there are any. Both count alike."""
+        support, shown = self.residual.support, ~self.residual.hidden
+        return [support] if (support == shown).all() else [support, shown]
+
+    @property
+    def is_too_wide(self) -> bool:
+        """Whether the trees so far are of so little use that no later one will be of any."""
+        most = max(MAX_WIDTH, self.residual.num_variables / 2)
+        return bool(self.trees) and all(tree.width > most for tree in self.trees)
 
 
 def independent_parts(

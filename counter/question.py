@@ -10,17 +10,17 @@ import numpy as np
 
 from bpe_core.arrays import Ints, Mask, is_among
 from bpe_core.clauses import Clauses
-from bpe_core.rationals import from_lowest_terms
+from bpe_core.numbers.rationals import from_lowest_terms
 from bpe_core.residual import Residual
 
 if TYPE_CHECKING:
     from counter.dnnf._native import Descent, Dnnf
 
-# A rounded share has so many significant digits, and is 0 or 1 only if the true one is.
-SHARE_DIGITS = 17
-Share: TypeAlias = Fraction | Decimal
+# A rounded marginal has so many significant digits, and is 0 or 1 only if the true one is.
+MARGINAL_DIGITS = 17
+Marginal: TypeAlias = Fraction | Decimal
 # As a kernel gives them: rounded ones as text, or numerators and denominators.
-KernelShares: TypeAlias = list[str] | list[tuple[int, int]] | None
+KernelMarginals: TypeAlias = list[str] | list[tuple[int, int]] | None
 
 
 class Purpose(IntEnum):
@@ -34,13 +34,17 @@ class Purpose(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """Samples and best models need a way down to single models, and no weight below 0."""
+    """Samples and best models need a top-down pass to single models, and no weight below 0."""
 
     purpose: Purpose
-    # The shown variables whose marginals are wanted, in order.
+    # The shown variables whose marginals are wanted, or that a circuit is to hold, in order.
     columns: Ints | None = None
     # Marginals must be exact if a weight is negative.
     is_exact: bool = False
+
+    @property
+    def is_count(self) -> bool:
+        return self.purpose is Purpose.COUNT
 
     @property
     def is_for_marginals(self) -> bool:
@@ -54,22 +58,22 @@ class Question:
 COUNT, SAMPLES, BEST = map(Question, (Purpose.COUNT, Purpose.SAMPLES, Purpose.BEST))
 
 
-class Shares(NamedTuple):
+class PartMarginals(NamedTuple):
     # `None` if the count is 0.
-    by_variable: dict[int, Share] | None
+    by_variable: dict[int, Marginal] | None
 
     @classmethod
-    def of(cls, variables: Ints, found: KernelShares) -> "Shares":
+    def of(cls, variables: Ints, found: KernelMarginals) -> "PartMarginals":
         if found is None:
             return cls(None)
-        shares = (Decimal(x) if isinstance(x, str) else from_lowest_terms(*x) for x in found)
-        return cls(dict(zip(variables.tolist(), shares, strict=True)))
+        marginals = (Decimal(x) if isinstance(x, str) else from_lowest_terms(*x) for x in found)
+        return cls(dict(zip(variables.tolist(), marginals, strict=True)))
 
-    def renamed(self, old: Ints, new: Ints) -> "Shares":
+    def renamed(self, old: Ints, new: Ints) -> "PartMarginals":
         if self.by_variable is None:
             return self
         variables = new[np.searchsorted(old, list(self.by_variable))].tolist()
-        return Shares(dict(zip(variables, self.by_variable.values(), strict=True)))
+        return PartMarginals(dict(zip(variables, self.by_variable.values(), strict=True)))
 
 
 class Models(NamedTuple):

@@ -5,8 +5,8 @@ from fractions import Fraction
 from itertools import chain
 from typing import IO, NamedTuple
 
-from bpe_core.complex_numbers import Complex, Weight, numerators, product
-from bpe_core.rationals import integer_product, ratio
+from bpe_core.numbers.complex_numbers import Complex, Weight, numerators, product
+from bpe_core.numbers.rationals import integer_product, ratio
 from bpe_core.residual import Residual
 from bpe_core.weights import picked
 

@@ -1,14 +1,14 @@
 """Adds defined variables where that saves many binary clauses."""
 
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from preproc import _native, effort
 
 # A new variable must save this many times the literals that the formula has for each variable.
 _LEAST_GAIN = 2
-# And all together must bring the literals down to this share.
+# And all together must bring the literals down to this fraction.
 _MOST_LEFT = 0.75
 
 

@@ -5,9 +5,9 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from bpe_core.arrays import Mask, variables_of
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from bpe_core.sat import SatSolver
 from preproc import _native, effort
 from preproc.listing import settle_by_listing

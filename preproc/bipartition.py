@@ -10,8 +10,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from bpe_core.arrays import Ints, variables_of
-from bpe_core.budget import Budget
 from bpe_core.residual import Residual, Role
+from bpe_core.runtime.budget import Budget
 from bpe_core.sat import SatSolver, StrongSolver
 from preproc import effort
 from preproc.backbone import fix_backbone

@@ -6,8 +6,8 @@ about one memory access, and takes some nanoseconds. More effort gives a smaller
 
 from typing import NamedTuple
 
-from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 
 UNLIMITED = 2**63
 
@@ -34,7 +34,7 @@ class Earnings(NamedTuple):
 
     @classmethod
     def of(cls, start: int, things: int) -> "Earnings":
-        return cls(start, int(start / max(1, PAYING_SHARE * things)), MOST_EARNINGS * start)
+        return cls(start, int(start / max(1, PAYING_FRACTION * things)), MOST_EARNINGS * start)
 
     def with_more(self, ticks: int) -> "Earnings":
         return Earnings(self.start + ticks, self.each, self.most + ticks)
@@ -61,13 +61,13 @@ LISTING = Allowance(120_000_000, 10)
 DOMAINS = Allowance(800_000_000, 0)
 ADDITION = Allowance(20_000_000, 200)
 
-# These passes start with so many ticks, and earn as many again for each share of the formula's
+# These passes start with so many ticks, and earn as many again for each fraction of the formula's
 # literals or variables that they gain, up to a multiple of their start.
 TIGHTENING = Allowance(5_000_000, 10)
 BACKBONE = Allowance(25_000_000, 100)
 PADOA = Allowance(35_000_000, 10)
 STRONG_PADOA = Allowance(8_000_000, 1)
-PAYING_SHARE = 0.005
+PAYING_FRACTION = 0.005
 MOST_EARNINGS = 6
 
 # The backbone starts with so many times more than its first model took. A formula that is hard to

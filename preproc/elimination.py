@@ -6,10 +6,11 @@ because each model of the rest extends to the output in exactly one way.
 
 import numpy as np
 
-from bpe_core.arrays import Mask, mask_of, variables_of
-from bpe_core.budget import Budget
+from bpe_core._native import least_degree_order
+from bpe_core.arrays import Mask, NativeFormula, mask_of, variables_of
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from preproc import _native, effort
 from preproc.options import Options
 from preproc.simplification import vivify
@@ -64,7 +65,7 @@ def eliminate(
     width_ticks = effort.WIDTH.of(residual, budget)
     # A counter has to forget hidden variables first, and so meets the width that they bring anyway.
     most = 0 if (residual.hidden & candidates).any() else _MOST_WIDTH
-    before = _native.greedy_width(formula, most, width_ticks, budget.poll)
+    before = _width(formula, most, width_ticks, budget)
     for edge_growth in _EDGE_GROWTHS:
         rules = _native.EliminationRules(
             max_resolvents=options.max_resolvents,
@@ -79,9 +80,17 @@ def eliminate(
             break
         left = (*clauses, residual.num_variables)
         allowed = max(_HARMLESS_WIDTH, before)
-        if _native.greedy_width(left, allowed, 2 * width_ticks, budget.poll) is not None:
+        if _width(left, allowed, 2 * width_ticks, budget) is not None:
             break
     residual.replace_clauses(Clauses(*clauses), Clauses(*witnesses))
+
+
+def _width(formula: NativeFormula, most: int, ticks: int, budget: Budget) -> int | None:
+    """A quick bound on the treewidth; `None` if it is over `most`, or the ticks run out."""
+    every = np.ones(formula[2], dtype=np.bool_)
+    found, spent = least_degree_order(formula, every, most, ticks, budget.poll)
+    budget.spend(spent)
+    return found.width if found else None
 
 
 def _candidates(residual: Residual) -> Mask:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from bpe_core import _native
 from bpe_core.arrays import Ints, Mask
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import Weight
+from bpe_core.numbers.complex_numbers import Weight
 from bpe_core.residual import Residual
-from preproc import _native
+from bpe_core.runtime.budget import Budget
 from preproc.output.double_range import SAFE_DIGITS, digits, fits
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from bpe_core.arrays import variables_of
-from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from preproc import _native, effort
 
 

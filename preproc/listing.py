@@ -6,9 +6,9 @@ from typing import TypeAlias
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask, mask_of, variables_of
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from bpe_core.sat import StrongSolver
 from preproc import effort
 from preproc.elimination import forget_components

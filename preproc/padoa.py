@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask, mask_of, variables_of
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from bpe_core.sat import SatSolver, Solver
 from preproc import _native, effort
 

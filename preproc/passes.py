@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeAlias
 
-from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from preproc import _native
 
 # It shrinks the residual and keeps its count. A long one is a generator, and yields where it can

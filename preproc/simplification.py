@@ -1,8 +1,8 @@
 """Passes that keep the formula equivalent, and so keep every count."""
 
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from preproc import _native, effort
 
 

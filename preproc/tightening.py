@@ -6,10 +6,10 @@ Each starts from a model, so they wait until the formula is known to have one.
 import numpy as np
 
 from bpe_core.arrays import Mask, is_among
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses, Fingerprints
-from bpe_core.parallel.threads import run_all
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.threads import run_all
 from preproc import _native, effort
 
 

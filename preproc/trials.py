@@ -3,9 +3,9 @@
 from collections.abc import Generator, Iterator
 from functools import partial
 
-from bpe_core.budget import Budget
 from bpe_core.clauses import Fingerprints
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from preproc import effort
 from preproc.bipartition import bipartition, reopen
 from preproc.elimination import drop_hidden_components, eliminate, remove_blocked, tabulate
@@ -19,7 +19,7 @@ from preproc.tightening import fingerprints, shorten_and_sparsify, sweep
 # What one elimination may add in each round of trials: literals, as a multiple of the literals per
 # variable, and clauses.
 _GROWTH = ((1, 2), (3, 4), (10, 16), (40, 64))
-# A round is repeated, so many times at most, while it brings the cost below this share.
+# A round is repeated, so many times at most, while it brings the cost below this fraction.
 _REPEATS = 3
 _WORTH_REPEATING = 0.97
 

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any
 
 import bpe
-from bpe_core.rationals import format_exact, parse_number, to_fraction
+from bpe_core.numbers.rationals import format_exact, parse_number, to_fraction
 from scripts.oracles.brute_force import shown_variables
 
 SAMPLES = 1000

@@ -3,6 +3,7 @@
 import math
 
 from bpe_core.scheduling.method import Method
+from counter import catalog
 
 
 class Fixed(Method):
@@ -43,3 +44,15 @@ def hopeless(left):
 
 def boastful(left):
     return 1
+
+
+def made_up_row(name, on, start, **options):
+    """`start` takes a part and a budget."""
+    attribute = f"start_{len(globals())}"
+    globals()[attribute] = lambda part, _, budget: start(part, budget)
+    return catalog.Row(name, f"{__name__}:{attribute}", on, (), (), **options)
+
+
+def change_rows(monkeypatch, change):
+    """`change` gives a row of the catalog another form, or drops it by giving something false."""
+    monkeypatch.setattr(catalog, "CATALOG", tuple(filter(None, map(change, catalog.CATALOG))))

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
-from bpe_core.budget import Budget
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection, argument
 from bpe_core.weights import NewWeights
 

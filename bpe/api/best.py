@@ -1,17 +1,17 @@
 """`best`."""
 
 from bpe.api.assumptions import Assumptions, asked
-from bpe.api.circuits.ranking import RANKING, Best, ranked
-from bpe.api.circuits.samples import checked_total
 from bpe.api.load import Subject, as_subject
+from bpe.api.results.best import RANKING, Best, ranked
+from bpe.api.results.samples import checked_total
 from bpe.plans.asking import BYTES_PER_DRAWN
-from bpe.plans.best import best_plan, heaviest_rows
+from bpe.plans.best import heaviest_rows
 from bpe.plans.sampling import refuse_negative_in
 from bpe_core.arrays import Mask
-from bpe_core.budget import Budget, limited
-from bpe_core.portions import check_room
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget, limited
+from bpe_core.runtime.portions import check_room
 from bpe_core.selection import Selection
 from bpe_core.weights import NewWeights
 from preproc.options import Options
@@ -87,9 +87,7 @@ def _from_formula(
                 num_inputs=problem.num_inputs,
             )
             own = Residual(plain, budget)
-        return heaviest_rows(
-            own, best_plan(Options() if preprocess else None, count), count, budget
-        )
+        return heaviest_rows(own, Options() if preprocess else None, count, budget)
 
     shown, printed = problem.shown_variables(), problem._columns(columns)
     weights = problem._weight_arrays()

@@ -3,8 +3,8 @@
 from bpe.api.circuits.building import circuit_of
 from bpe.api.circuits.compiled import Compiled
 from bpe.api.read import ProblemLike, as_problem
-from bpe.strategy.projection import protected_variables
-from bpe_core.budget import Budget, limited
+from bpe.plans.projection import protected_variables
+from bpe_core.runtime.budget import Budget, limited
 from bpe_core.selection import Selection
 
 

@@ -4,22 +4,22 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from bpe.api.answer import Count
 from bpe.api.assumptions import Assumed, Assumptions
 from bpe.api.load import Subject, as_subject
+from bpe.api.results.count import Count
 from bpe.plans import counting
-from bpe.strategy.reduction import reduce_for_other_counter
-from bpe_core.budget import Budget, limited
-from bpe_core.complex_numbers import Weight, as_complex, as_real
+from bpe.plans.reduction import reduce_before
 from bpe_core.errors import InputError
+from bpe_core.numbers.complex_numbers import Weight, as_complex, as_real
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
-from bpe_core.seeds import as_seed
+from bpe_core.runtime.budget import Budget, limited
+from bpe_core.runtime.seeds import as_seed
 from bpe_core.weights import NewWeights
 from bpe_core.writing.output import Target
-from counter.catalog import EngineName
+from counter.catalog import EngineName, Entailment
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, asked_guarantee
-from counter.options import Entailment, SearchOptions
+from counter.options import SearchOptions
 from counter.tally import Estimated, Tally
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options, Preset
 
@@ -122,7 +122,7 @@ def count(
             )
     external = None
     if counter is not None:
-        from bpe.strategy.external import ExternalCounter
+        from bpe.external.counter import ExternalCounter
 
         if search.chosen_engine != "auto" or cluster is not None:
             raise InputError("an external counter cannot be combined with an engine or a cluster")
@@ -159,7 +159,7 @@ def count(
             search = replace(search, digits=None)
         residual = Residual(problem, budget)
         if external:
-            reduce_for_other_counter(residual, reducing, budget)
+            reduce_before("count", residual, reducing, budget)
             tally, exact = external.count(residual, budget)
             winner = "external"
         elif cluster is not None:

@@ -6,20 +6,19 @@ from itertools import chain
 import numpy as np
 
 from bpe.api.assumptions import Assumptions, asked
+from bpe.api.expansion import expanded
 from bpe.api.read import ProblemLike, as_problem
-from bpe.strategy.expansion import expanded
-from bpe.strategy.projection import projection
-from bpe.strategy.reduction import Reduction
+from bpe.plans.disjoint import prepare_pair
+from bpe.plans.projection import projection
 from bpe_core.arrays import Ints
-from bpe_core.budget import Budget, limited
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
-from bpe_core.portions import check_room
 from bpe_core.problem import Problem
-from counter.catalog import EngineName
-from counter.disjoint.preparation import prepare_pair
+from bpe_core.runtime.budget import Budget, limited
+from bpe_core.runtime.portions import check_room
+from counter.catalog import EngineName, Entailment
 from counter.disjoint.search import for_listing, list_cubes
-from counter.options import Entailment, SearchOptions
+from counter.options import SearchOptions
 from preproc.options import Options
 
 # Bounds the memory that the literals common to all cubes take in one batch.
@@ -117,8 +116,7 @@ def _all_batches(
 ) -> Iterator[Clauses]:
     with limited(budget, None, None):
         residual = projection(problem, budget)
-        reduction = Reduction(Options()) if preprocess else None
-        pair = prepare_pair(residual, search, reduction, budget)
+        pair = prepare_pair(residual, search, Options() if preprocess else None, budget)
         fixed = residual.fixed_shown()
         budget.progress.stage("enumerating")
         step = max(1, _LITERALS_PER_BATCH // (1 + len(fixed)))

@@ -7,13 +7,13 @@ from typing import Any, SupportsIndex, TypeAlias, cast
 import numpy as np
 
 from bpe.api.formula_text import expression
-from bpe_core.budget import Budget
 from bpe_core.circuits.circuit import TRUE, Circuit
 from bpe_core.circuits.encoding import encode
 from bpe_core.errors import InputError
-from bpe_core.portions import paced
 from bpe_core.problem import Problem
-from bpe_core.pulse import pulse_of
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.portions import paced
+from bpe_core.runtime.pulse import pulse_of
 from bpe_core.selection import Selection
 from bpe_core.weights import NewWeights
 

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import cast
 
-from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError, located
 from bpe_core.formats.diagnostics import quote
 from bpe_core.formats.source import Source, source_name, text_chunks, whole_lines
+from bpe_core.runtime.budget import Budget, limited
 from bpe_core.selection import Selection, Selector
 from preproc.output.map_file import parse_map
 from preproc.output.variable_map import Lifter

@@ -5,12 +5,12 @@ from itertools import islice
 from typing import TYPE_CHECKING, TypeAlias, Union, cast
 
 from bpe.api.read import NO_OUTPUTS, ProblemLike, as_problem, is_source, open_input, parse
-from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError, located
 from bpe_core.formats.detection import COMPILED, NNF
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.source import Source, source_name
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget, limited
 from bpe_core.selection import Selection
 
 if TYPE_CHECKING:

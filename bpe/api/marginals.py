@@ -5,19 +5,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bpe.api.assumptions import Assumptions, asked
-from bpe.api.circuits.shares import BYTES_PER_SHARE, Marginals, as_marginals, in_order, is_exact
 from bpe.api.load import Subject, as_subject, problem_of
-from bpe.plans.asking import Findings
-from bpe.plans.attempt import carry_out
-from bpe.plans.marginals import joined, marginals_plan
+from bpe.api.results.marginals import (
+    BYTES_PER_MARGINAL,
+    Marginals,
+    as_marginals,
+    in_order,
+    is_exact,
+)
+from bpe.plans.marginals import marginals_of
 from bpe_core.arrays import is_among
-from bpe_core.budget import Budget, limited
-from bpe_core.portions import check_room
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget, limited
+from bpe_core.runtime.portions import check_room
 from bpe_core.selection import Selection
 from bpe_core.weights import NewWeights
-from counter.question import Purpose, Question, Share, Shares
+from counter.question import Marginal, PartMarginals, Purpose, Question
 from preproc.options import Options
 
 if TYPE_CHECKING:
@@ -37,7 +41,7 @@ def marginals(
     jobs: int | None = None,
     budget: Budget | None = None,
 ) -> Marginals:
-    """For each shown variable, the share of the count in which it is true.
+    """For each shown variable, the fraction of the count in which it is true.
 
     Args:
         problem: A `Problem`, a path, an open file, a list of clauses, a `Formula`, a python-sat
@@ -47,7 +51,7 @@ def marginals(
         columns: Give only these shown variables, in this order. Unlike a show set, it changes no
             probability.
         digits: Only so many significant digits need be right; up to 17, that may be far quicker. A
-            share is still 0 or 1 only if the true one is. `None` asks for the exact fractions.
+            marginal is still 0 or 1 only if the true one is. `None` asks for the exact fractions.
         preprocess: False hands the input to the search as it is.
         timeout: Seconds of wall clock; `None` is no limit.
         memory: Megabytes resident in the whole process; `None` is no limit.
@@ -66,11 +70,13 @@ def marginals(
     """
     with limited(budget, timeout, memory, jobs) as budget:
         exact, subject = is_exact(digits), as_subject(problem, budget)
-        shares = shares_of(subject, assume, columns, exact, preprocess, budget, weights)
-        return as_marginals(shares, problem_of(subject), budget)
+        by_variable = marginals_by_variable(
+            subject, assume, columns, exact, preprocess, budget, weights
+        )
+        return as_marginals(by_variable, problem_of(subject), budget)
 
 
-def shares_of(
+def marginals_by_variable(
     subject: "Problem | Compiled",
     assume: Assumptions,
     columns: Selection | None,
@@ -78,19 +84,18 @@ def shares_of(
     preprocess: bool,
     budget: Budget,
     weights: NewWeights | None = None,
-) -> dict[int, Share]:
+) -> dict[int, Marginal]:
     if not isinstance(subject, Problem):
-        return subject._under(assume, weights, budget).shares(columns, exact)
+        return subject._under(assume, weights, budget).marginals(columns, exact)
     problem = asked(subject, assume, weights, budget)
     problem._refuse_complex("marginals")
     if problem.show is None and columns is None:
-        check_room(problem.num_inputs, BYTES_PER_SHARE, budget)
+        check_room(problem.num_inputs, BYTES_PER_MARGINAL, budget)
     printed, residual = problem._columns(columns), Residual(problem, budget)
     mentioned = np.sort(printed[is_among(printed, residual.mentioned)])
     question = Question(Purpose.MARGINALS, mentioned, exact or residual.weights.has_negative)
-    found = Shares(None)
+    found = PartMarginals(None)
     if problem.multiplier:
-        plan = marginals_plan(question, Options() if preprocess else None)
-        found = joined(Findings.of(carry_out(plan, residual, budget), question, budget), mentioned)
+        found = marginals_of(residual, question, Options() if preprocess else None, budget)
     assert found.by_variable is None or len(found.by_variable) == len(mentioned)
     return in_order(found, printed, budget)

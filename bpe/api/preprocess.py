@@ -3,9 +3,9 @@
 from typing import cast
 
 from bpe.api.read import ProblemLike, as_problem
-from bpe.strategy.reduction import reduce_in_time
-from bpe_core.budget import Budget, limited
+from bpe.plans.reduction import reduce_in_time
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget, limited
 from bpe_core.selection import Selection
 from preproc.options import DEFAULT_MAX_RESOLVENTS, Options, Preset
 from preproc.output.assembly import Layout, assemble

@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Protocol, TypeAlias, TypeGuard, Union, cast
 
-from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError, located
 from bpe_core.formats.detection import COMPILED, FORMATS, Dialect, Format, detect_format
 from bpe_core.formats.diagnostics import Diagnostics
@@ -13,6 +12,7 @@ from bpe_core.formats.dimacs.reader import read_dimacs
 from bpe_core.formats.objects import read_object
 from bpe_core.formats.source import Source, source_name, text_chunks
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget, limited
 from bpe_core.selection import Selection
 
 if TYPE_CHECKING:

@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING
 
 from bpe.api.assumptions import Assumptions, asked
-from bpe.api.circuits.samples import Samples, checked_total
 from bpe.api.load import Subject, as_subject, problem_of
-from bpe.plans.sampling import Population, population, sampling_plan
-from bpe_core.budget import Budget, limited
+from bpe.api.results.samples import Samples, checked_total
+from bpe.plans.sampling import Population, population
 from bpe_core.problem import Problem
-from bpe_core.seeds import as_seed
+from bpe_core.runtime.budget import Budget, limited
+from bpe_core.runtime.seeds import as_seed
 from bpe_core.selection import Selection
 from bpe_core.weights import NewWeights
 from preproc.options import Options
@@ -82,8 +82,7 @@ def population_of(
     if isinstance(subject, Problem):
         problem = asked(subject, assume, weights, budget)
         problem._refuse_complex("sample")
-        plan = sampling_plan(Options() if preprocess else None, words, budget)
-        found = population(problem, columns, plan, words, budget)
+        found = population(problem, columns, Options() if preprocess else None, words, budget)
     else:
         found = subject._under(assume, weights, budget).population(columns, words)
     budget.progress.stage("sampling")

@@ -4,11 +4,11 @@ import numpy as np
 
 from bpe.api.read import ProblemLike, as_problem
 from bpe_core.arrays import distinct, mask_of, variables_of
-from bpe_core.budget import Budget, limited
 from bpe_core.errors import TimeLimitError
-from bpe_core.portions import BYTES_PER_LISTED, check_room, in_result
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget, limited
+from bpe_core.runtime.portions import BYTES_PER_LISTED, check_room, in_result
 from preproc.options import Options, Preset
 from preproc.pipeline import find_support
 

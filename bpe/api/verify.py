@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import cast
 
-from bpe.api.answer import Count
 from bpe.api.read import ProblemLike, as_problem, is_source
-from bpe_core.budget import Budget, limited
+from bpe.api.results.count import Count
 from bpe_core.errors import InputError, locate, located
 from bpe_core.formats.source import Source, source_name, text_chunks
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget, limited
 from bpe_core.selection import Selection
 from preproc.proof.certificate import check_certificate
 from preproc.proof.checker import check

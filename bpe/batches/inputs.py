@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from bpe.batches.cells import name_cell
-from bpe_core.budget import Progress
 from bpe_core.errors import InputError, printable
+from bpe_core.runtime.budget import Progress
 
 # Content tells a file's format, but only its name tells a formula from the notes beside it.
 _SUFFIXES = ("cnf", "dimacs", "pcnf", "wcnf", "aag", "aig", "form", "model")

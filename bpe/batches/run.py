@@ -21,10 +21,10 @@ from bpe.file_jobs import Counting, Findings, Input, Preprocessing
 from bpe.jobs.job import CrashError, Job, Outcome, Pool
 from bpe.jobs.local_pool import LocalPool
 from bpe_core.arguments import items_of
-from bpe_core.budget import Budget, Progress
 from bpe_core.errors import InputError, needing
 from bpe_core.formats.detection import Dialect, Format
-from bpe_core.seeds import as_seed
+from bpe_core.runtime.budget import Budget, Progress
+from bpe_core.runtime.seeds import as_seed
 from bpe_core.selection import Selection, argument
 from bpe_core.wording import amount
 from counter.catalog import EngineName

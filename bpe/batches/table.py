@@ -14,9 +14,9 @@ from pathlib import Path
 from typing import TypeAlias
 
 from bpe.batches.cells import message_cell, unquoted
-from bpe_core.budget import Budget
 from bpe_core.errors import InputError, OutputError, locate, located
 from bpe_core.formats.source import text_chunks
+from bpe_core.runtime.budget import Budget
 from bpe_core.writing.output import write_chunks
 
 Row: TypeAlias = dict[str, str]

@@ -9,8 +9,8 @@ from rich.constrain import Constrain
 from rich.table import Column
 from rich.text import Text
 
-# Below this share the bar only pulses: a hard count would show 0% for as long as it runs.
-_LEAST_SHARE = 0.01
+# Below this fraction the bar only pulses: a hard count would show 0% for as long as it runs.
+_LEAST_FRACTION = 0.01
 # The terminal echoes Ctrl-C after the bar. On a full line that wraps, and the wrong line is erased.
 _FREE_COLUMNS = 6
 _LEAST_TEXT, _OTHER_COLUMNS = 8, 28
@@ -55,8 +55,8 @@ class Bar(progress.Progress):
 
     def show(self, text: str, share: float) -> None:
         self._task.description = text
-        if share >= _LEAST_SHARE:
-            self._task.total, self._task.completed = 1, min(share, 1 - _LEAST_SHARE)
+        if share >= _LEAST_FRACTION:
+            self._task.total, self._task.completed = 1, min(share, 1 - _LEAST_FRACTION)
 
     def get_renderables(self) -> Iterable[RenderableType]:
         yield Constrain(self.make_tasks_table(self.tasks), self._screen.width - _FREE_COLUMNS)

@@ -5,7 +5,7 @@ import time
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from bpe_core.budget import Progress
+from bpe_core.runtime.budget import Progress
 
 if TYPE_CHECKING:
     from bpe.cli.bar import Bar

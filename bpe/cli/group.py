@@ -5,7 +5,7 @@ import pkgutil
 import click
 
 from bpe.version import VERSION
-from bpe_core.machine import check_room_for_numpy
+from bpe_core.runtime.machine import check_room_for_numpy
 
 # Each with the function in its file. The help lists them in this order, everyday ones first.
 _FUNCTIONS = {

@@ -10,7 +10,6 @@ from typing import NoReturn
 
 from bpe.cli.interrupt import Interrupted, raise_on_signals
 from bpe.installation import namesake_among
-from bpe_core import machine
 from bpe_core.errors import (
     BpeError,
     InputError,
@@ -19,6 +18,7 @@ from bpe_core.errors import (
     printable,
     shortage_as_limit,
 )
+from bpe_core.runtime import machine
 
 _FAULT, _BAD_INPUT, _LIMIT, _INTERRUPTED = 1, 2, 3, 130
 _M_ARENA_MAX = -8

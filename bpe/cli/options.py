@@ -3,9 +3,8 @@
 import click
 
 from bpe.cli.session import PATH, list_option, with_options
-from counter.catalog import ENGINES
+from counter.catalog import ENGINES, ENTAILMENTS
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON
-from counter.options import ENTAILMENTS
 from preproc.options import DEFAULT_MAX_RESOLVENTS, MAX_EFFORT, PRESETS
 
 cluster_option = click.option(

@@ -12,11 +12,10 @@ import click
 import bpe
 from bpe.cli.display import Display
 from bpe.cli.watchdog import Watchdog
-from bpe_core import units
-from bpe_core.budget import Budget
 from bpe_core.errors import InputError, OutputError
 from bpe_core.formats.detection import FORMATS
-from bpe_core.selection import LIST_BREAK
+from bpe_core.runtime import units
+from bpe_core.runtime.budget import Budget
 from bpe_core.writing.output import write_chunks
 
 if TYPE_CHECKING:
@@ -52,6 +51,8 @@ def list_option(name: str, metavar: str, help: str, unset: str | None = None) ->
     """An option that takes a list. Given twice, its lists add up."""
 
     def join(context: click.Context, option: click.Parameter, lists: tuple[str, ...]) -> str | None:
+        from bpe_core.selection import LIST_BREAK  # It loads NumPy, which --help can do without.
+
         return LIST_BREAK.join(lists) if lists else unset
 
     return click.option(name, metavar=metavar, help=help, multiple=True, callback=join)

@@ -12,8 +12,8 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from bpe_core import machine
 from bpe_core.errors import MemoryLimitError, shortage_as_limit
+from bpe_core.runtime import machine
 from bpe_core.writing.output import remove_unfinished
 
 _PERIOD = 0.005

@@ -3,8 +3,8 @@
 from contextlib import AbstractContextManager
 
 from bpe.jobs.job import Pool
-from bpe_core.budget import Progress
 from bpe_core.errors import needing
+from bpe_core.runtime.budget import Progress
 
 
 def connect(address: str, progress: Progress) -> AbstractContextManager[Pool]:

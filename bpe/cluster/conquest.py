@@ -14,12 +14,12 @@ from bpe.cluster import connect
 from bpe.cluster.pieces import CountPiece, Cube, CutPiece, Piece
 from bpe.jobs.job import CrashError, Job, Outcome, Pool
 from bpe.plans import counting
-from bpe.strategy.reduction import reduce_for_other_counter
-from bpe_core.budget import Budget
-from bpe_core.complex_numbers import as_real
+from bpe.plans.reduction import reduce_before
 from bpe_core.errors import BpeError, InputError, MemoryLimitError
-from bpe_core.rationals import product, ratio
+from bpe_core.numbers.complex_numbers import as_real
+from bpe_core.numbers.rationals import product, ratio
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from bpe_core.wording import amount
 from counter.options import SearchOptions
 from counter.tally import Tally
@@ -48,7 +48,7 @@ def count_on_cluster(
     if search.trace:
         raise InputError("a count on a cluster has no trace")
     with connect(address, budget.progress) as pool:
-        reduce_for_other_counter(residual, options, budget)
+        reduce_before("count", residual, options, budget)
         if not residual.num_variables:
             return counting.count(residual, search, None, budget)[0]
         reduced = assemble(residual, Layout())

@@ -17,8 +17,8 @@ from distributed.utils import silence_logging_cmgr
 from bpe.cluster.dask_task import sealed
 from bpe.jobs.job import CrashError, Job, Outcome, Result
 from bpe.version import VERSION
-from bpe_core.budget import Progress
 from bpe_core.errors import BpeError, InputError, printable
+from bpe_core.runtime.budget import Progress
 from bpe_core.wording import amount
 
 CONNECT_SECONDS = 10

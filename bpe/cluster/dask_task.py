@@ -6,7 +6,7 @@ from typing import Any
 
 from distributed import Reschedule, Status, get_worker
 
-from bpe.jobs.job import Job, Outcome, memory_share
+from bpe.jobs.job import Job, Outcome, memory_per_job
 from bpe.jobs.runner import Runner
 from bpe.version import VERSION
 from bpe_core.errors import InputError
@@ -47,7 +47,7 @@ def run_job(version: str, pickled_job: bytes) -> Outcome[Any]:
         return dropped
 
     job: Job[Any] = pickle.loads(pickled_job)
-    share = memory_share(worker.state.nthreads, worker.memory_manager.memory_limit)
+    share = memory_per_job(worker.state.nthreads, worker.memory_manager.memory_limit)
     outcome = _runner.run(replace(job, memory=job.memory or share), cancelled)
     if dropped:  # The scheduler may want it after all, and must not take this for its outcome.
         raise Reschedule

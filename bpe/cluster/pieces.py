@@ -6,14 +6,14 @@ from fractions import Fraction
 from functools import reduce
 
 from bpe.plans import counting
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import as_real
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.dimacs.reader import read_dimacs
+from bpe_core.numbers.complex_numbers import as_real
+from bpe_core.numbers.rationals import integer_product, ratio
 from bpe_core.problem import Problem
-from bpe_core.rationals import integer_product, ratio
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from counter.components.subproblems import subproblems
 from counter.options import SearchOptions
 from counter.tally import Tally

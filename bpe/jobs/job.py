@@ -5,15 +5,15 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
-from bpe_core import machine
-from bpe_core.budget import Budget
 from bpe_core.errors import BpeError, MemoryLimitError, TimeLimitError
+from bpe_core.runtime import machine
+from bpe_core.runtime.budget import Budget
 
 Result = TypeVar("Result")
 
 MEGABYTE = 2**20
 # Of the memory, what jobs without a limit of their own divide among them.
-_JOBS_SHARE = 0.9
+_JOBS_FRACTION = 0.9
 
 
 class CrashError(BpeError):
@@ -65,9 +65,11 @@ class Pool(Protocol):
         """Queue a job. Cancelling the future ends the job, even if it is running."""
 
 
-def memory_share(slots: int, total_bytes: int | None = None) -> int:
+def memory_per_job(slots: int, total_bytes: int | None = None) -> int:
     """The megabytes for each of so many jobs. Unlimited, each would size its cache for them all."""
-    return max(1, int(_JOBS_SHARE * (total_bytes or machine.available_bytes()) / slots / MEGABYTE))
+    return max(
+        1, int(_JOBS_FRACTION * (total_bytes or machine.available_bytes()) / slots / MEGABYTE)
+    )
 
 
 def cause_of_death(code: int) -> str:

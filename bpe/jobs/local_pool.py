@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Self
 
-from bpe.jobs.job import Job, Outcome, Result, memory_share
+from bpe.jobs.job import Job, Outcome, Result, memory_per_job
 from bpe.jobs.runner import Runner
 from bpe_core.errors import MemoryLimitError, shortage_as_limit
 
@@ -15,7 +15,7 @@ class LocalPool:
 
     def __init__(self, slots: int) -> None:
         self.slots = slots
-        self._memory = memory_share(slots)
+        self._memory = memory_per_job(slots)
         self._runner = Runner()
         self._threads = ThreadPoolExecutor(slots)
         self._unfinished: dict[Future[Outcome[Any]], Job[Any]] = {}

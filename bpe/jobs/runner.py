@@ -25,7 +25,7 @@ _START = f"""
 from bpe_core.errors import MemoryLimitError, shortage_as_limit
 try:
     with shortage_as_limit():
-        from bpe_core.machine import check_room_for_numpy
+        from bpe_core.runtime.machine import check_room_for_numpy
         check_room_for_numpy()
         from bpe.jobs.supervisor import main
         main()

@@ -26,10 +26,10 @@ import psutil
 
 from bpe.jobs.job import MEGABYTE, CrashError, Job, Outcome, cause_of_death
 from bpe.plans import counting
-from bpe_core.budget import Budget, limited
 from bpe_core.errors import BpeError, MemoryLimitError, TimeLimitError, printable
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget, limited
 from counter.options import SearchOptions
 from preproc.options import Options
 
@@ -37,7 +37,7 @@ from preproc.options import Options
 _WATCH_SECONDS = 0.02
 # A job watches its own clock, and `preprocess` needs time after the limit to hand over its best.
 _GRACE_SECONDS = 1.0
-_GRACE_SHARE = 0.1
+_GRACE_FRACTION = 0.1
 _RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 # The first byte of a child's message.
 _RESULT, _END = b"r", b"e"
@@ -106,7 +106,7 @@ class _SilenceError(BpeError):
 class _Watch:
     def __init__(self, job: Job[Any], pid: int, started: float) -> None:
         self._timeout, self._memory = job.timeout or math.inf, job.memory or math.inf
-        self._deadline = started + self._timeout * (1 + _GRACE_SHARE) + _GRACE_SECONDS
+        self._deadline = started + self._timeout * (1 + _GRACE_FRACTION) + _GRACE_SECONDS
         self._child = psutil.Process(pid)
 
     def next_message(self, child: Connection, owner: Connection) -> bytes:

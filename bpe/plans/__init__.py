@@ -1,1 +1,1 @@
-"""For each question, a table of the methods that may answer it."""
+"""For each question, the rows of the catalog that may answer it."""

@@ -1,54 +1,40 @@
-"""What the plans of marginals, samples and best models share: the rows of the count."""
+"""What the plans of marginals, samples and best models have in common."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from bpe.plans.attempt import Outcome
-from bpe.plans.counting import rows_for
-from bpe.plans.plan import Plan, Row
-from bpe.plans.preprocessing import preprocessing
-from bpe_core.arrays import Ints
-from bpe_core.budget import Budget
+from bpe.plans.attempt import Results, carry_out
+from bpe.plans.plan import Plan, Request
+from bpe_core.arrays import Ints, Mask
 from bpe_core.errors import MemoryLimitError
-from bpe_core.portions import paced
 from bpe_core.residual import Residual
-from bpe_core.scheduling.method import Method, SittingOut
-from counter.catalog import CATALOG
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.portions import paced
 from counter.dnnf._native import Dnnf
-from counter.dnnf.answers import answer_from, way_down, weight_pairs
-from counter.options import SearchOptions
+from counter.dnnf.answers import answer_from, descent_of, weight_pairs
 from counter.parts import Part, independent_parts
-from counter.question import Listing, Models, Question, Shares, Trace
-from preproc.options import Options
+from counter.question import Listing, Models, PartMarginals, Question, Trace
+from preproc.output.completion import Completion
 
-# A way down holds several long numbers for each variable; about 275 bytes in all.
+# A top-down pass holds several big integers for each variable; about 275 bytes in all.
 BYTES_PER_DRAWN = 230
 
 
-def asking_plan(question: Question, options: Options | None, more: Iterable[Row] = ()) -> Plan:
-    """Without `options`, nothing is preprocessed."""
-    entries = (e._replace(home=e.tracing_home or e.home) for e in CATALOG if e.share)
-    rows = [
-        _on_clauses(row) for row in (*rows_for(entries, SearchOptions(question=question)), *more)
-    ]
-    first = preprocessing(options, kept=question.wanted)
-
+def asking_plan(question: str, request: Request) -> Plan:
     def split(residual: Residual) -> tuple[Residual, list[Part]]:
-        return independent_parts(residual, question.wanted(residual))
+        return independent_parts(residual, request.question.wanted(residual))
 
-    return Plan("search", "searching", first, rows, split, _has_no_weight)
+    return Plan.of(question, request, "search", "searching", split, _has_no_weight)
 
 
-def _on_clauses(row: Row) -> Row:
-    """It sits out if reading the input has left no clause, which needs no method."""
-
-    def start(part: Part, budget: Budget) -> Method[Any]:
-        return row.start(part, budget) if part.residual.num_variables else SittingOut()
-
-    return row._replace(start=start)
+def ask(question: str, request: Request, residual: Residual, budget: Budget) -> "Findings":
+    # A method that takes a variable as defined moves its weight into the factors of its own copy of
+    # the residual, where a 0 would go unseen. So all such weights are among the factors beforehand.
+    outcome = carry_out(asking_plan(question, request), residual.without_even_weights(), budget)
+    return Findings.of(outcome, request.question, budget)
 
 
 def _has_no_weight(result: object) -> bool:
@@ -56,7 +42,7 @@ def _has_no_weight(result: object) -> bool:
         return not result.dnnf.is_satisfiable
     if isinstance(result, Models):
         return not result.descent.has_weight
-    return isinstance(result, Shares) and result.by_variable is None
+    return isinstance(result, PartMarginals) and result.by_variable is None
 
 
 class Findings(NamedTuple):
@@ -66,16 +52,16 @@ class Findings(NamedTuple):
     results: list[Any]
 
     @classmethod
-    def of(cls, outcome: Outcome | None, question: Question, budget: Budget) -> "Findings":
+    def of(cls, outcome: Results | None, question: Question, budget: Budget) -> "Findings":
         if outcome is None:
             raise MemoryLimitError("no answer: the circuit has outgrown the memory limit")
         results = []
-        for _, part, result in outcome.answers:
+        for _, part, result in outcome.results:
             if isinstance(result, Trace | Listing):
                 result = answer_from(result, question, budget)
             twins = () if part.twins is None else part.twins[1:]
             results += [result, *(result.renamed(part.residual.originals, own) for own in twins)]
-        (outside,) = outcome.outsides or [outcome.answers[0].part]
+        (outside,) = outcome.outsides or [outcome.results[0].part]
         return cls(outside.residual, results)
 
     @property
@@ -84,13 +70,17 @@ class Findings(NamedTuple):
         is_zero = self.outside.satisfiable is False or not all(self.outside.factors[1:])
         return not (is_zero or any(map(_has_no_weight, self.results)))
 
-    @property
-    def free(self) -> Ints:
-        """Those that the problem mentions."""
-        return np.concatenate((self.outside.originals[:0], *self.outside.free))
-
     def free_models(self, question: Question, budget: Budget) -> Models:
-        unused = paced(repeat(None, self.outside.num_unused), budget)
-        pairs = [*weight_pairs(self.outside, self.free), *unused]
-        descent = way_down(Dnnf.true(), pairs, question.purpose, budget)
-        return Models(descent, np.append(self.free, self.outside.unused()))
+        free, unused = self.outside.all_free(), paced(repeat(None, self.outside.num_unused), budget)
+        pairs = [*weight_pairs(self.outside, free), *unused]
+        descent = descent_of(Dnnf.true(), pairs, question.purpose, budget)
+        return Models(descent, np.append(free, self.outside.unused()))
+
+    def completing(
+        self, variables: Sequence[Ints], columns: Ints, budget: Budget
+    ) -> Callable[[Mask], Mask]:
+        """From rows with the `variables` of all parts side by side, to rows of the `columns`."""
+        joined = np.concatenate(variables)
+        given = np.flatnonzero(joined)
+        completion = Completion(self.outside, joined[given], columns, budget)
+        return lambda rows: completion.complete(rows.take(given, 1))

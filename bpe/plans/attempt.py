@@ -1,31 +1,34 @@
 """Carries out a plan: starts each row's method on its formula, and drops outdated ones."""
 
 import math
+import pkgutil
 from collections.abc import Generator
 from functools import partial
 from typing import Any, NamedTuple, Self
 
-from bpe.plans.plan import On, Plan, Row, StageEnd
-from bpe_core.budget import Budget
+from bpe.plans.plan import Plan, StageEnd
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from bpe_core.scheduling.contender import Contender
+from bpe_core.scheduling.method import TICKS_BETWEEN_PAUSES
 from bpe_core.scheduling.scheduler import Scheduler
+from counter.catalog import On
+from counter.engine import TICKS_PER_LITERAL
 from counter.parts import Part
 
-# For making a residual and reading an answer.
-_TICKS_PER_ATTEMPT, _TICKS_PER_LITERAL = 500_000, 100
-_TICKS_BETWEEN_PAUSES = 5_000_000
+# For starting the methods and reading their result.
+_TICKS_PER_ATTEMPT = 500_000
 
 
-class Answer(NamedTuple):
+class PartResult(NamedTuple):
     name: str  # of the row
     part: Part
-    result: Any
+    value: Any
 
 
-class Outcome(NamedTuple):
+class Results(NamedTuple):
     # For each part; or just one, if that was for the input or decisive.
-    answers: list[Answer]
+    results: list[PartResult]
     # What splitting has left outside the parts.
     outsides: list[Part]
     # What preprocessing has left of the input.
@@ -40,18 +43,22 @@ class Attempt:
         self._scheduler = Scheduler[Any](budget, plan.stage)
         self._input, self._latest = Part(residual), residual
         self._working_on: dict[Contender[Any], Part] = {}
-        self._answers: list[Answer] = []
+        self._results: list[PartResult] = []
         self._outsides: list[Part] = []
         # The first is being worked on. `None` until the first stage of preprocessing has ended.
         self._open_parts: list[Part] | None = None
-        self._is_preprocessing = plan.preprocessing is not None
+        self._is_preprocessing = plan.request.preprocessing is not None and any(
+            row.name == "preprocessing" for row in plan.rows
+        )
 
     def __enter__(self) -> Self:
-        self._start(On.INPUT, self._input)
-        if self._plan.preprocessing:
-            self._add(self._plan.preprocessing, self._input)
-        else:
-            self._replace_all(self._latest)
+        if self._latest.num_variables:
+            self._start(On.INPUT, self._input)
+            if self._is_preprocessing or all(row.on is On.INPUT for row in self._plan.rows):
+                return self
+        elif self._is_preprocessing:
+            self._end_preprocessing()
+        self._replace_all(self._latest)
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -65,7 +72,7 @@ class Attempt:
     def is_stuck(self) -> bool:
         return self._scheduler.is_stuck
 
-    def run(self, ticks: float = math.inf) -> Outcome | None:
+    def run(self, ticks: float = math.inf) -> Results | None:
         """`None` after about so many ticks, or if all methods have given up."""
         last_tick = self.spent + ticks
         while self._open_parts != []:
@@ -74,22 +81,22 @@ class Attempt:
             contender, result = found
             part = self._working_on[contender]
             if not isinstance(result, StageEnd):
-                self._take_answer(Answer(contender.name, part, result))
+                self._take_answer(PartResult(contender.name, part, result))
             elif part is self._input:
                 self._take_stage(result)
             elif result.is_worth_starting_anew:
                 self._replace_part(result.residual)
-        if self._is_preprocessing and self._plan.always_sums_up:
+        if self._is_preprocessing and self._plan.verb == "count":
             self._end_preprocessing()
-        return Outcome(self._answers, self._outsides, self._latest)
+        return Results(self._results, self._outsides, self._latest)
 
-    def _take_answer(self, answer: Answer) -> None:
+    def _take_answer(self, answer: PartResult) -> None:
         self._progress.note(f"answered by {answer.name}: {answer.part.residual.size}")
-        if answer.part is self._input or self._plan.is_decisive(answer.result):
-            self._answers, self._outsides, self._open_parts = [answer], [], []
+        if answer.part is self._input or self._plan.is_decisive(answer.value):
+            self._results, self._outsides, self._open_parts = [answer], [], []
             self._is_preprocessing &= answer.part is not self._input
         else:
-            self._answers.append(answer)
+            self._results.append(answer)
             self._go_on_with((self._open_parts or [])[1:])
 
     def _take_stage(self, end: StageEnd) -> None:
@@ -106,7 +113,7 @@ class Attempt:
         self._progress.summary(f"left to {self._plan.verb}: {self._latest.size}")
 
     def _replace_all(self, residual: Residual) -> None:
-        self._answers, self._outsides = [], []
+        self._results, self._outsides = [], []
         self._go_on_with(self._split(residual, 1, []))
 
     def _replace_part(self, residual: Residual) -> None:
@@ -136,14 +143,12 @@ class Attempt:
     def _start(self, on: On, part: Part) -> None:
         for row in self._plan.rows:
             if row.on is on:
-                self._add(row, part)
-
-    def _add(self, row: Row, part: Part) -> None:
-        contender = self._scheduler.add(row.name, partial(row.start, part), row.share, row.wait)
-        self._working_on[contender] = part
+                start = partial(pkgutil.resolve_name(row.method), part, self._plan.request)
+                contender = self._scheduler.add(row.name, start, row.share, row.wait, row.memory)
+                self._working_on[contender] = part
 
 
-def carry_out(plan: Plan, residual: Residual, budget: Budget) -> Outcome | None:
+def carry_out(plan: Plan, residual: Residual, budget: Budget) -> Results | None:
     """`None` if all methods give up."""
     with Attempt(plan, residual, budget) as attempt:
         return attempt.run()
@@ -151,12 +156,12 @@ def carry_out(plan: Plan, residual: Residual, budget: Budget) -> Outcome | None:
 
 def in_turns(
     plan: Plan, residual: Residual, budget: Budget, most_ticks: float = math.inf
-) -> Generator[None, None, Outcome | None]:
+) -> Generator[None, None, Results | None]:
     """The same with pauses, for a method that has plans of its own. It may run out of ticks."""
-    budget.spend(_TICKS_PER_ATTEMPT + _TICKS_PER_LITERAL * residual.size.literals)
+    budget.spend(_TICKS_PER_ATTEMPT + TICKS_PER_LITERAL * residual.size.literals)
     with Attempt(plan, residual, budget) as attempt:
         while attempt.spent < most_ticks and not attempt.is_stuck:
-            outcome = attempt.run(_TICKS_BETWEEN_PAUSES)
+            outcome = attempt.run(TICKS_BETWEEN_PAUSES)
             yield
             if outcome:
                 return outcome

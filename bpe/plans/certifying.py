@@ -2,19 +2,15 @@
 
 import os
 from collections.abc import Iterator
-from functools import partial
 from itertools import chain
 from typing import IO, cast
 
 from bpe.plans.attempt import carry_out
-from bpe.plans.counting import DECOMPOSITIONS
-from bpe.plans.plan import On, Plan, Row
-from bpe.plans.preprocessing import deeper_preprocessing, preprocessing
-from bpe_core.budget import Budget
+from bpe.plans.plan import Plan, Request
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from bpe_core.writing.output import Target, check_writable, write_chunks
-from counter.components.records import Logging
 from counter.tally import Tally
 from preproc.options import Options
 from preproc.proof.log import ProofLog
@@ -33,12 +29,10 @@ def certified_count(
     budget.progress.note(
         "proof: of the engines only components can log, on one core and without bit sets"
     )
-    search = Row("components", On.LATEST, 1, partial(Logging, folder=folder))
-    rows = [search, *DECOMPOSITIONS, *deeper_preprocessing(options)]
-    plan = Plan("count", "counting", preprocessing(options), rows, always_sums_up=True)
+    plan = Plan.of("certify", Request(folder=folder, preprocessing=options), "count", "counting")
     outcome = carry_out(plan, Residual(problem, budget, (), ProofLog(problem, budget)), budget)
     assert outcome is not None  # The search never gives up.
-    ((_, part, (tally, log)),) = outcome.answers
+    ((_, part, (tally, log)),) = outcome.results
     with log:
         budget.progress.stage("writing the certificate")
         opening = cast(ProofLog, part.residual.journal).opening_of_certificate(problem, assumed)

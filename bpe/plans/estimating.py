@@ -2,41 +2,30 @@
 
 from collections.abc import Callable, Generator
 from contextlib import closing
-from functools import partial
-from itertools import count
 
 from bpe.plans import counting
 from bpe.plans.attempt import carry_out
-from bpe.plans.plan import On, Row
-from bpe_core.budget import Budget
-from bpe_core.complex_numbers import as_real
+from bpe.plans.plan import Request
 from bpe_core.errors import InputError, LimitError
+from bpe_core.numbers.complex_numbers import as_real
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.seeds import Seed
 from bpe_core.sat import SatSolver
-from bpe_core.scheduling.method import Steps
-from bpe_core.seeds import Seed, derived_seed
+from bpe_core.scheduling.method import stepwise
 from counter.estimates import hashing
-from counter.estimates.guarantee import Estimate, Estimates, Guarantee
+from counter.estimates.guarantee import Estimate, Estimates, Guarantee, Guarantees
 from counter.estimates.stopping_rule import estimate_by_draws
 from counter.options import SearchOptions
 from counter.parts import Part
 from counter.tally import Estimated, Tally
 from preproc.options import Options
 
-# The exact count has about a second to itself.
-_WAIT = 150_000_000
 # Hashing gets the most of delta, since a smaller one costs it whole further runs.
 _RISK_OF_HASHING = 0.75
 
 _Estimator = Callable[[Residual, Guarantee, Seed, Budget], Estimates]
-
-
-def estimator_rows(guarantee: Guarantee, seed: Seed) -> list[Row]:
-    promises = _Promises(guarantee, seed)
-    return [
-        Row("sampling", On.FINAL, 0.8, partial(promises.start, estimate_by_draws), _WAIT),
-        Row("hashing", On.FINAL, 0.5, partial(promises.start, hashing.estimate_by_hashing), _WAIT),
-    ]
+_Tallies = Generator[Tally | None, None, None]
 
 
 def estimate(
@@ -48,8 +37,9 @@ def estimate(
     budget: Budget,
 ) -> tuple[Tally, str]:
     if all(as_real(weight) >= 0 for weight in residual.weights.values):
-        rows = [*counting.auto_rows(search.digits), *estimator_rows(guarantee, seed)]
-        outcome = carry_out(counting.counting_plan(options, rows), residual, budget)
+        guarantees = Guarantees(guarantee, seed)
+        request = Request(**vars(search), preprocessing=options, guarantees=guarantees)
+        outcome = carry_out(counting.counting_plan("estimate", request), residual, budget)
         assert outcome is not None  # The search never gives up.
         found = counting.multiplied(outcome)
         residual.become(outcome.latest)
@@ -64,32 +54,32 @@ def estimate(
         ) from None
 
 
-class _Promises:
-    """Divides the guarantee among the parts that are open when an estimator first runs."""
+@stepwise
+def by_sampling(part: Part, request: Request, budget: Budget) -> _Tallies:
+    risk = 1 - _RISK_OF_HASHING * _can_hash(part.residual)
+    yield from _tallies(estimate_by_draws, risk, part, request, budget)
 
-    def __init__(self, guarantee: Guarantee, seed: Seed) -> None:
-        self._guarantee, self._seed, self._numbers = guarantee, seed, count()
-        self._open_parts = 0
 
-    def start(self, estimator: _Estimator, part: Part, budget: Budget) -> Steps[Tally]:
-        seed = derived_seed(self._seed, next(self._numbers))
-        return Steps(self._tallies(estimator, part, seed, budget), budget)
+@stepwise
+def by_hashing(part: Part, request: Request, budget: Budget) -> _Tallies:
+    if _can_hash(part.residual):
+        yield from _tallies(hashing.estimate_by_hashing, _RISK_OF_HASHING, part, request, budget)
+    elif not part.residual.weights and not hashing.is_installed():
+        budget.progress.summary("the extra 'approx' would add a second way to estimate")
 
-    def _tallies(
-        self, estimator: _Estimator, part: Part, seed: Seed, budget: Budget
-    ) -> Generator[Tally | None, None, None]:
-        residual, is_hashing = part.residual, estimator is hashing.estimate_by_hashing
-        can_hash = not residual.weights and residual.support.any() and hashing.is_installed()
-        if is_hashing and not can_hash:
-            if not residual.weights and not hashing.is_installed():
-                budget.progress.summary("the extra 'approx' would add a second way to estimate")
-            return
-        self._open_parts = self._open_parts or part.open_parts
-        risk = _RISK_OF_HASHING if is_hashing else 1 - _RISK_OF_HASHING * can_hash
-        guarantee = self._guarantee.for_factors(self._open_parts).with_share_of_risk(risk)
-        with closing(estimator(residual, guarantee, seed, budget)) as estimates:
-            for found in estimates:
-                yield found and _tally(found, residual, budget)
+
+def _tallies(
+    estimator: _Estimator, risk: float, part: Part, request: Request, budget: Budget
+) -> _Tallies:
+    assert request.guarantees is not None
+    guarantee, seed = request.guarantees.for_next(part.open_parts)
+    with closing(estimator(part.residual, guarantee.with_risk(risk), seed, budget)) as estimates:
+        for found in estimates:
+            yield found and _tally(found, part.residual, budget)
+
+
+def _can_hash(residual: Residual) -> bool:
+    return not residual.weights and bool(residual.support.any()) and hashing.is_installed()
 
 
 def _tally(found: Estimate, residual: Residual, budget: Budget) -> Tally:

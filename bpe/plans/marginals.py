@@ -7,66 +7,63 @@ from fractions import Fraction
 
 import numpy as np
 
-from bpe.plans.asking import Findings, asking_plan
+from bpe.plans.asking import Findings, ask, asking_plan
 from bpe.plans.attempt import in_turns
 from bpe.plans.counting import count_in_turns
-from bpe.plans.plan import On, Plan, Row
+from bpe.plans.plan import Request
 from bpe_core.arrays import Ints, is_among
-from bpe_core.budget import Budget
-from bpe_core.complex_numbers import as_real
+from bpe_core.numbers.complex_numbers import as_real
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from bpe_core.scheduling.method import Steps
+from counter.catalog import On
 from counter.dnnf.answers import weight_pairs
 from counter.parts import Part
-from counter.question import SHARE_DIGITS, Question, Share, Shares
+from counter.question import MARGINAL_DIGITS, Marginal, PartMarginals, Question
 from preproc import pipeline
 from preproc.options import Options
 from preproc.passes import run_passes
 
 _FIRST_GROUP = 16
-# Groups are of no use if preprocessing takes at most this share of the variables.
+# Groups are of no use if preprocessing takes at most this fraction of the variables.
 _LEAST_GONE = 0.1
 # A group may take so many ticks more than twice those of the variables that always stay.
 _SPARE_TICKS = 30_000_000
 # A quotient of two rounded counts needs a few more digits than it gives.
-_DIGITS_OF_COUNTS = SHARE_DIGITS + 2
+_DIGITS_OF_COUNTS = MARGINAL_DIGITS + 2
 
 
-def marginals_plan(question: Question, options: Options | None) -> Plan:
+def marginals_of(
+    residual: Residual, question: Question, options: Options | None, budget: Budget
+) -> PartMarginals:
     """The `columns` of the question must all be mentioned in the problem."""
-
-    def row(name: str, kind: type[_FewAtOnce], share: float, wait: float) -> Row:
-        return Row(name, On.INPUT, share, lambda p, b: kind(p, question, options, b), wait)
-
-    groups = [row("groups", _Groups, 1, 30_000_000)] if options else []
-    return asking_plan(
-        question, options, [*groups, row("assumptions", _Assumptions, 0.25, 60_000_000)]
-    )
+    assert question.columns is not None
+    request = Request(question=question, preprocessing=options)
+    return _joined(ask("marginals", request, residual, budget), question.columns)
 
 
-def joined(found: Findings, columns: Ints) -> Shares:
+def _joined(found: Findings, columns: Ints) -> PartMarginals:
     """Those of the parts, and of the fixed and free variables among the `columns`."""
-    outside, free = found.outside, found.free
+    outside, free = found.outside, found.outside.all_free()
     pairs = weight_pairs(outside, free)
     if not (found.has_weight and all(map(sum, pairs))):
-        return Shares(None)
+        return PartMarginals(None)
     fixed, ends = outside.fixed_shown(), (Fraction(0), Fraction(1))
     fixed = fixed[is_among(np.abs(fixed), columns)]
-    shares: dict[int, Share] = {abs(x): ends[x > 0] for x in fixed.tolist()}
+    marginals: dict[int, Marginal] = {abs(x): ends[x > 0] for x in fixed.tolist()}
     for place in np.flatnonzero(is_among(free, columns)).tolist():
-        shares[free.item(place)] = pairs[place][0] / sum(pairs[place])
+        marginals[free.item(place)] = pairs[place][0] / sum(pairs[place])
     for result in found.results:
-        shares |= result.by_variable
-    return Shares(shares)
+        marginals |= result.by_variable
+    return PartMarginals(marginals)
 
 
-class _FewAtOnce(Steps[Shares]):
+class _FewAtOnce(Steps[PartMarginals]):
     """It forecasts its end from the variables so far."""
 
-    def __init__(
-        self, part: Part, question: Question, options: Options | None, budget: Budget
-    ) -> None:
-        self._residual, self._question, self._options = part.residual, question, options
+    def __init__(self, part: Part, request: Request, budget: Budget) -> None:
+        self._residual, self._request, question = part.residual, request, request.question
+        self._question, self._options = question, request.preprocessing
         self._own = budget.quiet().on_one_core()
         self._forecast: float | None = None
         super().__init__(self._run(part.residual.originals[question.wanted(part.residual)]), budget)
@@ -74,20 +71,22 @@ class _FewAtOnce(Steps[Shares]):
     def remaining(self) -> float | None:
         return math.inf if self.has_ended else self._forecast
 
-    def _run(self, due: Ints) -> Generator[Shares | None, None, None]:
+    def _run(self, due: Ints) -> Generator[PartMarginals | None, None, None]:
         raise NotImplementedError
 
 
-class _Groups(_FewAtOnce):
+class Groups(_FewAtOnce):
     """For each group of variables, preprocessing takes all that they do not need.
 
     One circuit must tell apart the values of all outputs together, and can be exponentially larger
     than one for each. The groups grow while they end at once, and shrink when they do not.
     """
 
-    def _run(self, due: Ints) -> Generator[Shares | None, None, None]:
+    def _run(self, due: Ints) -> Generator[PartMarginals | None, None, None]:
+        if self._options is None:
+            return
         reduced = self._residual.copy()
-        for stage in pipeline.stages(self._options or Options()):
+        for stage in pipeline.stages(self._options):
             yield from run_passes(stage, reduced, self._own)
         staying = (reduced.originals[reduced.support], *map(np.abs, reduced.fixed), *reduced.free)
         is_gone = ~np.isin(due, np.concatenate(staying))
@@ -95,7 +94,7 @@ class _Groups(_FewAtOnce):
             return
         base, found = yield from self._one_group(due[~is_gone], math.inf)
         due, size, start = due[is_gone], _FIRST_GROUP, self._own.spent
-        if found is None or (shares := found.by_variable) is None:
+        if found is None or (marginals := found.by_variable) is None:
             yield found
             return
         while len(due):
@@ -106,39 +105,39 @@ class _Groups(_FewAtOnce):
             if found is None:
                 size = max(1, size // 4)
                 continue
-            shares |= found.by_variable or {}
+            marginals |= found.by_variable or {}
             due, size = due[size:], 2 * size if taken <= most / 2 else size
             self._forecast = (self._own.spent - start) * len(due) / (total - len(due))
-        yield Shares(shares)
+        yield PartMarginals(marginals)
 
     def _one_group(
         self, group: Ints, most_ticks: float
-    ) -> Generator[None, None, tuple[float, Shares | None]]:
+    ) -> Generator[None, None, tuple[float, PartMarginals | None]]:
         """The ticks that it took, and its marginals if the `most_ticks` were enough."""
         question, budget = replace(self._question, columns=group), self._own
-        plan, start = asking_plan(question, self._options), budget.spent
-        plan = plan._replace(rows=[row for row in plan.rows if row.on is not On.INPUT])
+        plan = asking_plan("marginals", replace(self._request, question=question))
+        rows = [row for row in plan.rows if row.on is not On.INPUT or row.name == "preprocessing"]
+        plan, start = plan._replace(rows=rows), budget.spent
         outcome = yield from in_turns(plan, self._residual, budget, most_ticks)
-        return budget.spent - start, outcome and joined(
-            Findings.of(outcome, question, budget), group
-        )
+        found = outcome and _joined(Findings.of(outcome, question, budget), group)
+        return budget.spent - start, found
 
 
-class _Assumptions(_FewAtOnce):
+class Assumptions(_FewAtOnce):
     """A count for each variable. It needs no more memory than one count does."""
 
-    def _run(self, due: Ints) -> Generator[Shares | None, None, None]:
+    def _run(self, due: Ints) -> Generator[PartMarginals | None, None, None]:
         total = yield from self._count([])
-        shares: dict[int, Share] = {}
+        marginals: dict[int, Marginal] = {}
         for done, variable in enumerate(due.tolist() if total else (), 1):
             self._forecast = self._own.spent * (1 + len(due) - done) / done
             if_true = yield from self._count([variable])
             # Rounding must not make the rest 0.
             if self._question.is_exact or 2 * abs(if_true) < abs(total):
-                shares[variable] = if_true / total
+                marginals[variable] = if_true / total
             else:
-                shares[variable] = if_true / (if_true + (yield from self._count([-variable])))
-        yield Shares(shares if total else None)
+                marginals[variable] = if_true / (if_true + (yield from self._count([-variable])))
+        yield PartMarginals(marginals if total else None)
 
     def _count(self, literals: list[int]) -> Generator[None, None, Fraction]:
         digits = None if self._question.is_exact else _DIGITS_OF_COUNTS

@@ -1,29 +1,28 @@
-"""A plan is data: a row for each method, with the formula that it works on and its share."""
+"""A plan is the rows of the catalog that may answer one request, and how its formula is split."""
 
 from collections.abc import Callable, Sequence
-from enum import Enum, auto
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
 
-from bpe_core.budget import Budget
 from bpe_core.residual import Residual
-from bpe_core.scheduling.method import Method
+from bpe_core.runtime.seeds import Seed
+from counter.catalog import Row, rows_for
+from counter.estimates.guarantee import Guarantees
+from counter.options import SearchOptions
 from counter.parts import Part
+from preproc.options import Options
 
 
-class On(Enum):
-    INPUT = auto()  # the formula as it came
-    LATEST = auto()  # each part in turn of what preprocessing has left so far
-    FINAL = auto()  # the same, once preprocessing has ended
+@dataclass(frozen=True)
+class Request(SearchOptions):
+    """The options of the engines, and those of the methods in this package."""
 
-
-class Row(NamedTuple):
-    name: str
-    on: On
-    share: float
-    # Its method's results answer for the part, unless they are of the type `StageEnd`.
-    start: Callable[[Part, Budget], Method[Any]]
-    # It joins when a method of share 1 has had so many ticks.
-    wait: float = 0
+    # `None` if nothing is to be preprocessed.
+    preprocessing: Options | None = None
+    seed: Seed | None = None
+    guarantees: Guarantees | None = None
+    # How many of the heaviest models are wanted.
+    total: int = 1
 
 
 class StageEnd(NamedTuple):
@@ -39,15 +38,17 @@ def _in_one_piece(residual: Residual) -> tuple[Residual, list[Part]]:
 
 
 class Plan(NamedTuple):
+    request: Request
+    # Their methods' results answer for the part, unless they are of the type `StageEnd`.
+    rows: Sequence[Row]
     # For the display: "count", and "counting".
     verb: str
     stage: str
-    # It works on the input. Without one, the input is the final formula.
-    preprocessing: Row | None
-    rows: Sequence[Row]
     # What is outside the parts of a formula, and these in the order in which they are taken.
     split: Callable[[Residual], tuple[Residual, list[Part]]] = _in_one_piece
     # Whether the result for one part spares all the others.
     is_decisive: Callable[[Any], bool] = lambda _: False
-    # Whether to tell what preprocessing has left even if the answer came before its end.
-    always_sums_up: bool = False
+
+    @classmethod
+    def of(cls, question: str, request: Request, *rest: Any) -> Self:
+        return cls(request, rows_for(question, request.chosen_engine), *rest)

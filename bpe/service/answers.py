@@ -40,7 +40,7 @@ class CountAnswer(BaseModel):
 
 
 class MarginalsAnswer(BaseModel):
-    marginals: dict[str, str] = Field(description="By variable, its share of the count.")
+    marginals: dict[str, str] = Field(description="By variable, its fraction of the count.")
     names: dict[str, str] | None = Field(None, description="By variable; absent if none has one.")
 
 

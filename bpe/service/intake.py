@@ -10,14 +10,14 @@ from starlette.requests import ClientDisconnect
 
 from bpe.api.printing.counts import unknown_fields
 from bpe.file_jobs import Findings, Input, TooLargeError
-from bpe.jobs.job import MEGABYTE, Job, Outcome, memory_share
+from bpe.jobs.job import MEGABYTE, Job, Outcome, memory_per_job
 from bpe.jobs.local_pool import LocalPool
 from bpe.service.answers import RefusalError
 from bpe.service.line_ends import check_line_ends, comment_warnings, with_advice
 from bpe.service.queries import Query
 from bpe.service.settings import Settings
-from bpe_core.budget import Budget
 from bpe_core.errors import InputError, LimitError
+from bpe_core.runtime.budget import Budget
 from bpe_core.wording import amount
 
 # What messages call the input.
@@ -29,7 +29,7 @@ class Intake:
 
     def __init__(self, settings: Settings, pool: LocalPool) -> None:
         self.settings, self._pool = settings, pool
-        self._memory = settings.memory or memory_share(pool.slots)
+        self._memory = settings.memory or memory_per_job(pool.slots)
         self._admitted = self._submitted = 0
         self._stopping = False
 

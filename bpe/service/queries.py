@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
 
-from bpe_core import units
 from bpe_core.formats.detection import FORMATS, Dialect
+from bpe_core.runtime import units
 from counter.catalog import ENGINES
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON
 from preproc.options import DEFAULT_MAX_RESOLVENTS, MAX_EFFORT, PRESETS
@@ -97,7 +97,7 @@ class MarginalsQuery(Query):
     variables: _Variables = None
     assume: _Assume = ""
     columns: _Columns = None
-    exact: bool = Field(False, description="Give the shares as fractions.")
+    exact: bool = Field(False, description="Give the marginals as fractions.")
 
 
 class BestQuery(MarginalsQuery):

@@ -11,13 +11,13 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from bpe_core.budget import Budget
 from bpe_core.circuits.circuit import TRUE, Circuit, Gate, Operator, odd_signals
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.problem import Problem
-from bpe_core.pulse import pulse_of
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.pulse import pulse_of
 from bpe_core.selection import Selection
 from bpe_core.weights import NewWeights
 

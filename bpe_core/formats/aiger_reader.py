@@ -7,14 +7,14 @@ import re
 from collections.abc import Iterable
 from io import BytesIO
 
-from bpe_core.budget import Budget
 from bpe_core.circuits.circuit import FALSE, TRUE, Circuit
 from bpe_core.circuits.encoding import encode
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.limits import MAX_AIGER_INDEX, MAX_VARIABLES
 from bpe_core.problem import Problem
-from bpe_core.pulse import pulse_of
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.pulse import pulse_of
 from bpe_core.selection import Selection, suggestion
 
 _NUMBER = re.compile(rb"\d{1,18}")

@@ -6,12 +6,12 @@ from enum import IntEnum
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from bpe_core.budget import Budget
 from bpe_core.circuits.circuit import FALSE, TRUE, Circuit
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import quote
 from bpe_core.limits import MAX_NESTING
-from bpe_core.pulse import pulse_of
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.pulse import pulse_of
 from bpe_core.wording import amount
 
 # Words that are no names, in any letter case, and the token that each stands for.

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable
 
-from bpe_core.budget import Budget
 from bpe_core.circuits.encoding import encode
 from bpe_core.errors import InputError, located
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.formula_parser import CALL, PYTHON_WORDS, FormulaParser, Place
 from bpe_core.formats.source import read_lines
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection
 
 _SIGN = re.compile(rb"[!~&^|?=<>,]")

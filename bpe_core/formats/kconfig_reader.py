@@ -3,13 +3,13 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
-from bpe_core.budget import Budget
 from bpe_core.circuits.encoding import encode
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.formats.formula_parser import CONSTANT_WORDS, FormulaParser
 from bpe_core.formats.source import read_lines
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection
 
 _ITEM = re.compile(rb"#item[ \t]+(.+)")

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget
 
 
 def read_object(given: Any, budget: Budget, num_variables: int | None = None) -> Problem | None:

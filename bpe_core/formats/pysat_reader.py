@@ -6,7 +6,6 @@ from typing import Any
 
 from pysat import formula as pysat
 
-from bpe_core.budget import Budget
 from bpe_core.circuits.circuit import FALSE, TRUE, Circuit
 from bpe_core.circuits.encoding import encode
 from bpe_core.clauses import Clauses
@@ -16,7 +15,8 @@ from bpe_core.formats.dimacs.bound_lines import Bound, bound_signals, with_bound
 from bpe_core.formats.dimacs.reader import read_dimacs
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.problem import Problem
-from bpe_core.pulse import pulse_of
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.pulse import pulse_of
 
 
 def read_cnf(cnf: Any, budget: Budget, num_variables: int | None = None) -> Problem:

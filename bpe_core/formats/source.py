@@ -10,10 +10,10 @@ from contextlib import ExitStack
 from itertools import chain
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
-from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.limits import MAX_LINE_BYTES, MAX_TEXT_BYTES
+from bpe_core.runtime.budget import Budget
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer

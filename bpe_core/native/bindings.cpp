@@ -1,8 +1,11 @@
 #include "bpe_core/native/border.hpp"
 #include "bpe_core/native/dimacs_scanner.hpp"
 #include "bpe_core/native/disjoint_sets.hpp"
+#include "bpe_core/native/equivalences.hpp"
 #include "bpe_core/native/gmp_memory.hpp"
 #include "bpe_core/native/hidden_circuit.hpp"
+#include "bpe_core/native/least_degree.hpp"
+#include "bpe_core/native/one_hot.hpp"
 #include "bpe_core/native/propagator.hpp"
 #include "bpe_core/native/weight_rows.hpp"
 
@@ -98,6 +101,30 @@ void bind_clauses(nb::module_& module) {
   });
   module.def("connected_components", [](const FormulaIn& formula) {
     return to_array(without_gil([&] { return connected_components(to_clauses(formula)); }));
+  });
+  module.def("find_representatives", [](const FormulaIn& formula, const In<std::uint8_t>& ranks) {
+    return from_literals(without_gil([&] {
+      return find_representatives(to_clauses(formula),
+                                  per_variable<std::uint8_t>(ranks, std::get<Var>(formula)));
+    }));
+  });
+  module.def("one_hot_groups",
+             [](const FormulaIn& formula, std::size_t most_values, const nb::callable& poll) {
+               Effort effort = to_effort(std::nullopt, poll);
+               return from_clauses(without_gil(
+                   [&] { return one_hot_groups(to_clauses(formula), most_values, effort); }));
+             });
+  nb::class_<EliminationOrder>(module, "EliminationOrder")
+      .def_ro("width", &EliminationOrder::width)
+      .def("order", [](const EliminationOrder& self) { return from_literals(self.order); })
+      .def("edges", [](const EliminationOrder& self) { return from_clauses(self.edges); });
+  module.def("least_degree_order", [](const FormulaIn& formula, const In<bool>& eligible,
+                                      std::uint32_t most, Ticks ticks, const nb::callable& poll) {
+    Effort effort = to_effort(ticks, poll);
+    const auto mask = per_variable<bool>(eligible, std::get<Var>(formula));
+    auto found =
+        without_gil([&] { return least_degree_order(to_clauses(formula), mask, most, effort); });
+    return std::pair(std::move(found), effort.spent());
   });
 }
 

@@ -10,7 +10,7 @@ namespace {
 constexpr std::uint32_t kKeptGlue = 2;
 // Bounds the recursion of minimisation, and so its stack.
 constexpr unsigned kMinimizeDepth = 100;
-// Each reduction raises the limit by this share of the first, so hard searches remember more.
+// Each reduction raises the limit by this fraction of the first, so hard searches remember more.
 constexpr std::size_t kLimitGrowthDivisor = 20;
 
 }  // namespace

@@ -15,7 +15,7 @@ namespace bpe {
 
 class Effort {
  public:
-  // Takes the share of the work that is done, and returns whether to stop. May throw.
+  // Takes the fraction of the work that is done, and returns whether to stop. May throw.
   using Poll = std::function<bool(double)>;
   static constexpr std::uint64_t kUnlimited = std::numeric_limits<std::uint64_t>::max();
 

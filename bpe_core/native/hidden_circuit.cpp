@@ -20,36 +20,21 @@ constexpr std::uint32_t kMostClausesOfColumn = 16;
 
 class Recovery {
  public:
-  Recovery(const ClauseList& clauses, const std::vector<bool>& derivable, Effort& effort)
+  Recovery(const ClauseList& clauses, Effort& effort)
       : clauses_(clauses),
-        derivable_(derivable),
         effort_(effort),
-        occurrences_(clauses),
-        unknown_(clauses.size()),
-        known_(clauses.num_vars()),
-        queued_(clauses.num_vars()),
-        ready_(clauses.num_vars()),
         gates_(clauses.num_vars()),
         binaries_(2 * std::size_t{clauses.num_vars()}) {
     circuit_.outputs.resize(clauses.num_vars());
-    for (std::size_t index = 0; index < clauses.size(); ++index) {
-      unknown_[index] = static_cast<std::uint32_t>(clauses[index].size());
-    }
   }
 
-  void take_as_input(Var input) {
-    if (!known_[input]) know(input);
-    for (std::size_t next = 0; next < queue_.size() && !effort_.exhausted(); ++next) {
-      const Var var = queue_[next];
-      queued_[var] = false;
-      if (known_[var] || ready_[var].size() < 2) continue;
-      if (!match_and(var) && !match_table(var)) continue;
-      gates_[var] = {circuit_.gate_clauses.size(), gate_.size()};
-      circuit_.gate_clauses.insert(circuit_.gate_clauses.end(), gate_.begin(), gate_.end());
-      circuit_.outputs[var] = 1;
-      know(var);
-    }
-    queue_.clear();
+  // Whether some of the clauses are a gate, which is then part of the circuit.
+  bool add_gate(Var var, const std::vector<GateClause>& ready) {
+    if (!match_and(var, ready) && !match_table(ready)) return false;
+    gates_[var] = {circuit_.gate_clauses.size(), gate_.size()};
+    circuit_.gate_clauses.insert(circuit_.gate_clauses.end(), gate_.begin(), gate_.end());
+    circuit_.outputs[var] = 1;
+    return true;
   }
 
   HiddenCircuit finish() {
@@ -62,28 +47,10 @@ class Recovery {
   }
 
  private:
-  using GateClause = std::pair<std::uint32_t, Lit>;
-
-  // A clause is ready for a variable once all its other variables are known.
-  void know(Var var) {
-    known_[var] = true;
-    ready_[var] = {};
-    effort_.spend(occurrences_.of(var).size());
-    for (const std::uint32_t index : occurrences_.of(var)) {
-      if (--unknown_[index] != 1) continue;
-      const Lit last =
-          *std::ranges::find_if(clauses_[index], [&](Lit lit) { return !known_[lit.var()]; });
-      if (!derivable_[last.var()]) continue;
-      ready_[last.var()].emplace_back(index, last);
-      if (!queued_[last.var()]) queue_.push_back(last.var());
-      queued_[last.var()] = true;
-    }
-  }
-
   // A clause (o | a | b ...) with (!o | !a), (!o | !b) ..., of any width.
-  bool match_and(Var var) {
+  bool match_and(Var var, const std::vector<GateClause>& ready) {
     const auto note_binaries = [&](bool present) {
-      for (const auto& [index, output] : ready_[var]) {
+      for (const auto& [index, output] : ready) {
         if (clauses_[index].size() != 2 || output != wanted_) continue;
         const Lit other = clauses_[index][clauses_[index][0] == output ? 1 : 0];
         binaries_[other.code()] = present ? index + 1 : 0;
@@ -97,11 +64,11 @@ class Recovery {
                return binaries_[(~lit).code()] != 0;
              });
     };
-    effort_.spend(6 * ready_[var].size());
+    effort_.spend(6 * ready.size());
     for (const bool negative : {false, true}) {
       wanted_ = Lit(var, negative);
       note_binaries(true);
-      const bool found = std::ranges::any_of(ready_[var], closes_gate);
+      const bool found = std::ranges::any_of(ready, closes_gate);
       note_binaries(false);
       if (found) return true;
     }
@@ -109,8 +76,7 @@ class Recovery {
   }
 
   // XOR, if-then-else and any other small function.
-  bool match_table(Var var) {
-    const std::vector<GateClause>& ready = ready_[var];
+  bool match_table(const std::vector<GateClause>& ready) {
     const std::size_t first = ready.size() - std::min(ready.size(), kSeedClauses);
     for (std::size_t gap = 0; first + gap < ready.size(); ++gap) {
       for (std::size_t seed = first; seed + gap < ready.size(); ++seed) {
@@ -179,18 +145,11 @@ class Recovery {
   }
 
   const ClauseList& clauses_;
-  const std::vector<bool>& derivable_;
   Effort& effort_;
-  Occurrences occurrences_;
-  std::vector<std::uint32_t> unknown_;  // by clause
-  std::vector<bool> known_;
-  std::vector<bool> queued_;
-  std::vector<std::vector<GateClause>> ready_;
   // By output: where its clauses begin in the circuit, and how many they are.
   std::vector<std::pair<std::uint32_t, std::uint32_t>> gates_;
   std::vector<std::uint32_t> binaries_;  // by literal: 1 + the clause that joins it to `wanted_`
   Lit wanted_;
-  std::vector<Var> queue_;
   std::vector<Var> columns_;
   std::vector<GateClause> gate_;
   HiddenCircuit circuit_;
@@ -233,10 +192,14 @@ std::vector<std::uint8_t> likely_outputs(const ClauseList& clauses, Effort& effo
 
 HiddenCircuit recover_circuit(const ClauseList& clauses, Literals order,
                               const std::vector<bool>& derivable, Effort& effort) {
-  Recovery recovery(clauses, derivable, effort);
+  Recovery recovery(clauses, effort);
+  GateClosure closure(clauses, effort);
   for (const Lit input : order) {
     if (effort.exhausted()) break;
-    recovery.take_as_input(input.var());
+    closure.know(input.var());
+    closure.close([&](Var var, const std::vector<GateClause>& ready) {
+      return derivable[var] && ready.size() > 1 && recovery.add_gate(var, ready);
+    });
   }
   return recovery.finish();
 }

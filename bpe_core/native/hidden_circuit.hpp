@@ -11,12 +11,13 @@
 
 #include "bpe_core/native/clause_list.hpp"
 #include "bpe_core/native/effort.hpp"
+#include "bpe_core/native/gate_closure.hpp"
 
 namespace bpe {
 
 struct HiddenCircuit {
   // Each clause of a gate with the output's literal in it, every gate after those that feed it.
-  std::vector<std::pair<std::uint32_t, Lit>> gate_clauses;
+  std::vector<GateClause> gate_clauses;
   std::vector<std::uint32_t> constraints;
   std::vector<std::uint8_t> outputs;  // by variable
 };

@@ -38,7 +38,7 @@ std::vector<Item> huge_vector(std::size_t size) {
 
 // For so many more items. It grows by doubling.
 template <class Item>
-void make_room_huge(std::vector<Item>& items, std::size_t more) {
+void grow_huge(std::vector<Item>& items, std::size_t more) {
   if (items.size() + more > items.capacity()) reserve_huge(items, (2 * items.size()) + more);
 }
 

@@ -15,7 +15,7 @@
 
 namespace bpe {
 
-// Mirrors bpe_core.vectors.PATHS.
+// Mirrors bpe_core.runtime.vectors.PATHS.
 enum class VectorPath : std::uint8_t { kPortable, kAvx2, kAvx512 };
 
 // NOLINTBEGIN(misc-no-recursion): the callers bound it.

@@ -6,14 +6,20 @@ time in every method, and their number does not depend on the clock.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Generator
-from typing import Generic, Never, TypeVar
+from collections.abc import Callable, Generator
+from typing import Generic, TypeVar
 
-from bpe_core.budget import Budget
+from bpe_core.runtime.budget import Budget
 
 # For the libraries that can be bounded only by the clock.
 TICKS_PER_SECOND = 150_000_000
+# For a generator, which is not told the length of its slice.
+TICKS_BETWEEN_PAUSES = 5_000_000
+# Most methods that keep a full promise do so within these ticks.
+PATIENCE = 1e9
 
+_Part = TypeVar("_Part")
+_Options = TypeVar("_Options")
 _Result_co = TypeVar("_Result_co", covariant=True)
 
 
@@ -31,12 +37,12 @@ class Method(ABC, Generic[_Result_co]):
         """
         return None
 
-    def claim(self) -> float:
-        """The part of its share that its next step is worth."""
-        return 1
+    def promise(self) -> float | None:
+        """How well the formula seems to suit it, from 0 to 1; `None` if it cannot tell."""
+        return None
 
     def least_step(self) -> float:
-        """The ticks that its next step takes at least; infinite if only its end is of use."""
+        """The ticks that its next step takes at least."""
         return 0
 
     def cores(self) -> float:
@@ -54,12 +60,9 @@ class Method(ABC, Generic[_Result_co]):
         """It will get no more steps."""
 
 
-class SittingOut(Method[Never]):
-    def step(self, ticks: float) -> None:
-        return None
-
-    def remaining(self) -> float:
-        return math.inf
+def promise_of(forecast: float | None) -> float | None:
+    """For a method whose forecast is all that speaks for it."""
+    return None if forecast is None else PATIENCE / max(forecast, PATIENCE)
 
 
 def to_end(steps: Generator[None, None, _Result_co]) -> _Result_co:
@@ -92,3 +95,10 @@ class Steps(Method[_Result_co]):
 
     def close(self) -> None:
         self._steps.close()
+
+
+def stepwise(
+    work: Callable[[_Part, _Options, Budget], Generator[_Result_co | None, None, None]],
+) -> Callable[[_Part, _Options, Budget], Steps[_Result_co]]:
+    """Lets a generator function stand for a method in the catalog."""
+    return lambda part, options, budget: Steps(work(part, options, budget), budget)

@@ -1,9 +1,9 @@
 """Lets methods take turns, as nobody can tell in advance which of them ends first.
 
 A free core goes to the method that, after its next slice, will have had the least for its share.
-A method that foresees its end goes ahead of that, once the others have had 1 / `LEAD` of its whole
+A method that foresees its end goes ahead of that, once the others have had a fraction of its whole
 cost. This is weighted fair queueing (Demers, Keshav and Shenker, SIGCOMM 1989), which judges by the
-end of a slice so that a long step waits until it is due. docs/counting.md derives the bound.
+end of a slice so that a long step waits until it is due.
 """
 
 import math
@@ -13,14 +13,12 @@ from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Generic, TypeVar
 
-from bpe_core.budget import Budget
+from bpe_core.runtime.budget import Budget
 from bpe_core.scheduling.contender import Contender, Relay
 from bpe_core.scheduling.method import TICKS_PER_SECOND, Method
 
 _Result = TypeVar("_Result")
 
-# More loses less where a forecast is right, and more where another method was about to end.
-LEAD = 4
 # A slice is this part of what its method has had, within these bounds. Longer ones cost fewer
 # changes of method, and overshoot the shares by more.
 GROWTH, FIRST_SLICE, LONGEST_SLICE = 0.25, 2_000_000, 200_000_000
@@ -56,12 +54,20 @@ class Scheduler(Generic[_Result]):
         self.is_stuck = False
 
     def add(
-        self, name: str, start: Callable[[Budget], Method[_Result]], share: float, wait: float = 0
+        self,
+        name: str,
+        start: Callable[[Budget], Method[_Result]],
+        share: float = 1,
+        wait: float = 0,
+        memory: float = 0,
     ) -> Contender[_Result]:
-        """The method gets a budget of its own. It sits out the first `wait` ticks per share."""
+        """The method gets a budget of its own. It sits out the first `wait` ticks per share.
+
+        Those that can go on divide the memory in proportion to their `memory`.
+        """
         relay = Relay(self._budget.progress, self._first_stage, self._show_progress)
         budget = self._budget.metered(relay)
-        contender = Contender(name, start(budget), budget, relay, share, wait)
+        contender = Contender(name, start(budget), budget, relay, share, wait, memory)
         self._contenders.append(contender)
         return contender
 
@@ -111,15 +117,18 @@ class Scheduler(Generic[_Result]):
             c: c.had + need
             for c in free
             if (need := needs[c]) is not None
-            and c.had + need <= LEAD * c.waited
+            and c.may_go_ahead(need)
             and need <= _MOST_TICKS_PER_SECOND * self._budget.jobs * self._budget.seconds_left
         }
         chosen = min(ahead, key=ahead.__getitem__, default=due)
+        if ahead:
+            chosen.hold_to(ahead[chosen])
+        if chosen.memory:
+            part = chosen.memory / sum(c.memory for c in able)
+            chosen.budget._account.memory = part * self._budget._account.memory
         # With no one to share with, there is no reason to pause.
-        ticks = self._slice(chosen) if len(self._contenders) > 1 else math.inf
-        if (least := chosen.method.least_step()) < math.inf:
-            ticks = max(ticks, least)
-        return _Slice(chosen, min(ticks, most_ticks), bool(ahead))
+        ticks = min(self._slice(chosen) if len(self._contenders) > 1 else math.inf, most_ticks)
+        return _Slice(chosen, max(ticks, chosen.method.least_step()), bool(ahead))
 
     @staticmethod
     def _slice(contender: Contender[_Result]) -> float:
@@ -210,8 +219,8 @@ class Scheduler(Generic[_Result]):
             self._shown_stage = relay.current_stage
         if relay.current_work:
             progress.work(relay.current_work)
-        # The bar would jump between the shares done of methods that seldom win.
-        progress.advance(relay.share_done if shown.is_ahead or shown.contender.share >= 1 else 0)
+        # The bar would jump between the progress of methods that seldom win.
+        progress.advance(relay.fraction_done if shown.is_ahead or shown.contender.share >= 1 else 0)
 
     @staticmethod
     def _describe(chosen: _Slice[_Result]) -> str:
@@ -222,6 +231,6 @@ class Scheduler(Generic[_Result]):
         ticks, had = millions(chosen.ticks), millions(contender.had)
         text = f"slice for {contender.name}: {ticks} ticks, after {had}"
         if not chosen.is_ahead:
-            return f"{text} at share {contender.claimed_share:.3g}"
+            return f"{text} at share {contender.present_share:.3g}"
         need, waited = millions(contender.method.remaining()), millions(contender.waited)
         return f"{text}; ahead, as it foresees {need} more and the others have had {waited}"

@@ -7,10 +7,10 @@ from typing import Protocol
 
 from bpe_core import _native
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import Weight, as_complex, as_real
 from bpe_core.errors import printable
-from bpe_core.portions import portions
-from bpe_core.rationals import format_exact
+from bpe_core.numbers.complex_numbers import Weight, as_complex, as_real
+from bpe_core.numbers.rationals import format_exact
+from bpe_core.runtime.portions import portions
 
 _CLAUSES_PER_CHUNK = 100_000
 

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 
-from bpe_core.portions import portions
+from bpe_core.runtime.portions import portions
 
 
 def json_list(items: Iterable[object], comma: str) -> str:

@@ -1,56 +1,126 @@
-"""The search that leaves a circuit for a question, and the one that logs for a certificate."""
+"""The component search on one core, where it leaves a circuit or the log of a certificate."""
 
+import math
+from abc import abstractmethod
 from typing import IO
 
-from bpe_core.budget import Budget
+import numpy as np
+
+from bpe_core.arrays import Bytes
+from bpe_core.clauses import Clauses
+from bpe_core.residual import Role
+from bpe_core.wording import search_work
 from bpe_core.writing.output import scratch_file, write_chunks
 from counter.components import _native
-from counter.components.lone import LoneSearch
-from counter.components.search import SmallLimits
-from counter.options import SearchOptions
-from counter.parts import Part
+from counter.components.search import Components, SearchLimits, SmallLimits, lone_search
+from counter.engine import Result
 from counter.question import Trace
 from counter.tally import IntegerWeights, Logged
 
-# Of the spare memory, what the circuit may fill. A pass over it takes as much again, and a growing
-# array is held twice for a moment.
-_CIRCUIT_SHARE = 0.4
+
+class _LoneSearch(Components):
+    """A narrower tree starts it anew. Half of its memory is for the cache."""
+
+    # The search on bit sets makes steps that are no decisions.
+    small = SmallLimits(variables=0)
+    _running: tuple[_native.SharedCount, _native.ComponentSearch] | None = None
+    _has_given_up = False
+
+    def remaining(self) -> float | None:
+        return math.inf if self._has_given_up else None
+
+    def least_step(self) -> float:
+        return 0 if self._running else super().least_step()
+
+    def release(self) -> None:
+        self._running = None
+
+    def step(self, ticks: float) -> Result | None:
+        budget = self.budget
+        if tree := self._better_tree():
+            self._tree, self._running = tree, None
+        if not self._running:
+            budget.spend(self.least_step())
+        shared, search = self._running = self._running or self._start()
+        last_tick = budget.spent + ticks
+        while (answer := shared.answer) is None:
+            if budget.spent >= last_tick:
+                return None
+            budget.check()
+            before = search.ticks
+            search.run(math.ceil(min(last_tick - budget.spent, SearchLimits().slice_ticks)))
+            budget.spend(search.ticks - before)
+            budget.progress.work(search_work(search.decisions, search.conflicts))
+            if not self._keep_up(search):
+                self._running, self._has_given_up = None, True
+                return None
+        return self._result(search, answer)
+
+    def _load(
+        self, roles: Bytes, weights: list[int]
+    ) -> tuple[_native.SharedCount, _native.ComponentSearch]:
+        residual, budget = self.residual, self.budget
+        clauses = Clauses.of([[]]) if residual.satisfiable is False else residual.clauses
+        formula, cache_bytes = clauses.native(len(roles)), budget.usable_bytes() // 2
+        return lone_search(formula, roles, self._tree, cache_bytes, budget, self.small, weights)
+
+    @abstractmethod
+    def _start(self) -> tuple[_native.SharedCount, _native.ComponentSearch]: ...
+
+    @abstractmethod
+    def _keep_up(self, search: _native.ComponentSearch) -> bool:
+        """After each stretch of work. False gives up."""
+
+    @abstractmethod
+    def _result(self, search: _native.ComponentSearch, answer: tuple[int, bool, int]) -> Result: ...
 
 
-class Tracing(LoneSearch):
-    def _begin(self, search: _native.ComponentSearch) -> None:
+class Recording(_LoneSearch):
+    """Its circuit is over the support."""
+
+    small = SmallLimits()
+
+    def _roles(self) -> Bytes:
+        return self.residual.roles
+
+    def _start(self) -> tuple[_native.SharedCount, _native.ComponentSearch]:
+        shared, search = self._load(self._roles(), [])
         search.start_recording()
+        return shared, search
 
     def _keep_up(self, search: _native.ComponentSearch) -> bool:
-        return search.recorded_bytes <= _CIRCUIT_SHARE * self.budget.spare_bytes()
+        # A growing array is held twice for a moment.
+        return search.recorded_bytes <= self.budget.usable_bytes()
 
     def _result(self, search: _native.ComponentSearch, answer: tuple[int, bool, int]) -> Trace:
         return Trace(search.take_dnnf(), self.residual)
 
 
-class Logging(LoneSearch):
+class Compiling(Recording):
+    """Its circuit is a decision-DNNF over the variables that are wanted, also defined ones."""
+
+    small = _LoneSearch.small
+
+    def _roles(self) -> Bytes:
+        shown = self.question.wanted(self.residual)
+        return np.where(shown, Role.SUPPORT, Role.HIDDEN).astype(np.uint8)
+
+
+class Logging(_LoneSearch):
     """Its log goes to a file without a name, as it may have to start anew."""
 
-    # The search on bit sets has steps that the checker does not know.
-    small = SmallLimits(variables=0)
-
-    def __init__(self, part: Part, budget: Budget, folder: str | None) -> None:
-        super().__init__(part, SearchOptions(), budget)
-        self._folder = folder
-        self._log: IO[bytes] | None = None
+    _log: IO[bytes] | None = None
 
     def close(self) -> None:
         if self._log:
             self._log.close()
 
-    def _whole_weights(self) -> list[int]:
-        self._weights = IntegerWeights(self.residual)
-        return self._weights.weights
-
-    def _begin(self, search: _native.ComponentSearch) -> None:
+    def _start(self) -> tuple[_native.SharedCount, _native.ComponentSearch]:
         self.close()
-        self._log = scratch_file(self._folder)
+        self._weights, self._log = IntegerWeights(self.residual), scratch_file(self.options.folder)
+        shared, search = self._load(self.residual.roles, self._weights.weights)
         search.start_logging()
+        return shared, search
 
     def _keep_up(self, search: _native.ComponentSearch) -> bool:
         assert self._log is not None

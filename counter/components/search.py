@@ -9,35 +9,31 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bpe_core import machine, vectors
 from bpe_core.arrays import Bytes, Mask, NativeFormula
-from bpe_core.budget import Budget
-from bpe_core.complex_numbers import log10
+from bpe_core.numbers.complex_numbers import log10
 from bpe_core.residual import Residual
+from bpe_core.runtime import machine, vectors
+from bpe_core.runtime.budget import Budget
+from bpe_core.scheduling.scheduler import FIRST_SLICE
 from bpe_core.wording import amount, search_work
 from counter.components import _native
 from counter.decomposition import Decomposition
-from counter.engine import Engine, Result
+from counter.engine import BYTES_PER_LITERAL, TICKS_PER_LITERAL, Engine, Result
 from counter.tally import IntegerWeights, Tally
 
-# Of the spare memory, what the cache may fill, and what the searches past the first may.
-_CACHE_SHARE, _WORKERS_SHARE = 0.6, 0.2
-# And what the searches' own caches of small components may.
-_SMALL_CACHE_SHARE = 0.1
-_BYTES_PER_SEARCH, _BYTES_PER_LITERAL = 5_000_000, 100
-# What loading a search costs, and one wait for a task that does not come.
-_TICKS_PER_LITERAL, _TICKS_PER_WAIT = 10, 2_000_000
+# Of its memory, what the cache may fill. The rest is for the searches and their own small caches.
+_CACHE_FRACTION = 0.8
 # In pairs of doubles: the error for each variable, and the range. See native/small/odds.hpp.
 _ERROR_BITS, _RANGE_BITS = -92, 900
 # The narrower a decomposition is against the formula, the more it overrides the other scores
 # (Korhonen and Jarvisalo, CP 2021).
 _BASE_WEIGHT = 100.0
 _MAX_WEIGHT = 1e7
-# A decomposition that is wider than this share of the variables only misleads the search.
+# A decomposition that is wider than this fraction of the variables only misleads the search.
 _MOST_USEFUL_WIDTH = 0.4
-# Where more than this share of the variables is hidden, a cut through the middle splits nothing, as
-# the search may not decide them. It sweeps from one end, and they fall away as pure behind it.
-_HIDDEN_SHARE_FOR_SWEEP = 0.5
+# Where more than this fraction of the variables is hidden, a cut through the middle splits nothing,
+# as the search may not decide them. It sweeps from one end, and they fall away as pure behind it.
+_HIDDEN_FOR_SWEEP = 0.5
 
 
 class SmallLimits(NamedTuple):
@@ -55,9 +51,8 @@ class SmallLimits(NamedTuple):
     # Whether weighted counts are in pairs of doubles. See `may_round`.
     rounds: bool = False
 
-    def native(self, spare_bytes: int) -> tuple[int, int, int, int, int, int, bool]:
-        cache_bytes = min(self.cache_bytes, int(_SMALL_CACHE_SHARE * spare_bytes))
-        return *self[:4], cache_bytes, vectors.widest_allowed(), self.rounds
+    def native(self, most_bytes: int) -> tuple[int, int, int, int, int, int, bool]:
+        return *self[:4], min(self.cache_bytes, most_bytes), vectors.widest_allowed(), self.rounds
 
 
 class SearchLimits(NamedTuple):
@@ -71,7 +66,7 @@ class SearchLimits(NamedTuple):
 
 
 def may_round(residual: Residual, error_bits: float) -> bool:
-    """Whether pairs of doubles keep the count within the share 2^`error_bits`.
+    """Whether pairs of doubles keep the count within a relative 2^`error_bits`.
 
     Nothing may cancel, and no small component's count may leave their range.
     """
@@ -95,7 +90,7 @@ def better_guide(
     """The tree as a search is to follow it, if that is worth starting anew."""
     if not _is_useful(tree, len(hidden)) or (present and tree.width >= present.width):
         return None
-    if tree.depths_from_end and hidden.mean() > _HIDDEN_SHARE_FOR_SWEEP:
+    if tree.depths_from_end and hidden.mean() > _HIDDEN_FOR_SWEEP:
         return replace(tree, depths=tree.depths_from_end)
     return tree
 
@@ -129,7 +124,7 @@ def lone_search(
     """A count with one search, by default without bit sets and without weights."""
     shared = _native.SharedCount(len(roles), _entropy(formula), cache_bytes, 1, 0)
     scores, learnt = priorities(tree, len(roles)), SearchLimits().learnt_clauses
-    limits = (small or SmallLimits(variables=0)).native(cache_bytes)
+    limits = (small or SmallLimits(variables=0)).native(cache_bytes // 4)
     return shared, _native.ComponentSearch(
         shared, formula, roles, weights or [], [], scores, learnt, limits, budget.poll
     )
@@ -158,14 +153,14 @@ class ComponentCounter:
         self._limits = limits
         self._weights = IntegerWeights(residual)
         self._priorities = priorities(tree, residual.num_variables)
-        spare, size = budget.spare_bytes(), residual.size
-        search_bytes = _BYTES_PER_SEARCH + _BYTES_PER_LITERAL * size.literals
-        self._spare_bytes_each = spare // budget.jobs
-        self.most_searches = 1 + int(_WORKERS_SHARE * spare / search_bytes)
+        usable, size = budget.usable_bytes(), residual.size
+        rest = int((1 - _CACHE_FRACTION) * usable)
+        self._small_bytes = rest // budget.jobs
+        self.most_searches = 1 + rest // (1 + BYTES_PER_LITERAL * size.literals)
         self._shared = _native.SharedCount(
             size.variables,
             _entropy(residual.native()),
-            limits.cache_bytes or int(_CACHE_SHARE * spare),
+            limits.cache_bytes or usable - rest,
             machine.available_cores(),
             limits.spare_tasks,
         )
@@ -202,7 +197,7 @@ class ComponentCounter:
             self._conflicts += search.conflicts - before[2]
             self._cache_hits += search.cache_hits - before[3]
             self._paused.append(search)
-        return spent or _TICKS_PER_WAIT
+        return spent or FIRST_SLICE  # It has waited for a task that did not come.
 
     def _next_search(self) -> _native.ComponentSearch:
         """One that holds a task comes first, as the others would only wait for it."""
@@ -211,7 +206,7 @@ class ComponentCounter:
                 search = max(self._paused, key=lambda paused: paused.has_task)
                 self._paused.remove(search)
                 return search
-        self._budget.spend(_TICKS_PER_LITERAL * self._residual.size.literals)
+        self._budget.spend(TICKS_PER_LITERAL * self._residual.size.literals)
         return _native.ComponentSearch(
             self._shared,
             self._residual.native(),
@@ -220,18 +215,17 @@ class ComponentCounter:
             self._weights.imaginary,
             self._priorities,
             self._limits.learnt_clauses,
-            self._limits.small.native(self._spare_bytes_each),
+            self._limits.small.native(self._small_bytes),
             self._budget.poll,
         )
 
 
 class Components(Engine):
-    takes_complex = True
     _tree: Decomposition | None = None
     _counter: ComponentCounter | None = None
 
     def least_step(self) -> float:
-        return 0 if self._counter else _TICKS_PER_LITERAL * self.residual.size.literals
+        return 0 if self._counter else self.ticks_to_load
 
     def cores(self) -> float:
         return self._counter.most_searches if self._counter and not self._better_tree() else 1

@@ -4,9 +4,9 @@ import heapq
 
 import numpy as np
 
-from bpe_core.budget import Budget
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from counter.components.search import lone_search
 from counter.decomposition import Decomposition, decompose
 from counter.graph import primal_graph

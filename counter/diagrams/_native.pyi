@@ -6,12 +6,12 @@ from numpy.typing import NDArray
 
 from bpe_core.arrays import Bytes, Ints, Mask, NativeFormula
 from counter.dnnf._native import Descent, Dnnf
-from counter.question import KernelShares
+from counter.question import KernelMarginals
 
 class Halt(Enum):
     NONE = 0
     TICKS = 1
-    ROOM = 2
+    MEMORY = 2
 
 class Order(Enum):
     SHALLOW_FIRST = 0
@@ -20,14 +20,14 @@ class Order(Enum):
     WIDE_SUMS_FIRST = 3
     NARROW_SUMS_FIRST = 4
 
-class Circuit:
+class AndGraph:
     def __init__(
         self, formula: NativeFormula, outputs: Ints, hidden: Mask, poll: Callable[[float], bool], /
     ) -> None: ...
 
 class Builder:
     def __init__(
-        self, circuit: Circuit, order: Order, poll: Callable[[float], bool], /
+        self, circuit: AndGraph, order: Order, poll: Callable[[float], bool], /
     ) -> None: ...
     def run(self, ticks: int, most_bytes: int, /) -> Halt: ...
     def to_dnnf(self) -> Dnnf: ...
@@ -65,7 +65,7 @@ class Outputs:
 class RoundedJoints:
     def __init__(self, outputs: Outputs, weights: list[int], most_bytes: int, /) -> None: ...
     def run(self, ticks: int, /) -> bool: ...
-    def shares(self) -> KernelShares: ...
+    def marginals(self) -> KernelMarginals: ...
     @property
     def steps_left(self) -> int: ...
 
@@ -94,9 +94,9 @@ class DiagramElimination:
     @property
     def count(self) -> int: ...
 
-class PassBack:
+class BackwardPass:
     def __init__(self, done: DiagramElimination, wanted: Mask, /) -> None: ...
     def run(self, ticks: int, most_bytes: int, /) -> Halt: ...
-    def shares(self) -> KernelShares: ...
+    def marginals(self) -> KernelMarginals: ...
     @property
     def steps_left(self) -> int: ...

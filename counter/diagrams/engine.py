@@ -9,31 +9,21 @@ import math
 import numpy as np
 
 from bpe_core.arrays import Bytes
-from bpe_core.budget import Budget
 from bpe_core.residual import Role
+from bpe_core.runtime.budget import Budget
+from bpe_core.scheduling.method import TICKS_BETWEEN_PAUSES
 from bpe_core.wording import amount
 from counter.diagrams import _native
-from counter.engine import Engine, Result
+from counter.engine import COST_OF_BACKWARD_PASS, UNLIMITED, Engine, Result
 from counter.options import SearchOptions
 from counter.parts import Part
-from counter.question import Models, Shares
+from counter.question import Models, PartMarginals
 from counter.tally import IntegerWeights
 
-# The pace is taken over at most so many ticks.
-_PACE_TICKS = 10_000_000
-# What one operation may take at first.
-_FIRST_PATIENCE = 10_000_000
-# A step is no use if it does less than this part of the work.
+# A step is of no use if it does less than this fraction of the work.
 _LEAST_PART = 0.02
 # The cheap eliminations come first, so the rest is taken to go this many times as slowly.
 _SLOWING = 3
-# For marginals, against the way there. Past that it cannot tell: slopes may be far larger.
-_COST_OF_WAY_BACK = 3
-_NO_LIMIT = 2**62
-# Of the spare memory, what the diagrams may take. A search may be running beside them.
-_MEMORY_SHARE_BESIDE, _MEMORY_SHARE_ALONE = 0.15, 0.7
-# What a formula takes before the first elimination.
-_BYTES_PER_LITERAL, _TICKS_PER_LITERAL = 200, 100
 
 
 class Diagrams(Engine):
@@ -41,17 +31,15 @@ class Diagrams(Engine):
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         super().__init__(part, options, budget)
-        is_alone = options.chosen_engine != "auto"
-        self._memory_share = _MEMORY_SHARE_ALONE if is_alone else _MEMORY_SHARE_BESIDE
         self.release()
 
     def release(self) -> None:
         self._kernel: _native.DiagramElimination | None = None
-        self._back: _native.PassBack | None = None
+        self._back: _native.BackwardPass | None = None
         # The ticks to the end, at the latest pace.
         self._forecast: float | None = None
         # An operation on diagrams cannot pause. If it is given up, it next gets twice the ticks.
-        self._patience = _FIRST_PATIENCE
+        self._patience = TICKS_BETWEEN_PAUSES
         # Weights have made the count 0, and the kernel now finds out whether there is a model.
         self._is_zero = False
 
@@ -60,14 +48,13 @@ class Diagrams(Engine):
 
     def least_step(self) -> float:
         if self._kernel is None:
-            return _TICKS_PER_LITERAL * self.residual.size.literals
-        return _LEAST_PART * (self._forecast or 0)
+            return self.ticks_to_load
+        return max(_LEAST_PART * (self._forecast or 0), self._patience)
 
     def step(self, ticks: float) -> Result | None:
-        held = self._kernel.bytes if self._kernel else 0
-        most_bytes = int(self._memory_share * (self.budget.spare_bytes() + held))
+        most_bytes = self.budget.usable_bytes(self._kernel.bytes if self._kernel else 0)
         if self._kernel is None:
-            if _BYTES_PER_LITERAL * self.residual.size.literals > most_bytes:
+            if not self.fits_memory:
                 self._forecast = math.inf
                 return None
             self._weights = IntegerWeights(self.residual)
@@ -78,10 +65,10 @@ class Diagrams(Engine):
             return None
         if self.question.is_for_marginals:
             self._wanted = self.question.wanted(self.residual)[self._order]
-            self._back = _native.PassBack(self._kernel, self._wanted)
-            self._expected_end = (1 + _COST_OF_WAY_BACK) * self._kernel.ticks
+            self._back = _native.BackwardPass(self._kernel, self._wanted)
+            self._expected_end = (1 + COST_OF_BACKWARD_PASS) * self._kernel.ticks
             return None
-        if not self.only_counts:
+        if not self.question.is_count:
             variables = self.residual.originals * self.residual.support
             return Models(self._kernel.descent(), variables[self._order])
         count = 0 if self.residual.satisfiable is False else self._kernel.count
@@ -94,23 +81,25 @@ class Diagrams(Engine):
     def _go_back(
         self,
         kernel: _native.DiagramElimination,
-        back: _native.PassBack,
+        back: _native.BackwardPass,
         ticks: float,
         most_bytes: int,
-    ) -> Shares | None:
+    ) -> PartMarginals | None:
         start = kernel.ticks
-        halt = back.run(math.ceil(min(max(ticks, start / 4), _NO_LIMIT)), most_bytes)
+        halt = back.run(math.ceil(min(max(ticks, start / 4), UNLIMITED)), most_bytes)
         self.budget.spend(kernel.ticks - start)
         self.budget.progress.work(f"{amount(back.steps_left, 'step')} left")
         if halt is _native.Halt.NONE:
-            return Shares.of(self.residual.originals[self._order][self._wanted], back.shares())
+            return PartMarginals.of(
+                self.residual.originals[self._order][self._wanted], back.marginals()
+            )
         self._forecast = left if (left := self._expected_end - kernel.ticks) > 0 else None
-        if halt is _native.Halt.ROOM:
+        if halt is _native.Halt.MEMORY:
             self._kernel, self._back, self._forecast = None, None, math.inf
         return None
 
     def _load(self, roles: Bytes, weights: list[int]) -> _native.DiagramElimination:
-        self.budget.spend(_TICKS_PER_LITERAL * self.residual.size.literals)
+        self.budget.spend(self.ticks_to_load)
         order = self._order = _native.order_by_ties(self.residual.native())
         clauses = self.residual.clauses.substitute((np.argsort(order) + 1).astype(np.int32))
         weights = weights and [weights[2 * v + side] for v in order.tolist() for side in (0, 1)]
@@ -125,21 +114,21 @@ class Diagrams(Engine):
     def _eliminate(self, kernel: _native.DiagramElimination, ticks: float, most_bytes: int) -> bool:
         """Whether it has reached the end."""
         last_tick = kernel.ticks + ticks
-        allowed = _NO_LIMIT if ticks == math.inf else self._patience
+        allowed = UNLIMITED if ticks == math.inf else self._patience
         while kernel.steps_left and kernel.ticks < last_tick:
             steps, start = kernel.steps_left, kernel.ticks
-            halt = kernel.run(math.ceil(min(ticks, _PACE_TICKS)), allowed, most_bytes)
+            halt = kernel.run(math.ceil(min(ticks, TICKS_BETWEEN_PAUSES)), allowed, most_bytes)
             goes_on = halt is _native.Halt.NONE
             spent = kernel.ticks - start
             self.budget.spend(spent)
             self.budget.progress.work(f"{amount(kernel.steps_left, 'step')} left")
-            if halt is _native.Halt.ROOM:
+            if halt is _native.Halt.MEMORY:
                 self._kernel, self._forecast = None, math.inf
                 return False
             pace = spent / max(1, (steps - kernel.steps_left) * goes_on)
             self._forecast = _SLOWING * pace * kernel.steps_left
             if self.question.is_for_marginals:
-                self._forecast += _COST_OF_WAY_BACK * (kernel.ticks + self._forecast)
+                self._forecast += COST_OF_BACKWARD_PASS * (kernel.ticks + self._forecast)
             if not goes_on:
                 self._patience *= 2
                 return False

@@ -6,40 +6,56 @@ small diagram. It takes the input, since preprocessing dissolves the gates.
 
 import math
 from fractions import Fraction
+from functools import partial
 
-from bpe_core.budget import Budget
+from bpe_core.runtime.budget import Budget
 from bpe_core.scheduling.method import Steps
 from bpe_core.wording import amount
 from counter.diagrams import _native
-from counter.diagrams.marginals import gate_shares
-from counter.diagrams.race import Race
+from counter.diagrams.marginals import gate_marginals
+from counter.diagrams.orders import InOrder, Race
 from counter.diagrams.weighing import Weighing
-from counter.engine import Engine, Result
+from counter.engine import FEW_VARIABLES, Engine, Result
 from counter.options import SearchOptions
 from counter.parts import Part
-from counter.question import Shares, Trace
+from counter.question import PartMarginals, Trace
 from counter.tally import Tally
 
-# For finding the gates, and for the first layout.
-_TICKS_PER_LITERAL, _BYTES_PER_LITERAL = 60, 250
-# Most diagrams that end at all do so within these ticks, and within these times their promise.
-# From there the claim falls with the third power, down to this part.
-_PATIENCE, _PATIENCE_BY_PROMISE, _LEAST_CLAIM = 1e9, 4e9, 1 / 128
+# An order promises all it can if it has lately done this fraction of the steps that were left. The
+# last steps cost most, but it does so too with only this fraction of all steps left.
+_QUICK_PACE, _FEW_STEPS = 0.6, 0.12
+
+
+class _Building(InOrder[_native.Builder]):
+    def promise(self) -> float:
+        if not (lately := self._lately()):
+            return 1
+        _, done, left = lately
+        pace, few = (1 + done) / (1 + done + left), _FEW_STEPS * self._log[0][1]
+        fewest = min((o._log[-1][1] for o in self._race.orders if o._log), default=left)
+        behind = math.sqrt((1 + fewest) / (1 + left))
+        return behind * min(1, max(pace / _QUICK_PACE, few / (1 + left)))
 
 
 class GateByGate(Engine):
-    # It takes only formulas of so many variables, with at most this share of constraints.
-    least_variables, most_constraints = 50, 0.5
+    # It takes only formulas of so many variables, with at most this fraction of constraints.
+    least_variables, most_constraints = FEW_VARIABLES, 0.5
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         super().__init__(part, options, budget)
         self._has_given_up = self.residual.num_variables < self.least_variables
+        self._race: Race[_native.Builder] | None = None
         self.release()
 
     def release(self) -> None:
-        self._race: Race | None = None
+        self.close()
         self._weighing: Weighing | None = None
-        self._shares: Steps[Shares] | None = None
+        self._marginals: Steps[PartMarginals] | None = None
+
+    def close(self) -> None:
+        if self._race:
+            self._race.close()
+        self._race = None
 
     def remaining(self) -> float | None:
         if self._has_given_up:
@@ -47,48 +63,44 @@ class GateByGate(Engine):
         return self._weighing.ticks if self._weighing else None
 
     def least_step(self) -> float:
-        if self._race or self._weighing or self._shares:
-            return self.remaining() or 0
-        return _TICKS_PER_LITERAL * self.residual.size.literals
+        return self.remaining() or self.ticks_to_load
 
-    def claim(self) -> float:
-        promise = (self._race and self._race.promise) or 1
-        patience = min(_PATIENCE, _PATIENCE_BY_PROMISE * promise)
-        return promise * max(_LEAST_CLAIM, (patience / max(self.budget.spent, patience)) ** 3)
+    def promise(self) -> float:
+        return race.promise() if (race := self._race) else 1
 
     def step(self, ticks: float) -> Result | None:
         if self.residual.satisfiable is False:
             return Tally(Fraction(0), False)
         if self._weighing:
             return self._weighing.tally(self.budget)
-        if self._shares:
-            shares = self._shares.step(ticks)
-            self._has_given_up = self._shares.has_ended
-            return shares
+        if self._marginals:
+            marginals = self._marginals.step(ticks)
+            self._has_given_up = self._marginals.has_ended
+            return marginals
         if not self._race:
             self._race = self._start()
-        elif built := self._race.run(ticks):
-            self._race = None
+        elif built := self._race.step(ticks):
+            self.close()
             return self._go_on_from(built)
-        self._has_given_up = not (self._race and self._race.promise)
+        self._has_given_up = not self._race or self._race.remaining() == math.inf
         return None
 
     def _go_on_from(self, built: _native.Builder) -> Trace | None:
         residual, question, budget = self._defined, self.question, self.budget
-        if self.only_counts:
+        if self.question.is_count:
             self._weighing = Weighing(built, residual, self.error_bits)
         elif (question.wanted(residual) & ~residual.support).any():
-            self._shares = Steps(
-                gate_shares(built, self._gates, residual, question, budget), budget
+            self._marginals = Steps(
+                gate_marginals(built, self._gates, residual, question, budget), budget
             )
         else:
             return Trace(built.to_dnnf(), residual)
         return None
 
-    def _start(self) -> Race | None:
+    def _start(self) -> Race[_native.Builder] | None:
         budget, size = self.budget, self.residual.size
-        budget.spend(_TICKS_PER_LITERAL * size.literals)
-        if _BYTES_PER_LITERAL * size.literals > budget.spare_bytes():
+        budget.spend(self.ticks_to_load)
+        if not self.fits_memory:
             return None
         gates = self.part.gates(budget)
         constraints = gates.circuit.num_constraints
@@ -100,5 +112,14 @@ class GateByGate(Engine):
             f"diagrams: {amount(counted, 'input')}, {amount(constraints, 'constraint')}"
         )
         self._gates = gates.in_order(budget)
-        circuit = _native.Circuit(*self._gates, ~residual.support, budget.raising_poll)
-        return Race(circuit, budget)
+        circuit = _native.AndGraph(*self._gates, ~residual.support, budget.raising_poll)
+        tried: set[bytes] = set()
+
+        def load(order: _native.Order) -> _native.Builder | None:
+            builder = _native.Builder(circuit, order, budget.raising_poll)
+            is_new = (leaves := builder.leaves().tobytes()) not in tried
+            tried.add(leaves)
+            return builder if is_new else None
+
+        loads = {order.name.lower(): partial(load, order) for order in _native.Order}
+        return Race(_Building, loads, self.ticks_to_load, budget)

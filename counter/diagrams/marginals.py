@@ -3,31 +3,28 @@
 from collections.abc import Generator
 
 from bpe_core.arrays import Ints, NativeFormula
-from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
+from bpe_core.scheduling.method import TICKS_BETWEEN_PAUSES
 from bpe_core.wording import amount
 from counter.diagrams import _native
-from counter.question import Question, Shares
+from counter.question import PartMarginals, Question
 from counter.tally import IntegerWeights
 
-# Of the spare memory, what the diagrams may take, and then the pairs of their nodes.
-_MEMORY_SHARE = 0.5
-_TICKS_BETWEEN_PAUSES = 5_000_000
 
-
-def gate_shares(
+def gate_marginals(
     built: _native.Builder,
     gates: tuple[NativeFormula, Ints],
     residual: Residual,
     question: Question,
     budget: Budget,
-) -> Generator[Shares | None, None, None]:
+) -> Generator[PartMarginals | None, None, None]:
     """It gives up if a weight is negative, or the memory is not enough."""
     weights, wanted = IntegerWeights(residual).weights, question.wanted(residual)
     if min(weights, default=0) < 0:
         return
     if not all(map(sum, zip(weights[::2], weights[1::2], strict=True))):
-        yield Shares(None)
+        yield PartMarginals(None)
     outputs = _native.Outputs(built, *gates, wanted, budget.raising_poll)
     booked = 0
 
@@ -41,14 +38,13 @@ def gate_shares(
     halt = _native.Halt.TICKS
     while halt is _native.Halt.TICKS:
         yield None
-        most_bytes = int(_MEMORY_SHARE * (budget.spare_bytes() + outputs.bytes))
-        halt = outputs.run(_TICKS_BETWEEN_PAUSES + booked // 4, most_bytes)
+        halt = outputs.run(TICKS_BETWEEN_PAUSES + booked // 4, budget.usable_bytes(outputs.bytes))
         book(f"{amount(outputs.steps_left, 'step')} left for the gates")
-    if halt is _native.Halt.ROOM:
+    if halt is _native.Halt.MEMORY:
         return
     kind = _native.ExactJoints if question.is_exact else _native.RoundedJoints
-    joints = kind(outputs, weights, int(_MEMORY_SHARE * budget.spare_bytes()))
-    while not joints.run(_TICKS_BETWEEN_PAUSES + booked // 4):
+    joints = kind(outputs, weights, budget.usable_bytes())
+    while not joints.run(TICKS_BETWEEN_PAUSES + booked // 4):
         book(f"{amount(joints.steps_left, 'marginal')} left")
         yield None
-    yield Shares.of(residual.originals[wanted], joints.shares())
+    yield PartMarginals.of(residual.originals[wanted], joints.marginals())

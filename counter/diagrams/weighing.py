@@ -5,10 +5,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from bpe_core.budget import Budget
-from bpe_core.complex_numbers import product
-from bpe_core.rationals import integer_product, ratio
+from bpe_core.numbers.complex_numbers import product
+from bpe_core.numbers.rationals import integer_product, ratio
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from counter.diagrams import _native
 from counter.tally import IntegerWeights, Tally
 
@@ -19,7 +19,7 @@ _TICKS_PER_NODE, _BITS_PER_TICK = 15, 128
 
 class Weighing:
     def __init__(self, built: _native.Builder, residual: Residual, error_bits: float) -> None:
-        """The count may be off by the share 2^`error_bits`."""
+        """The count may have a relative error of 2^`error_bits`."""
         self._built, self._whole = built, IntegerWeights(residual)
         self._weights = self._whole.weights or [1, 1] * residual.num_variables
         self._inputs = np.flatnonzero(residual.support).tolist()
@@ -38,10 +38,11 @@ class Weighing:
         if self._built.is_false:
             return Tally(Fraction(0), False)
         start = self._built.ticks
-        share = self._rounded_share() if all(self._sums(self._weights)) else None
-        whole = integer_product(self._sums(self._weights)) if share else self._exact_count()
+        sums = self._sums(self._weights)
+        fraction = self._rounded_fraction() if all(sums) else None
+        whole = integer_product(sums) if fraction else self._exact_count(sums)
         budget.spend(self._built.ticks - start)
-        return Tally(product([self._whole.tally(whole, True).value, share or 1]), True)
+        return Tally(product([self._whole.tally(whole, True).value, fraction or 1]), True)
 
     def _sums(self, weights: list[int]) -> list[int]:
         return [weights[2 * v] + weights[2 * v + 1] for v in self._inputs]
@@ -49,7 +50,7 @@ class Weighing:
     def _sizes(self) -> list[int]:
         return [max(1, size) for size in self._sums(list(map(abs, self._weights)))]
 
-    def _rounded_share(self) -> Fraction | None:
+    def _rounded_fraction(self) -> Fraction | None:
         bits = self._least_bits + _SPARE_BITS
         while bits < self._exact_bits:
             top, scale = self._built.probability(self._weights, math.ceil(bits))
@@ -58,12 +59,12 @@ class Weighing:
             bits *= 2
         return None
 
-    def _exact_count(self) -> int:
+    def _exact_count(self, sums: list[int]) -> int:
         """The kernel divides by sums of weights. A sum of 0 becomes a modulus past any count."""
-        weights, sums = self._weights.copy(), self._sums(self._weights)
+        weights = self._weights.copy()
         modulus = 0 if all(sums) else 2 * integer_product(self._sizes()) + 1
         for variable, own in zip(self._inputs, sums, strict=True):
             weights[2 * variable] += 0 if own else modulus
-        share = ratio(*self._built.probability(weights, None))
-        count = product([share, integer_product(self._sums(weights))]).numerator
+        fraction = ratio(*self._built.probability(weights, None))
+        count = product([fraction, integer_product(self._sums(weights))]).numerator
         return (count + modulus // 2) % modulus - modulus // 2 if modulus else count

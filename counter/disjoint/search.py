@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
+from bpe_core.runtime.budget import Budget
 from bpe_core.wording import amount, search_work
-from counter.catalog import LISTING_ENGINES
+from counter.catalog import ENTAILMENTS, LISTING_ENGINES
 from counter.disjoint import _native
 from counter.disjoint.pair import Pair
-from counter.options import ENTAILMENTS, SearchOptions
+from counter.options import SearchOptions
 from counter.tally import IntegerWeights, Tally
 
 _DEFAULT_ENTAILMENT = "polynomial"

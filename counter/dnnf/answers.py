@@ -1,4 +1,4 @@
-"""Marginals of a circuit, and the samples and heaviest models of any way down."""
+"""Marginals of a circuit, and the samples and heaviest models of any top-down pass."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -7,18 +7,18 @@ from typing import TypeAlias
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import as_real
-from bpe_core.portions import paced
-from bpe_core.rationals import ratio
+from bpe_core.numbers.complex_numbers import as_real
+from bpe_core.numbers.rationals import ratio
 from bpe_core.residual import Residual
-from bpe_core.seeds import Seed
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.portions import paced
+from bpe_core.runtime.seeds import Seed
 from counter.dnnf import _native
-from counter.question import Listing, Models, Purpose, Question, Share, Shares, Trace
+from counter.question import Listing, Marginal, Models, PartMarginals, Purpose, Question, Trace
 from counter.tally import IntegerWeights, whole_weights
 
-# The share of a sum by which a pick must be clear to need no exact numbers. 0 is the least safe.
+# The fraction of a sum by which a pick must be clear to need no exact numbers. 0 is the least safe.
 _MARGIN = 0.0
 
 # The weights of a variable, the positive literal's first, or `None` for 1 and 1.
@@ -31,7 +31,7 @@ def weight_pairs(residual: Residual, originals: Ints) -> list[tuple[Fraction, Fr
     return [real[place] for place in places.tolist()]
 
 
-def way_down(
+def descent_of(
     dnnf: _native.Dnnf, weights: Sequence[Pair], purpose: Purpose, budget: Budget
 ) -> _native.Descent:
     """Over the circuit's variables, and free ones after them. No weight may be negative."""
@@ -41,24 +41,26 @@ def way_down(
     return _native.Evaluation(dnnf, whole, num_free, takes_largest, budget.raising_poll)
 
 
-def circuit_shares(
+def circuit_marginals(
     dnnf: _native.Dnnf, weights: list[int], variables: Ints, is_exact: bool, budget: Budget
-) -> Shares:
-    """`variables` has for each of the circuit's its number, or 0 if its share is not wanted."""
+) -> PartMarginals:
+    """`variables` has for each of the circuit's its number, or 0 if its marginal is not wanted."""
     wanted, poll = variables != 0, budget.raising_poll
     if not is_exact:
-        found = _native.Evaluation(dnnf, weights, 0, False, poll).shares(wanted, poll)
-        return Shares.of(variables[wanted], found)
+        found = _native.Evaluation(dnnf, weights, 0, False, poll).marginals(wanted, poll)
+        return PartMarginals.of(variables[wanted], found)
     total, positive = dnnf.marginals(weights, poll)
-    shares: dict[int, Share] = {}
+    marginals: dict[int, Marginal] = {}
     for place in np.flatnonzero(wanted).tolist() if total else ():
         budget.check()
         top = positive[place] if total > 0 else -positive[place]
-        shares[variables.item(place)] = ratio(top, abs(total))
-    return Shares(shares if total else None)
+        marginals[variables.item(place)] = ratio(top, abs(total))
+    return PartMarginals(marginals if total else None)
 
 
-def answer_from(found: Trace | Listing, question: Question, budget: Budget) -> Shares | Models:
+def answer_from(
+    found: Trace | Listing, question: Question, budget: Budget
+) -> PartMarginals | Models:
     residual = found.residual
     if isinstance(found, Trace):
         dnnf = found.dnnf
@@ -68,7 +70,7 @@ def answer_from(found: Trace | Listing, question: Question, budget: Budget) -> S
     weights = IntegerWeights(residual).weights
     if question.is_for_marginals:
         variables = residual.originals * question.wanted(residual)
-        return circuit_shares(dnnf, weights, variables, question.is_exact, budget)
+        return circuit_marginals(dnnf, weights, variables, question.is_exact, budget)
     takes_largest = question.purpose is Purpose.BEST
     descent = _native.Evaluation(dnnf, weights, 0, takes_largest, budget.raising_poll)
     return Models(descent, residual.originals * residual.support)

@@ -3,14 +3,14 @@
 import numpy as np
 
 from bpe_core.arrays import Mask
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from counter.decomposition import decompose_repeatably
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.portions import paced
+from counter.decomposition import decompose
 from counter.graph import primal_graph
 
 # Each round finds a better order for the clauses chosen so far, which makes room for more.
 _ROUNDS = 4
-_CLAUSES_PER_CHECK = 500
 _TICKS_PER_CLAUSE = 1500
 
 
@@ -28,17 +28,15 @@ def narrow_clauses(
         if not len(due):
             break
         guide = clauses.select(chosen if chosen.any() else eligible)
-        tree = decompose_repeatably(primal_graph(guide, num_variables), 0, budget)
+        tree = decompose(primal_graph(guide, num_variables), 0, budget)
         ranks = np.argsort(np.argsort(-np.array(tree.depths()[:num_variables]), kind="stable"))
         ranked = clauses.substitute(ranks + 1)
         bags, scopes = (
             _Bags(num_variables),
             list(Clauses(np.abs(ranked.literals) - 1, ranked.offsets)),
         )
-        for count, index in enumerate([*np.flatnonzero(chosen).tolist(), *due.tolist()]):
-            if count % _CLAUSES_PER_CHECK == 0:
-                budget.check()
-                budget.spend(_CLAUSES_PER_CHECK * _TICKS_PER_CLAUSE)
+        for index in paced([*np.flatnonzero(chosen).tolist(), *due.tolist()], budget):
+            budget.spend(_TICKS_PER_CLAUSE)
             chosen[index] = bags.add(scopes[index], num_variables if chosen[index] else width)
     return chosen
 

@@ -4,32 +4,23 @@ So a draw from it that passes the other clauses is an exact sample of the formul
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
-from fractions import Fraction
 
 import numpy as np
 
 from bpe_core.arrays import Mask, variables_of
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import as_real
-from bpe_core.errors import MemoryLimitError
+from bpe_core.numbers.complex_numbers import as_real
 from bpe_core.residual import Residual
-from bpe_core.sat import SatSolver
-from bpe_core.seeds import Seed
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.seeds import Seed
+from bpe_core.sat import CONFLICTS_BETWEEN_PAUSES, SatSolver
 from counter.dnnf._native import Dnnf
-from counter.dnnf.answers import Sampler, way_down, weight_pairs
-from counter.dnnf.compiler import Compilation, roles_showing
-from counter.dnnf.narrowing import narrow_clauses
+from counter.dnnf.answers import Sampler, descent_of, weight_pairs
 from counter.question import Purpose
 from counter.tally import IntegerWeights
 
-_WIDTHS = (6, 10, 13, 16, 19, 22, 25)
-# Choosing among more clauses would take longer than a slice should.
-_MOST_CLAUSES = 100_000
 # The size of one batch of draws: values and tested literals, or else SAT calls.
 _VALUES_PER_BATCH, _CALLS_PER_BATCH = 2**20, 500
-_CONFLICTS_PER_STEP = 2000
 _TICKS_PER_VALUE = 5
 
 
@@ -44,7 +35,6 @@ class Relaxation:
         tally = weights.tally(dnnf.count(weights.weights, budget.raising_poll), True)
         # What the residual's count is at most.
         self.count = as_real(tally.value)
-        self.is_whole = bool(kept.all())
         self.needs_solver = not counted.all()
         self._tests = residual.clauses.select(~kept & ~residual.clauses.holding(~counted))
 
@@ -55,7 +45,7 @@ class Relaxation:
         """
         residual = self._residual
         weights = weight_pairs(residual, residual.originals)
-        sampler = Sampler(way_down(self._dnnf, weights, Purpose.SAMPLES, budget), seed, budget)
+        sampler = Sampler(descent_of(self._dnnf, weights, Purpose.SAMPLES, budget), seed, budget)
         size = 1 + _VALUES_PER_BATCH // (
             1 + residual.num_variables + len(self._tests.literals) // 8
         )
@@ -71,7 +61,7 @@ class Relaxation:
                     rows[passed][:, self._counted], variables_of(self._counted)
                 )
                 for index, cube in zip(np.flatnonzero(passed).tolist(), cubes, strict=True):
-                    while (answer := solver.solve(cube, _CONFLICTS_PER_STEP)) is None:
+                    while (answer := solver.solve(cube, CONFLICTS_BETWEEN_PAUSES)) is None:
                         yield rows[:0], passed[:0]
                     passed[index] = answer
                 yield rows, passed
@@ -88,35 +78,3 @@ def _satisfying(rows: Mask, clauses: Clauses) -> Mask:
     satisfied = np.bitwise_or.reduceat(by_literal[clauses.literals], clauses.offsets[:-1])
     passing = np.bitwise_and.reduce(satisfied).view(np.uint8)
     return np.unpackbits(passing, count=len(rows)).view(np.bool_)
-
-
-def relaxations(residual: Residual, budget: Budget) -> Iterator[Relaxation | None]:
-    """Ever tighter ones, each with at most half the count of the last; `None` after other steps.
-
-    Defined variables may be drawn too, which brings more clauses within reach, or be left to the
-    SAT solver, which cannot draw them wrong. The smaller count tells which is better.
-    """
-    clauses, total = residual.clauses, residual.num_variables
-    if len(clauses) > _MOST_CLAUSES or not total:
-        return
-    ways = [~residual.hidden]
-    if (ways[0] != residual.support).any():
-        ways.append(residual.support)
-    chosen = [np.zeros(len(clauses), dtype=np.bool_) for _ in ways]
-    least: Fraction | None = None
-    with suppress(MemoryLimitError):
-        for width in _WIDTHS:
-            for way, counted in enumerate(ways):
-                eligible = ~clauses.holding(~counted)
-                kept = narrow_clauses(clauses, total, chosen[way], eligible, width, budget)
-                if width > _WIDTHS[0] and (kept == chosen[way]).all():
-                    continue
-                chosen[way] = kept
-                compilation = Compilation(clauses.select(kept), roles_showing(counted), budget)
-                while (dnnf := compilation.step()) is None:
-                    yield None
-                del compilation
-                found = Relaxation(residual, counted, kept, dnnf, budget)
-                if least is None or 2 * found.count <= least or found.is_whole:
-                    least = found.count
-                    yield found

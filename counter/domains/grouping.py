@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bpe_core.arrays import distinct, is_among
+from bpe_core._native import one_hot_groups
 from bpe_core.clauses import Clauses
+from bpe_core.runtime.budget import Budget
 
 MOST_VALUES = 63
 # The most variables of a binary number. A clause between two numbers holds twice as many.
@@ -26,17 +27,18 @@ class Grouping(NamedTuple):
     domains: NDArray[np.uint64]  # by group: its values
 
 
-def find_groups(clauses: Clauses, num_variables: int, with_numbers: bool = True) -> Grouping:
+def find_groups(
+    clauses: Clauses, num_variables: int, budget: Budget, with_numbers: bool = True
+) -> Grouping:
     """One-hot encodings, then binary numbers. Each variable that is left is a group of its own."""
     groups: dict[int, int] = {}
     truths: dict[int, int] = {}
     domains: list[int] = []
-    for clause in _exactly_ones(clauses, num_variables):
-        if not any(abs(literal) in groups for literal in clause):
-            domains.append(2 ** len(clause) - 1)
-            for value, literal in enumerate(clause):
-                groups[abs(literal)] = len(domains) - 1
-                truths[abs(literal)] = 2**value ^ (domains[-1] if literal < 0 else 0)
+    for clause in Clauses(*one_hot_groups(clauses.native(num_variables), MOST_VALUES, budget.poll)):
+        domains.append(2 ** len(clause) - 1)
+        for value, literal in enumerate(clause):
+            groups[abs(literal)] = len(domains) - 1
+            truths[abs(literal)] = 2**value ^ (domains[-1] if literal < 0 else 0)
     variables = range(1, num_variables + 1)
     left = [variable for variable in variables if variable not in groups]
     for digits in _numbers(clauses, num_variables, left) if with_numbers else ([v] for v in left):
@@ -50,18 +52,6 @@ def find_groups(clauses: Clauses, num_variables: int, with_numbers: bool = True)
         np.array([truths[variable] for variable in variables], dtype=np.uint64),
         np.array(domains, dtype=np.uint64),
     )
-
-
-def _exactly_ones(clauses: Clauses, num_variables: int) -> Iterator[list[int]]:
-    """The clauses of which binary ones allow no two literals to hold."""
-    base = 2 * num_variables + 1
-    for pairs in clauses.by_size(2, 2):
-        exclusive = distinct((-pairs.astype(np.int64) @ np.array([[base, 1], [1, base]])).ravel())
-        for rows in clauses.by_size(3, MOST_VALUES):
-            for column in range(1, rows.shape[1]):
-                codes = base * rows[:, column, None].astype(np.int64) + rows[:, :column]
-                rows = rows[is_among(codes, exclusive).all(axis=1)]
-            yield from rows.tolist()
 
 
 def _numbers(clauses: Clauses, num_variables: int, variables: list[int]) -> Iterator[list[int]]:

@@ -13,21 +13,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bpe_core.arrays import Ints, Mask
-from bpe_core.budget import Budget
-from bpe_core.complex_numbers import as_real
-from bpe_core.rationals import log10
+from bpe_core.numbers.complex_numbers import as_real
+from bpe_core.numbers.rationals import log10
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from counter.estimates.mini_buckets import MiniBucket, buckets
+from counter.parts import MOST_CLAUSES_IN_PYTHON, Part
 
 Floats: TypeAlias = NDArray[np.float64]
-# Steps report their work in this unit, about a nanosecond, so that their order is repeatable.
+# The generators here and in draws.py yield the ticks of each step.
 Work: TypeAlias = int
 
 _WIDTHS = (10, 14, 17, 20)
-# With more clauses, the first step would take longer than a slice should.
-_MOST_CLAUSES = 100_000
 _BYTES_PER_ENTRY = 64
-_WORK_PER_VARIABLE_SEEN, _WORK_PER_TABLE, _WORK_PER_ENTRY = 50, 100_000, 30
+# What an operation of NumPy on a table takes, and each entry or variable in it.
+TICKS_PER_ARRAY, TICKS_PER_ENTRY = 6000, 6
+_TICKS_PER_TABLE = 3 * TICKS_PER_ARRAY
 # Passes at one width go on while each takes this much off the bound's logarithm.
 _MOST_PASSES, _LEAST_GAIN = 12, 0.25
 _EXPONENT_STEP, _LEAST_EXPONENT = 3, 1e-3
@@ -35,7 +36,7 @@ _EXPONENT_STEP, _LEAST_EXPONENT = 3, 1e-3
 _ZERO, _BELOW_ANY_WEIGHT = -1e30, -1e20
 
 
-class Share(NamedTuple):
+class Factor(NamedTuple):
     """`logs[value, i]`, where bit k of i is the value of the variable drawn at `places[k]`."""
 
     places: list[int]
@@ -43,7 +44,7 @@ class Share(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """The `variables` are drawn in their order. A value's probability is the product of its shares.
+    """The `variables` are drawn in their order. A value's chance is the product of its factors.
 
     The two may add up to less than 1, and the draw then fails with what is left. So each assignment
     has the probability of its weight over the bound, unless a clause rules it out.
@@ -51,7 +52,7 @@ class Bound(NamedTuple):
 
     log: float
     variables: Ints
-    shares: list[list[Share]]
+    factors: list[list[Factor]]
     # Whether a draw that does not fail is a model. If not, a SAT call must tell.
     is_sufficient: bool
 
@@ -73,11 +74,11 @@ class _Table:
             for child in children
         ]
         self.exponent, self.shift = 1.0, np.zeros(2)
-        self.result, self.shares = np.zeros(1), np.zeros((2, 1))
+        self.result, self.factors = np.zeros(1), np.zeros((2, 1))
         # The logarithm of what the later tables make of each column.
         self._outside = np.zeros(1)
         self.belief: Floats = np.ones(1)
-        self.work = _WORK_PER_TABLE + _WORK_PER_ENTRY * forbidden.size
+        self.work = _TICKS_PER_TABLE + TICKS_PER_ENTRY * forbidden.size
 
     def gathered(self) -> Floats:
         logs = self._forbidden * _ZERO
@@ -88,7 +89,7 @@ class _Table:
     def eliminate(self, logs: Floats) -> None:
         odds = np.exp(np.abs(logs[0] - logs[1]) / -self.exponent)
         self.result = logs.max(axis=0) + self.exponent * np.log1p(odds)
-        self.shares = logs - self.result
+        self.factors = logs - self.result
 
     def opinion(self, logs: Floats) -> tuple[Floats, float]:
         """The logarithms of its variable's two probabilities, and its entropy given the others."""
@@ -102,7 +103,7 @@ class _Table:
     def tell_children(self) -> None:
         known = self.exponent * np.log(self.belief + 1e-300) - self.result
         self._outside = np.where(self.belief > 0, known, _ZERO)
-        joint = (np.exp(self.shares / self.exponent) * self.belief).ravel()
+        joint = (np.exp(self.factors / self.exponent) * self.belief).ravel()
         for child, columns in zip(self.children, self._columns, strict=True):
             child.belief = np.bincount(columns, joint).astype(np.float64, copy=False)
 
@@ -121,13 +122,10 @@ def bounds(residual: Residual, budget: Budget) -> Iterator[Bound | Work]:
     Defined variables may be drawn too, which brings more clauses to bear, or be treated as hidden,
     which cannot count them twice. Either may give the lower bound.
     """
-    if len(residual.clauses) > _MOST_CLAUSES:
+    if len(residual.clauses) > MOST_CLAUSES_IN_PYTHON:
         return
-    ways = [residual.support]
-    if (residual.support != ~residual.hidden).any():
-        ways.append(~residual.hidden)
     for width in _WIDTHS:
-        for counted in ways:
+        for counted in Part(residual).countable_sets:
             if (yield from _at_width(residual, counted, width, budget)):
                 return
 
@@ -140,9 +138,9 @@ def _at_width(
     plan = {}
     for variable, minis, seen in buckets(clauses, counted, width):
         plan[variable] = minis
-        yield _WORK_PER_TABLE + _WORK_PER_VARIABLE_SEEN * seen
+        yield _TICKS_PER_TABLE + TICKS_PER_ENTRY * seen
     entries = sum(2 << len(mini.rest) for minis in plan.values() for mini in minis)
-    if _BYTES_PER_ENTRY * entries > budget.spare_bytes() / 2:
+    if _BYTES_PER_ENTRY * entries > budget.usable_bytes():
         return True
     drawn = yield from _tables(residual, plan, counted)
     if drawn is None:
@@ -155,10 +153,10 @@ def _at_width(
     last = math.inf
     for _ in range(_MOST_PASSES):
         log = yield from _pass(list(drawn.values()))
-        shares = [
-            [Share([place[v] for v in t.rest], t.shares) for t in ts] for ts in drawn.values()
+        factors = [
+            [Factor([place[v] for v in t.rest], t.factors) for t in ts] for ts in drawn.values()
         ]
-        yield Bound(log, np.array(list(drawn), dtype=np.int32) + 1, shares, is_sufficient)
+        yield Bound(log, np.array(list(drawn), dtype=np.int32) + 1, factors, is_sufficient)
         if is_whole or not last - _LEAST_GAIN > log > -math.inf:
             break
         last = log

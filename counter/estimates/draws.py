@@ -13,14 +13,11 @@ from numpy.typing import NDArray
 
 from bpe_core.arrays import Bytes, Mask
 from bpe_core.clauses import Clauses
-from bpe_core.sat import SatSolver
-from counter.estimates.bounds import Bound, Floats, Share, Work
+from bpe_core.sat import CONFLICTS_BETWEEN_PAUSES, SatSolver
+from counter.estimates.bounds import TICKS_PER_ARRAY, TICKS_PER_ENTRY, Bound, Factor, Floats, Work
 
 # Bounds on the branches that go on together.
 _MOST_BRANCHES, _MOST_BYTES = 2**14, 2**20
-_WORK_PER_SHARE, _WORK_PER_BRANCH = 30_000, 30
-_WORK_PER_CALL, _WORK_PER_LITERAL, _WORK_PER_CONFLICT = 30_000, 20, 20_000
-_CONFLICTS_PER_STEP = 1000
 # Row b has bit b of each byte.
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[None], axis=0, bitorder="little").astype(int)
 
@@ -33,7 +30,7 @@ class _Branches(NamedTuple):
 
 
 def passes(
-    bound: Bound, draws: float, clauses: Clauses, solver: SatSolver, rng: np.random.Generator
+    bound: Bound, draws: float, solver: SatSolver, rng: np.random.Generator
 ) -> Generator[Work, None, int]:
     """How many are models, of a Poisson number of draws with this mean."""
     depth, total = len(bound.variables), 0
@@ -46,23 +43,23 @@ def passes(
             halves = (slice(size // 2), slice(size // 2, size))
             stack += [_Branches(at, values[:, half], expected[half]) for half in halves]
         elif size and at < depth:
-            stack.append(_grown(branches, bound.shares[at], rng))
-            yield len(bound.shares[at]) * (_WORK_PER_SHARE + _WORK_PER_BRANCH * size)
+            stack.append(_grown(branches, bound.factors[at], rng))
+            yield len(bound.factors[at]) * (TICKS_PER_ARRAY + TICKS_PER_ENTRY * size)
         elif size:
             if not bound.is_sufficient:
                 rows = np.unpackbits(values, axis=0, count=depth, bitorder="little").T.astype(bool)
                 cubes = Clauses.from_values(rows, bound.variables)
-                expected = expected[(yield from _have_models(cubes, clauses, solver))]
+                expected = expected[(yield from _have_models(cubes, solver))]
             total += len(expected) + int(rng.poisson(expected.sum()))
     return total
 
 
-def _grown(branches: _Branches, shares: list[Share], rng: np.random.Generator) -> _Branches:
+def _grown(branches: _Branches, factors: list[Factor], rng: np.random.Generator) -> _Branches:
     """A branch's first draw takes one value, or fails. The other value waits for a first one."""
     at, values, expected = branches
     logs = np.zeros((2, len(expected)))
-    for share in shares:
-        logs += share.logs.take(_columns(values, share.places), axis=1)
+    for factor in factors:
+        logs += factor.logs.take(_columns(values, factor.places), axis=1)
     chances, pick = np.exp(logs), rng.random(len(expected))
     is_false = pick < chances[0]
     is_first = np.stack((is_false, ~is_false & (pick < chances[0] + chances[1])))
@@ -84,13 +81,12 @@ def _columns(values: Bytes, places: list[int]) -> NDArray[np.intp]:
     return columns
 
 
-def _have_models(
-    cubes: Clauses, clauses: Clauses, solver: SatSolver
-) -> Generator[Work, None, Mask]:
+def _have_models(cubes: Clauses, solver: SatSolver) -> Generator[Work, None, Mask]:
+    """The solver reports its own ticks."""
     answers = []
     for cube in cubes:
-        while (answer := solver.solve(cube, _CONFLICTS_PER_STEP)) is None:
-            yield _WORK_PER_CONFLICT * _CONFLICTS_PER_STEP
+        while (answer := solver.solve(cube, CONFLICTS_BETWEEN_PAUSES)) is None:
+            yield 0
         answers.append(answer)
-        yield _WORK_PER_CALL + _WORK_PER_LITERAL * len(clauses.literals)
+        yield 0
     return np.array(answers)

@@ -4,9 +4,11 @@ import math
 from collections.abc import Generator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from bpe_core.errors import InputError
+from bpe_core.runtime.seeds import Seed, derived_seed
 
 DEFAULT_EPSILON, DEFAULT_DELTA = 0.8, 0.2
 _LEAST_EPSILON, _MOST_EPSILON, _LEAST_DELTA = 1e-6, 1e6, 1e-100
@@ -32,9 +34,9 @@ class Guarantee:
         """What each of so many estimates must promise, for their product to promise this."""
         return Guarantee(math.expm1(math.log1p(self.epsilon) / total), self.delta / total)
 
-    def with_share_of_risk(self, share: float) -> "Guarantee":
-        """For one of several estimators. If the shares add up to 1, any of them may be believed."""
-        return Guarantee(self.epsilon, self.delta * share)
+    def with_risk(self, fraction: float) -> "Guarantee":
+        """For one of several estimators. If the fractions add up to 1, any may be believed."""
+        return Guarantee(self.epsilon, self.delta * fraction)
 
 
 def asked_guarantee(approx: bool, epsilon: float, delta: float) -> Guarantee | None:
@@ -47,3 +49,16 @@ def asked_guarantee(approx: bool, epsilon: float, delta: float) -> Guarantee | N
     if not approx and (epsilon, delta) != (DEFAULT_EPSILON, DEFAULT_DELTA):
         raise InputError("epsilon and delta need approx, which allows an estimate")
     return Guarantee(float(epsilon), float(delta)) if approx else None
+
+
+class Guarantees:
+    """Divides a guarantee among the parts that are open when an estimator first runs."""
+
+    def __init__(self, guarantee: Guarantee, seed: Seed) -> None:
+        self._guarantee, self._seed, self._numbers = guarantee, seed, count()
+        self._open_parts = 0
+
+    def for_next(self, open_parts: int) -> tuple[Guarantee, Seed]:
+        self._open_parts = self._open_parts or open_parts
+        seed = derived_seed(self._seed, next(self._numbers))
+        return self._guarantee.for_factors(self._open_parts), seed

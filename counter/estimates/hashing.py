@@ -7,17 +7,16 @@ in a child process, which signals pause between its slices.
 from functools import partial
 
 from bpe_core.arrays import variables_of
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import as_real
-from bpe_core.parallel.child import Child
+from bpe_core.numbers.complex_numbers import as_real
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.child import Child
+from bpe_core.runtime.seeds import Seed, derived_seed
 from bpe_core.sat import SatSolver
-from bpe_core.scheduling.method import TICKS_PER_SECOND
-from bpe_core.seeds import Seed, derived_seed
+from bpe_core.scheduling.method import TICKS_BETWEEN_PAUSES, TICKS_PER_SECOND
 from counter.estimates.guarantee import Estimate, Estimates, Guarantee
 
-_STEP_SECONDS = 0.05
 # 4.3.0 to 4.4.0 lose the factor 2 of each variable that their own simplifying sets free, which a
 # caller cannot put back: they find one model of (a | b) & (a | -b).
 _TRUSTED_RELEASE = "4.1.24"
@@ -44,11 +43,11 @@ def estimate_by_hashing(
         return
     support = variables_of(residual.support).tolist()
     with Child(partial(_models, residual.clauses, support, guarantee, seed)) as child:
-        while not child.ends_within(_STEP_SECONDS):
+        while not child.ends_within(TICKS_BETWEEN_PAUSES / TICKS_PER_SECOND):
             if child.resident_bytes() > budget.spare_bytes():
                 break
             child.pause()
-            budget.spend(_STEP_SECONDS * TICKS_PER_SECOND)
+            budget.spend(TICKS_BETWEEN_PAUSES)
             budget.check()
             yield None
             child.resume()

@@ -7,23 +7,26 @@ Gamma(k), whatever Z is (Mark Huber, Random Structures and Algorithms 50(2), 201
 
 import math
 from collections.abc import Iterator
+from contextlib import closing
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
-from bpe_core.budget import Budget, Progress
-from bpe_core.complex_numbers import as_real
+from bpe_core.numbers.complex_numbers import as_real
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.seeds import Seed
 from bpe_core.sat import SatSolver
-from bpe_core.seeds import Seed
+from bpe_core.scheduling.method import TICKS_BETWEEN_PAUSES, Steps
+from bpe_core.scheduling.scheduler import Scheduler
 from counter.estimates.bounds import Bound, Work, bounds
 from counter.estimates.draws import passes
 from counter.estimates.guarantee import Estimate, Estimates, Guarantee
 
-# The shares of log(1 + epsilon) that go to chance, to rounding the result, and to its last digit.
+# The fractions of log(1 + epsilon) that go to chance, to rounding the result, and to its digits.
 # What is left covers the floating-point error of the tables.
 _FOR_CHANCE, _FOR_WHOLE_NUMBER, _FOR_DIGITS = 0.94, 0.04, 0.01
-_WORK_PER_TICK = 5
 # The time so far grows by a factor between these with each batch of draws.
 _LEAST_GROWTH, _MOST_GROWTH = 1.2, 4
 _LOG_MOST_DRAWS = 600
@@ -48,30 +51,29 @@ def estimate_by_draws(
         budget.progress.warn("sampling cannot meet so small an epsilon; the exact count goes on")
         return
     best: list[Bound] = []
-    # The draws report the work of their SAT calls themselves.
-    ways = [
-        _improving(best, residual, budget),
-        _drawing(best, residual, log_factor, needed, seed, budget.metered(Progress())),
-    ]
-    done = [0.0, 0.0]
-    while best or done[0] < math.inf:
-        way = int(bool(best) and done[1] <= done[0])
-        match next(ways[way], None):
-            case None if way:
-                return
-            case None:
-                done[way] = math.inf
-            case Estimate() as estimate:
-                yield estimate
-                return
-            case int(work):
-                done[way] += work
-                budget.spend(work / _WORK_PER_TICK)
-                budget.check()
-                yield None
+    with closing(Scheduler[Estimate](budget.on_one_core())) as scheduler:
+        scheduler.add("bounds", lambda own: _metered(_lowering(best, residual, own), own))
+        while not best and not scheduler.is_stuck:
+            yield found[1] if (found := scheduler.run(TICKS_BETWEEN_PAUSES)) else None
+        if not best:
+            return
+        draws = partial(_drawing, best, residual, log_factor, needed, seed)
+        drawing = scheduler.add("draws", lambda own: _metered(draws(own), own))
+        while drawing.method.remaining() is None:
+            yield found[1] if (found := scheduler.run(TICKS_BETWEEN_PAUSES)) else None
 
 
-def _improving(best: list[Bound], residual: Residual, budget: Budget) -> Iterator[Work | Estimate]:
+def _metered(work: Iterator[Work | Estimate], budget: Budget) -> Steps[Estimate]:
+    def steps() -> Estimates:
+        for done in work:
+            budget.spend(0 if isinstance(done, Estimate) else done)
+            budget.check()
+            yield done if isinstance(done, Estimate) else None
+
+    return Steps(steps(), budget)
+
+
+def _lowering(best: list[Bound], residual: Residual, budget: Budget) -> Iterator[Work | Estimate]:
     for found in bounds(residual, budget):
         if not isinstance(found, Bound):
             yield found
@@ -97,10 +99,10 @@ def _drawing(
             growth = min(_MOST_GROWTH, _LEAST_GROWTH * needed / (passed + 1))
             log_draws = max(started + math.log(growth - 1) + bound.log, math.log(missing))
             log_draws = min(log_draws, _LOG_MOST_DRAWS)
-            found = yield from passes(bound, math.exp(log_draws), residual.clauses, solver, rng)
+            found = yield from passes(bound, math.exp(log_draws), solver, rng)
             # A batch's passes are spread evenly over its time, and the last one needed ends it.
-            share = rng.beta(missing, found - missing + 1) if found >= missing else 1
-            log_time = float(np.logaddexp(started, log_draws - bound.log + math.log(share)))
+            used = rng.beta(missing, found - missing + 1) if found >= missing else 1
+            log_time = float(np.logaddexp(started, log_draws - bound.log + math.log(used)))
             passed += found
             yield 0
     value = _from_log(math.log(needed) - log_time, _FOR_DIGITS * log_factor)

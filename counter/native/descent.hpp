@@ -1,8 +1,8 @@
 // The one shape of samples and best models: a walk from the count down to a single model.
 //
 // A method has summed up the models, or with `takes_largest` has taken the heaviest in place of
-// each sum. On the way down it offers the terms of each sum to a picker. One picker draws by their
-// weights, and another takes the heaviest and notes what it has passed by.
+// each sum. In the top-down pass it offers the terms of each sum to a picker. One picker draws by
+// their weights, and another takes the heaviest and notes what it has passed by.
 #pragma once
 
 #include <gmpxx.h>
@@ -21,7 +21,7 @@ namespace bpe {
 
 class Picker {
  public:
-  // The share by which a weight that is offered may be off.
+  // The fraction by which a weight that is offered may be off.
   static constexpr double kMostError = 0x1p-64;
 
   virtual ~Picker() = default;
@@ -44,7 +44,7 @@ class Descent {
   virtual ~Descent() = default;
 
   virtual Var num_vars() const = 0;
-  // Whether some model weighs more than 0. If not, there is no way down.
+  // Whether some model weighs more than 0. If not, there is no top-down pass.
   virtual bool has_weight() const = 0;
   // Sets each counted variable to 0 or 1. The same picks lead to the same offers.
   virtual void descend(Picker& picker, std::span<std::uint8_t> row, Effort& effort) = 0;

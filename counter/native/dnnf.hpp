@@ -24,7 +24,7 @@ using Factors = std::span<const Factor>;
 
 class Dnnf {
  public:
-  // A way down looks at all branches of a node.
+  // A top-down pass looks at all branches of a node.
   static constexpr std::size_t kFewBranches = 32;
 
   explicit Dnnf(Var num_vars) : num_vars_(num_vars) {}
@@ -55,15 +55,15 @@ class Dnnf {
   }
 
   void add_branch(Factors factors) {
-    make_room_huge(factors_, factors.size());
-    make_room_huge(branch_starts_, 1);
+    grow_huge(factors_, factors.size());
+    grow_huge(branch_starts_, 1);
     factors_.insert(factors_.end(), factors.begin(), factors.end());
     branch_starts_.push_back(factors_.size());
   }
   // Makes a node of the branches added since the last one.
   Factor close_node() {
     if (end() == std::numeric_limits<Factor>::max()) throw std::bad_alloc();
-    make_room_huge(node_starts_, 1);
+    grow_huge(node_starts_, 1);
     node_starts_.push_back(branch_starts_.size() - 1);
     return root();
   }

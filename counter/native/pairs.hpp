@@ -67,17 +67,17 @@ inline std::int64_t bit_length(const mpz_class& number) {
 // A quotient other than 0 as (high + low) * 2^exponent, with 1 <= |high| < 2 and |low| <= u |high|.
 // It is off by under 4 u^2 of itself.
 inline std::array<double, 3> rounded_quotient(const mpz_class& top, const mpz_class& bottom,
-                                              mpz_class& room) {
+                                              mpz_class& scratch) {
   const std::int64_t shift = 120 + bit_length(bottom) - bit_length(top);
   if (shift >= 0) {
-    room = top << shift;
+    scratch = top << shift;
   } else {
-    room = top >> -shift;
+    scratch = top >> -shift;
   }
-  room /= bottom;
-  const double first = room.get_d();
-  room -= first;
-  const double second = room.get_d();
+  scratch /= bottom;
+  const double first = scratch.get_d();
+  scratch -= first;
+  const double second = scratch.get_d();
   const double high = first + second;
   const int scale = std::ilogb(high);
   return {std::ldexp(high, -scale), std::ldexp(second - (high - first), -scale),

@@ -3,12 +3,16 @@
 
 #include <gmpxx.h>
 
+#include <cstdint>
 #include <utility>
 #include <vector>
 
 #include "bpe_core/native/literal.hpp"
 
 namespace bpe {
+
+// Big integers take about a tick for so many of their limbs, or products of two limbs.
+constexpr std::uint64_t kLimbsPerTick = 8;
 
 class Weights {
  public:

@@ -39,8 +39,8 @@ struct Wide {
     if (top.fits_uint_p() && bottom == 1) {
       *this = top.get_d();
     } else if (top != 0) {
-      mpz_class room;
-      const auto [first, second, power] = rounded_quotient(top, bottom, room);
+      mpz_class scratch;
+      const auto [first, second, power] = rounded_quotient(top, bottom, scratch);
       *this = {first, second, static_cast<std::int64_t>(power)};
     }
   }

@@ -8,41 +8,33 @@ import math
 import threading
 from functools import partial
 
-from bpe_core import vectors
-from bpe_core.budget import Budget
+from bpe_core.runtime import vectors
+from bpe_core.runtime.budget import Budget
 from bpe_core.wording import amount
 from counter.decomposition import Decomposition, decompose, ticks_to_decompose
-from counter.engine import Engine, Result
+from counter.engine import FEW_VARIABLES, Engine, Result
 from counter.graph import MAX_CLIQUE
 from counter.options import SearchOptions
-from counter.parts import Part
-from counter.question import Models, Shares
+from counter.parts import MAX_WIDTH, Part
+from counter.question import Models, PartMarginals
+from counter.tables.contraction import Contraction
 from counter.tables.network import Network
-from counter.tables.orders import MAX_WIDTH, hidden_first, order_along
+from counter.tables.orders import TICKS_PER_NODE, hidden_first
 from counter.tables.planner import Planner
-from counter.tables.plans import Plan
 from counter.tables.walks import Walks
 
-# For loading a network, and planting a tree.
-_TICKS_PER_LITERAL, _TICKS_PER_VARIABLE = 25, 1500
-# Of its share, what it claims once it has a plan: the other engines may yet be far quicker.
-_CLAIM = 1 / 64
-# And for its first plan if hidden variables must go first, which seldom leaves the tree narrow.
-_CLAIM_IF_HIDING = 1 / 32
-# A recovered network is of use if it has at most this share of the variables as nodes. With the
-# second share or less, the other engines are swamped, and it claims its whole share.
+# What it promises once it has a plan, or if hidden variables must go first, which seldom leaves the
+# tree narrow. The other engines may yet be far quicker.
+_DOUBTFUL = 1 / 8
+# A recovered network is of use if it has at most this fraction of the variables as nodes. With the
+# second fraction or less, the other engines are swamped, and it promises all it can.
 _MOST_NODES, _FEW_NODES = 0.6, 0.1
-# Its claim falls with the root of what its plan takes beyond this.
-_FEASIBLE_TICKS = 1e10
-# With fewer, a search ends before goatd is even loaded.
-_FEW_VARIABLES = 100
 
 
 class Tables(Engine):
     """It plans for each tree of the part, improves the best plan for a while, and walks."""
 
     needs = f"a width of at most {MAX_WIDTH}, and clauses of at most {MAX_CLIQUE} literals"
-    takes_complex = True
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         super().__init__(part, options, budget)
@@ -59,14 +51,12 @@ class Tables(Engine):
             return None
         return self._planner.plan.ticks if self._planner and self._planner.plan else math.inf
 
-    def claim(self) -> float:
-        if not self._has_news():
-            return _CLAIM
-        return _CLAIM_IF_HIDING if self._is_hiding else 1
+    def promise(self) -> float:
+        return 1 if self._has_news() and not self._is_hiding else _DOUBTFUL
 
     def least_step(self) -> float:
         if self._has_news():
-            return _TICKS_PER_LITERAL * self.residual.size.literals + self._ticks_to_order()
+            return self.ticks_to_load + self._ticks_to_order()
         return self._next_try() or self.remaining() or 0
 
     def cores(self) -> float:
@@ -83,32 +73,32 @@ class Tables(Engine):
         if self._walks:
             return self._walks.go_on(ticks)
         if self._planner and self._next_try():
-            self._planner.try_again()
+            self._planner.try_again(ticks)
             return None
         with self._starting:
             if self._has_news():
                 self._read_news()
             elif self._planner and self._planner.plan and not self._walks:
                 network, plan = self._planner.network, self._planner.plan
-                if not self.only_counts:
+                if not self.question.is_count:
                     return self._answer(network, plan)
                 self._walks = Walks(network, plan, self.error_bits, self.budget)
         return None
 
-    def _answer(self, network: Network, plan: Plan) -> Shares | Models:
+    def _answer(self, network: Network, plan: Contraction) -> PartMarginals | Models:
         residual, path, poll = self.residual, vectors.widest_allowed(), self.budget.raising_poll
         self.budget.spend(plan.ticks)
         if not self.question.is_for_marginals:
             return Models(plan.program.descent(path, poll), residual.originals * residual.support)
         wanted = self.question.wanted(residual)
         factors = network.whole_factors if self.question.is_exact else None
-        return Shares.of(
-            residual.originals[wanted], plan.program.shares(wanted, path, factors, poll)
+        return PartMarginals.of(
+            residual.originals[wanted], plan.program.marginals(wanted, path, factors, poll)
         )
 
     def _next_try(self) -> float:
         is_free = not self._walks and not self._has_news()
-        return self._planner.next_try if self._planner and is_free else 0
+        return self._planner.least_try if self._planner and is_free else 0
 
     def _new_tree(self) -> Decomposition | None:
         unseen = self.part.trees[self._trees_seen :]
@@ -120,7 +110,7 @@ class Tables(Engine):
     def _ticks_to_order(self) -> float:
         size, tree = self.residual.size, self._new_tree()
         again = ticks_to_decompose(size.literals, tree.seconds) if tree and self._is_hiding else 0
-        return _TICKS_PER_VARIABLE * size.variables + again
+        return TICKS_PER_NODE * size.variables + again
 
     def _read_news(self) -> None:
         tree = self._new_tree()
@@ -135,13 +125,13 @@ class Tables(Engine):
         hidden = self.residual.hidden
         if self.residual.clauses.sizes.max(initial=0) > MAX_CLIQUE:
             return None
-        if not hidden.any():
-            return order_along(tree, ~hidden, self.budget)
         again = partial(decompose, seconds=tree.seconds, budget=self.budget)
-        return hidden_first(self.part.graph, hidden, again, self.budget)
+        return hidden_first(
+            self.part.graph, hidden, again if hidden.any() else lambda _: tree, self.budget
+        )
 
-    def _load(self, share: float | None) -> Planner | None:
-        network = Network.of(self.residual, share, self.budget, self.question)
+    def _load(self, most_nodes: float | None) -> Planner | None:
+        network = Network.of(self.residual, most_nodes, self.budget, self.question)
         return Planner(network, self.options.digits is None, self.budget) if network else None
 
 
@@ -150,13 +140,11 @@ class NetworkTables(Tables):
 
     _has_looked = False
 
-    def claim(self) -> float:
+    def promise(self) -> float:
+        total = self.residual.num_variables
         if not self._planner:
-            return 1 if self.residual.num_variables >= _FEW_VARIABLES else _CLAIM
-        share = len(self._planner.network.hidden) / self.residual.num_variables
-        ticks = self._planner.plan.ticks if self._planner.plan else math.inf
-        hope = math.sqrt(_FEASIBLE_TICKS / max(ticks, _FEASIBLE_TICKS))
-        return max(_CLAIM, hope * (_FEW_NODES / max(share, _FEW_NODES)) ** 2)
+            return 1 if total >= FEW_VARIABLES else _DOUBTFUL
+        return min(1, max(_DOUBTFUL, _FEW_NODES * total / (1 + len(self._planner.network.hidden))))
 
     def _has_news(self) -> bool:
         return not self._has_looked and self.residual.num_variables > 0
@@ -166,7 +154,7 @@ class NetworkTables(Tables):
 
     def _read_news(self) -> None:
         # The weight of a cluster's cell is shared out among its terms, which must not cancel.
-        may_cancel = not self.only_counts and self.residual.weights.has_negative
+        may_cancel = not self.question.is_count and self.residual.weights.has_negative
         planner = None if may_cancel else self._load(_MOST_NODES)
         if planner and (network := planner.network).scopes.sizes.max(initial=0) <= MAX_CLIQUE:
             self.budget.progress.note(f"tables: a network of {amount(len(network.hidden), 'node')}")

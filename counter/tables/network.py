@@ -5,18 +5,16 @@ from typing import Self
 
 import numpy as np
 
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import Complex, Weight, numerators, product
-from bpe_core.rationals import integer_product, ratio
+from bpe_core.numbers.complex_numbers import Complex, Weight, numerators, product
+from bpe_core.numbers.rationals import integer_product, ratio
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from bpe_core.weights import both_literals
 from counter.graph import Graph, primal_graph
 from counter.question import COUNT, Question
 from counter.tables import _native
 
-# Of the spare memory, what the factors may take as whole numbers.
-_MEMORY_SHARE = 0.2
 _TICKS_PER_WEIGHT = 200
 
 
@@ -39,19 +37,19 @@ class Network:
         self.hidden = np.array(model.hidden, dtype=np.bool_)
         self.is_complex = residual.weights.is_complex
         self.can_cancel = self.is_complex or residual.weights.has_negative
-        most_bytes = _MEMORY_SHARE * budget.spare_bytes() * (question is COUNT or question.is_exact)
+        most_bytes = budget.usable_bytes() / 2 * (question.is_count or question.is_exact)
         # Without them there is no exact count.
         self.whole_factors, ticks = model.whole_factors(most_bytes, budget.raising_poll)
         budget.spend(ticks)
 
     @classmethod
     def of(
-        cls, residual: Residual, share: float | None, budget: Budget, question: Question = COUNT
+        cls, residual: Residual, fraction: float | None, budget: Budget, question: Question = COUNT
     ) -> Self | None:
-        """Without a `share`, each variable is a node.
+        """Without a `fraction`, each variable is a node.
 
-        With one, the nodes are those that the variables encode, unless more than that share of the
-        variables would be left.
+        With one, the nodes are those that the variables encode, unless more than that fraction of
+        the variables would be left.
         """
         weights = residual.weights
         model, ticks = _native.load_model(
@@ -59,7 +57,7 @@ class Network:
             residual.hidden.astype(np.uint8),
             weights.codes(both_literals(residual.originals)).astype(np.int32),
             list(map(_as_integers, weights.values)),
-            share,
+            fraction,
             question.purpose,
             budget.raising_poll,
         )

@@ -11,13 +11,13 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from bpe_core import vectors
-from bpe_core.budget import Budget
-from bpe_core.complex_numbers import Weight
-from bpe_core.rationals import ratio, times
+from bpe_core.numbers.complex_numbers import Weight
+from bpe_core.numbers.rationals import ratio, times
+from bpe_core.runtime import vectors
+from bpe_core.runtime.budget import Budget
 from bpe_core.wording import amount
+from counter.tables.contraction import Contraction, moduli_for
 from counter.tables.network import Network, as_weight
-from counter.tables.plans import Plan, moduli_for
 from counter.tables.residues import nearest_with, parts_from, roots_beyond
 from counter.tally import Tally
 
@@ -38,7 +38,7 @@ _Rounds: TypeAlias = Generator[_Round, dict[int, Any], _Result]
 
 
 class _Binary(NamedTuple):
-    """mantissa * 2^exponent, which needs no long numbers at any magnitude."""
+    """mantissa * 2^exponent, which needs no big integers at any magnitude."""
 
     mantissa: int
     exponent: int
@@ -54,8 +54,8 @@ class _Binary(NamedTuple):
         least = min((exponent for _, exponent in parts), default=0)
         return cls(sum(top << (exponent - least) for top, exponent in parts), least)
 
-    def scaled(self, share: float) -> "_Binary":
-        top, bottom = share.as_integer_ratio()
+    def scaled(self, factor: float) -> "_Binary":
+        top, bottom = factor.as_integer_ratio()
         return _Binary(self.mantissa * top, self.exponent + 1 - bottom.bit_length())
 
     def floor_times(self, factor: int) -> int:
@@ -71,19 +71,21 @@ class _Binary(NamedTuple):
 
 
 class Walks:
-    def __init__(self, network: Network, plan: Plan, error_bits: float, budget: Budget) -> None:
-        """The count may be off by the share 2^`error_bits`."""
+    def __init__(
+        self, network: Network, plan: Contraction, error_bits: float, budget: Budget
+    ) -> None:
+        """The count may have a relative error of 2^`error_bits`."""
         self._network, self._plan, self._budget = network, plan, budget
         self._error_bits, self._path = error_bits, vectors.widest_allowed()
         self._slices = int(plan.tree.num_slices)
-        self._fitting = max(1, budget.spare_bytes() // max(plan.peak_bytes, 1))
+        self._fitting = max(1, budget.usable_bytes() // max(plan.peak_bytes, 1))
         self._lock = threading.Lock()
         self._rounds = self._tally()
         self._begin(next(self._rounds))
 
     @property
     def ticks_left(self) -> float:
-        return self._round.ticks * (1 - self._share_done) + self._round.later_ticks
+        return self._round.ticks * (1 - self._fraction_done) + self._round.later_ticks
 
     @property
     def cores(self) -> int:
@@ -107,11 +109,11 @@ class Walks:
         return None
 
     @property
-    def _share_done(self) -> float:
+    def _fraction_done(self) -> float:
         return len(self._results) / max(1, self._round.size)
 
     def _poll(self, _: float) -> bool:
-        self._budget.progress.advance(self._share_done)
+        self._budget.progress.advance(self._fraction_done)
         return self._budget.raising_poll()
 
     def _begin(self, upcoming: _Round) -> None:
@@ -164,8 +166,8 @@ class Walks:
         plan, network, factors = self._plan, self._network, self._network.whole_factors
         while factors is None:
             yield _Round(0, int, 0, math.inf)
-        if plan.exact_numbers == "long numbers":
-            walk = partial(self._long_walk, factors)
+        if plan.exact_numbers == "big integers":
+            walk = partial(self._big_integer_walk, factors)
             results = yield _Round(self._slices, walk, plan.exact_ticks)
             return ratio(sum(results.values()), network.denominator)
         if not known and plan.is_worth_sizing(moduli_for(network.bits, network)):
@@ -177,8 +179,8 @@ class Walks:
         centre, radius = (number.floor_times(network.denominator) for number in known)
         return (yield from self._by_residues(centre, radius + 2))
 
-    def _long_walk(self, factors: Any, number: int) -> int:
-        return self._plan.program.long_walk(number, factors, self._poll)
+    def _big_integer_walk(self, factors: Any, number: int) -> int:
+        return self._plan.program.big_integer_walk(number, factors, self._poll)
 
     def _by_residues(self, centre: int, radius: int) -> _Rounds[Weight]:
         plan, network, lanes = self._plan, self._network, self._plan.lanes

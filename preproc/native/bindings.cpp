@@ -3,7 +3,6 @@
 #include "preproc/native/blocked.hpp"
 #include "preproc/native/completion.hpp"
 #include "preproc/native/eliminate.hpp"
-#include "preproc/native/equivalences.hpp"
 #include "preproc/native/flips.hpp"
 #include "preproc/native/gates.hpp"
 #include "preproc/native/neighbourhood.hpp"
@@ -13,7 +12,6 @@
 #include "preproc/native/probe.hpp"
 #include "preproc/native/subsume.hpp"
 #include "preproc/native/vivify.hpp"
-#include "preproc/native/width.hpp"
 
 namespace bpe::border {
 namespace {
@@ -49,12 +47,6 @@ void bind_simplification(nb::module_& module) {
                           Ticks ticks, const nb::callable& poll) {
     return from_clauses(run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
       return vivify(clauses, to_mask(leading, formula), prefer_shortening, effort);
-    }));
-  });
-  module.def("find_representatives", [](const FormulaIn& formula, const In<std::uint8_t>& ranks) {
-    return from_literals(without_gil([&] {
-      return find_representatives(to_clauses(formula),
-                                  per_variable<std::uint8_t>(ranks, std::get<Var>(formula)));
     }));
   });
 }
@@ -103,12 +95,6 @@ void bind_elimination(nb::module_& module) {
            nb::kw_only(), nb::arg("max_resolvents"), nb::arg("literal_growth"),
            nb::arg("clause_growth"), nb::arg("simplify_occurrences"), nb::arg("extended"),
            nb::arg("edge_growth") = nb::none());
-  module.def("greedy_width", [](const FormulaIn& formula, std::uint32_t most, Ticks ticks,
-                                const nb::callable& poll) {
-    return run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {
-      return greedy_width(clauses, most, effort);
-    });
-  });
   module.def("eliminate", [](const FormulaIn& formula, const In<bool>& candidates,
                              const EliminationRules& rules, Ticks ticks, const nb::callable& poll) {
     const auto result = run(formula, ticks, poll, [&](const ClauseList& clauses, Effort& effort) {

@@ -1,8 +1,4 @@
 // Definitions that need no SAT solver: gates, chained forward from the inputs.
-//
-// A clause is ready for a variable once all its other variables are known, and a variable becomes
-// known when its ready clauses define it. Each definition thus rests on earlier variables only, so
-// there is no cycle. When nothing more follows, the next candidate is taken as an input.
 #pragma once
 
 #include <cstdint>

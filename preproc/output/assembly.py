@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask, distinct, mask_of, variables_of
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
-from bpe_core.complex_numbers import as_real, product
-from bpe_core.portions import BYTES_PER_LISTED, check_room, in_result, integers
+from bpe_core.numbers.complex_numbers import as_real, product
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.portions import BYTES_PER_LISTED, check_room, in_result, integers
 from preproc.output.double_range import spread, without_tens
 from preproc.output.reduced import Reduced
 from preproc.output.variable_map import VariableMap

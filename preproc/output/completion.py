@@ -3,9 +3,9 @@
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask, distinct, is_among, renumbered
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from preproc import _native
 
 

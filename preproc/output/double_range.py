@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from bpe_core import _native
-from bpe_core.complex_numbers import Complex, Weight, log10, numerators, product
+from bpe_core.numbers.complex_numbers import Complex, Weight, log10, numerators, product
 
 _LEAST, _MOST = Fraction(sys.float_info.min), int(sys.float_info.max)
 # The decimal exponent that one piece of a factor carries.

@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection, Selector
 from bpe_core.writing.output import Target, write_chunks
 

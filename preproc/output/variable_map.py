@@ -13,9 +13,9 @@ import numpy as np
 
 from bpe_core.arguments import iterated
 from bpe_core.arrays import Ints, distinct, renumbered
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
+from bpe_core.runtime.budget import Budget
 from bpe_core.sat import SatSolver
 from bpe_core.selection import Selection, Selector, argument
 

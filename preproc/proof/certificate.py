@@ -7,12 +7,12 @@ from fractions import Fraction
 from itertools import chain
 from typing import NamedTuple
 
-from bpe_core.budget import Budget
-from bpe_core.complex_numbers import as_real, product
 from bpe_core.errors import InputError
 from bpe_core.formats.source import whole_lines
+from bpe_core.numbers.complex_numbers import as_real, product
+from bpe_core.numbers.rationals import ratio
 from bpe_core.problem import Problem
-from bpe_core.rationals import ratio
+from bpe_core.runtime.budget import Budget
 from preproc.proof import _native
 from preproc.proof.checker import State
 from preproc.proof.form import CERTIFICATE, VERSION, digest

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 
-from bpe_core.budget import Budget
-from bpe_core.complex_numbers import Weight, product
+from bpe_core.numbers.complex_numbers import Weight, product
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget
 from preproc.proof.form import digest
 from preproc.proof.oracle import Oracle
 from preproc.proof.rewriting import Formula, check_extension, check_rewrite

@@ -4,9 +4,9 @@ import hashlib
 from typing import NamedTuple
 
 from bpe_core.arrays import distinct
-from bpe_core.complex_numbers import Complex, Weight
+from bpe_core.numbers.complex_numbers import Complex, Weight
+from bpe_core.numbers.rationals import format_fraction
 from bpe_core.problem import Problem
-from bpe_core.rationals import format_fraction
 
 
 class Kind(NamedTuple):

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from bpe_core.arrays import Ints, is_among, mask_of
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem
 from bpe_core.residual import Rule
+from bpe_core.runtime.budget import Budget
 from preproc.proof.form import CERTIFICATE, PROOF, VERSION, digest
 
 if TYPE_CHECKING:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from pysat.solvers import Minisat22
 
-from bpe_core.budget import Budget
+from bpe_core.runtime.budget import Budget
 
 _PROPAGATIONS_PER_SLICE = 200_000
 

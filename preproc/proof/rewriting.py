@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from itertools import chain
 
-from bpe_core.budget import Budget
+from bpe_core.runtime.budget import Budget
 from preproc.proof.oracle import Oracle
 from preproc.proof.steps import RefutedError, Step
 
@@ -20,19 +20,19 @@ def check_rewrite(
     if not step.parts["-"]:
         return new, set()
 
-    way_back = _WayBack(new, is_counted, budget)
+    reconstruction = _Reconstruction(new, is_counted, budget)
     for line, literals in reversed(step.parts["w"]):
-        way_back.restore_witness(literals, line)
+        reconstruction.restore_witness(literals, line)
     holding = defaultdict(list)
     for clause in old if step.parts["f"] else ():
         for literal in clause:
             holding[abs(literal)].append(clause)
     for line, variables in step.parts["f"]:
         clauses = dict.fromkeys(chain.from_iterable(holding[variable] for variable in variables))
-        way_back.restore_forgotten(set(variables), clauses, line)
+        reconstruction.restore_forgotten(set(variables), clauses, line)
     for line, literals in reversed(step.parts["-"]):
-        way_back.restore_implied(frozenset(literals), line)
-    return new, way_back.changed
+        reconstruction.restore_implied(frozenset(literals), line)
+    return new, reconstruction.changed
 
 
 def check_extension(step: Step, old: Formula, with_gates: Formula, budget: Budget) -> Formula:
@@ -61,7 +61,7 @@ def _changed(step: Step, old: Formula, premises: Formula, budget: Budget) -> For
     return new
 
 
-class _WayBack:
+class _Reconstruction:
     """Grows the new formula back into the old.
 
     Each move keeps this true: a model of the new formula becomes a model of all clauses so far by

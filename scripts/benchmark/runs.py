@@ -13,7 +13,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import bpe
-from bpe_core.rationals import format_exact, parse_number, product
+from bpe_core.numbers.rationals import format_exact, parse_number, product
 from scripts.peers import SAMPLES, SOURCES, source_of
 
 _BPE = (sys.executable, "-m", "bpe")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from statistics import geometric_mean
 
-from bpe_core.rationals import log10, parse_number
+from bpe_core.numbers.rationals import log10, parse_number
 from counter.estimates.guarantee import DEFAULT_EPSILON
 from scripts.benchmark.runs import Run
 

@@ -8,7 +8,7 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-from bpe_core.rationals import parse_number
+from bpe_core.numbers.rationals import parse_number
 
 _WEIGHTED_TOLERANCE = 10**9
 

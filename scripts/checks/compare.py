@@ -19,9 +19,9 @@ from functools import partial
 import click
 
 import bpe
-from bpe_core.complex_numbers import Weight, as_real, to_weight
-from bpe_core.parallel.threads import run_all
+from bpe_core.numbers.complex_numbers import Weight, as_real, to_weight
 from bpe_core.residual import Residual
+from bpe_core.runtime.threads import run_all
 from counter.components.search import ComponentCounter, SearchLimits, SmallLimits
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force

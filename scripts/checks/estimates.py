@@ -8,9 +8,9 @@ from unittest.mock import patch
 import click
 
 import bpe
-from bpe_core.complex_numbers import as_real
+from bpe_core.numbers.complex_numbers import as_real
 from bpe_core.residual import Residual
-from bpe_core.seeds import as_seed
+from bpe_core.runtime.seeds import as_seed
 from counter.estimates.guarantee import DEFAULT_DELTA, DEFAULT_EPSILON, Guarantee
 from counter.estimates.hashing import estimate_by_hashing
 from counter.estimates.stopping_rule import estimate_by_draws

@@ -16,7 +16,7 @@ from bpe.cluster.conquest import PIECES_PER_SLOT, SLOTS_TO_RACE_WHOLE
 from bpe.cluster.pieces import CountPiece, CutPiece
 from bpe.jobs.job import Job, Pool
 from bpe.jobs.local_pool import LocalPool
-from bpe_core.machine import available_cores
+from bpe_core.runtime.machine import available_cores
 from counter.options import SearchOptions
 from scripts import loopback
 from scripts.generators.uniform_cnf import uniform_cnf

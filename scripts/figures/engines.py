@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from counter.options import ENTAILMENTS
+from counter.catalog import ENTAILMENTS
 
 _TIMEOUT = 6
 _ENGINES = ("auto", "components", "dual", "chrono")

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import bpe
-from bpe_core import vectors
-from bpe_core.rationals import format_integer
+from bpe_core.numbers.rationals import format_integer
+from bpe_core.runtime import vectors
 from scripts.generators import colourings
 from scripts.generators.encodings import ENCODINGS
 from scripts.generators.uniform_cnf import uniform_cnf

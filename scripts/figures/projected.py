@@ -14,7 +14,7 @@ from pathlib import Path
 
 import click
 
-from bpe_core.rationals import parse_number
+from bpe_core.numbers.rationals import parse_number
 from counter.catalog import ENGINES
 from scripts.benchmark.runs import Run, execute
 from scripts.generators.projected_families import generate

@@ -20,7 +20,7 @@ from typing import NamedTuple
 import httpx
 
 import bpe
-from bpe_core.complex_numbers import as_real
+from bpe_core.numbers.complex_numbers import as_real
 from scripts import loopback
 from scripts.generators.examples import DATA
 from scripts.generators.random_problems import TASKS, random_problem

@@ -9,8 +9,8 @@ from random import Random
 import numpy as np
 
 import bpe
-from bpe_core import vectors
 from bpe_core.residual import Residual
+from bpe_core.runtime import vectors
 from counter.tables import _native
 from counter.tables.network import Network
 from counter.tables.residues import roots_beyond

@@ -50,8 +50,8 @@ def test_in_the_clone_every_module_is_the_installed_one(installed):
 def test_in_the_clone_child_processes_find_the_installed_copy(installed, tmp_path):
     script = f"""
 import bpe, functools
-from bpe_core.parallel.child import Child
-from bpe_core.rationals import format_integer
+from bpe_core.runtime.child import Child
+from bpe_core.numbers.rationals import format_integer
 with Child(functools.partial(format_integer, 10**5000)) as child:
     child.ends_within(60)
     print(len(child.result()))

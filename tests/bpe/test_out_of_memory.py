@@ -76,7 +76,7 @@ print(failure(lambda: bpe.count([[1, 2]])), bpe.count([[1, 2]]).value)
 
 def test_library_that_cannot_be_mapped_is_a_limit():
     script = """
-from bpe_core.budget import limited
+from bpe_core.runtime.budget import limited
 def load():
     with limited(None, None, None):
         leave(2)
@@ -100,7 +100,7 @@ print(failure(encode))
 
 def test_gmp_that_cannot_allocate_raises_and_works_afterwards():
     script = """
-from bpe_core.rationals import format_integer
+from bpe_core.numbers.rationals import format_integer
 huge = 1 << 10**8
 leave(60)
 print(failure(lambda: format_integer(huge)), format_integer(12))

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import bpe
-from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
 from bpe_core.weights import GivenWeights
 from counter.parts import independent_parts
 from counter.tally import IntegerWeights

@@ -1,6 +1,6 @@
 import pytest
 
-from bpe_core import vectors
+from bpe_core.runtime import vectors
 
 
 @pytest.fixture(params=vectors.PATHS)

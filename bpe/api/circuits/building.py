@@ -2,28 +2,26 @@
 
 import numpy as np
 
-from bpe.api.circuits.saved import Circuit
+from bpe.api.circuits.saved import SavedCircuit
 from bpe.plans.attempt import carry_out
-from bpe.plans.compiling import compiling_plan, shown_roles
-from bpe.strategy.projection import projection
+from bpe.plans.compiling import compiling_plan, trace_of
+from bpe.plans.projection import projection
 from bpe_core.arrays import Ints
-from bpe_core.budget import Budget
 from bpe_core.problem import Problem
-from bpe_core.residual import Residual, Role
+from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
+from preproc.options import Options
 
 
 def circuit_of(
     problem: Problem, protected: frozenset[int] | None, preprocess: bool, budget: Budget
-) -> Circuit:
-    """It takes one core, so that the circuit repeats."""
-    budget = budget.on_one_core()
-    outcome = carry_out(compiling_plan(preprocess), projection(problem, budget, protected), budget)
-    assert outcome is not None  # The compiler never gives up.
-    answer = outcome.answers[0]
-    residual = answer.part.residual
-    shown = shown_roles(residual) == Role.SUPPORT
-    units = _units(residual)
-    return Circuit(problem, protected, answer.result, residual.originals, shown, units, True)
+) -> SavedCircuit:
+    """It takes one core and no clock, so that the circuit repeats."""
+    residual, budget = projection(problem, budget, protected), budget._repeatable()
+    plan = compiling_plan(residual.problem.shown_variables(), Options() if preprocess else None)
+    dnnf, residual = trace_of(carry_out(plan, residual, budget))
+    shown = plan.request.question.wanted(residual)
+    return SavedCircuit(problem, protected, dnnf, residual.originals, shown, _units(residual), True)
 
 
 def _units(residual: Residual) -> Ints:

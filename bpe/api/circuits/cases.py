@@ -14,8 +14,8 @@ import numpy as np
 from bpe.api.assumptions import Assumed
 from bpe.plans.sampling import Population
 from bpe_core.arrays import Mask
-from bpe_core.budget import Budget
-from bpe_core.seeds import Seed, derived_seed
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.seeds import Seed, derived_seed
 
 
 def cubes_of(assumed: Assumed, budget: Budget) -> Iterator[list[int]]:

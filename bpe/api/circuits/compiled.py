@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
-from bpe.api.answer import Count
 from bpe.api.assumptions import Assumptions
 from bpe.api.circuits.evaluator import Evaluator, Index
-from bpe.api.circuits.ranking import Best
-from bpe.api.circuits.samples import Samples, checked_total
-from bpe.api.circuits.saved import Circuit, read_saved, saved_chunks
-from bpe.api.circuits.shares import Marginals, as_marginals, is_exact
+from bpe.api.circuits.saved import SavedCircuit, read_saved, saved_chunks
+from bpe.api.results.best import Best
+from bpe.api.results.count import Count
+from bpe.api.results.marginals import Marginals, as_marginals, is_exact
+from bpe.api.results.samples import Samples, checked_total
 from bpe_core.arrays import Ints, Mask
-from bpe_core.budget import Budget, limited
 from bpe_core.errors import InputError
 from bpe_core.problem import Problem, Task
-from bpe_core.seeds import as_seed
+from bpe_core.runtime.budget import Budget, limited
+from bpe_core.runtime.seeds import as_seed
 from bpe_core.selection import Selection
 from bpe_core.weights import NewWeights
 from bpe_core.wording import amount
@@ -39,7 +39,9 @@ class Compiled:
         units: Ints,
         has_clauses: bool = False,
     ) -> None:
-        self._circuit = Circuit(problem, protected, dnnf, originals, in_circuit, units, has_clauses)
+        self._circuit = SavedCircuit(
+            problem, protected, dnnf, originals, in_circuit, units, has_clauses
+        )
         self._problem, self._index = problem, Index(self._circuit)
 
     @property
@@ -96,7 +98,7 @@ class Compiled:
         memory: float | None = None,
         budget: Budget | None = None,
     ) -> Marginals:
-        """For each of `variables`, the share of the count in which it is true.
+        """For each of `variables`, the fraction of the count in which it is true.
 
         Args:
             assume: What to take as true: literals by number or name, and formulas.
@@ -116,8 +118,8 @@ class Compiled:
             LimitError: The time or memory limit was reached.
         """
         with limited(budget, timeout, memory) as budget:
-            shares = self._under(assume, weights, budget).shares(columns, is_exact(digits))
-            return as_marginals(shares, self._problem, budget)
+            by_variable = self._under(assume, weights, budget).marginals(columns, is_exact(digits))
+            return as_marginals(by_variable, self._problem, budget)
 
     def best(
         self,

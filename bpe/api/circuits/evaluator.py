@@ -12,23 +12,23 @@ import numpy as np
 from bpe.api.assumptions import Assumed, Assumptions
 from bpe.api.circuits.building import circuit_of
 from bpe.api.circuits.cases import cubes_of, mixture
-from bpe.api.circuits.ranking import RANKING, Best, ranked
-from bpe.api.circuits.saved import Circuit
-from bpe.api.circuits.shares import BYTES_PER_SHARE, in_order
+from bpe.api.circuits.saved import SavedCircuit
+from bpe.api.results.best import RANKING, Best, ranked
+from bpe.api.results.marginals import BYTES_PER_MARGINAL, in_order
 from bpe.plans.asking import BYTES_PER_DRAWN
 from bpe.plans.sampling import Population, nothing_to_draw, refuse_negative
 from bpe_core.arrays import Integers, Ints, Mask
-from bpe_core.budget import Budget
-from bpe_core.complex_numbers import Complex, as_real, refusal
 from bpe_core.errors import InputError
-from bpe_core.portions import check_room, integers, paced
-from bpe_core.rationals import integer_product, product, ratio
-from bpe_core.seeds import Seed
+from bpe_core.numbers.complex_numbers import Complex, as_real, refusal
+from bpe_core.numbers.rationals import integer_product, product, ratio
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.portions import check_room, integers, paced
+from bpe_core.runtime.seeds import Seed
 from bpe_core.selection import Selection
 from bpe_core.weights import GivenWeights, NewWeights
 from counter.dnnf import _native
-from counter.dnnf.answers import Sampler, circuit_shares, heaviest, way_down
-from counter.question import Purpose, Share, Shares
+from counter.dnnf.answers import Sampler, circuit_marginals, descent_of, heaviest
+from counter.question import Marginal, PartMarginals, Purpose
 from counter.tally import whole_weights
 
 # A formula of so many cubes is compiled together with the clauses, which costs about as much as
@@ -66,14 +66,14 @@ class Evaluator:
         may_hide = self._table or not self._problem.multiplier
         return value, bool(value or (may_hide and any(map(self._has_model, self._cubes))))
 
-    def shares(self, columns: Selection | None, exact: bool) -> dict[int, Share]:
+    def marginals(self, columns: Selection | None, exact: bool) -> dict[int, Marginal]:
         if columns is None:
-            check_room(len(self._index.askable), BYTES_PER_SHARE, self._budget)
-        printed, found = self._index.columns(columns), Shares(None)
+            check_room(len(self._index.askable), BYTES_PER_MARGINAL, self._budget)
+        printed, found = self._index.columns(columns), PartMarginals(None)
         if self._problem.multiplier and len(self._cubes) == 1:
-            found = self._shares_under(self._weighed(self._cubes[0]), printed, exact)
+            found = self._marginals_under(self._weighed(self._cubes[0]), printed, exact)
         elif self._problem.multiplier:
-            found = self._shares_of_cases(printed)
+            found = self._marginals_of_cases(printed)
         return in_order(found, printed, self._budget)
 
     def population(self, columns: Selection | None, seed: Seed) -> Population:
@@ -83,7 +83,7 @@ class Evaluator:
 
         def of_cube(cube: list[int], seed: Seed) -> Population:
             table = self._weighed(cube)
-            descent, places = self._way_down(table, asked, Purpose.SAMPLES)
+            descent, places = self._descent(table, asked, Purpose.SAMPLES)
             if not (descent.has_weight and self._scaled(table)[1]):
                 raise nothing_to_draw(satisfiable=self._has_model(cube))
             sampler = Sampler(descent, seed, self._budget)
@@ -106,7 +106,7 @@ class Evaluator:
         def of_cube(cube: list[int]) -> list[Best]:
             def rows_of(is_weighted: bool, count: int) -> Mask:
                 table = self._weighed(cube) if is_weighted else self._ruled_out(cube)
-                descent, places = self._way_down(table, shown, Purpose.BEST)
+                descent, places = self._descent(table, shown, Purpose.BEST)
                 return heaviest([descent], count, self._budget)[:, places]
 
             multiplier = self._problem.multiplier
@@ -146,36 +146,36 @@ class Evaluator:
         num_free = len(self._index.shown) - len(positions) - len(sums)
         return inside, product([*sums, 1 << num_free, ratio(1, integer_product(denominators))])
 
-    def _shares_under(self, table: _Weights, printed: Ints, exact: bool) -> Shares:
+    def _marginals_under(self, table: _Weights, printed: Ints, exact: bool) -> PartMarginals:
         inside, factor = self._scaled(table)
         if not factor:
-            return Shares(None)
+            return PartMarginals(None)
         originals = self._circuit.originals
         variables = originals * (self._circuit.in_circuit & np.isin(originals, printed))
         exact = exact or min(inside, default=0) < 0
-        found = circuit_shares(self._dnnf, inside, variables, exact, self._budget)
+        found = circuit_marginals(self._dnnf, inside, variables, exact, self._budget)
         if found.by_variable is not None:
             for variable in {abs(x) for x in table}.difference(self._index.positions):
                 weight = table.get(variable, 1)
                 found.by_variable[variable] = Fraction(weight, weight + table.get(-variable, 1))
         return found
 
-    def _shares_of_cases(self, printed: Ints) -> Shares:
+    def _marginals_of_cases(self, printed: Ints) -> PartMarginals:
         total, parts = Fraction(0), dict.fromkeys(integers(printed), Fraction(0))
         has_negative = min(self._table.values(), default=0) < 0
         for table in map(self._weighed, self._cubes):
             total += (count := self._evaluate(table))
             if count:
-                found = in_order(self._shares_under(table, printed, True), printed, self._budget)
-                for variable, share in paced(found.items(), self._budget):
-                    parts[variable] += count * Fraction(share)
-            elif has_negative:  # A case that cancels has no shares, but its parts still add up.
+                found = in_order(self._marginals_under(table, printed, True), printed, self._budget)
+                for variable, marginal in paced(found.items(), self._budget):
+                    parts[variable] += count * Fraction(marginal)
+            elif has_negative:  # A case that cancels has no marginals, but its parts still add up.
                 for variable in parts:
                     self._budget.check()
                     parts[variable] += self._evaluate(table | {-variable: 0})
-        return Shares({v: part / total for v, part in parts.items()} if total else None)
+        return PartMarginals({v: part / total for v, part in parts.items()} if total else None)
 
-    def _way_down(
+    def _descent(
         self, table: _Weights, asked: Ints, purpose: Purpose
     ) -> tuple[_native.Descent, Integers]:
         """With the place in its rows of each variable that is `asked` for."""
@@ -187,13 +187,13 @@ class Evaluator:
         ]
         order = np.argsort(drawn, kind="stable")
         places = order[np.searchsorted(drawn[order], asked)]
-        return way_down(self._dnnf, pairs, purpose, self._budget), places
+        return descent_of(self._dnnf, pairs, purpose, self._budget), places
 
 
 class Index:
     """What all questions to one circuit look up."""
 
-    def __init__(self, circuit: Circuit) -> None:
+    def __init__(self, circuit: SavedCircuit) -> None:
         self.circuit, problem, kept = circuit, circuit.problem, circuit.in_circuit
         self.shown: Collection[int] = (
             range(1, problem.num_inputs + 1) if problem.show is None else frozenset(problem.show)

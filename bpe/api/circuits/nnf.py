@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from bpe.api.circuits.saved import Circuit
-from bpe_core.budget import Budget
+from bpe.api.circuits.saved import SavedCircuit
 from bpe_core.errors import InputError
 from bpe_core.formats.source import whole_lines
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection
 from bpe_core.wording import amount
 from counter.dnnf._native import NnfParser
@@ -17,7 +17,7 @@ from counter.dnnf._native import NnfParser
 
 def read_nnf(
     chunks: Iterable[bytes], variables: int | None, show: Selection | None, budget: Budget
-) -> Circuit:
+) -> SavedCircuit:
     parser = NnfParser(MAX_VARIABLES if variables is None else Problem((), variables).num_variables)
     try:
         for text in whole_lines(chunks):
@@ -43,4 +43,4 @@ def read_nnf(
     problem = Problem((), MAX_VARIABLES if variables is None else variables, show=show)
     if problem.show is not None and len(hidden := np.setdiff1d(originals, problem.show)):
         raise InputError(f"show: a circuit cannot be projected, and it has variable {hidden[0]}")
-    return Circuit(problem, None, dnnf, originals, originals > 0, originals[:0])
+    return SavedCircuit(problem, None, dnnf, originals, originals > 0, originals[:0])

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bpe_core.arrays import Ints, Mask
-from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.formats.detection import SAVED_MAGIC
+from bpe_core.numbers.rationals import format_fraction, parse_number
 from bpe_core.problem import Problem
-from bpe_core.rationals import format_fraction, parse_number
+from bpe_core.runtime.budget import Budget
 from counter.dnnf._native import Dnnf
 
 _VERSION = 1
@@ -22,7 +22,7 @@ _WORDS_PER_CHUNK = 2**20
 _DIGEST_BYTES = 32
 
 
-class Circuit(NamedTuple):
+class SavedCircuit(NamedTuple):
     """All that a `Compiled` is made of."""
 
     problem: Problem
@@ -36,7 +36,7 @@ class Circuit(NamedTuple):
     has_clauses: bool = False
 
 
-def saved_chunks(circuit: Circuit, budget: Budget) -> Iterator[bytes]:
+def saved_chunks(circuit: SavedCircuit, budget: Budget) -> Iterator[bytes]:
     problem, arrays = circuit.problem, circuit.dnnf.to_arrays()
     weights = [(x, format_fraction(weight)) for x, weight in problem._real_weights().items()]
     fields = {
@@ -63,7 +63,7 @@ def saved_chunks(circuit: Circuit, budget: Budget) -> Iterator[bytes]:
     yield digest.digest()
 
 
-def read_saved(chunks: Iterable[bytes], budget: Budget) -> Circuit:
+def read_saved(chunks: Iterable[bytes], budget: Budget) -> SavedCircuit:
     content = b"".join(chunks)
     first = content[:40].partition(b"\n")[0]
     version = first.removeprefix(SAVED_MAGIC).strip()
@@ -81,7 +81,7 @@ def read_saved(chunks: Iterable[bytes], budget: Budget) -> Circuit:
         raise InputError("the saved circuit is damaged: its parts do not fit together") from None
 
 
-def _circuit(fields: dict[str, Any], words: memoryview, budget: Budget) -> Circuit:
+def _circuit(fields: dict[str, Any], words: memoryview, budget: Budget) -> SavedCircuit:
     weights = fields["weights"]
     problem = Problem(
         (),
@@ -111,4 +111,4 @@ def _circuit(fields: dict[str, Any], words: memoryview, budget: Budget) -> Circu
     arrays = flat[:nodes], flat[nodes : nodes + branches], flat[nodes + branches :]
     dnnf = Dnnf.from_arrays(*arrays, keys, budget.raising_poll)
     askable = None if protected is None else frozenset(protected)
-    return Circuit(problem, askable, dnnf, originals, in_circuit, units)
+    return SavedCircuit(problem, askable, dnnf, originals, in_circuit, units)

@@ -3,9 +3,9 @@
 import json
 from fractions import Fraction
 
-from bpe.api.answer import Count
-from bpe_core.complex_numbers import Complex, joined
-from bpe_core.rationals import PRINTED_DIGITS, format_fraction, log10
+from bpe.api.results.count import Count
+from bpe_core.numbers.complex_numbers import Complex, joined
+from bpe_core.numbers.rationals import PRINTED_DIGITS, format_fraction, log10
 
 
 def digits_needed(as_fraction: bool) -> int | None:

@@ -9,12 +9,12 @@ import numpy as np
 
 from bpe.api.labels import literal_words, name_cells
 from bpe_core.clauses import Clauses
-from bpe_core.portions import integers
+from bpe_core.numbers.rationals import format_fraction, format_scientific
 from bpe_core.problem import Problem
-from bpe_core.rationals import format_fraction, format_scientific
+from bpe_core.runtime.portions import integers
 
 if TYPE_CHECKING:
-    from bpe.api.circuits.ranking import Best
+    from bpe.api.results.best import Best
     from bpe.plans.sampling import Population
 
 

@@ -17,7 +17,7 @@ from bpe.cli.session import Session, with_columns
 @click.command(cls=Command, examples=["bpe marginals data/outage.cnf --assume storm"])
 @output_option
 @assume_option
-@click.option("--exact", is_flag=True, help="Print the shares as fractions.")
+@click.option("--exact", is_flag=True, help="Print the marginals as fractions.")
 @json_option
 @no_preprocess_option
 @variables_option
@@ -35,20 +35,26 @@ def marginals(
 ) -> None:
     """Print how often each variable is true.
 
-    That is its share of the count, or under weights its probability.
+    That is its fraction of the count, or under weights its probability.
     """
     import json
 
     from bpe.api.load import problem_of
-    from bpe.api.marginals import shares_of
-    from bpe.api.printing.shares import share_fields, share_lines
+    from bpe.api.marginals import marginals_by_variable
+    from bpe.api.printing.marginals import marginal_fields, marginal_lines
 
     check_output(path, session.source)
     subject = session.read_subject(variables)
-    shares = shares_of(subject, assume, columns, exact, not no_preprocess, session.budget)
-    always, never = (sum(share == end for share in shares.values()) for end in (1, 0))
+    by_variable = marginals_by_variable(
+        subject, assume, columns, exact, not no_preprocess, session.budget
+    )
+    always, never = (sum(marginal == end for marginal in by_variable.values()) for end in (1, 0))
     if as_json:
-        session.print(json.dumps(share_fields(shares, problem_of(subject), exact)) + "\n", path)
+        session.print(
+            json.dumps(marginal_fields(by_variable, problem_of(subject), exact)) + "\n", path
+        )
     else:
-        session.print(share_lines(shares, problem_of(subject), exact), path)
-    session.display.summary(f"always true: {always:,}, never true: {never:,}, of {len(shares):,}")
+        session.print(marginal_lines(by_variable, problem_of(subject), exact), path)
+    session.display.summary(
+        f"always true: {always:,}, never true: {never:,}, of {len(by_variable):,}"
+    )

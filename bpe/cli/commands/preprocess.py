@@ -48,7 +48,7 @@ def preprocess(
     session: Session, /, path: str, map_path: str | None, proof_path: str | None, **options: Any
 ) -> None:
     """Write a smaller DIMACS file with the same count."""
-    from bpe_core.portions import check_room
+    from bpe_core.runtime.portions import check_room
 
     check_reduced_outputs(session.source, path, map_path, proof_path)
     problem, budget = session.read(), session.budget

@@ -8,12 +8,12 @@ import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
-from bpe_core.budget import Budget
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import quote
 from bpe_core.formats.dimacs.directives import parse_integer
 from bpe_core.problem import Problem
-from bpe_core.pulse import pulse_of
+from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.pulse import pulse_of
 
 if TYPE_CHECKING:
     from bpe_core.circuits.circuit import Circuit

@@ -12,8 +12,8 @@ from bpe_core.formats.dimacs.aspmc_lines import AspmcLines
 from bpe_core.formats.dimacs.name_lines import NameLines
 from bpe_core.formats.dimacs.weight_lines import WeightLines, is_weight, spelling_of
 from bpe_core.limits import MAX_SHIFT
+from bpe_core.numbers.rationals import parse_number, product
 from bpe_core.problem import Problem
-from bpe_core.rationals import parse_number, product
 from bpe_core.selection import Selection
 from bpe_core.weights import GivenWeights
 from bpe_core.writing.dimacs_text import Spelling

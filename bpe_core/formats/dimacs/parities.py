@@ -11,10 +11,10 @@ from itertools import product
 import numpy as np
 
 from bpe_core.arrays import Ints, Offsets
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError, MemoryLimitError
 from bpe_core.limits import MAX_LITERALS, MAX_PARITY_VARIABLES, MAX_VARIABLES
+from bpe_core.runtime.budget import Budget
 
 # A piece of n literals takes 2^(n - 1) clauses; smaller pieces take more variables.
 _PIECE = 4

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bpe_core import _native
-from bpe_core.budget import Budget
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError, located
 from bpe_core.formats.diagnostics import Diagnostics, quote
@@ -19,6 +18,7 @@ from bpe_core.formats.neighbours import refuse_neighbour
 from bpe_core.formats.source import whole_lines
 from bpe_core.limits import MAX_IDLE_BYTES, MAX_IDLE_LINES, MAX_LITERALS, MAX_VARIABLES
 from bpe_core.problem import Problem
+from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection
 from bpe_core.wording import amount
 

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from bpe_core import _native
 from bpe_core.arrays import Ints, Mask, distinct, is_among
-from bpe_core.complex_numbers import Complex, Weight, parse_weight
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.limits import MAX_UNLISTED_CACHET
-from bpe_core.rationals import parse_number
+from bpe_core.numbers.complex_numbers import Complex, Weight, parse_weight
+from bpe_core.numbers.rationals import parse_number
 from bpe_core.weights import GivenWeights, Palette, both_literals, picked
 from bpe_core.writing.dimacs_text import Spelling
 

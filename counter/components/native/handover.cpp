@@ -8,10 +8,10 @@ namespace bpe {
 namespace {
 
 // The small search can neither pause nor share its work, and it learns no clauses. So one task may
-// take this share of all the work so far, from a floor up to its limit. If that is not enough, it
-// gets only smaller components, until so many times those ticks have passed. A lower fixed bound
+// take this fraction of all the work so far, from a floor up to its limit. If that is not enough,
+// it gets only smaller components, until so many times those ticks have passed. A lower fixed bound
 // on its variables would suit narrow trees, but costs dense components far more than that gains.
-constexpr std::uint64_t kSmallShareDivisor = 8;
+constexpr std::uint64_t kSmallDivisor = 8;
 constexpr std::uint64_t kLeastSmallTicks = 200'000;
 constexpr std::uint64_t kSmallPatience = 8;
 // Among more clauses, hidden variables pose SAT problems that need learnt clauses.
@@ -102,7 +102,7 @@ void ComponentSearch::load_small(const Component& part) {
 // False if it gave up.
 bool ComponentSearch::count_small(const Component& part, Frame& frame) {
   load_small(part);
-  const std::uint64_t share = std::max(effort_.spent() / kSmallShareDivisor, kLeastSmallTicks);
+  const std::uint64_t share = std::max(effort_.spent() / kSmallDivisor, kLeastSmallTicks);
   const std::uint64_t ticks = std::min(share, small_.limits().most_ticks);
   const std::optional<bool> satisfiable = small_.count(small_task_, ticks, all_.as_real());
   if (!satisfiable || effort_.spent() > next_small_rise_) {

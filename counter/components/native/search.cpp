@@ -13,7 +13,7 @@ constexpr double kBalanceWeight = 2;
 
 // What one recent conflict counts in a variable's score, against one occurrence.
 constexpr double kActivityWeight = 10;
-// While more than this share of recent branches fails, each is checked before it is counted.
+// While more than this fraction of recent branches fails, each is checked before it is counted.
 constexpr double kCheckAboveFailureRate = 0.05;
 constexpr double kFailureRateWeight = 1.0 / 64;
 constexpr std::uint64_t kTicksPerStep = 40;

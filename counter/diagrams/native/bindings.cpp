@@ -1,9 +1,9 @@
 #include <nanobind/stl/shared_ptr.h>
 
+#include "counter/diagrams/native/backward_pass.hpp"
 #include "counter/diagrams/native/descent.hpp"
 #include "counter/diagrams/native/joints.hpp"
 #include "counter/diagrams/native/levels.hpp"
-#include "counter/diagrams/native/pass_back.hpp"
 #include "counter/diagrams/native/probability.hpp"
 #include "counter/diagrams/native/trace.hpp"
 #include "counter/native/border.hpp"
@@ -17,19 +17,19 @@ void bind_circuits(nb::module_& module) {
       .value("SHARED_FIRST", Order::kSharedFirst)
       .value("WIDE_SUMS_FIRST", Order::kWideSumsFirst)
       .value("NARROW_SUMS_FIRST", Order::kNarrowSumsFirst);
-  nb::class_<Circuit>(module, "Circuit")
-      .def("__init__", [](Circuit* self, const FormulaIn& formula, const In<std::int32_t>& outputs,
+  nb::class_<AndGraph>(module, "AndGraph")
+      .def("__init__", [](AndGraph* self, const FormulaIn& formula, const In<std::int32_t>& outputs,
                           const In<bool>& hidden, const nb::callable& poll) {
         const Var total = std::get<Var>(formula);
         Effort effort = to_effort(std::nullopt, poll);
         without_gil([&] {
-          new (self) Circuit(to_clauses(formula), to_literals(outputs, total),
-                             per_variable<bool>(hidden, total), effort);
+          new (self) AndGraph(to_clauses(formula), to_literals(outputs, total),
+                              per_variable<bool>(hidden, total), effort);
         });
       });
   nb::class_<Builder>(module, "Builder")
       .def("__init__",
-           [](Builder* self, std::shared_ptr<const Circuit> circuit, Order order,
+           [](Builder* self, std::shared_ptr<const AndGraph> circuit, Order order,
               const nb::callable& poll) {
              const Effort effort = to_effort(std::nullopt, poll);
              without_gil([&] { new (self) Builder(circuit, order, effort); });
@@ -72,7 +72,7 @@ void bind_joints(nb::module_& module, const char* name) {
           },
           nb::keep_alive<1, 2>())
       .def("run", &Own::run, nb::call_guard<nb::gil_scoped_release>())
-      .def("shares",
+      .def("marginals",
            [](const Own& self) {
              return from_splits(self.splits(), self.outputs().wanted(), self.outputs().effort());
            })
@@ -102,7 +102,7 @@ void bind_diagrams(nb::module_& module) {
   nb::enum_<Halt>(module, "Halt")
       .value("NONE", Halt::kNone)
       .value("TICKS", Halt::kTicks)
-      .value("ROOM", Halt::kRoom);
+      .value("MEMORY", Halt::kMemory);
   bind_circuits(module);
   bind_outputs(module);
   module.def("order_by_ties", [](const FormulaIn& formula) {
@@ -131,17 +131,19 @@ void bind_diagrams(nb::module_& module) {
       .def_prop_ro("steps_left", &DiagramElimination::steps_left)
       .def_prop_ro("count",
                    [](const DiagramElimination& self) { return from_integer(self.count()); });
-  nb::class_<PassBack>(module, "PassBack")
+  nb::class_<BackwardPass>(module, "BackwardPass")
       .def(
           "__init__",
-          [](PassBack* self, DiagramElimination& done, const In<bool>& wanted) {
-            new (self) PassBack(done, per_variable<bool>(wanted, done.num_vars()));
+          [](BackwardPass* self, DiagramElimination& done, const In<bool>& wanted) {
+            new (self) BackwardPass(done, per_variable<bool>(wanted, done.num_vars()));
           },
           nb::keep_alive<1, 2>())
-      .def("run", &PassBack::run, nb::call_guard<nb::gil_scoped_release>())
-      .def("shares",
-           [](PassBack& self) { return from_splits(self.splits(), self.wanted(), self.effort()); })
-      .def_prop_ro("steps_left", &PassBack::steps_left);
+      .def("run", &BackwardPass::run, nb::call_guard<nb::gil_scoped_release>())
+      .def("marginals",
+           [](BackwardPass& self) {
+             return from_splits(self.splits(), self.wanted(), self.effort());
+           })
+      .def_prop_ro("steps_left", &BackwardPass::steps_left);
 }
 
 }  // namespace bpe::border

@@ -11,7 +11,7 @@ constexpr std::uint64_t kTicksPerStep = 15;
 
 }  // namespace
 
-Builder::Builder(std::shared_ptr<const Circuit> circuit, Order order, Effort effort)
+Builder::Builder(std::shared_ptr<const AndGraph> circuit, Order order, Effort effort)
     : circuit_(std::move(circuit)),
       effort_(std::move(effort)),
       layout_(*circuit_, order, effort_),
@@ -77,7 +77,7 @@ void Builder::find_last_uses() {
 }
 
 Halt Builder::run(std::uint64_t ticks, std::size_t bytes) {
-  if (layout_.is_too_deep) return Halt::kRoom;
+  if (layout_.is_too_deep) return Halt::kMemory;
   effort_.allow(Effort::kUnlimited);
   const std::uint64_t last_tick = effort_.spent() + ticks;
   for (; next_ < steps_.size(); ++next_) {
@@ -93,7 +93,7 @@ Edge Builder::operand(Lit child) {
   const Var vertex = child.var();
   Edge edge = diagrams_[vertex];
   if (circuit_->is_pure(vertex)) {
-    edge = (*circuit_)[vertex].signs == Circuit::kRising ? kTrue : kFalse;
+    edge = (*circuit_)[vertex].signs == AndGraph::kRising ? kTrue : kFalse;
   } else if (circuit_->is_input(vertex) || ((*circuit_)[vertex].is_module && edge > kFalse)) {
     edge = forest_.all_of({Lit(layout_.levels[vertex], false)});
   }
@@ -102,13 +102,13 @@ Edge Builder::operand(Lit child) {
 
 // It may be given up at any operation, and so changes nothing before the last.
 void Builder::take(const Step& step) {
-  const Circuit::Vertex& gate = (*circuit_)[step.gate];
+  const AndGraph::Vertex& gate = (*circuit_)[step.gate];
   const Edge child = operand(step.child);
   Edge result = diagrams_[step.gate];
   effort_.spend(kTicksPerStep);
   if (const auto found = forgotten_.find(next_); found == forgotten_.end()) {
     result = forest_.conjoin(result, child);
-  } else if (const Edge cube = forest_.all_of(found->second); gate.signs == Circuit::kRising) {
+  } else if (const Edge cube = forest_.all_of(found->second); gate.signs == AndGraph::kRising) {
     result = forest_.conjoin_forgetting(result, child, cube);
   } else {
     const Edge fails = complement(forest_.conjoin(result, child));

@@ -17,13 +17,13 @@ namespace bpe {
 
 class Builder {
  public:
-  Builder(std::shared_ptr<const Circuit> circuit, Order order, Effort effort);
+  Builder(std::shared_ptr<const AndGraph> circuit, Order order, Effort effort);
 
   // `Halt::kNone` at the end. Otherwise a later call goes on.
   Halt run(std::uint64_t ticks, std::size_t bytes);
   std::size_t steps_left() const { return steps_.size() - next_; }
 
-  const Circuit& circuit() const { return *circuit_; }
+  const AndGraph& circuit() const { return *circuit_; }
   const Layout& layout() const { return layout_; }
   const Forest& forest() const { return forest_; }
   Effort& effort() { return effort_; }
@@ -45,7 +45,7 @@ class Builder {
   void take(const Step& step);
   Edge operand(Lit child);
 
-  std::shared_ptr<const Circuit> circuit_;
+  std::shared_ptr<const AndGraph> circuit_;
   Effort effort_;
   Layout layout_;
   Forest forest_{effort_};

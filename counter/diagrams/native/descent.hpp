@@ -1,5 +1,5 @@
-// The way down through an elimination: each variable, from the last to the first, gets its value
-// from the diagram that it was summed out of.
+// The top-down pass through an elimination: each variable, from the last to the first, gets its
+// value from the diagram that it was summed out of.
 #pragma once
 
 #include <array>

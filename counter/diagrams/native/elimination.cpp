@@ -50,7 +50,7 @@ Halt DiagramElimination::run(std::uint64_t ticks, std::uint64_t step_ticks, std:
     bool fits = true;
     const Halt halt =
         forest_.attempt(roots_, effort_.spent() + step_ticks, bytes, [&] { fits = step(); });
-    if (halt != Halt::kNone || !fits) return fits ? halt : Halt::kRoom;
+    if (halt != Halt::kNone || !fits) return fits ? halt : Halt::kMemory;
   }
   return Halt::kNone;
 }
@@ -117,7 +117,7 @@ void DiagramElimination::add(Edge root) {
   hold(root, std::move(diagram));
 }
 
-// On the way back, a variable must not have dropped out where the operands' values cancelled.
+// In the backward pass, a variable must not have dropped out where the operands' values cancelled.
 void DiagramElimination::add_with_all_variables(Edge root, const Operation& operation) {
   Diagram diagram{forest_.nodes_below(root).size(), {}};
   ++stamp_;

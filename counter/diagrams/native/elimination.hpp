@@ -41,7 +41,7 @@ class DiagramElimination {
 
  private:
   friend class DiagramDescent;
-  friend class PassBack;
+  friend class BackwardPass;
 
   // A product of two diagrams; or if they are the same, the variable summed out of it.
   struct Operation {

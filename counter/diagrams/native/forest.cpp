@@ -20,7 +20,7 @@ constexpr std::size_t kLeastTable = 1U << 10U, kLeastToCollect = 1U << 16U;
 constexpr std::uint32_t kStepsPerLook = 64;
 // The cache grows if it has missed so many times its size, as a long operation may make few nodes.
 constexpr std::size_t kMissesPerEntry = 32;
-constexpr std::uint64_t kTicksPerLeaf = 30, kLimbsPerTick = 8;
+constexpr std::uint64_t kTicksPerLeaf = 30;
 constexpr std::size_t kBytesPerValue = 80;
 // A value is hashed by its remainder modulo this prime. GMP is quickest with one below 2^62.
 constexpr mp_limb_t kHashModulus = 0x278DDE6E5FD29F2BU;
@@ -94,14 +94,14 @@ void Forest::look_at_limits() {
   // While a table grows, the old one is still there.
   if (nodes_.size() >= buckets_.size()) {
     if (spare < 2 * sizeof(Node) * buckets_.size() || 2 * buckets_.size() >= kMostNodes) {
-      throw GivenUp(Halt::kRoom);
+      throw GivenUp(Halt::kMemory);
     }
     reserve_huge(nodes_, (2 * buckets_.size()) + (4 * kMostLevels));
     rehash(2 * buckets_.size());
   } else if (2 * cache_.size() < buckets_.size() || misses_ > kMissesPerEntry * cache_.size()) {
     if (spare >= 2 * sizeof(Entry) * cache_.size()) grow_cache();
   }
-  if (spare == 0) throw GivenUp(Halt::kRoom);
+  if (spare == 0) throw GivenUp(Halt::kMemory);
 }
 
 Edge Forest::branch(Var level, Edge low, Edge high) {
@@ -241,7 +241,7 @@ Edge Forest::multiply(Edge one, Edge other) {
       return split(one, other, kMultiply, [&](Edge a, Edge b) { return multiply(a, b); });
     }
     effort_.spend(product_ticks(value(one), value(other)));
-    return leaf(room_ = value(one) * value(other));
+    return leaf(scratch_ = value(one) * value(other));
   });
 }
 
@@ -292,20 +292,20 @@ Edge Forest::add_weighted(Edge low, Edge high, Var summed, const Weights& weight
     if (takes_largest) {
       mpz_class other = value(high);
       weights.multiply_by_literal(other, Lit(summed, false));
-      weights.multiply_by_literal(room_ = value(low), Lit(summed, true));
-      effort_.spend(kTicksPerLeaf + mpz_size(room_.get_mpz_t()));
-      return leaf(std::max(room_, other));
+      weights.multiply_by_literal(scratch_ = value(low), Lit(summed, true));
+      effort_.spend(kTicksPerLeaf + mpz_size(scratch_.get_mpz_t()));
+      return leaf(std::max(scratch_, other));
     }
     if (is_plain) {
-      room_ = value(low) + value(high);
-      effort_.spend(mpz_size(room_.get_mpz_t()) / kLimbsPerTick);
-      return leaf(room_);
+      scratch_ = value(low) + value(high);
+      effort_.spend(mpz_size(scratch_.get_mpz_t()) / kLimbsPerTick);
+      return leaf(scratch_);
     }
     const mpz_class& weight = weights.of(Lit(summed, false));
-    room_ = value(low) * weights.of(Lit(summed, true));
-    mpz_addmul(room_.get_mpz_t(), value(high).get_mpz_t(), weight.get_mpz_t());
-    effort_.spend(2 * product_ticks(room_, weight));
-    return leaf(room_);
+    scratch_ = value(low) * weights.of(Lit(summed, true));
+    mpz_addmul(scratch_.get_mpz_t(), value(high).get_mpz_t(), weight.get_mpz_t());
+    effort_.spend(2 * product_ticks(scratch_, weight));
+    return leaf(scratch_);
   });
 }
 // NOLINTEND(misc-no-recursion)

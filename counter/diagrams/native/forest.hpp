@@ -26,7 +26,7 @@ constexpr Edge complement(Edge edge, bool is_wanted = true) { return edge ^ (is_
 // Of an operand. An operation recurses once for each level of both.
 constexpr std::size_t kMostLevels = 5000;
 
-enum class Halt : std::uint8_t { kNone, kTicks, kRoom };
+enum class Halt : std::uint8_t { kNone, kTicks, kMemory };
 
 class Forest {
  public:
@@ -133,7 +133,7 @@ class Forest {
   std::vector<Entry> cache_;
   std::vector<mpz_class> values_{1, 0};
   std::size_t value_bytes_ = 0;
-  mpz_class room_;
+  mpz_class scratch_;
   std::vector<bool> is_seen_;
   std::vector<std::uint32_t> seen_;
 };

@@ -13,7 +13,7 @@
 
 #include "bpe_core/native/huge_pages.hpp"
 #include "counter/diagrams/native/outputs.hpp"
-#include "counter/native/shares.hpp"
+#include "counter/native/marginals.hpp"
 
 namespace bpe {
 
@@ -29,10 +29,10 @@ class Joints {
         splits_(outputs.wanted().size()) {
     for (const Var var : outputs.inputs()) {
       const mpz_class sum = weights.empty() ? 2 : weights.sum(var);
-      const auto share = [&](Lit lit) {
+      const auto probability = [&](Lit lit) {
         return as_number<Number>(weights.empty() ? 1 : weights.of(lit), sum);
       };
-      odds_.push_back({share(Lit(var, false)), share(Lit(var, true))});
+      odds_.push_back({probability(Lit(var, false)), probability(Lit(var, true))});
     }
     chances_.push_back({1, 0});
     for (Edge edge = 2; edge < 2 * forest_.size(); edge += 2) {

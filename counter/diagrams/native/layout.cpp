@@ -15,7 +15,7 @@ namespace {
 constexpr std::size_t kMostWorkForSignificance = 30'000'000;
 
 // Appends the leaves below the gate that are not yet met.
-void walk_down(const Circuit& circuit, Var top, Order order, std::vector<bool>& is_met,
+void walk_down(const AndGraph& circuit, Var top, Order order, std::vector<bool>& is_met,
                std::vector<Var>& leaves, std::vector<Var>& gates) {
   const auto key = [&](Var vertex) {
     const std::int64_t depth = circuit[vertex].depth;
@@ -46,7 +46,7 @@ void walk_down(const Circuit& circuit, Var top, Order order, std::vector<bool>& 
 // column of bits in all words before it begins the next, from the least significant one up.
 class Significance {
  public:
-  explicit Significance(const Circuit& circuit)
+  explicit Significance(const AndGraph& circuit)
       : circuit_(circuit),
         parents_(circuit.size()),
         stamps_(circuit.size()),
@@ -109,7 +109,7 @@ class Significance {
     return found_;
   }
 
-  const Circuit& circuit_;
+  const AndGraph& circuit_;
   std::vector<std::vector<Var>> parents_;
   std::vector<std::uint64_t> stamps_;
   std::uint64_t stamp_ = 0;
@@ -121,7 +121,7 @@ class Significance {
 
 }  // namespace
 
-Layout::Layout(const Circuit& circuit, Order order, Effort& effort) : levels(circuit.size()) {
+Layout::Layout(const AndGraph& circuit, Order order, Effort& effort) : levels(circuit.size()) {
   std::vector<bool> is_met(circuit.size());
   std::optional<Significance> significance;
   if (order >= Order::kWideSumsFirst) significance.emplace(circuit);

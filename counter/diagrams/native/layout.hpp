@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "counter/diagrams/native/circuit.hpp"
+#include "counter/diagrams/native/and_graph.hpp"
 
 namespace bpe {
 
@@ -28,7 +28,7 @@ struct Layout {
     Var end_level;
   };
 
-  Layout(const Circuit& circuit, Order order, Effort& effort);
+  Layout(const AndGraph& circuit, Order order, Effort& effort);
 
   // Each after those below it.
   std::vector<Module> modules;

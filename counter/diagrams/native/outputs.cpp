@@ -1,7 +1,6 @@
 #include "counter/diagrams/native/outputs.hpp"
 
 #include <algorithm>
-#include <array>
 #include <ranges>
 #include <utility>
 
@@ -16,26 +15,17 @@ Outputs::Outputs(const Builder& built, ClauseList clauses, Literals outputs,
       effort_(std::move(effort)),
       gates_(wanted_.size()),
       edges_(built.circuit().size() + built.forest().size(), kTrue) {
-  read_gates(outputs);
+  for (Gate& gate : read_gates(outputs)) {
+    due_.push_back(gate.forced.var());
+    gates_[due_.back()] = std::move(gate);
+  }
   place_inputs();
   effort_.spend(10 * clauses_.num_literals());
 }
 
-void Outputs::read_gates(Literals outputs) {
-  for (std::uint32_t first = 0, end = 0; first < outputs.size(); first = end) {
-    const Var var = outputs[first].var();
-    std::array<Gate, 2> sides{{{Lit(var, false), {}}, {Lit(var, true), {}}}};
-    for (; end < outputs.size() && outputs[end].var() == var; ++end) {
-      sides[outputs[end].negative() ? 1 : 0].clauses.push_back(end);
-    }
-    gates_[var] = std::move(sides[sides[1].clauses.size() < sides[0].clauses.size() ? 1 : 0]);
-    due_.push_back(var);
-  }
-}
-
 // Also leaves in `due_` only the gates that are needed, each after its inputs.
 void Outputs::place_inputs() {
-  const Circuit& circuit = built_.circuit();
+  const AndGraph& circuit = built_.circuit();
   const Layout& layout = built_.layout();
   const Var head = circuit.num_variables();
   std::vector<Var> followers(head + 1, head);
@@ -81,7 +71,7 @@ void Outputs::place_inputs() {
 }
 
 Halt Outputs::run(std::uint64_t ticks, std::size_t bytes) {
-  if (inputs_.size() > kMostLevels) return Halt::kRoom;
+  if (inputs_.size() > kMostLevels) return Halt::kMemory;
   const std::uint64_t last_tick = effort_.spent() + ticks;
   for (; next_ < num_steps(); ++next_) {
     const Halt halt = forest_.attempt(edges_, last_tick, bytes, [&] { take(next_); });

@@ -34,12 +34,6 @@ class Outputs {
 
  private:
   // The clauses that force one literal of an output.
-  struct Gate {
-    Lit forced;
-    std::vector<std::uint32_t> clauses;
-  };
-
-  void read_gates(Literals outputs);
   void place_inputs();
   std::size_t num_steps() const { return inputs_.size() + built_.forest().size() + due_.size(); }
   void take(std::size_t step);

@@ -5,9 +5,9 @@
 namespace bpe {
 namespace {
 
-class Shares {
+class Probabilities {
  public:
-  Shares(Builder& built, const Weights& weights, std::optional<std::uint32_t> bits)
+  Probabilities(Builder& built, const Weights& weights, std::optional<std::uint32_t> bits)
       : built_(built),
         forest_(built.forest()),
         weights_(weights),
@@ -39,7 +39,7 @@ class Shares {
       for (; number < forest_.size() && forest_.level(2 * number) < end_level; ++number)
         add(number);
       Odds& own = of_module(gate);
-      own.if_true = share(built_.diagram_of(gate), room_);
+      own.if_true = probability(built_.diagram_of(gate), scratch_);
       release(built_.diagram_of(gate) / 2);
       own.if_false = scale_ - own.if_true;
       own.sum = scale_;
@@ -71,9 +71,9 @@ class Shares {
     values_[0] = scale_;
   }
 
-  const mpz_class& share(Edge edge, mpz_class& room) const {
+  const mpz_class& probability(Edge edge, mpz_class& scratch) const {
     const mpz_class& plain = values_[slots_[edge / 2]];
-    return edge % 2 == 0 ? plain : room = scale_ - plain;
+    return edge % 2 == 0 ? plain : scratch = scale_ - plain;
   }
 
   void add(std::uint32_t number) {
@@ -85,8 +85,9 @@ class Shares {
     }
     slots_[number] = free_slots_.back();
     free_slots_.pop_back();
-    sum_ = share(node.high, room_) * odds.if_true;
-    mpz_addmul(sum_.get_mpz_t(), share(node.low, room_).get_mpz_t(), odds.if_false.get_mpz_t());
+    sum_ = probability(node.high, scratch_) * odds.if_true;
+    mpz_addmul(sum_.get_mpz_t(), probability(node.low, scratch_).get_mpz_t(),
+               odds.if_false.get_mpz_t());
     const auto divide = bits_ ? mpz_tdiv_q : mpz_divexact;
     divide(values_[slots_[number]].get_mpz_t(), sum_.get_mpz_t(), odds.sum.get_mpz_t());
     for (const std::uint32_t child : {node.low / 2, node.high / 2}) {
@@ -116,14 +117,14 @@ class Shares {
   // Of the module in hand.
   Var first_level_ = 0;
   std::vector<Odds> odds_;
-  mpz_class scale_, sum_, room_;
+  mpz_class scale_, sum_, scratch_;
 };
 
 }  // namespace
 
 std::pair<mpz_class, mpz_class> probability(Builder& built, const Weights& weights,
                                             std::optional<std::uint32_t> bits) {
-  return Shares(built, weights, bits).of_root();
+  return Probabilities(built, weights, bits).of_root();
 }
 
 }  // namespace bpe

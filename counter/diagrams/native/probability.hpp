@@ -1,9 +1,9 @@
-// The weighted share of the assignments that satisfy a built circuit.
+// The probability that a built circuit is true, with the inputs drawn by their weights.
 //
-// A node's share is a mean of those of its children, kept as a whole multiple of one over a scale.
-// With the product of the weights' sums as that scale, nothing is rounded. With a power of two,
-// each level is off by under one unit, if no weight is negative. Those errors only add up, also
-// through modules.
+// A node's probability is a mean of those of its children, kept as a whole multiple of one over a
+// scale. With the product of the weights' sums as that scale, nothing is rounded. With a power of
+// two, each level is off by under one unit, if no weight is negative. Those errors only add up,
+// also through modules.
 #pragma once
 
 #include <gmpxx.h>

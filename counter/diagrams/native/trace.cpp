@@ -105,7 +105,7 @@ class Tracer {
   }
 
   Builder& built_;
-  const Circuit& circuit_;
+  const AndGraph& circuit_;
   const Forest& forest_;
   Dnnf dnnf_;
   // By edge.

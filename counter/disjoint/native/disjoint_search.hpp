@@ -43,7 +43,7 @@ class DisjointSearch {
   std::uint64_t cubes() const { return cubes_; }
   std::uint64_t decisions() const { return decisions_; }
   std::uint64_t conflicts() const { return analysis_.conflicts(); }
-  // The share that is done, if both branches of every decision are equal work.
+  // The fraction that is done, if both branches of every decision are equal work.
   double progress() const;
   ClauseList take_cubes() { return std::exchange(found_, ClauseList()); }
   std::vector<Transition> take_trace() { return std::exchange(trace_, {}); }

@@ -103,7 +103,8 @@ void bind_descents(nb::module_& module) {
             });
           },
           nb::keep_alive<1, 2>())
-      .def("shares", [](const Evaluation& self, const In<bool>& wanted, const nb::callable& poll) {
+      .def("marginals", [](const Evaluation& self, const In<bool>& wanted,
+                           const nb::callable& poll) {
         Effort effort = to_effort(std::nullopt, poll);
         std::optional<std::vector<Split<Wide>>> splits;
         if (self.has_weight()) splits = without_gil([&] { return self.splits(effort); });

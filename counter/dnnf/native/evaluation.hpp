@@ -1,4 +1,4 @@
-// A circuit under weights from 0 up, in rounded numbers: its marginals, and its way down.
+// A circuit under weights from 0 up, in rounded numbers: its marginals, and its top-down pass.
 #pragma once
 
 #include <optional>
@@ -6,7 +6,7 @@
 
 #include "counter/dnnf/native/queries.hpp"
 #include "counter/native/descent.hpp"
-#include "counter/native/shares.hpp"
+#include "counter/native/marginals.hpp"
 
 namespace bpe {
 

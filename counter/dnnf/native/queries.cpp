@@ -24,28 +24,29 @@ std::size_t multiply(mpz_class& product, Factors factors, const Values& values, 
 
 // How the root's value changes with that of each factor.
 Values differentiate(const Dnnf& dnnf, const Values& values, Effort& effort) {
-  Values slopes(dnnf.end());
-  slopes[dnnf.root()] = 1;
+  Values derivatives(dnnf.end());
+  derivatives[dnnf.root()] = 1;
   mpz_class product;
   mpz_class others;
   for (Factor node = dnnf.end(); node-- > dnnf.first_node();) {
-    for (std::size_t which = 0; which < dnnf.num_branches(node) && slopes[node] != 0; ++which) {
+    for (std::size_t which = 0; which < dnnf.num_branches(node) && derivatives[node] != 0;
+         ++which) {
       const Factors factors = dnnf.branch(node, which);
-      product = slopes[node];
+      product = derivatives[node];
       const std::size_t zeros = multiply(product, factors, values, effort);
       for (const Factor factor : factors) {
         if (zeros == 0) {
           mpz_divexact(others.get_mpz_t(), product.get_mpz_t(), values[factor].get_mpz_t());
-          slopes[factor] += others;
+          derivatives[factor] += others;
         } else if (zeros == 1 && values[factor] == 0) {
-          slopes[factor] += product;
+          derivatives[factor] += product;
         }
         spend_on(product, effort);
       }
     }
-    slopes[node] = mpz_class();  // Frees its memory.
+    derivatives[node] = mpz_class();  // Frees its memory.
   }
-  return slopes;
+  return derivatives;
 }
 
 }  // namespace
@@ -74,11 +75,12 @@ mpz_class count_models(const Dnnf& dnnf, const Weights& weights, Effort& effort)
 
 Marginals count_marginals(const Dnnf& dnnf, const Weights& weights, Effort& effort) {
   const Values values = evaluate(dnnf, weights, effort);
-  const Values slopes = differentiate(dnnf, values, effort);
+  const Values derivatives = differentiate(dnnf, values, effort);
   Marginals marginals{values.back(), {}};
   for (Var var = 0; var < dnnf.num_vars(); ++var) {
     const Factor literal = Lit(var, false).code();
-    marginals.positive.emplace_back(values[literal] * (slopes[literal] + slopes[dnnf.free(var)]));
+    marginals.positive.emplace_back(values[literal] *
+                                    (derivatives[literal] + derivatives[dnnf.free(var)]));
     spend_on(marginals.positive.back(), effort);
   }
   return marginals;

@@ -49,14 +49,14 @@ std::size_t cut(Search& search, std::size_t wanted, const nb::callable& poll) {
   return without_gil([&] { return search.cut(wanted, effort); });
 }
 
-std::optional<std::tuple<nb::int_, bool, std::uint64_t>> walk(const Search& search,
-                                                              std::size_t subtree,
-                                                              std::uint64_t ticks,
-                                                              const nb::callable& poll) {
+// The yield, and the ticks that it took.
+std::optional<std::tuple<nb::int_, bool, double, std::ptrdiff_t, std::uint64_t>> walk(
+    Search& search, std::uint64_t ticks, const nb::callable& poll) {
   Effort effort = to_effort(ticks, poll);
-  const auto found = without_gil([&] { return search.walk(subtree, effort); });
+  const auto found = without_gil([&] { return search.walk(effort); });
   if (!found) return std::nullopt;
-  return std::tuple(from_integer(found->count), found->satisfiable, effort.spent());
+  return std::tuple(from_integer(found->count), found->satisfiable, found->fraction, found->change,
+                    effort.spent());
 }
 
 }  // namespace

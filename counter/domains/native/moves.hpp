@@ -64,9 +64,9 @@ class Moves {
     std::size_t open = 0;
     for (std::size_t block = 0; block < num_blocks_; block += 2)
       open += std::popcount(lanes_where(state + block, [](Vector&) {}));
-    work_ += kWorkPerChoice + (4 * num_blocks_);
+    work_ += kWorkPerRound + (4 * num_blocks_);
     if (open == 0) return std::nullopt;
-    const bool is_late = kLateShareDivisor * open < board_.num_lanes;
+    const bool is_late = kLateDivisor * open < board_.num_lanes;
     if (!is_late) weigh_lanes(state);
     Word best = 0;  // the rating, and below it the lane
     for (unsigned size = 2; best == 0; ++size) {
@@ -95,11 +95,12 @@ class Moves {
   static constexpr std::size_t kLaneBits = 8 * sizeof(Lane);
   static constexpr Lane kOpen = Lane{1} << (kLaneBits - 1);
   static constexpr Lane kValueBits = kOpen - 1;
-  // With fewer open demands than this share, most branches hold models, and rating saves nothing.
-  static constexpr std::size_t kLateShareDivisor = 4;
+  // With fewer open demands than this fraction, most branches hold models, and rating saves
+  // nothing.
+  static constexpr std::size_t kLateDivisor = 4;
   // Work is in passes over a block.
-  static constexpr std::uint64_t kWorkPerTick = 6, kWorkPerChoice = 40, kWorkPerRound = 20,
-                                 kWorkPerRow = 4, kWorkPerSparseRow = 12;
+  static constexpr std::uint64_t kWorkPerTick = 11, kWorkPerRound = 30, kWorkPerRow = 4,
+                                 kWorkPerSparseRow = 12;
   // NOLINTBEGIN(modernize-use-using): GCC drops the attribute from a dependent alias.
   typedef Lane Vector __attribute__((vector_size(kBytes), may_alias));
   typedef std::make_signed_t<Lane> Signed __attribute__((vector_size(kBytes), may_alias));

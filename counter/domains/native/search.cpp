@@ -10,10 +10,8 @@
 namespace bpe::domains {
 namespace {
 
-constexpr std::uint64_t kTicksPerProjection = 30;
-// For the few products near the leaves that a model does not share with others.
-constexpr std::uint64_t kTicksPerWeighing = 100;
-constexpr std::uint64_t kLimbProductsPerTick = 6;
+// To look up a projection; and for the few products near the leaves that it shares with no other.
+constexpr std::uint64_t kTicksPerModel = 40;
 
 template <class Isa, class Work>
 auto with_lanes(const Board& board, Work work) {
@@ -42,14 +40,17 @@ class Walk {
         levels_(search.board_.num_groups + 2),
         trail_(search.board_.num_groups) {}
 
-  std::optional<Search::Yield> run(const Search::Node& node) {
+  // Once the effort has run out, each state that it comes to goes to `left` and is passed over.
+  Search::Yield run(const Search::Node& node, std::vector<Search::Node>& left) {
     states_ = node.state;
     levels_[0].start = levels_[1].start = trail_.data();
     Value* end = std::ranges::copy(node.trail, trail_.data()).out;
+    bool is_first = true;
     for (std::size_t depth = 1; depth > 0;) {
       effort_.spend(moves_.take_ticks());
-      if (effort_.exhausted()) return std::nullopt;
-      if (const std::optional<Value> value = moves_.choose(state(depth))) {
+      if (!std::exchange(is_first, false) && effort_.exhausted()) {
+        left.push_back({{state(depth), state(depth) + size_}, {trail_.data(), end}});
+      } else if (const std::optional<Value> value = moves_.choose(state(depth))) {
         open_level(++depth, end);
         if (moves_.take(state(depth), *value, end)) continue;
       } else {
@@ -60,8 +61,7 @@ class Walk {
       } while (depth > 0 && !moves_.rule_out(state(depth), *end, end));
     }
     if (trace_ != nullptr) trace_->add_subtree(levels_[0].branches);
-    return Search::Yield{search_.weights_.empty() ? mpz_class(models_) : levels_[0].sum,
-                         satisfiable_};
+    return {search_.weights_.empty() ? mpz_class(models_) : levels_[0].sum, satisfiable_};
   }
 
  private:
@@ -108,8 +108,7 @@ class Walk {
     for (const Value value : std::span<const Value>(level.start, end))
       product_ *= search_.weights_[value];
     mpz_addmul(level.sum.get_mpz_t(), product_.get_mpz_t(), number.get_mpz_t());
-    effort_.spend(mpz_size(product_.get_mpz_t()) * mpz_size(level.sum.get_mpz_t()) /
-                  kLimbProductsPerTick);
+    effort_.spend(mpz_size(product_.get_mpz_t()) * mpz_size(level.sum.get_mpz_t()) / kLimbsPerTick);
   }
 
   const Search& search_;
@@ -151,10 +150,10 @@ Search::Search(const Network& network, std::span<const Role> roles, const Weight
     effort.poll_if_due();
   }
   if (records) trace_ = std::make_unique<Trace>(network, roles);
-  if (!weights_.empty() || records) ticks_per_model_ += kTicksPerWeighing;
+  if (!weights_.empty() || records) ticks_per_model_ += kTicksPerModel;
   if (std::ranges::count(roles, Role::kHidden) > 0) {
     projections_ = std::make_unique<Projections>(network, roles);
-    ticks_per_model_ += kTicksPerProjection + (board_.num_groups / 2);
+    ticks_per_model_ += kTicksPerModel + (board_.num_groups / 4);
   }
   Node root{board_.start, std::vector<Value>(board_.num_groups)};
   Value* end = root.trail.data();
@@ -220,12 +219,27 @@ std::size_t Search::cut(std::size_t wanted, Effort& effort) {
   }
   std::ranges::move(level, std::back_inserter(subtrees_));
   std::ranges::shuffle(subtrees_, std::mt19937_64(wanted));
+  for (Node& node : subtrees_) node.fraction = 1 / static_cast<double>(subtrees_.size());
   return subtrees_.size();
 }
 
-std::optional<Search::Yield> Search::walk(std::size_t subtree, Effort& effort) const {
-  const Node& node = subtrees_.at(subtree);
-  return with_moves([&](auto& moves) { return Walk(*this, moves, effort).run(node); });
+std::optional<Search::Yield> Search::walk(Effort& effort) {
+  std::unique_lock lock(mutex_);
+  if (subtrees_.empty()) return std::nullopt;
+  const Node node = std::move(subtrees_.back());
+  subtrees_.pop_back();
+  lock.unlock();
+  std::vector<Node> left;
+  Yield found = with_moves([&](auto& moves) { return Walk(*this, moves, effort).run(node, left); });
+  found.fraction = node.fraction;
+  found.change = std::ssize(left) - 1;
+  lock.lock();
+  // The shallowest is taken to be half of the work, the next a quarter, and so on.
+  for (; !left.empty(); left.pop_back()) {
+    left.back().fraction = found.fraction /= 2;
+    subtrees_.push_back(std::move(left.back()));
+  }
+  return found;
 }
 
 }  // namespace bpe::domains

@@ -9,6 +9,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <vector>
 
@@ -43,10 +44,14 @@ class Search {
   struct Yield {
     mpz_class count;
     bool satisfiable = false;
+    // The fraction of the tree that it stands for, if all subtrees of the cut are taken as equal.
+    double fraction = 0;
+    // How many subtrees it has opened, less the one that it took.
+    std::ptrdiff_t change = 0;
   };
-  // What a subtree adds to the count; nothing if the effort runs out, which spoils the count. Each
-  // is to be walked once, and threads may do so side by side.
-  std::optional<Yield> walk(std::size_t subtree, Effort& effort) const;
+  // Walks the next subtree, if there is one. What is left of it when the effort runs out becomes
+  // new subtrees. Threads may do so side by side.
+  std::optional<Yield> walk(Effort& effort);
 
  private:
   template <class Steps>
@@ -55,6 +60,7 @@ class Search {
   struct Node {
     State state;
     std::vector<Value> trail;
+    double fraction = 0;
   };
 
   template <class Work>
@@ -69,6 +75,7 @@ class Search {
   std::unique_ptr<Trace> trace_;
   std::uint64_t ticks_per_model_ = 0;
   std::vector<Node> root_;  // none if propagation refutes it
+  std::mutex mutex_;
   std::vector<Node> subtrees_;
 };
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "counter/native/shares.hpp"
+#include "counter/native/marginals.hpp"
 #include "counter/tables/native/walks.hpp"
 
 namespace bpe {

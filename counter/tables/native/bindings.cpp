@@ -30,7 +30,7 @@ auto metered(const nb::callable& poll, Work work) {
 
 auto load_model(const FormulaIn& formula, const In<std::uint8_t>& hidden,
                 const In<std::int32_t>& codes, const std::vector<RatioTuple>& weights,
-                std::optional<double> share, std::uint8_t purpose, const nb::callable& poll) {
+                std::optional<double> fraction, std::uint8_t purpose, const nb::callable& poll) {
   WeightedFormula own{to_clauses(formula),
                       per_variable<std::uint8_t>(hidden, std::get<Var>(formula)),
                       per_variable<std::uint32_t>(codes, 2 * std::get<Var>(formula)),
@@ -43,8 +43,8 @@ auto load_model(const FormulaIn& formula, const In<std::uint8_t>& hidden,
     throw std::invalid_argument("a code has no weight");
   }
   return metered(poll, [&](Effort& effort) -> std::optional<SharedModel> {
-    std::optional<Model> model = share ? recovered_model(std::move(own), *share, effort)
-                                       : plain_model(std::move(own), effort);
+    std::optional<Model> model = fraction ? recovered_model(std::move(own), *fraction, effort)
+                                          : plain_model(std::move(own), effort);
     if (!model) return std::nullopt;
     return SharedModel{std::make_shared<const Model>(std::move(*model))};
   });
@@ -72,7 +72,7 @@ std::vector<RatioTuple> constants_of(const SharedModel& shared) {
   return constants;
 }
 
-auto plant_tree(const SharedModel& shared, const std::vector<Node>& order,
+auto build_tree(const SharedModel& shared, const std::vector<Node>& order,
                 const nb::callable& poll) {
   std::vector<Node> sorted = order;
   std::ranges::sort(sorted);
@@ -92,7 +92,7 @@ void bind_model(nb::module_& module) {
       .def_prop_ro("hidden", [](const SharedModel& s) { return s.model->hidden; })
       .def("scopes", scopes_of)
       .def("constants", constants_of)
-      .def("tree", plant_tree)
+      .def("tree", build_tree)
       .def("whole_factors", [](const SharedModel& s, double most_bytes, const nb::callable& poll) {
         return metered(poll, [&](Effort& e) { return WholeFactors::of(*s.model, most_bytes, e); });
       });
@@ -148,8 +148,8 @@ std::vector<bool> to_wanted(const In<bool>& wanted, const Model& model) {
 }
 
 // Without `factors` they are rounded.
-nb::object shares_of(const Program& program, const In<bool>& mask, int path,
-                     const WholeFactors* factors, const nb::callable& poll) {
+nb::object marginals_by_variable(const Program& program, const In<bool>& mask, int path,
+                                 const WholeFactors* factors, const nb::callable& poll) {
   const std::vector<bool> wanted = to_wanted(mask, program.tree.model());
   Effort effort = to_effort(std::nullopt, poll);
   if (factors != nullptr) {
@@ -178,9 +178,9 @@ void bind_walks(nb::module_& module) {
              const std::vector<bool> wanted = to_wanted(mask, tree.model());
              without_gil([&] { new (self) Program(tree, factors_for(tree.model(), wanted)); });
            })
-      .def("shares", shares_of, nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
+      .def("marginals", marginals_by_variable, nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
       .def("descent", descent_of, nb::keep_alive<0, 1>())
-      .def_prop_ro("terms_on_way_down",
+      .def_prop_ro("top_down_terms",
                    [](const Program& self) {
                      std::uint64_t terms = 0;
                      for (const Step& step : self.steps) terms += step.is_boolean ? 0 : step.terms;
@@ -188,15 +188,15 @@ void bind_walks(nb::module_& module) {
                    })
       .def_ro("entries", &Program::entries)
       .def_prop_ro("float_error", float_error)
-      .def("cost_of_long_walk", cost_of_long_walk)
+      .def("cost_of_big_integer_walk", cost_of_big_integer_walk)
       .def("float_walk", on_slice<bool>(float_walk))
       .def("modular_walk",
            on_slice<const WholeFactors&, const std::vector<std::int64_t>&>(modular_walk))
       .def("has_model", on_slice<>(has_model))
-      .def("long_walk", [](const Program& program, std::uint64_t number,
-                           const WholeFactors& factors, const nb::callable& poll) {
+      .def("big_integer_walk", [](const Program& program, std::uint64_t number,
+                                  const WholeFactors& factors, const nb::callable& poll) {
         return from_integer(
-            on_slice<const WholeFactors&>(long_walk)(program, number, 0, factors, poll));
+            on_slice<const WholeFactors&>(big_integer_walk)(program, number, 0, factors, poll));
       });
 }
 

@@ -30,7 +30,7 @@ class Definitions {
     for (Var var = 0; var < hidden.size(); ++var) {
       if (group_of_[var] != kNone) continue;
       group_of_[var] = groups_.size();
-      groups_.push_back({Lit(var, false), Lit(var, true)});
+      groups_.add({Lit(var, false), Lit(var, true)});
     }
     clauses_of_.resize(groups_.size());
     is_queued_.resize(groups_.size());
@@ -144,7 +144,7 @@ class Definitions {
   const ClauseList& clauses_;
   std::vector<std::uint8_t>& hidden_;
   Effort& effort_;
-  std::vector<std::vector<Lit>> groups_;
+  ClauseList groups_;
   std::vector<std::uint32_t> group_of_;
   std::vector<std::array<Var, 2>> locals_;
   // For each clause, how many groups have a hidden variable in it.

@@ -1,5 +1,5 @@
-// The way down through the tables: from the last to the first, each gives values to the nodes that
-// it has summed out. Then come the variables of the clusters.
+// The top-down pass through the tables: from the last to the first, each gives values to the nodes
+// that it has summed out. Then come the variables of the clusters.
 #pragma once
 
 #include <memory>

@@ -14,14 +14,13 @@ struct Grouping {
   std::vector<Lit> images;
   ClauseList clauses;
   // Exactly one literal of each is true in every model. They share no variable.
-  std::vector<std::vector<Lit>> groups;
+  ClauseList groups;
 };
 
 // Each variable stands for itself.
 Grouping no_grouping(ClauseList clauses);
 
-// A group is a clause whose literals exclude each other, pair by pair or through a short chain of
-// binary clauses, as in a sequential counter.
+// Merges equivalent variables, and finds the one-hot groups among those that are left.
 Grouping find_grouping(const ClauseList& clauses, Effort& effort);
 
 }  // namespace bpe

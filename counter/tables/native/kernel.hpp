@@ -31,7 +31,7 @@ class Kernel {
     const auto is_zero = [&](std::uint64_t first, std::size_t side) {
       const std::vector<std::uint32_t>& offsets = loops.within(side);
       const double* highs = planes_[0] + first;
-      // On the way back, a block's entries may lie far apart.
+      // In the backward pass, a block's entries may lie far apart.
       if (offsets.back() >= offsets.size()) {
         return std::ranges::all_of(offsets, [&](std::uint32_t at) { return highs[at] == 0; });
       }

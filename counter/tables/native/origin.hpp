@@ -1,4 +1,4 @@
-// The way back from a model's nodes to the variables of its formula. A count has no need of it.
+// The map from a model's nodes to the variables of its formula. A count has no need of it.
 #pragma once
 
 #include <cstdint>

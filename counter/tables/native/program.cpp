@@ -80,11 +80,11 @@ void sort_scopes(std::vector<Step>& steps, const std::vector<std::uint32_t>& ran
 
 // How the count changes with each entry of an operand: the same of the result, times the other
 // operand, with the nodes summed out that the first lacks.
-std::uint32_t add_slope(std::vector<Step>& steps, std::uint32_t operand, std::uint32_t slope,
-                        std::uint32_t other, const std::vector<std::uint32_t>& ranks,
-                        const Model& model) {
-  Step step{.left = slope, .right = other, .scope = steps[operand].scope, .summed = {}};
-  for (const std::uint32_t source : {slope, other}) {
+std::uint32_t add_derivative(std::vector<Step>& steps, std::uint32_t operand,
+                             std::uint32_t derivative, std::uint32_t other,
+                             const std::vector<std::uint32_t>& ranks, const Model& model) {
+  Step step{.left = derivative, .right = other, .scope = steps[operand].scope, .summed = {}};
+  for (const std::uint32_t source : {derivative, other}) {
     for (const Node node : steps[source].scope) {
       if (std::ranges::count(step.scope, node) + std::ranges::count(step.summed, node) == 0) {
         step.summed.push_back(node);
@@ -95,8 +95,8 @@ std::uint32_t add_slope(std::vector<Step>& steps, std::uint32_t operand, std::ui
   return add_step(steps, std::move(step), model);
 }
 
-void add_way_back(Program& program, const std::vector<bool>& wanted,
-                  const std::vector<std::uint32_t>& ranks) {
+void add_backward_pass(Program& program, const std::vector<bool>& wanted,
+                       const std::vector<std::uint32_t>& ranks) {
   std::vector<Step>& steps = program.steps;
   const auto factor_of = [&](const Step& step) {
     return step.leaf == kNone ? kNone : program.tree.leaf(step.leaf).factor;
@@ -107,23 +107,24 @@ void add_way_back(Program& program, const std::vector<bool>& wanted,
     is_needed.push_back(step.has_operands() ? is_needed[step.left] || is_needed[step.right]
                                             : factor_of(step) != kNone && wanted[factor_of(step)]);
   }
-  // Steps with their slopes. That of the root is a table of ones.
+  // Steps with their derivatives. That of the root is a table of ones.
   std::vector<std::pair<std::uint32_t, std::uint32_t>> due;
   if (is_needed.back()) due.emplace_back(program.root, steps.size());
   for (steps.emplace_back(); !due.empty();) {
-    const auto [index, slope] = due.back();
+    const auto [index, derivative] = due.back();
     due.pop_back();
     if (!steps[index].has_operands()) {
       const std::uint32_t factor = factor_of(steps[index]);
       program.beliefs.push_back(
-          {factor, add_slope(steps, index, slope, index, ranks, program.tree.model())});
+          {factor, add_derivative(steps, index, derivative, index, ranks, program.tree.model())});
       continue;
     }
     const std::array operands{steps[index].left, steps[index].right};
     for (const std::size_t side : {0, 1}) {
       if (!is_needed[operands[side]]) continue;
-      due.emplace_back(operands[side], add_slope(steps, operands[side], slope, operands[1 - side],
-                                                 ranks, program.tree.model()));
+      due.emplace_back(operands[side],
+                       add_derivative(steps, operands[side], derivative, operands[1 - side], ranks,
+                                      program.tree.model()));
     }
   }
 }
@@ -187,7 +188,7 @@ Program::Program(const Tree& tree) : tree(tree), steps(steps_of(tree)), root(ste
 Program::Program(const Tree& tree, const std::vector<bool>& wanted)
     : tree(tree), steps(steps_of(tree)), root(steps.size() - 1) {
   const std::vector<std::uint32_t> ranks = ranks_of(steps, tree.model().sizes.size());
-  add_way_back(*this, wanted, ranks);
+  add_backward_pass(*this, wanted, ranks);
   sort_scopes(steps, ranks);
   // The results are no operands, and so stay.
   entries = place_by_size(steps, std::vector<bool>(steps.size()));

@@ -9,7 +9,7 @@
 #include <span>
 #include <vector>
 
-#include "counter/tables/native/rooms.hpp"
+#include "counter/tables/native/buffer_pool.hpp"
 #include "counter/tables/native/tree.hpp"
 
 namespace bpe {
@@ -30,7 +30,7 @@ struct Step {
 };
 
 struct Program {
-  // For a model that has an origin, it keeps all tables that a way down reads.
+  // For a model that has an origin, it keeps all tables that a top-down pass reads.
   explicit Program(const Tree& tree);
   // After the count it goes back to the `wanted` factors.
   Program(const Tree& tree, const std::vector<bool>& wanted);
@@ -48,7 +48,7 @@ struct Program {
   std::vector<Belief> beliefs;
   // The room for all tables. Those that are needed at the same time do not overlap.
   std::uint64_t entries = 0;
-  std::shared_ptr<Rooms> rooms = std::make_shared<Rooms>();
+  std::shared_ptr<BufferPool> pool = std::make_shared<BufferPool>();
 };
 
 }  // namespace bpe

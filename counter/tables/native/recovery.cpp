@@ -51,7 +51,8 @@ class Recovery {
       places_.push_back({var, only(1)});
     }
     is_in_group_.assign(num_vars(), false);
-    for (std::vector<Lit> group : grouping_.groups) {
+    for (std::size_t index = 0; index < grouping_.groups.size(); ++index) {
+      std::vector<Lit> group(grouping_.groups[index].begin(), grouping_.groups[index].end());
       const auto is_counted = [&](Lit lit) { return hidden[lit.var()] == 0; };
       const bool is_mixed =
           !std::ranges::all_of(group, is_counted) && std::erase_if(group, is_counted) > 0;
@@ -335,12 +336,12 @@ Model plain_model(WeightedFormula formula, Effort& effort) {
   return recovery.finish();
 }
 
-std::optional<Model> recovered_model(WeightedFormula formula, double share, Effort& effort) {
+std::optional<Model> recovered_model(WeightedFormula formula, double fraction, Effort& effort) {
   Grouping grouping = find_grouping(formula.clauses, effort);
   formula.clauses = ClauseList();
   const Occurrences occurrences(grouping.clauses);
   Recovery recovery(formula, std::move(grouping), effort);
-  const double most_nodes = share * static_cast<double>(recovery.num_images());
+  const double most_nodes = fraction * static_cast<double>(recovery.num_images());
   // The search for definitions is dear, so it waits until it is known to be of use.
   recovery.form_nodes(std::vector<std::uint8_t>(formula.hidden.size()));
   const std::size_t candidates = recovery.choose_candidates(occurrences);

@@ -26,7 +26,7 @@ Model plain_model(WeightedFormula formula, Effort& effort);
 
 // The network that the formula encodes: one-hot groups become nodes, and variables whose neighbours
 // all lie in about one clause are summed into factors. None if that would leave more than a
-// `share` of the variables, with equivalent ones counted once.
-std::optional<Model> recovered_model(WeightedFormula formula, double share, Effort& effort);
+// `fraction` of the variables, with equivalent ones counted once.
+std::optional<Model> recovered_model(WeightedFormula formula, double fraction, Effort& effort);
 
 }  // namespace bpe

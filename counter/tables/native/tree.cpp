@@ -16,8 +16,8 @@ constexpr double kStepCost = 800, kLeafCost = 8, kNearCost = 1.5, kFarCost = 7;
 constexpr double kCostOfBoolean = 2.5;
 constexpr double kEntriesInCache = 1U << 18U;
 
-// Annealing leaves alone the vertices that cost less than this share of the dearest.
-constexpr double kLeastShare = 1e-4;
+// Annealing leaves alone the vertices that cost less than this fraction of the dearest.
+constexpr double kLeastFraction = 1e-4;
 constexpr double kLastTemperature = 0.02;
 constexpr int kTemperatures = 50;
 
@@ -38,7 +38,7 @@ Tree::Tree(std::shared_ptr<const Model> model, std::span<const Node> order, Effo
   std::vector<std::uint32_t> positions(end);
   for (std::uint32_t position = 0; position < end; ++position)
     positions[order[position]] = position;
-  plant_leaves(positions);
+  add_leaves(positions);
   std::vector<std::vector<std::uint32_t>> buckets(end + 1);
   const auto put = [&](std::uint32_t vertex, std::uint32_t from) {
     std::uint32_t first = end;
@@ -57,10 +57,10 @@ Tree::Tree(std::shared_ptr<const Model> model, std::span<const Node> order, Effo
   join_all(std::move(buckets[end]), false, effort);
 }
 
-void Tree::plant_leaves(const std::vector<std::uint32_t>& positions) {
+void Tree::add_leaves(const std::vector<std::uint32_t>& positions) {
   std::vector<Leaf> leaves;
   std::vector<bool> is_beside_no_hidden(positions.size());
-  const auto plant = [&](Leaf leaf, std::span<const Node> scope) {
+  const auto add_leaf = [&](Leaf leaf, std::span<const Node> scope) {
     leaves.push_back(std::move(leaf));
     Vertex& vertex = vertices_.emplace_back();
     const bool hides = std::ranges::any_of(scope, [&](Node n) { return model_->hidden[n] != 0; });
@@ -72,7 +72,7 @@ void Tree::plant_leaves(const std::vector<std::uint32_t>& positions) {
     }
   };
   for (std::uint32_t factor = 0; factor < model_->factors.size(); ++factor) {
-    plant({factor, {}}, model_->factors[factor].scope);
+    add_leaf({factor, {}}, model_->factors[factor].scope);
   }
   // Wide clauses cost next to nothing in a table that they share.
   std::vector<std::vector<std::uint32_t>> by_first(positions.size());
@@ -87,14 +87,14 @@ void Tree::plant_leaves(const std::vector<std::uint32_t>& positions) {
     }
     std::ranges::sort(scope);
     scope.erase(std::ranges::unique(scope).begin(), scope.end());
-    if (!clauses.empty()) plant({kNone, std::move(clauses)}, scope);
+    if (!clauses.empty()) add_leaf({kNone, std::move(clauses)}, scope);
   }
   // Tables of ones see to it that Boolean vertices sum out all hidden nodes, and no others.
   for (Node node = 0; node < positions.size(); ++node) {
     const bool is_hidden = model_->hidden[node] != 0;
-    while (is_hidden ? holders_[node] < 2 : !is_beside_no_hidden[node]) plant({}, {&node, 1});
+    while (is_hidden ? holders_[node] < 2 : !is_beside_no_hidden[node]) add_leaf({}, {&node, 1});
   }
-  plant({}, {});
+  add_leaf({}, {});
   leaves_ = std::make_shared<const std::vector<Leaf>>(std::move(leaves));
 }
 
@@ -166,8 +166,8 @@ std::vector<double> Tree::peaks() const {
 }
 
 std::vector<std::uint32_t> Tree::post_order() const {
-  const std::vector<double> room = peaks();
-  const auto passing = [&](std::uint32_t index) { return room[index] - vertices_[index].entries; };
+  const std::vector<double> peak = peaks();
+  const auto passing = [&](std::uint32_t index) { return peak[index] - vertices_[index].entries; };
   std::vector<std::uint32_t> order;
   for (std::vector<std::uint32_t> stack{root()}; !stack.empty();) {
     const Vertex& vertex = vertices_[order.emplace_back(stack.back())];
@@ -198,7 +198,7 @@ double Tree::largest_table() const {
 }
 
 std::vector<std::uint32_t> Tree::heavy_vertices() const {
-  const double least = kLeastShare * cost_of(*std::ranges::max_element(vertices_, {}, cost_of));
+  const double least = kLeastFraction * cost_of(*std::ranges::max_element(vertices_, {}, cost_of));
   std::vector<std::uint32_t> heavy;
   for (std::uint32_t index = leaves_->size(); index < vertices_.size(); ++index) {
     if (cost_of(vertices_[index]) >= least) heavy.push_back(index);

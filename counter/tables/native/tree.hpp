@@ -70,7 +70,7 @@ class Tree {
 
  private:
   std::uint32_t root() const { return vertices_.size() - 1; }
-  void plant_leaves(const std::vector<std::uint32_t>& positions);
+  void add_leaves(const std::vector<std::uint32_t>& positions);
   std::uint32_t join_all(std::vector<std::uint32_t> vertices, bool is_boolean, Effort& effort);
   // Sets the labels, entries and products.
   void multiply(const Vertex& left, const Vertex& right, Vertex& result) const;

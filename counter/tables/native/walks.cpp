@@ -5,6 +5,7 @@
 #include <memory>
 #include <stdexcept>
 
+#include "counter/native/weights.hpp"
 #include "counter/tables/native/kernel.hpp"
 #include "counter/tables/native/machine.hpp"
 
@@ -99,7 +100,7 @@ Residues residues_for(std::span<const std::int64_t> roots) {
 // Without `factors`, every weight is 1 and the result is 0 or 1.
 std::vector<double> residue_walk(const Slice& slice, const WholeFactors* factors,
                                  std::span<const std::int64_t> roots, Effort& effort) {
-  mpz_class room;
+  mpz_class scratch;
   const auto convert = [&](std::uint32_t factor, std::uint32_t code, auto& numbers) {
     if (factors == nullptr || factor == kNone || factors->numbers[factor].empty()) {
       numbers.resize(numbers.size() + roots.size(), {code == Factor::kForbidden ? 0.0 : 1.0});
@@ -107,7 +108,7 @@ std::vector<double> residue_walk(const Slice& slice, const WholeFactors* factors
     }
     const auto& [real, imag] = factors->numbers[factor][code];
     for (const std::int64_t root : roots) {
-      const mpz_class& number = sgn(imag) == 0 ? real : (room = real + (imag * root));
+      const mpz_class& number = sgn(imag) == 0 ? real : (scratch = real + (imag * root));
       numbers.push_back({static_cast<double>(mpz_fdiv_ui(number.get_mpz_t(), (root * root) + 1))});
     }
     effort.spend(roots.size() * (2 + mpz_size(real.get_mpz_t())));
@@ -118,7 +119,7 @@ std::vector<double> residue_walk(const Slice& slice, const WholeFactors* factors
   return {lanes, lanes + roots.size()};
 }
 
-constexpr double kTicksPerLongStep = 40, kTicksPerLongProduct = 4, kLimbsPerTick = 8;
+constexpr double kTicksPerBigStep = 40, kTicksPerLongProduct = 4;
 
 class LongTables {
  public:
@@ -216,7 +217,7 @@ std::vector<double> WholeFactors::bits() const {
 }
 
 FloatEntries float_entries(const Slice& slice, bool is_absolute, Effort& effort) {
-  mpz_class room;
+  mpz_class scratch;
   mpz_class size;
   const auto convert = [&](std::uint32_t factor, std::uint32_t code, auto& numbers) {
     if (code < Factor::kFirstNumber) {
@@ -228,7 +229,7 @@ FloatEntries float_entries(const Slice& slice, bool is_absolute, Effort& effort)
         slice.program.tree.model().factors[factor].numbers[code - Factor::kFirstNumber];
     if (is_absolute) size = abs(top.real) + abs(top.imag);
     const mpz_class& own = is_absolute ? size : top.real;
-    numbers.push_back(sgn(own) == 0 ? Floats::kZero : rounded_quotient(own, bottom, room));
+    numbers.push_back(sgn(own) == 0 ? Floats::kZero : rounded_quotient(own, bottom, scratch));
     effort.spend(30);
   };
   const Floats floats{slice.program.tree.model().takes_largest};
@@ -279,11 +280,12 @@ std::vector<mpz_class> long_entries(const Slice& slice, const WholeFactors& fact
   return tables.take_entries();
 }
 
-mpz_class long_walk(const Slice& slice, const WholeFactors& factors, Effort& effort) {
+mpz_class big_integer_walk(const Slice& slice, const WholeFactors& factors, Effort& effort) {
   return long_entries(slice, factors, effort)[slice.program.steps[slice.program.root].place];
 }
 
-std::array<double, 2> cost_of_long_walk(const Program& program, const WholeFactors& factors) {
+std::array<double, 2> cost_of_big_integer_walk(const Program& program,
+                                               const WholeFactors& factors) {
   const std::vector<double> bits = factors.bits();
   std::vector<double> limbs;
   double ticks = 0;
@@ -302,8 +304,7 @@ std::array<double, 2> cost_of_long_walk(const Program& program, const WholeFacto
     limbs.push_back(step.is_boolean ? 0 : shorter + longer + (std::log2(terms) / 64));
     // Long factors are multiplied in less than quadratic time.
     const double work = longer * std::clamp(6 * std::sqrt(shorter), 1.0, std::max(shorter, 1.0));
-    ticks +=
-        kTicksPerLongStep + (entries * terms * (kTicksPerLongProduct + (work / kLimbsPerTick)));
+    ticks += kTicksPerBigStep + (entries * terms * (kTicksPerLongProduct + (work / kLimbsPerTick)));
     bytes = std::max(bytes, entries * 8 * limbs.back());
     all_bytes += entries * 8 * limbs.back();
   }

@@ -40,14 +40,14 @@ struct Planes {
       // The odd gap keeps the planes apart in the cache.
       : lanes(lanes),
         length(((program.entries * lanes) | 511U) + 1 + 168),
-        room(*program.rooms, planes * length) {}
+        buffer(*program.pool, planes * length) {}
 
   double& at(std::uint64_t place, std::size_t lane, std::size_t plane) const {
-    return room[(plane * length) + (place * lanes) + lane];
+    return buffer[(plane * length) + (place * lanes) + lane];
   }
 
   std::size_t lanes, length;
-  Rooms::Lease room;
+  BufferPool::Lease buffer;
 };
 
 // Numbers of `Floats`.
@@ -67,7 +67,7 @@ FloatEntries float_entries(const Slice& slice, bool is_absolute, Effort& effort)
 // The planes of the count.
 std::vector<double> float_walk(const Slice& slice, bool is_absolute, Effort& effort);
 
-// That walk is off by at most this share of the true sum on absolute values.
+// That walk is off by at most this fraction of the true sum on absolute values.
 double float_error(const Program& program);
 
 // How many moduli one walk can take in the lanes of a vector.
@@ -82,10 +82,10 @@ std::vector<std::int64_t> modular_walk(const Slice& slice, const WholeFactors& f
 // walk costs far less than one for each of thousands of moduli.
 std::vector<mpz_class> long_entries(const Slice& slice, const WholeFactors& factors,
                                     Effort& effort);
-mpz_class long_walk(const Slice& slice, const WholeFactors& factors, Effort& effort);
+mpz_class big_integer_walk(const Slice& slice, const WholeFactors& factors, Effort& effort);
 
 // What that would take, in ticks and bytes.
-std::array<double, 2> cost_of_long_walk(const Program& program, const WholeFactors& factors);
+std::array<double, 2> cost_of_big_integer_walk(const Program& program, const WholeFactors& factors);
 
 // Whether the clauses have a model, whatever the weights.
 bool has_model(const Slice& slice, Effort& effort);

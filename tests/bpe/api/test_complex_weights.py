@@ -8,7 +8,7 @@ import pytest
 
 import bpe
 from bpe import Complex
-from counter.catalog import CATALOG
+from counter.catalog import ENGINES
 from preproc.output.double_range import fits
 from scripts.generators.quantum import ROOT_OF_HALF, amplitude_problem, random_gates
 from scripts.generators.random_problems import random_problem
@@ -159,7 +159,7 @@ def test_batch_keeps_a_complex_count_as_text(tmp_path):
         assert (row["status"], row["count"]) == ("ok", "11/20-11/10i")
 
 
-@pytest.mark.parametrize("engine", [entry.name for entry in CATALOG])
+@pytest.mark.parametrize("engine", ENGINES)
 def test_engine_counts_complex_weights_or_refuses_them_by_name(engine):
     try:
         found = bpe.count(parse(TEXT), engine=engine, preprocess=False).value

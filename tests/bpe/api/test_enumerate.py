@@ -70,7 +70,7 @@ def test_counting_dimacs_loads_no_circuit_reader():
     unneeded = {
         "bpe_core.circuits.circuit",
         "bpe.api.enumerate",
-        "counter.dnnf.compiler",
+        "bpe.plans.compiling",
     }
     assert not unneeded & set(loaded)
 
@@ -85,7 +85,7 @@ def test_engine_that_only_counts_leaves_the_listing_to_auto(engine):
 @pytest.mark.parametrize("task", ["mc", "pmc"])
 @pytest.mark.parametrize("batch", [40, 2**18])
 def test_full_gives_each_model_once(monkeypatch, task, batch):
-    monkeypatch.setattr("bpe.strategy.expansion._VALUES_PER_BATCH", batch)
+    monkeypatch.setattr("bpe.api.expansion._VALUES_PER_BATCH", batch)
     for seed in range(40):
         problem = random_problem(seed, task, 10)
         models = list(bpe.enumerate(problem, full=True))

@@ -6,7 +6,7 @@ import time
 import pytest
 
 import bpe
-from bpe_core import machine
+from bpe_core.runtime import machine
 from tests.support import parse, run_bpe
 
 HEADER = "p cnf 100000000 1\n1 2 0\n"

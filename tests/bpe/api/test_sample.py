@@ -9,18 +9,16 @@ import numpy as np
 import pytest
 
 import bpe
-from bpe.api.circuits.samples import Samples
 from bpe.plans import sampling
-from bpe.plans.plan import On
 from bpe_core.residual import Residual
-from bpe_core.seeds import as_seed
+from counter.catalog import On
 from counter.dnnf import answers
-from preproc.options import Options
 from preproc.output.completion import Completion
 from scripts.generators.gates import TseitinBuilder
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force, chi_square
+from tests.made_up_methods import change_rows
 from tests.support import BPE, GATE, hard_to_count, parse, run_bpe
 
 
@@ -31,14 +29,15 @@ def problems(task, total=25):
 
 def sample_by(name, problem, total, seed):
     """With that row of the plan alone, and after all of preprocessing."""
-    plan = sampling.sampling_plan(
-        Options() if name == "components" else None, as_seed(seed), bpe.Budget()
-    )
-    rows = [row._replace(on=On.FINAL) for row in plan.rows if row.name == name]
-    population = sampling.population(
-        problem, None, plan._replace(rows=rows), as_seed(seed), bpe.Budget()
-    )
-    return Samples(population, total, problem, bpe.Budget())
+
+    def change(row):
+        if row.name == "preprocessing" or "sample" not in row.questions:
+            return row
+        return row.name == name and row._replace(on=On.FINAL)
+
+    with pytest.MonkeyPatch.context() as monkeypatch:
+        change_rows(monkeypatch, change)
+        return bpe.sample(problem, total, seed=seed, preprocess=name == "components")
 
 
 def fits(samples, problem):
@@ -193,7 +192,7 @@ def test_command_writes_a_table_whose_names_stay_text():
 
 @pytest.mark.parametrize("task", TASKS)
 def test_draws_of_a_relaxation_that_pass_follow_the_weights(monkeypatch, task):
-    monkeypatch.setattr("counter.dnnf.relaxation._WIDTHS", (2,))
+    monkeypatch.setattr("bpe.plans.relaxation._WIDTHS", (2,))
     for seed, problem in enumerate(problems(task, 12)):
         if Residual(problem, bpe.Budget()).num_variables:
             assert fits(sample_by("relaxation", problem, 1000, seed), problem), seed

@@ -16,7 +16,7 @@ import bpe
 from bpe.batches.cactus import cactus
 from bpe.batches.cells import count_cell, message_cell, name_cell
 from bpe.batches.table import COLUMNS, open_table
-from bpe_core.rationals import format_integer
+from bpe_core.numbers.rationals import format_integer
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.loopback import alive, descendants, eventually, jobs_under, started
 from scripts.oracles import brute_force
@@ -151,7 +151,7 @@ def test_crashed_job_gets_a_row_without_a_key():
 def test_job_that_outgrew_its_share_of_memory_is_tried_again(monkeypatch):
     write({"a.cnf": GATE})
     with monkeypatch.context() as patch:
-        patch.setattr("bpe.jobs.local_pool.memory_share", lambda slots: 5)
+        patch.setattr("bpe.jobs.local_pool.memory_per_job", lambda slots: 5)
         assert bpe.batch("a.cnf", "out")[0]["status"] == "memory"
     assert bpe.batch("a.cnf", "out", jobs=1)[0]["count"] == "5"
 

@@ -9,20 +9,20 @@ import numpy as np
 import pytest
 
 import bpe
-from bpe.api.circuits.samples import Samples
-from bpe.api.printing.shares import share_texts
-from bpe.plans import sampling
+from bpe.api.printing.marginals import marginal_texts
+from bpe.plans import marginals
 from bpe.plans.counting import count_in_turns
-from bpe.plans.plan import On
+from counter.catalog import On
 from counter.diagrams.gates import GateByGate
 from counter.disjoint import engines
 from counter.dnnf import answers
-from counter.tables import engine, plans
+from counter.tables import contraction, engine
 from scripts.generators import colourings, networks
 from scripts.generators.fault_trees import fault_tree
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force, chi_square
+from tests.made_up_methods import change_rows
 from tests.support import shuffled
 
 # By the name and the formula of their rows.
@@ -40,11 +40,6 @@ METHODS = {
     "any models": ("any models", On.LATEST),
 }
 ENGINES = list(METHODS)[:8]
-PLANS = (
-    "bpe.api.marginals.marginals_plan",
-    "bpe.api.sample.sampling_plan",
-    "bpe.api.best.best_plan",
-)
 
 
 @pytest.fixture
@@ -52,26 +47,22 @@ def only(monkeypatch):
     """Leaves one row in each plan. A call then ends with `MemoryLimitError` if that declines."""
     monkeypatch.setattr(GateByGate, "least_variables", 0)
     monkeypatch.setattr(GateByGate, "most_constraints", 1)
-    monkeypatch.setattr(engines, "_TRY_FROM_VARIABLES", 0)
+    monkeypatch.setattr(engines, "FEW_VARIABLES", 0)
     monkeypatch.setattr("counter.gates.Gates.look_like_circuit", True)
     monkeypatch.setattr(engine, "_MOST_NODES", 1)
     monkeypatch.setattr("bpe.plans.marginals._LEAST_GONE", -1)
     monkeypatch.setattr("bpe.plans.marginals._FIRST_GROUP", 2)
 
     def choose(method):
-        def is_kept(row):
-            is_needed = row.name == "greedy decomposition" and method == "tables"
-            return (row.name, row.on) == METHODS[method] or is_needed
+        helpers = {"tables": ["greedy decomposition"], "groups": ["components"]}.get(method, [])
 
-        for name in PLANS:
-            module, _, function = name.rpartition(".")
-            whole = getattr(__import__(module, fromlist=[function]), function)
+        def change(row):
+            if (row.name, row.on) == METHODS[method] or row.name in ("preprocessing", *helpers):
+                # The search serves the groups, but must not answer before them.
+                return row._replace(wait=10**12 * (row.name in helpers and method == "groups"))
+            return row._replace(questions={"count", "compile"}.intersection(row.questions))
 
-            def alone(*arguments, whole=whole):
-                plan = whole(*arguments)
-                return plan._replace(rows=list(filter(is_kept, plan.rows)))
-
-            monkeypatch.setattr(name, alone)
+        change_rows(monkeypatch, change)
 
     return choose
 
@@ -92,7 +83,7 @@ def structured(total):
         yield shuffled(problem.assuming([rng.choice((1, -2, 4))]), rng)
 
 
-def shares_by_brute_force(problem):
+def marginals_by_brute_force(problem):
     weights, shown = brute_force.distribution(problem), brute_force.shown_variables(problem)
     total = sum(weights.values())
     true = {v: sum(w for row, w in weights.items() if row >> (v - 1) & 1) for v in shown}
@@ -106,7 +97,7 @@ def assert_marginals(problem, expected, **options):
         return
     assert bpe.marginals(problem, jobs=1, **options) == expected
     rounded = bpe.marginals(problem, digits=17, jobs=1, **options)
-    assert share_texts(rounded, False) == share_texts(expected, False)
+    assert marginal_texts(rounded, False) == marginal_texts(expected, False)
 
 
 def assert_best(problem, total, **options):
@@ -154,7 +145,7 @@ def test_marginals(only, method, task):
     only(method)
 
     def check(problem, preprocess):
-        expected = shares_by_brute_force(problem)
+        expected = marginals_by_brute_force(problem)
         assert_marginals(problem, expected, preprocess=preprocess or method == "groups")
 
     total = 5 if method == "assumptions" else 12
@@ -171,7 +162,7 @@ def test_best(only, method, task):
     assert answered(check, problems(task, 20)) >= 12
 
 
-@pytest.mark.parametrize(("method", "task"), pairs([*ENGINES, "assumptions"]))
+@pytest.mark.parametrize(("method", "task"), pairs(ENGINES))
 def test_samples(only, monkeypatch, method, task):
     only(method)
 
@@ -217,10 +208,10 @@ def test_tables_in_slices(only, monkeypatch, task):
         sliced.append(tree.num_slices)
         return np.inf if tree.num_slices < 4 else 0
 
-    monkeypatch.setattr(plans, "_allowed_cost", allowed_cost)
+    monkeypatch.setattr(contraction, "_allowed_cost", allowed_cost)
     for seed, (problem, _) in enumerate(problems(task, 8)):
         monkeypatch.setattr(answers, "_MARGIN", seed % 2)
-        assert_marginals(problem, shares_by_brute_force(problem), preprocess=False)
+        assert_marginals(problem, marginals_by_brute_force(problem), preprocess=False)
         assert_best(problem, 5, preprocess=False)
         assert_samples(problem, seed, 200, preprocess=False)
     assert max(sliced) >= 4
@@ -237,7 +228,7 @@ def test_large_tables_agree_with_the_search(only, monkeypatch, path, shown):
     circuit = bpe.compile(problem)
     only("tables")
     rounded = bpe.marginals(problem, digits=17, preprocess=False)
-    assert share_texts(rounded, False) == share_texts(circuit.marginals(), False)
+    assert marginal_texts(rounded, False) == marginal_texts(circuit.marginals(), False)
     found = bpe.best(problem, 5, preprocess=False)
     assert [best.weight for best in found] == [best.weight for best in circuit.best(5)]
 
@@ -251,31 +242,47 @@ def test_many_valued_formula_has_even_marginals(only, method):
         assert bpe.count(problem, assume=model).value == 1
 
 
-def test_assumptions_fork_until_another_method_can_draw(only, monkeypatch):
-    only("assumptions")
-    forks, real = [], sampling.in_turns
+def with_zero_weights(seed):
+    """A circuit in which a gate or two weigh 0 on one side or on both."""
+    rng = Random(seed)
+    tree = fault_tree(rng, 6, shared=0.4, negated=0.2)
+    weights, gates = dict(tree.weights), range(7, tree.num_variables + 1)
+    for gate in rng.choices(gates, k=rng.randint(1, 2)):
+        weights[gate], weights[-gate] = rng.choice([(0, 0), (0, 0), (0, 1), (1, 0), (2, 2)])
+    return bpe.Problem(tree.clauses, tree.num_variables, weights=weights)
 
-    def only_when_small(plan, residual, budget, most_ticks):
-        forks.append(residual.num_variables)
-        return real(plan, residual, budget, most_ticks if residual.num_variables < 6 else 0)
 
-    monkeypatch.setattr(sampling, "in_turns", only_when_small)
-    weights = {v: Fraction(v, 5) for v in range(1, 10)}
-    assert_samples(bpe.Problem(uniform_cnf(9, 16).clauses, weights=weights), 1, 1500)
-    assert len(forks) > 4
+@pytest.mark.parametrize("method", [*ENGINES[:-1], "groups", "assumptions"])
+def test_zero_weights_on_gates_count_in_every_question(only, method):
+    only(method)
+
+    def marginals(problem, preprocess):
+        columns = range(1, 7)
+        expected = marginals_by_brute_force(problem)
+        expected = expected and {v: expected[v] for v in columns}
+        assert_marginals(problem, expected, columns=columns, preprocess=preprocess)
+
+    def models(problem, preprocess):
+        assert_best(problem, 3, preprocess=preprocess)
+        assert_samples(problem, 1, 200, preprocess=preprocess)
+        if not brute_force.count(problem):
+            with pytest.raises(bpe.InputError, match="cannot sample"):
+                bpe.sample(problem, preprocess=preprocess)
+
+    cases = [(with_zero_weights(seed), seed % 2 == 0) for seed in range(12)]
+    assert sum(not brute_force.count(problem) for problem, _ in cases) >= 4
+    for problem, preprocess in cases:
+        expected = brute_force.count(problem)
+        assert bpe.count(problem, preprocess=preprocess).value == expected
+        assert bpe.compile(problem, preprocess=preprocess).count().value == expected
+    assert answered(marginals, cases) >= 4
+    assert method not in ENGINES or answered(models, cases) >= 4
 
 
 def test_equal_components_each_get_their_own_values():
     clauses = [[v + shift, v + 1 + shift] for shift in (0, 40) for v in range(1, 40)]
     clauses += [[-v, v + 1] for v in range(81, 120)]
-    population = sampling.population(
-        problem := bpe.Problem(clauses),
-        None,
-        sampling.sampling_plan(None, seed := np.zeros(4, np.uint32), budget := bpe.Budget()),
-        seed,
-        budget,
-    )
-    (model,) = Samples(population, 1, problem, budget)
+    (model,) = bpe.sample(problem := bpe.Problem(clauses), seed=0, preprocess=False)
     assert [x > 0 for x in model[:40]] != [x > 0 for x in model[40:80]]
     shares = bpe.marginals(problem)
     assert [shares[v] for v in range(1, 41)] == [shares[v] for v in range(41, 81)]
@@ -309,3 +316,12 @@ def test_rounded_counts_leave_a_certain_share_at_1(only, monkeypatch, multiplier
     monkeypatch.setattr("bpe.plans.marginals.count_in_turns", rounded)
     problem = bpe.Problem([[1, 2], [1, -2]], multiplier=multiplier)
     assert bpe.marginals(problem, digits=17, preprocess=False)[1] == 1
+
+
+def test_each_group_of_marginals_is_preprocessed(only, monkeypatch):
+    only("groups")
+    plans, in_turns = [], marginals.in_turns
+    monkeypatch.setattr(marginals, "in_turns", lambda *a: plans.append(a[0]) or in_turns(*a))
+    bpe.marginals(fault_tree(Random(1), 12), jobs=1)
+    assert plans
+    assert all("preprocessing" in {row.name for row in plan.rows} for plan in plans)

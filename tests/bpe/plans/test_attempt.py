@@ -6,11 +6,13 @@ import pytest
 
 import bpe
 from bpe.plans.attempt import Attempt, carry_out
-from bpe.plans.plan import On, Plan, Row, StageEnd
+from bpe.plans.plan import Plan, Request, StageEnd
 from bpe_core.residual import Residual
 from bpe_core.scheduling.method import Steps
+from counter.catalog import On
 from counter.parts import Part
-from tests.made_up_methods import Fixed, hopeless
+from preproc.options import Options
+from tests.made_up_methods import Fixed, hopeless, made_up_row
 
 STAGE, LONG = 10**8, 10**10
 
@@ -29,7 +31,11 @@ def stages(*ends, on=On.INPUT):
                 yield None
             yield StageEnd(formula(variables), is_worth, number == len(ends))
 
-    return Row("stages", on, 1, lambda _, budget: Steps(results(budget), budget))
+    return made_up_row(
+        "preprocessing" if on is On.INPUT else "deeper",
+        on,
+        lambda _, budget: Steps(results(budget), budget),
+    )
 
 
 def row(name, on, started, cost=lambda variables: LONG, **options):
@@ -38,12 +44,15 @@ def row(name, on, started, cost=lambda variables: LONG, **options):
         started.append((variables, Fixed(budget, cost(variables), variables, **options)))
         return started[-1][1]
 
-    return Row(name, on, 1, start)
+    return made_up_row(name, on, start)
 
 
-def run(preprocessing, *rows, **options):
-    plan = Plan("test", "testing", preprocessing, rows, **options)
-    return carry_out(plan, formula(9), bpe.Budget(jobs=1))
+def plan_of(*rows, **options):
+    return Plan(Request(preprocessing=Options()), rows, "test", "testing", **options)
+
+
+def run(*rows, **options):
+    return carry_out(plan_of(*rows, **options), formula(9), bpe.Budget(jobs=1))
 
 
 def sizes(started):
@@ -59,7 +68,7 @@ def test_each_row_starts_on_its_formula_and_all_are_closed():
         row("final", On.FINAL, final, lambda _: math.inf),
     )
     assert list(map(sizes, (given, latest, final))) == [[9], [7, 5], [5]]
-    assert [(answer.name, answer.result) for answer in outcome.answers] == [("latest", 5)]
+    assert [(answer.name, answer.value) for answer in outcome.results] == [("latest", 5)]
     assert all(method.is_closed for _, method in given + latest + final)
 
 
@@ -73,11 +82,11 @@ def test_methods_go_on_across_a_stage_that_gains_little():
 
 def test_early_answer_spares_the_later_stages():
     outcome = run(stages((7, True), (5, True)), row("latest", On.LATEST, [], lambda _: 1))
-    assert (outcome.answers[0].result, outcome.latest.num_variables) == (7, 7)
+    assert (outcome.results[0].value, outcome.latest.num_variables) == (7, 7)
 
 
 def test_without_preprocessing_the_input_is_final():
-    assert run(None, row("final", On.FINAL, [])).answers[0].result == 9
+    assert run(row("final", On.FINAL, [])).results[0].value == 9
 
 
 def in_three(residual):
@@ -87,26 +96,26 @@ def in_three(residual):
 
 
 def test_parts_are_answered_in_turn_and_know_how_many_are_open():
-    outcome = run(None, row("latest", On.LATEST, []), split=in_three)
-    assert [(a.result, a.part.open_parts) for a in outcome.answers] == [(2, 7), (3, 6), (4, 1)]
+    outcome = run(row("latest", On.LATEST, []), split=in_three)
+    assert [(a.value, a.part.open_parts) for a in outcome.results] == [(2, 7), (3, 6), (4, 1)]
 
 
 def test_decisive_answer_spares_the_other_parts():
     started = []
-    outcome = run(None, row("x", On.LATEST, started), split=in_three, is_decisive=lambda n: n == 3)
-    assert (sizes(started), [answer.result for answer in outcome.answers]) == ([2, 3], [3])
+    outcome = run(row("x", On.LATEST, started), split=in_three, is_decisive=lambda n: n == 3)
+    assert (sizes(started), [answer.value for answer in outcome.results]) == ([2, 3], [3])
 
 
 def test_answer_for_the_input_replaces_those_for_parts():
     parts = row("parts", On.LATEST, [], lambda variables: 1 if variables == 2 else math.inf)
-    outcome = run(None, row("given", On.INPUT, []), parts, split=in_three)
-    assert ([answer.result for answer in outcome.answers], outcome.outsides) == ([9], [])
+    outcome = run(row("given", On.INPUT, []), parts, split=in_three)
+    assert ([answer.value for answer in outcome.results], outcome.outsides) == ([9], [])
 
 
 def test_smaller_formula_for_one_part_takes_over_its_copies():
     engine = row("engine", On.LATEST, [], lambda variables: math.inf if variables == 3 else 1)
-    outcome = run(None, engine, stages((2, True), on=On.FINAL), split=in_three)
-    assert [(a.result, a.part.copies) for a in outcome.answers] == [(2, 1), (2, 5), (4, 1)]
+    outcome = run(engine, stages((2, True), on=On.FINAL), split=in_three)
+    assert [(a.value, a.part.copies) for a in outcome.results] == [(2, 1), (2, 5), (4, 1)]
     assert [outside.copies for outside in outcome.outsides] == [1, 5]
 
 
@@ -115,8 +124,8 @@ def test_no_outcome_if_all_methods_give_up():
 
 
 def test_attempt_goes_on_where_it_stopped():
-    plan = Plan("test", "testing", stages((7, True)), [row("x", On.LATEST, [])])
+    plan = plan_of(stages((7, True)), row("x", On.LATEST, []))
     with Attempt(plan, formula(9), bpe.Budget(jobs=1)) as attempt:
         outcomes = [attempt.run(0.6 * LONG) for _ in "12"]
         assert attempt.spent == pytest.approx(LONG + STAGE, rel=0.001)
-    assert (outcomes[0], outcomes[1].answers[0].result) == (None, 7)
+    assert (outcomes[0], outcomes[1].results[0].value) == (None, 7)

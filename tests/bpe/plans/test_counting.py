@@ -8,11 +8,10 @@ import pytest
 import bpe
 from bpe.plans import counting
 from bpe.plans.attempt import carry_out
-from bpe.plans.preprocessing import deeper_preprocessing
+from bpe.plans.plan import Request
 from bpe_core.residual import Residual
-from counter.catalog import CATALOG, Entry
+from counter.catalog import ENGINES, On, Row, rows_for
 from counter.engine import Engine
-from counter.options import SearchOptions
 from counter.tally import Tally
 from preproc.options import Options
 from scripts.generators import encodings, narrow
@@ -22,10 +21,12 @@ from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
 from tests.support import clauses_problem, hard_to_count, side_by_side
 
+AUTO = rows_for("count", "auto")
+
 
 def count_by(rows, problem, options=None, jobs=1, progress=None):
     budget = bpe.Budget(timeout=60, jobs=jobs, progress=progress)
-    plan = counting.counting_plan(options, rows)
+    plan = counting.counting_plan("count", Request(preprocessing=options))._replace(rows=rows)
     return counting.multiplied(carry_out(plan, Residual(problem, budget), budget))
 
 
@@ -39,7 +40,7 @@ def test_any_shares_give_the_count_of_brute_force(task, jobs):
     winners = set()
     for seed in range(120):
         rng, problem = Random(seed), random_problem(seed, task, 14)
-        rows = [r._replace(share=10 ** rng.uniform(-3, 3), wait=0) for r in counting.auto_rows()]
+        rows = [r._replace(share=10 ** rng.uniform(-3, 3), wait=0) for r in AUTO]
         tally, name = count_by(rows, problem, Options() if seed % 3 == 0 else None, jobs)
         assert tally == truth(problem), seed
         winners.add(name)
@@ -68,11 +69,14 @@ def test_digits_must_be_a_positive_whole_number(digits):
 def test_deeper_preprocessing_keeps_the_count(task):
     stages, progress = [], bpe.Progress()
     progress.stage = stages.append
-    (deeper,) = deeper_preprocessing(Options())
-    rows = [deeper._replace(wait=0), counting.auto_rows()[0]._replace(wait=10**9)]
+    (deeper,) = (row for row in AUTO if row.name == "deeper preprocessing")
+    rows = [
+        deeper._replace(wait=0),
+        *(r._replace(wait=10**9) for r in AUTO if r.name == "components"),
+    ]
     for seed in range(40):
         problem = random_problem(seed, task)
-        assert count_by(rows, problem, progress=progress)[0] == truth(problem), seed
+        assert count_by(rows, problem, Options(), progress=progress)[0] == truth(problem), seed
     assert "fix backbone" in stages
 
 
@@ -82,14 +86,13 @@ class TruthTable(Engine):
         return Tally(self.residual.outside_factor() * value, value > 0)
 
 
-@pytest.mark.parametrize("as_given", [False, True])
-def test_new_engine_needs_only_its_row(as_given):
-    entry = Entry("truth", f"{__name__}:TruthTable", 1000, as_given=as_given)
-    rows = [*counting.auto_rows(), counting.engine_row(entry, SearchOptions())]
+@pytest.mark.parametrize("on", On)
+def test_new_engine_needs_only_its_row(on):
+    rows = [*AUTO, Row("truth", f"{__name__}:TruthTable", on, (), (), share=1000)]
     assert count_by(rows, bpe.Problem([[1, 2], [-1, 3]])) == ((4, True), "truth")
 
 
-@pytest.mark.parametrize("engine", [entry.name for entry in CATALOG])
+@pytest.mark.parametrize("engine", ENGINES[1:])
 @pytest.mark.parametrize("clauses", [[], [[1], [-1]], [[1, 2], [-1, 3]]])
 def test_result_names_the_engine_that_was_asked_for(engine, clauses):
     problem = bpe.Problem(clauses, 3)

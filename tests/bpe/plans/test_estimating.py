@@ -11,8 +11,9 @@ import pytest
 import bpe
 from bpe.plans import counting, estimating
 from bpe.plans.attempt import carry_out
+from bpe.plans.plan import Request
 from bpe_core.residual import Residual
-from bpe_core.seeds import as_seed
+from bpe_core.runtime.seeds import as_seed
 from counter.estimates import hashing
 from counter.estimates.guarantee import Guarantee
 from counter.tally import Estimated
@@ -25,6 +26,13 @@ from tests.support import BPE, GATE, hard_to_count, run_bpe, side_by_side
 # Out of the exact engines' reach. Each clause rules out 1 in 2**12 assignments.
 WIDE = uniform_cnf(200, 300, size=12)
 WIDE_LOG10 = 200 * math.log10(2) + 300 * math.log10(1 - 2**-12)
+
+
+def estimate_by(names, problem, guarantee, jobs=1):
+    request = Request(guarantees=estimating.Guarantees(guarantee, as_seed(1)))
+    plan, budget = counting.counting_plan("estimate", request), bpe.Budget(timeout=100, jobs=jobs)
+    plan = plan._replace(rows=[row for row in plan.rows if row.name in names])
+    return counting.multiplied(carry_out(plan, Residual(problem, budget), budget))
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -53,9 +61,7 @@ def test_parts_share_the_guarantee_and_equal_ones_an_estimate(monkeypatch, seeds
     parts = [uniform_cnf(32, 30, seed, size=5) for seed in seeds]
     problem = side_by_side(parts)
     problem.weights = {x: Fraction(1, 3) for x in range(-64 if is_even else 1, 65) if x}
-    budget, rows = bpe.Budget(jobs=1), estimating.estimator_rows(Guarantee(0.21, 0.02), as_seed(1))
-    outcome = carry_out(counting.counting_plan(None, rows), Residual(problem, budget), budget)
-    result, name = counting.multiplied(outcome)
+    result, name = estimate_by(["sampling", "hashing"], problem, Guarantee(0.21, 0.02))
     assert [(round(g.epsilon, 9), g.delta) for g in asked] == [(0.1, 0.01)] * len(set(seeds))
     assert (type(result), name) == (Estimated, "sampling")
     assert 1 / 1.21 <= result.value / bpe.count(problem).value <= 1.21
@@ -130,9 +136,7 @@ def test_bad_option_is_refused(options):
 
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_hashing_outlives_the_threads_of_its_slices(jobs):
-    problem, budget = uniform_cnf(60, 150), bpe.Budget(timeout=100, jobs=jobs)
-    _, by_hashing = estimating.estimator_rows(Guarantee(0.8, 0.2), as_seed(1))
-    plan = counting.counting_plan(None, [by_hashing])
-    result, name = counting.multiplied(carry_out(plan, Residual(problem, budget), budget))
+    problem = uniform_cnf(60, 150)
+    result, name = estimate_by(["hashing"], problem, Guarantee(0.8, 0.2), jobs)
     assert name == "hashing"
     assert 1 / 1.8 <= result.value / bpe.count(problem).value <= 1.8

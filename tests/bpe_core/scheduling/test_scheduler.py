@@ -9,8 +9,9 @@ from random import Random
 import pytest
 
 import bpe
-from bpe_core.scheduling.method import Method, Steps
-from bpe_core.scheduling.scheduler import FIRST_SLICE, GROWTH, LEAD, Scheduler
+from bpe_core.scheduling.contender import LEAD, LEAST_FRACTION
+from bpe_core.scheduling.method import PATIENCE, Method, Steps
+from bpe_core.scheduling.scheduler import FIRST_SLICE, GROWTH, Scheduler
 from tests.made_up_methods import Fixed, boastful, honest, hopeless
 
 MILLION, BILLION = 10**6, 10**9
@@ -32,11 +33,24 @@ def test_methods_get_work_in_proportion_to_their_shares(scheduler):
     assert large.had / small.had == pytest.approx(5, rel=0.05)
 
 
-def test_method_that_claims_a_part_of_its_share_gets_that_part(scheduler):
+def test_share_follows_the_promise_and_fades_as_that_goes_unkept(scheduler):
     whole, modest = add(scheduler, "whole", 1), add(scheduler, "modest", 8)
-    modest.method.claim = lambda: 1 / 32
-    scheduler.run(100 * BILLION)
-    assert whole.had / modest.had == pytest.approx(4, rel=0.05)
+    modest.method.promise = lambda: 1 / 2
+    scheduler.run(PATIENCE / 2)
+    assert modest.had / whole.had == pytest.approx(2, rel=GROWTH)
+    scheduler.run(1000 * PATIENCE)
+    assert modest.had / whole.had == pytest.approx(8 * LEAST_FRACTION, rel=0.1)
+
+
+def test_methods_that_can_go_on_divide_the_memory(scheduler, monkeypatch):
+    monkeypatch.setattr(bpe.Budget, "spare_bytes", lambda _: BILLION)
+    rows = [scheduler.add("any", Fixed, memory=memory) for memory in (1, 3, 4)]
+    whole = bpe.Budget().usable_bytes()
+    scheduler.run(BILLION)
+    assert [8 * row.budget.usable_bytes() / whole for row in rows] == pytest.approx([1, 3, 4])
+    rows.pop().method.forecast = hopeless
+    scheduler.run(BILLION)
+    assert [4 * row.budget.usable_bytes() / whole for row in rows] == pytest.approx([1, 3])
 
 
 def test_slices_grow(scheduler):
@@ -72,7 +86,7 @@ def test_method_sits_out_its_wait(scheduler):
 def test_method_that_foresees_its_end_runs_once_the_others_have_had_their_part(scheduler):
     log = []
     other = add(scheduler, "other", log=log)
-    add(scheduler, "sure", cost=BILLION, forecast=honest, least=math.inf, log=log)
+    add(scheduler, "sure", cost=BILLION, forecast=honest, share=0.001, log=log)
     assert scheduler.run()[1] == "sure"
     assert BILLION / LEAD <= other.had <= (1 + GROWTH) * BILLION / LEAD
     names = [name for name, _ in log]
@@ -82,8 +96,16 @@ def test_method_that_foresees_its_end_runs_once_the_others_have_had_their_part(s
 def test_forecast_past_the_time_limit_gains_nothing():
     with closing(Scheduler(bpe.Budget(timeout=1000, jobs=1))) as scheduler:
         add(scheduler, "search", cost=900 * BILLION)
-        sure = add(scheduler, "sure", cost=1000 * BILLION, forecast=honest, least=math.inf)
-        assert (scheduler.run()[1], sure.had) == ("search", 0)
+        sure = add(scheduler, "sure", cost=1000 * BILLION, forecast=honest, share=0.001)
+        assert scheduler.run()[1] == "search"
+        assert sure.had < BILLION
+
+
+def test_forecast_that_proves_wrong_loses_its_place(scheduler):
+    steady = add(scheduler, "steady")
+    boaster = add(scheduler, "boaster", share=0.001, forecast=boastful)
+    scheduler.run(100 * BILLION)
+    assert boaster.had < steady.had / 10
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -108,7 +130,7 @@ def test_one_core_gives_one_sequence_of_decisions_and_names_each():
         budget.progress.note = lines.append
         with closing(Scheduler(budget)) as scheduler:
             add(scheduler, "search", log=log)
-            add(scheduler, "sure", cost=100 * MILLION, forecast=honest, least=math.inf, log=log)
+            add(scheduler, "sure", cost=100 * MILLION, forecast=honest, share=0.001, log=log)
             scheduler.run()
         assert len(lines) == len(log)
         return lines

@@ -8,8 +8,8 @@ import pytest
 
 import bpe
 from bpe.plans import counting
-from bpe_core.parallel.threads import run_all
 from bpe_core.residual import Residual
+from bpe_core.runtime.threads import run_all
 from counter.components.search import ComponentCounter, SearchLimits, SmallLimits
 from counter.components.subproblems import subproblems
 from counter.options import SearchOptions

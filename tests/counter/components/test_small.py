@@ -7,8 +7,8 @@ from random import Random
 import pytest
 
 import bpe
-from bpe_core import vectors
 from bpe_core.residual import Residual
+from bpe_core.runtime import vectors
 from counter.components.search import ComponentCounter, SearchLimits, SmallLimits, may_round
 from counter.decomposition import Decomposition
 from scripts.generators.random_problems import TASKS, random_problem

@@ -45,7 +45,7 @@ def test_diagrams_match_brute_force(task):
 
 @pytest.mark.parametrize("task", TASKS)
 def test_steps_that_give_up_are_taken_again_in_a_later_turn(task, monkeypatch):
-    monkeypatch.setattr(engine, "_FIRST_PATIENCE", 10)
+    monkeypatch.setattr(engine, "TICKS_BETWEEN_PAUSES", 10)
     pauses = 0
     for seed in range(80):
         problem, budget = random_problem(seed, task, 14), bpe.Budget(timeout=30, jobs=1)

@@ -9,6 +9,7 @@ import pytest
 
 import bpe
 from bpe_core.residual import Residual
+from bpe_core.scheduling.contender import share_for
 from counter.diagrams import _native
 from counter.diagrams.gates import GateByGate
 from counter.diagrams.weighing import Weighing
@@ -35,7 +36,7 @@ def builder(problem, order):
     budget = bpe.Budget(jobs=1)
     gates = Gates(Residual(problem, budget), budget)
     residual = gates.defining()
-    circuit = _native.Circuit(*gates.in_order(budget), ~residual.support, budget.poll)
+    circuit = _native.AndGraph(*gates.in_order(budget), ~residual.support, budget.poll)
     return _native.Builder(circuit, order, budget.poll), residual
 
 
@@ -157,11 +158,11 @@ def multiplier(bits):
     return bpe.Problem([*circuit.clauses, [product[bits - 1], product[bits]]])
 
 
-def test_claim_on_a_multiplier_soon_falls():
+def test_promise_on_a_multiplier_soon_falls():
     method = start(multiplier(32))
     while method.budget.spent < 50_000_000:
         assert method.step(2_000_000) is None
-    assert method.claim() < 0.01
+    assert share_for(1, method.promise(), method.budget.spent) < 0.05
 
 
 def test_it_gives_up_without_room(monkeypatch):
@@ -177,7 +178,7 @@ def test_it_keeps_to_the_time_limit():
 def test_limit_may_strike_while_the_inputs_are_laid_out():
     budget = bpe.Budget(jobs=1)
     gates = Gates(Residual(multiplier(8), budget), budget)
-    circuit = _native.Circuit(*gates.in_order(budget), ~gates.defining().support, budget.poll)
+    circuit = _native.AndGraph(*gates.in_order(budget), ~gates.defining().support, budget.poll)
     budget.cancel()
     with pytest.raises(bpe.LimitError):
         _native.Builder(circuit, _native.Order.DEEP_FIRST, budget.raising_poll)
@@ -187,3 +188,11 @@ def test_module_too_deep_for_the_recursion_is_declined():
     clauses = [[v, v + 1] for v in range(1, 6000)]
     assert to_end(start(bpe.Problem(clauses))) is None
     assert to_end(start(bpe.Problem([range(1, 6000)]))).value == 2**5999 - 1
+
+
+def test_output_that_earlier_gates_make_constant_is_a_gate():
+    """The clauses of 4 force it in every case that the gate 3 allows."""
+    clauses = [[-3, 1], [-3, 2], [3, -1, -2], [4, -3], [4, 1], [4, 2], [-4, 5, 6]]
+    budget = bpe.Budget()
+    gates = Gates(Residual(bpe.Problem(clauses), budget), budget)
+    assert gates.outputs.tolist()[:4] == [False, False, True, True]

@@ -4,12 +4,13 @@ from random import Random
 import pytest
 
 import bpe
-from bpe_core.budget import Budget
 from bpe_core.residual import Residual
+from bpe_core.runtime.budget import Budget
+from counter.catalog import ENTAILMENTS
 from counter.disjoint.engines import Dual
 from counter.disjoint.pair import Kind, pair_of
 from counter.gates import Gates
-from counter.options import ENTAILMENTS, SearchOptions
+from counter.options import SearchOptions
 from counter.parts import Part
 from scripts.generators import dual_families
 from scripts.generators.examples import DATA

@@ -115,12 +115,17 @@ def test_forecast_is_infinite_for_a_huge_tree_or_projections_past_the_memory(mon
     assert sampled(projected).remaining() == math.inf
 
 
-def test_subtree_that_is_cut_short_is_not_walked_again(monkeypatch):
-    """A second walk would pass over the projections that the first has met."""
+@pytest.mark.parametrize("task", TASKS)
+def test_one_large_subtree_pauses_when_its_ticks_are_spent(monkeypatch, task):
     monkeypatch.setattr(engine, "_SUBTREES", 1)
-    monkeypatch.setattr(engine, "_SPARE_TICKS", 1000)
-    projected = bpe.Problem(binary(12, cycle(12), 3).clauses, show=range(1, 20))
-    assert to_end(start(projected, bpe.Budget(jobs=1)), ticks=1) is None
+    problem = as_task(binary(12, cycle(12), 3), task, Random(3))
+    domains, slices = start(problem, budget := bpe.Budget(jobs=1)), []
+    domains.step(1)
+    while (before := budget.spent) and (tally := domains.step(2000)) is None:
+        slices.append(budget.spent - before)
+    assert tally.value == bpe.count(problem, engine="components").value
+    assert len(slices) > 10
+    assert max(slices) < 2 * 2000
 
 
 @pytest.mark.parametrize("task", TASKS)

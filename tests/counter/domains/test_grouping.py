@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from bpe import Budget
 from bpe_core.clauses import Clauses
 from counter.domains.grouping import find_groups
 from scripts.generators.colourings import binary, one_hot, random_matchings
@@ -8,7 +9,7 @@ from scripts.generators.uniform_cnf import uniform_cnf
 
 
 def groups_of(clauses, total):
-    groups = find_groups(clauses, total).groups
+    groups = find_groups(clauses, total, Budget()).groups
     return {frozenset((np.flatnonzero(groups == group) + 1).tolist()) for group in set(groups)}
 
 

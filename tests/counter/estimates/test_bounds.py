@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import bpe
-from bpe_core.rationals import log10
+from bpe_core.numbers.rationals import log10
 from bpe_core.residual import Residual, Role
 from bpe_core.sat import SatSolver
 from counter.estimates import bounds, draws
@@ -27,10 +27,10 @@ def log_count(residual):
 
 def log_chance(bound, values):
     total = 0
-    for value, shares in zip(values, bound.shares, strict=True):
+    for value, factors in zip(values, bound.factors, strict=True):
         logs = sum(
-            share.logs[:, sum(values[place] << bit for bit, place in enumerate(share.places))]
-            for share in shares
+            factor.logs[:, sum(values[place] << bit for bit, place in enumerate(factor.places))]
+            for factor in factors
         )
         total += logs[value]
         assert total < -1e20 or np.exp(logs).sum() <= 1 + 1e-12
@@ -98,7 +98,7 @@ def test_passes_are_as_many_as_of_single_draws(monkeypatch, shown, mean):
     total = mean * math.exp(bound.log - log_count(residual))
 
     def run(solver):
-        found.append((yield from draws.passes(bound, total, residual.clauses, solver, rng)))
+        found.append((yield from draws.passes(bound, total, solver, rng)))
 
     with SatSolver(residual.clauses, bpe.Budget()) as solver:
         for _ in range(runs):

@@ -9,7 +9,7 @@ import pytest
 
 import bpe
 from bpe_core.residual import Residual
-from bpe_core.seeds import as_seed
+from bpe_core.runtime.seeds import as_seed
 from counter.estimates import hashing
 from counter.estimates.guarantee import Guarantee
 from counter.estimates.hashing import estimate_by_hashing

@@ -7,15 +7,15 @@ from random import Random
 import pytest
 
 import bpe
-from bpe_core import vectors
 from bpe_core.residual import Residual
+from bpe_core.runtime import vectors
 from counter.decomposition import Decomposition
 from counter.options import SearchOptions
 from counter.parts import Part
 from counter.tables import _native
+from counter.tables.contraction import contraction_for
 from counter.tables.engine import Tables
 from counter.tables.network import Network
-from counter.tables.plans import plan_for
 from counter.tables.walks import Walks
 from preproc.gates import define_by_gates
 from scripts.generators import narrow
@@ -45,11 +45,11 @@ def any_plan(problem, seed):
     network = Network.of(residual, rng.choice((None, 1)), budget)
     nodes = rng.sample(range(len(network.hidden)), len(network.hidden))
     order = sorted(nodes, key=lambda node: not network.hidden[node])
-    planted, _ = network.model.tree(order, budget.poll)
-    planted, _ = planted.annealed(1, rng.choice((0, 5000)), seed, budget.poll)
+    built, _ = network.model.tree(order, budget.poll)
+    built, _ = built.annealed(1, rng.choice((0, 5000)), seed, budget.poll)
     for _ in range(rng.choice((0, 0, 1, 3))):
-        planted = planted.sliced() or planted
-    return network, plan_for(network, planted, True, 0, budget)
+        built = built.sliced() or built
+    return network, contraction_for(network, built, True, 0, budget)
 
 
 def walk(network, plan, digits=math.inf, **changes):
@@ -64,7 +64,7 @@ def exact_walks(network, plan):
     yield walk(network, plan, lanes=1, **exact)
     yield walk(network, plan, lanes=_native.num_lanes(vectors.widest_allowed()), **exact)
     if not network.is_complex:
-        yield walk(network, plan, numbers="long numbers", exact_numbers="long numbers")
+        yield walk(network, plan, numbers="big integers", exact_numbers="big integers")
         yield walk(network, plan, numbers="floats", exact_numbers="residues")
 
 
@@ -120,7 +120,9 @@ def test_floats_keep_entries_that_are_far_apart(vector_path):
     problem = bpe.Problem(([v, -v - 1] for v in range(1, 41)), weights=weights)
     budget = bpe.Budget(jobs=1)
     network = Network.of(Residual(problem, budget), None, budget)
-    plan = plan_for(network, network.model.tree(list(range(41)), budget.poll)[0], False, 0, budget)
+    plan = contraction_for(
+        network, network.model.tree(list(range(41)), budget.poll)[0], False, 0, budget
+    )
     found = walk(network, plan, digits=23, numbers="floats")
     assert found.value != Fraction(1, 10**12000)
     assert_close(found, (Fraction(1, 10**12000), True), 23)
@@ -147,7 +149,7 @@ def test_tables_that_do_not_fit_are_sliced(jobs):
     network = Network.of(Residual(problem, budget), None, budget)
     whole, _ = network.model.tree(list(range(len(network.hidden)))[::-1], budget.poll)
     whole, _ = whole.annealed(0.3, 10**6, 0, budget.poll)
-    plan = plan_for(network, whole, True, 10**5, budget)
+    plan = contraction_for(network, whole, True, 10**5, budget)
     assert jobs * plan.peak_bytes < budget.spare_bytes() < 24 * whole.peak
     assert walk(network, plan).value == bpe.count(problem, engine="components").value
 
@@ -160,7 +162,7 @@ def test_dear_plan_gives_way_to_a_cheaper_one():
     tables = Tables(Part(residual, trees=[tree(depths)]), SearchOptions(), budget)
     tables.step(1)
     at_first = tables.remaining()
-    tables.step(1)
+    tables.step(10_000_000)
     assert tables.remaining() < at_first / 4
 
 
@@ -181,7 +183,7 @@ def test_tables_alone_refuse_a_wide_formula():
         bpe.count(uniform_cnf(200, 500), engine="tables", preprocess=False)
 
 
-@pytest.mark.parametrize(("digits", "numbers"), [(None, "long numbers"), (15, "floats")])
+@pytest.mark.parametrize(("digits", "numbers"), [(None, "big integers"), (15, "floats")])
 def test_long_chain_takes_one_walk(digits, numbers):
     notes, progress = [], bpe.Progress()
     progress.note = notes.append

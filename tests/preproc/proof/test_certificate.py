@@ -12,8 +12,7 @@ import numpy as np
 import pytest
 
 import bpe
-from bpe.plans import certifying
-from bpe.plans.plan import On
+from counter.catalog import On
 from counter.components import records, search
 from preproc.proof.checker import State
 from preproc.proof.form import digest
@@ -22,6 +21,7 @@ from scripts.generators.pigeonhole import pigeonhole
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
+from tests.made_up_methods import change_rows
 from tests.support import GATE, hard_to_count, parse, run_bpe
 
 # For `GATE` under the assumption 1. It must stay readable.
@@ -66,8 +66,7 @@ def projected(variables, clauses, seed):
 
 @pytest.fixture
 def after_all_passes(monkeypatch):
-    real = certifying.Row
-    monkeypatch.setattr(certifying, "Row", lambda name, _, *rest: real(name, On.FINAL, *rest))
+    change_rows(monkeypatch, lambda r: r._replace(on=On.FINAL) if r.on is On.LATEST else r)
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -267,7 +266,7 @@ def test_search_with_a_planted_fault_is_caught(monkeypatch, fault):
         return real(formula, roles.clip(1) if fault == "a wrong role" else roles, *rest)
 
     problems = [projected(14, 32, seed) for seed in range(12)]
-    monkeypatch.setattr("counter.components.lone.lone_search", faulty)
+    monkeypatch.setattr("counter.components.records.lone_search", faulty)
     if fault == "colliding keys":
         entropy = search._entropy
         monkeypatch.setattr(search, "_entropy", lambda formula: entropy(formula) % 2)

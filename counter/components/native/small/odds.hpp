@@ -23,9 +23,9 @@ class Odds {
  public:
   Odds() = default;
   explicit Odds(const Weights& weights) {
-    mpz_class room;
+    mpz_class scratch;
     const auto over_negative = [&](const mpz_class& top, Var var) {
-      const auto [high, low, exponent] = rounded_quotient(top, weights.of(Lit(var, true)), room);
+      const auto [high, low, exponent] = rounded_quotient(top, weights.of(Lit(var, true)), scratch);
       const auto shift = static_cast<int>(exponent);
       return Rounded{std::ldexp(high, shift), std::ldexp(low, shift)};
     };

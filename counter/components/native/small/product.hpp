@@ -8,8 +8,8 @@ namespace bpe::small {
 
 class Product {
  public:
-  // The two numbers are room, and keep their memory from one product to the next.
-  Product(mpz_class& room, mpz_class& spare) : long_(room), spare_(spare) {}
+  // The two numbers are scratch, and keep their memory from one product to the next.
+  Product(mpz_class& scratch, mpz_class& spare) : long_(scratch), spare_(spare) {}
 
   void multiply(mpz_srcptr factor) {
     if (factor->_mp_size != 1) {

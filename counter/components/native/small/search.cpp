@@ -174,12 +174,12 @@ class Run {
   }
 
   std::optional<Word> count_in(const Order& order) {
-    std::vector<Block>& room = search_.table_room_;
+    std::vector<Block>& buffer = search_.table_buffer_;
     std::optional<Word> total;
     if (order.num_counted <= kMostVariablesForFloats) {
-      total = Isa::call([&] { return Tables<Isa, float>(order, room).count(); });
+      total = Isa::call([&] { return Tables<Isa, float>(order, buffer).count(); });
     }
-    return total ? total : Isa::call([&] { return Tables<Isa, double>(order, room).count(); });
+    return total ? total : Isa::call([&] { return Tables<Isa, double>(order, buffer).count(); });
   }
 
   bool suits_lanes(Word variables) const {
@@ -332,11 +332,12 @@ class Run {
     for_each(variables & task_.weighted, [&](unsigned var) {
       odds[order.positions[var]] = &search_.odds_.of(task_.numbers[var]);
     });
-    return Isa::call([&] { return Tables<Isa, Rounded>(order, search_.table_room_).weigh(odds); });
+    return Isa::call(
+        [&] { return Tables<Isa, Rounded>(order, search_.table_buffer_).weigh(odds); });
   }
 
   // Like `count`, with exact weights. Those can make the count 0 when there are models, so it is
-  // null when there are none. `spare` is room for the numbers of this level and all below. The
+  // null when there are none. `spare` is a buffer for the numbers of this level and all below. The
   // count lies there or, by way of `view`, in the cache, and lasts until the next one.
   template <std::size_t W>
   mpz_srcptr weigh(const Formula<W>& formula, const Part<W>& part, const Key& key,

@@ -3,7 +3,7 @@
 // It works on bit sets, learns no clauses, and settles the last variables at once: by tables where
 // a part is narrow, and by lanes where little support is left among hidden variables. Counts
 // without weights stay in machine words, and rounded ones in pairs of doubles. Exact weighted
-// counts need long numbers, and get no tables. Nor does a recording.
+// counts need big integers, and get no tables. Nor does a recording.
 //
 // It does not look ahead, as the nodes that this saves cost no more than the looking.
 #pragma once
@@ -75,7 +75,7 @@ class Search {
   Odds odds_;
   Effort* effort_;
   Cache cache_;
-  std::vector<Block> table_room_;
+  std::vector<Block> table_buffer_;
   std::vector<mpz_class> numbers_ = std::vector<mpz_class>(kNumbersPerLevel * (kMaxVariables + 2));
   mpz_class one_ = 1;
   Dnnf* dnnf_ = nullptr;

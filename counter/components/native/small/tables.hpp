@@ -79,7 +79,7 @@ bool find_order(const Formula<W>& formula, const Part<W>& part, Word hidden, std
   return true;
 }
 
-// Room for tables.
+// A buffer for tables.
 struct alignas(64) Block {
   std::array<std::byte, 64> bytes;
 };
@@ -90,12 +90,12 @@ class Tables {
   // By position, for the variables that have weights.
   using AllOdds = std::array<const Rounded*, kMaxVariables>;
 
-  Tables(const Order& order, std::vector<Block>& room) : order_(order) {
+  Tables(const Order& order, std::vector<Block>& buffer) : order_(order) {
     total_ = 1;
     // At worst a table holds no variable of the lanes, and takes a vector for each entry.
     const std::size_t blocks = 1 + (order.entries * sizeof(Entry) / sizeof(Block));
-    if (room.size() < blocks) room.resize(blocks);
-    next_ = reinterpret_cast<Entry*>(room.data());
+    if (buffer.size() < blocks) buffer.resize(blocks);
+    next_ = reinterpret_cast<Entry*>(buffer.data());
   }
 
   // Nothing if the count is too large for `Number`.

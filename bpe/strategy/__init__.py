@@ -1,1 +1,0 @@
-"""Preprocessing in the service of a count: for our engines, and for other counters."""

@@ -1,0 +1,1 @@
+"""Exact numbers of any length, real and complex."""

@@ -1,1 +1,0 @@
-"""Work on other cores: in threads, and in a child process."""

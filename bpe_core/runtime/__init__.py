@@ -1,0 +1,1 @@
+"""What a run may use: time, memory, cores, other processes and random seeds."""
