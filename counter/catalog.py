@@ -64,6 +64,8 @@ CATALOG = (
         INPUT, (*_REAL, "complex"), _TABLES, share=32, memory=3),
     Row("diagrams", "counter.diagrams.gates:GateByGate",
         INPUT, _REAL, _DIAGRAMS, share=32, memory=4),
+    Row("diagrams", "counter.diagrams.sweep:Sweep",
+        INPUT, _REAL, _DIAGRAMS, share=16, memory=4),
     Row("domains", "counter.domains.engine:Domains",
         INPUT, _REAL, ("auto", "domains"), share=4, wait=2e6, memory=2),
     Row("preprocessing", "bpe.plans.preprocessing:Preprocessing",

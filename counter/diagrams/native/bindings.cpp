@@ -5,6 +5,8 @@
 #include "counter/diagrams/native/joints.hpp"
 #include "counter/diagrams/native/levels.hpp"
 #include "counter/diagrams/native/probability.hpp"
+#include "counter/diagrams/native/sweep.hpp"
+#include "counter/diagrams/native/sweep_order.hpp"
 #include "counter/diagrams/native/trace.hpp"
 #include "counter/native/border.hpp"
 
@@ -98,6 +100,41 @@ void bind_outputs(nb::module_& module) {
   bind_joints<mpq_class>(module, "ExactJoints");
 }
 
+void bind_sweep(nb::module_& module) {
+  nb::class_<Sweep>(module, "Sweep")
+      .def("__init__",
+           [](Sweep* self, const FormulaIn& formula, const In<bool>& shown, const FormulaIn& graph,
+              double distance_weight, bool is_backward, const nb::callable& poll) {
+             const Var total = std::get<Var>(formula);
+             Effort effort = to_effort(std::nullopt, poll);
+             without_gil([&] {
+               auto order =
+                   sweep_order(to_clauses(graph), total, distance_weight, is_backward, effort);
+               new (self) Sweep(to_clauses(formula), std::move(order),
+                                per_variable<bool>(shown, total), effort);
+             });
+           })
+      .def("run", &Sweep::run, nb::call_guard<nb::gil_scoped_release>())
+      .def("count",
+           [](Sweep& self, const std::vector<nb::int_>& numbers, bool rounds) {
+             const Weights weights = to_weights(numbers, self.num_vars());
+             return from_integer(without_gil(
+                 [&] { return rounds ? self.rounded_count(weights) : self.count(weights); }));
+           })
+      .def("to_dnnf",
+           [](Sweep& self) {
+             import_circuits();
+             return without_gil([&] { return self.to_dnnf(); });
+           })
+      .def_prop_ro("is_satisfiable", &Sweep::is_satisfiable)
+      .def_prop_ro("steps_left", &Sweep::steps_left)
+      .def_prop_ro("work_left", &Sweep::work_left)
+      .def_prop_ro("most_live", &Sweep::most_live)
+      .def_prop_ro("states_met", &Sweep::states_met)
+      .def_prop_ro("ticks", &Sweep::ticks)
+      .def_prop_ro("bytes", &Sweep::bytes);
+}
+
 void bind_diagrams(nb::module_& module) {
   nb::enum_<Halt>(module, "Halt")
       .value("NONE", Halt::kNone)
@@ -105,6 +142,7 @@ void bind_diagrams(nb::module_& module) {
       .value("MEMORY", Halt::kMemory);
   bind_circuits(module);
   bind_outputs(module);
+  bind_sweep(module);
   module.def("order_by_ties", [](const FormulaIn& formula) {
     return to_array(without_gil([&] { return order_by_ties(to_clauses(formula)); }));
   });

@@ -1,0 +1,98 @@
+"""Engine `diagrams` on a projected formula: a sweep along it, as native/sweep.hpp describes.
+
+The other methods must take the hidden variables first or last, and these can tie all shown ones
+together. A sweep takes each variable where it lies, so its cost is linear on a narrow formula.
+"""
+
+import math
+from functools import partial
+
+from bpe_core.scheduling.method import promise_of
+from bpe_core.wording import amount
+from counter.diagrams import _native
+from counter.diagrams.orders import InOrder, Race
+from counter.engine import Engine, Result
+from counter.question import Trace
+from counter.tally import IntegerWeights, Tally
+
+# For `sweep_order`: layer by layer, and by the fewest live variables.
+_DISTANCE_WEIGHTS = {"layers": 1000, "fronts": 0.25}
+# Of a rounded count, for each variable.
+_ERROR_BITS = -96
+
+
+class _Sweeping(InOrder[_native.Sweep]):
+    def remaining(self) -> float | None:
+        if not (self._kernel and (lately := self._lately())):
+            return super().remaining()
+        ticks, done, left = lately
+        return ticks * left / max(done, 1)
+
+    def promise(self) -> float:
+        if not (need := self.remaining()):
+            return 1
+        return (promise_of(need) or 0) * min(1, (self._race.remaining() or need) / need)
+
+    def _work_left(self, kernel: _native.Sweep) -> float:
+        return kernel.work_left
+
+
+class Sweep(Engine):
+    _race: Race[_native.Sweep] | None = None
+
+    def release(self) -> None:
+        if self._race:
+            self._race.close()
+        self._race = None
+
+    close = release
+
+    def remaining(self) -> float | None:
+        if race := self._race:
+            return race.remaining()
+        return None if self.residual.hidden.any() else math.inf
+
+    def promise(self) -> float:
+        return race.promise() if (race := self._race) else 1
+
+    def least_step(self) -> float:
+        return 2 * self.ticks_to_load
+
+    def step(self, ticks: float) -> Result | None:
+        self._race = self._race or self._start()
+        if not (done := self._race.step(ticks)):
+            return None
+        self.budget.progress.note(
+            f"sweep: {amount(done.states_met, 'state')}, "
+            f"at most {amount(done.most_live, 'live variable')}"
+        )
+        start = done.ticks
+        result = (
+            self._tally(done) if self.question.is_count else Trace(done.to_dnnf(), self.residual)
+        )
+        self.budget.spend(done.ticks - start)
+        return result
+
+    def _start(self) -> Race[_native.Sweep]:
+        loads = {
+            f"{name}, {'backward' if is_backward else 'forward'}": partial(
+                self._load, weight, is_backward
+            )
+            for name, weight in _DISTANCE_WEIGHTS.items()
+            for is_backward in (False, True)
+        }
+        return Race(_Sweeping, loads, 2 * self.ticks_to_load, self.budget)
+
+    def _load(self, distance_weight: float, is_backward: bool) -> _native.Sweep | None:
+        if not self.fits_memory:
+            return None
+        residual, graph, poll = self.residual, self.part.graph.native(), self.budget.raising_poll
+        return _native.Sweep(
+            residual.native(), residual.support, graph, distance_weight, is_backward, poll
+        )
+
+    def _tally(self, done: _native.Sweep) -> Tally:
+        whole = IntegerWeights(self.residual)
+        error_bits = _ERROR_BITS + math.log2(self.residual.num_variables)
+        rounds = min(whole.weights, default=-1) >= 0 and error_bits <= self.error_bits
+        return whole.tally(done.count(whole.weights, rounds), done.is_satisfiable)
