@@ -3,7 +3,7 @@
 import copy
 from enum import IntEnum
 from fractions import Fraction
-from typing import Literal, Protocol, Self
+from typing import Literal, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -39,12 +39,23 @@ class Role(IntEnum):
     SUPPORT = 2  # counted
 
 
+class ParityStep(NamedTuple):
+    """What Gaussian elimination has done. A row has an odd number of true literals."""
+
+    # Of the support; the rows define them.
+    outputs: Ints
+    staying: Clauses
+    removed: Clauses
+    added: Clauses
+
+
 class Journal(Protocol):
     """Hears of every change to a residual, in the problem's numbering."""
 
     def copy(self) -> Self: ...
     def rewrite(self, clauses: Clauses, witnesses: Clauses, forgotten: Clauses) -> None: ...
     def extend(self, gates: Clauses, clauses: Clauses) -> None: ...
+    def parities(self, step: ParityStep, clauses: Clauses) -> None: ...
     def note(self, rule: Rule, literals: Ints) -> None: ...
 
 
@@ -257,6 +268,16 @@ class Residual:
         self.clauses = clauses
         if self.journal:
             self.journal.extend(*(c.substitute(self.originals) for c in (gates, clauses)))
+
+    def replace_parities(self, step: ParityStep, clauses: Clauses, budget: Budget) -> None:
+        """Go on with the `clauses` that the step leaves. They may be in any state."""
+        propagated, outputs = clauses.propagated(self.num_variables, budget), step.outputs
+        if self.journal:
+            *rows, clauses = (c.substitute(self.originals) for c in (*step[1:], clauses))
+            self.journal.parities(ParityStep(self.to_original(outputs), *rows), clauses)
+        self._take_weights(self.originals[outputs - 1])
+        self.roles[outputs - 1] = Role.DEFINED
+        self.replace_clauses(propagated)
 
     def define(self, outputs: Ints) -> None:
         """Mark variables, none uneven, that the rest of the support defines, best in this order."""

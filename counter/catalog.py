@@ -66,6 +66,8 @@ CATALOG = (
         INPUT, _REAL, _DIAGRAMS, share=32, memory=4),
     Row("diagrams", "counter.diagrams.sweep:Sweep",
         INPUT, _REAL, _DIAGRAMS, share=16, memory=4),
+    Row("simulation", "counter.simulation.engine:Simulation",
+        INPUT, _REAL, _AUTO, share=32, memory=2),
     Row("domains", "counter.domains.engine:Domains",
         INPUT, _REAL, ("auto", "domains"), share=4, wait=2e6, memory=2),
     Row("preprocessing", "bpe.plans.preprocessing:Preprocessing",

@@ -59,6 +59,8 @@ HIDDEN_PADOA = Allowance(30_000_000, 10)
 FIRST_MODEL = Allowance(150_000_000, 10)
 LISTING = Allowance(120_000_000, 10)
 DOMAINS = Allowance(800_000_000, 0)
+PARITIES = Allowance(1_000_000_000, 200)
+SHORT_SUMS = Allowance(30_000_000, 20)
 ADDITION = Allowance(20_000_000, 200)
 
 # These passes start with so many ticks, and earn as many again for each fraction of the formula's

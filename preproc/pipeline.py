@@ -1,7 +1,7 @@
 """The order of the passes. Every pass leaves a residual with the problem's count.
 
-Autarkies and Gaussian elimination are not among them, as they find nothing in what these leave of
-the competition's files. The passes take turns, since CaDiCaL in a second process gains little.
+Autarkies are not among them, as they find nothing in what these leave of the competition's files.
+The passes take turns, since CaDiCaL in a second process gains little.
 """
 
 from collections.abc import Iterable, Sequence
@@ -24,6 +24,7 @@ from preproc.equivalences import merge_equivalences
 from preproc.gates import define_by_gates
 from preproc.options import Options
 from preproc.padoa import define_hidden
+from preproc.parities import eliminate_parities
 from preproc.passes import Pass, run_passes
 from preproc.simplification import probe, subsume, vivify
 from preproc.tightening import sweep
@@ -57,8 +58,9 @@ def _default(options: Options) -> Pipeline:
     long_trials = partial(try_growth, literals=effort.TRIAL_LITERALS)
     return Pipeline(
         simplify=[
-            *(merge_equivalences, subsume, probe, merge_equivalences),
+            *(eliminate_parities, merge_equivalences, subsume, probe, merge_equivalences),
             *(define_by_gates, remove_blocked, resolve),
+            partial(eliminate_parities, defines_all=True),
         ],
         b=[
             *(fix_backbone, drop_hidden_components, probe, sweep, merge_equivalences),

@@ -2,10 +2,12 @@
 #include "bpe_core/native/dimacs_scanner.hpp"
 #include "bpe_core/native/disjoint_sets.hpp"
 #include "bpe_core/native/equivalences.hpp"
+#include "bpe_core/native/gauss.hpp"
 #include "bpe_core/native/gmp_memory.hpp"
 #include "bpe_core/native/hidden_circuit.hpp"
 #include "bpe_core/native/least_degree.hpp"
 #include "bpe_core/native/one_hot.hpp"
+#include "bpe_core/native/parities.hpp"
 #include "bpe_core/native/propagator.hpp"
 #include "bpe_core/native/weight_rows.hpp"
 
@@ -128,6 +130,28 @@ void bind_clauses(nb::module_& module) {
   });
 }
 
+void bind_parities(nb::module_& module) {
+  module.def("find_parities", [](const FormulaIn& formula, const nb::callable& poll) {
+    Effort effort = to_effort(std::nullopt, poll);
+    auto found = without_gil([&] { return find_parities(to_clauses(formula), effort); });
+    return std::tuple(from_clauses(found.rows), to_array(std::move(found.owners)), effort.spent());
+  });
+  module.def("clauses_of_parities", [](const FormulaIn& rows) {
+    return from_clauses(without_gil([&] { return clauses_of_parities(to_clauses(rows)); }));
+  });
+  module.def("eliminate_in_parities", [](const FormulaIn& rows, const In<std::uint8_t>& ranks,
+                                         std::uint8_t goal, Ticks ticks, const nb::callable& poll) {
+    Effort effort = to_effort(ticks, poll);
+    const auto own = per_variable<std::uint8_t>(ranks, std::get<Var>(rows));
+    auto found = without_gil([&] {
+      return eliminate_in_parities(to_clauses(rows), own, static_cast<Goal>(goal), effort);
+    });
+    return std::tuple(from_literals(found.pivots), from_clauses(found.pivot_rows),
+                      from_clauses(found.sums), to_array(std::move(found.is_untouched)),
+                      effort.spent());
+  });
+}
+
 struct Recovered {
   ClauseList clauses;
   HiddenCircuit circuit;
@@ -185,5 +209,6 @@ NB_MODULE(_native, module) {
   bpe::border::bind_text(module);
   bpe::border::bind_numbers(module);
   bpe::border::bind_clauses(module);
+  bpe::border::bind_parities(module);
   bpe::border::bind_recovery(module);
 }

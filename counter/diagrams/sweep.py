@@ -16,7 +16,7 @@ from counter.question import Trace
 from counter.tally import IntegerWeights, Tally
 
 # For `sweep_order`: layer by layer, and by the fewest live variables.
-_DISTANCE_WEIGHTS = {"layers": 1000, "fronts": 0.25}
+_DISTANCE_WEIGHTS = {"layers": 1000, "fronts": 0.1}
 # Of a rounded count, for each variable.
 _ERROR_BITS = -96
 

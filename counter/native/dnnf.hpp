@@ -6,6 +6,7 @@
 // root. A node without a branch is false; the root reaches none.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <limits>
 #include <new>
@@ -26,6 +27,9 @@ class Dnnf {
  public:
   // A top-down pass looks at all branches of a node.
   static constexpr std::size_t kFewBranches = 32;
+
+  // Stands for false while a circuit is built. No node of one with a variable has this number.
+  static constexpr Factor kNoNode = 0;
 
   explicit Dnnf(Var num_vars) : num_vars_(num_vars) {}
 
@@ -69,6 +73,13 @@ class Dnnf {
   }
   Factor add_product(Factors factors) {
     add_branch(factors);
+    return close_node();
+  }
+  Factor add_decision(Var var, Factor if_false, Factor if_true) {
+    if (if_false == if_true)
+      return if_true == kNoNode ? kNoNode : add_product(std::array{free(var), if_true});
+    if (if_false != kNoNode) add_branch(std::array{Lit(var, true).code(), if_false});
+    if (if_true != kNoNode) add_branch(std::array{Lit(var, false).code(), if_true});
     return close_node();
   }
   // Of any number of terms that share no model, as a tree.

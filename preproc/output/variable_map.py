@@ -1,4 +1,4 @@
-"""The way back from models of a reduced formula to models of the original.
+"""Lifts models of a reduced formula to models of the original.
 
 Every pass keeps the models of the variables that stay, and those define the shown variables that
 went. So one SAT call on the original clauses rebuilds a model, whatever the passes were, and a map
@@ -12,12 +12,13 @@ from itertools import product
 import numpy as np
 
 from bpe_core.arguments import iterated
-from bpe_core.arrays import Ints, distinct, renumbered
+from bpe_core.arrays import Ints, distinct, mask_of, renumbered
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.runtime.budget import Budget
 from bpe_core.sat import SatSolver
 from bpe_core.selection import Selection, Selector, argument
+from preproc.output.completion import with_solved_parities
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,10 @@ class Lifter:
         # The solver's memory follows its largest variable, so it gets dense numbers.
         named = np.array([*shown, *record.others.values()], dtype=np.int32)
         self._variables = distinct(np.concatenate((np.abs(record.clauses.literals), named)))
-        self._solver = SatSolver(
-            Clauses(self._dense(record.clauses.literals), record.clauses.offsets), budget
-        )
+        given = self._dense(np.array(list(self._needed.values()), dtype=np.int32))
+        clauses = Clauses(self._dense(record.clauses.literals), record.clauses.offsets)
+        clauses, _ = with_solved_parities(clauses, mask_of(given, len(self._variables)), budget)
+        self._solver = SatSolver(clauses, budget)
 
     def _dense(self, literals: Ints) -> Ints:
         return renumbered(literals, self._variables)

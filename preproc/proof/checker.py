@@ -15,6 +15,7 @@ from preproc.proof.form import digest
 from preproc.proof.oracle import Oracle
 from preproc.proof.rewriting import Formula, check_extension, check_rewrite
 from preproc.proof.steps import RefutedError, Step
+from preproc.proof.sums import check_parities
 
 
 def check(original: Problem, reduced: Problem, steps: Iterable[Step], budget: Budget) -> None:
@@ -64,7 +65,15 @@ class State:
         self.defined: set[int] = set()  # not counted, and a function of the counted variables
 
     def apply(self, step: Step) -> None:
-        rules = (self.define, self.extend, self.fix, self.merge, self.reopen, self.rewrite)
+        rules = (
+            self.define,
+            self.extend,
+            self.fix,
+            self.merge,
+            self.parities,
+            self.reopen,
+            self.rewrite,
+        )
         with _naming(step):
             if (rule := {rule.__name__: rule for rule in rules}.get(step.rule)) is None:
                 raise RefutedError("only a proof of preprocessing has this step")
@@ -107,6 +116,13 @@ class State:
                 self.defined.add(output)
         self.formula = check_extension(step, self.formula, formula, self._budget)
 
+    def parities(self, step: Step) -> None:
+        self.formula, outputs, forgotten = check_parities(
+            step, self.formula, self.is_counted, self._budget
+        )
+        self._stop_counting(outputs)
+        self.defined -= forgotten
+
     def fix(self, step: Step) -> None:
         occurrences = Counter(abs(literal) for clause in self.formula for literal in clause)
         for literal in step.numbers:
@@ -129,16 +145,19 @@ class State:
         copies = ([twin(literal) for literal in clause] for clause in self.formula)
         oracle = Oracle([*self.formula, *copies], self._budget)
         for variable in step.numbers:
-            if self.weight(variable) != self.weight(-variable):
-                raise RefutedError(f"the two weights of variable {variable} differ")
             # The formula is symmetric, so one direction proves both.
             if not oracle.implies([-variable, variable + shift]):
                 raise RefutedError(f"variable {variable} is not defined by the counted variables")
             oracle.add([-variable, variable + shift])
             oracle.add([variable, -variable - shift])
-        for variable in step.numbers:
+        self._stop_counting(step.numbers)
+
+    def _stop_counting(self, outputs: list[int]) -> None:
+        for variable in outputs:
+            if self.weight(variable) != self.weight(-variable):
+                raise RefutedError(f"the two weights of variable {variable} differ")
             self._drop(variable)
-        self.defined |= outputs
+        self.defined.update(outputs)
 
     def merge(self, step: Step) -> None:
         oracle = Oracle(self.formula, self._budget)

@@ -24,9 +24,9 @@ class Kind(NamedTuple):
         return f"{self.magic} {self.version}"
 
 
-VERSION = 2
+VERSION = 3
 PROOF = Kind("proof", VERSION, "it is checked against two formulas, IN and OUT")
-CERTIFICATE = Kind("certificate", 1, "it is checked against one formula, without OUT")
+CERTIFICATE = Kind("certificate", 2, "it is checked against one formula, without OUT")
 
 
 def digest(problem: Problem, version: int) -> str:

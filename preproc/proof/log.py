@@ -8,7 +8,7 @@ import numpy as np
 from bpe_core.arrays import Ints, is_among, mask_of
 from bpe_core.clauses import Clauses
 from bpe_core.problem import Problem
-from bpe_core.residual import Rule
+from bpe_core.residual import ParityStep, Rule
 from bpe_core.runtime.budget import Budget
 from preproc.proof.form import CERTIFICATE, PROOF, VERSION, digest
 
@@ -59,6 +59,11 @@ class ProofLog:
 
     def extend(self, gates: Clauses, clauses: Clauses) -> None:
         self._chunks += [b"extend\n", gates.text(b"g"), self._changes(clauses)]
+
+    def parities(self, step: ParityStep, clauses: Clauses) -> None:
+        rows = (step.staying.text(b"x"), step.removed.text(b"-"), step.added.text(b"+"))
+        self._chunks += [b"parities\n", _line("d", step.outputs), *rows]
+        self._formula = _ClauseSet(clauses)
 
     def _changes(self, clauses: Clauses) -> bytes:
         old, self._formula = self._formula, _ClauseSet(clauses)

@@ -11,7 +11,11 @@ from preproc.proof.form import CERTIFICATE, PROOF, VERSION, Kind
 
 _RULES = ("define", "fix", "merge", "reopen", "rename")
 # The steps that go on in further lines, and how those start.
-_PARTS = {"rewrite": ("+", "-", "w", "f"), "extend": ("g", "+", "-")}
+_PARTS = {
+    "rewrite": ("+", "-", "w", "f"),
+    "extend": ("g", "+", "-"),
+    "parities": ("d", "x", "+", "-"),
+}
 _VERSION = re.compile(r"[1-9][0-9]*")
 _NUMBERS = re.compile(r"(?:-?[1-9][0-9]{0,8}\s+)*+0")
 

@@ -7,19 +7,6 @@
 
 namespace bpe {
 
-std::vector<Gate> read_gates(Literals outputs) {
-  std::vector<Gate> gates;
-  for (std::uint32_t end = 0; end < outputs.size();) {
-    const Var var = outputs[end].var();
-    std::array<Gate, 2> sides{{{Lit(var, false), {}}, {Lit(var, true), {}}}};
-    for (; end < outputs.size() && outputs[end].var() == var; ++end) {
-      sides[outputs[end].negative() ? 1 : 0].clauses.push_back(end);
-    }
-    gates.push_back(std::move(sides[sides[1].clauses.size() < sides[0].clauses.size() ? 1 : 0]));
-  }
-  return gates;
-}
-
 AndGraph::AndGraph(const ClauseList& clauses, Literals outputs, std::vector<bool> hidden,
                    Effort& effort)
     : hidden_(std::move(hidden)), vertices_(clauses.num_vars()) {

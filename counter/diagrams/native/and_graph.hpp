@@ -12,17 +12,9 @@
 
 #include "bpe_core/native/clause_list.hpp"
 #include "bpe_core/native/effort.hpp"
+#include "counter/native/gates.hpp"
 
 namespace bpe {
-
-// A literal of an output, which is false just where none of these clauses forces it.
-struct Gate {
-  Lit forced;
-  std::vector<std::uint32_t> clauses;
-};
-
-// From the output's literal in each clause. Of its two sides a gate takes the one of fewer clauses.
-std::vector<Gate> read_gates(Literals outputs);
 
 class AndGraph {
  public:

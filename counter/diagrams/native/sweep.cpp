@@ -1,7 +1,6 @@
 #include "counter/diagrams/native/sweep.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <numeric>
 #include <ranges>
@@ -188,18 +187,10 @@ mpz_class Sweep::rounded_count(const Weights& weights) {
 
 Dnnf Sweep::to_dnnf() {
   Dnnf dnnf(num_vars());
-  const Factor none = 0;  // No node has this number.
-  const Factor last = dnnf.add_product({});
-  const Factor root = fold(none, last, [&](Factor& node, Var var, Factor low, Factor high) {
-    if (low != none && low == high) {
-      dnnf.add_branch(std::array{dnnf.free(var), low});
-    } else {
-      if (low != none) dnnf.add_branch(std::array{Lit(var, true).code(), low});
-      if (high != none) dnnf.add_branch(std::array{Lit(var, false).code(), high});
-    }
-    node = low == none && high == none ? none : dnnf.close_node();
-  });
-  if (root == none) dnnf.close_node();
+  const auto decide = [&](Factor& node, Var var, Factor low, Factor high) {
+    node = dnnf.add_decision(var, low, high);
+  };
+  if (fold(Dnnf::kNoNode, dnnf.add_product({}), decide) == Dnnf::kNoNode) dnnf.close_node();
   return dnnf;
 }
 
