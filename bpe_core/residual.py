@@ -91,6 +91,8 @@ class Residual:
         self.originals, self.clauses = _renumber(problem, named)
         # The variables that the problem has in a clause, or names in any other way.
         self.mentioned = self.originals
+        # The last number that a variable has had. Passes may add some after the problem's.
+        self.last_number = problem.num_variables
         self.num_unused = problem.num_variables - len(self.originals) if problem.show is None else 0
         self.roles: Bytes = np.full(len(self.originals), Role.SUPPORT, dtype=np.uint8)
         if problem.show is not None:
@@ -258,7 +260,7 @@ class Residual:
         for inputs in gates:
             is_hidden.append(any(is_hidden[abs(literal) - 1] for literal in inputs))
         roles = np.where(is_hidden[self.num_variables :], Role.HIDDEN, Role.DEFINED)
-        first = 1 + max(self.problem.num_variables, int(self.originals[-1]))
+        first, self.last_number = self.last_number + 1, self.last_number + len(gates)
         self.originals = np.append(self.originals, first + np.arange(len(gates), dtype=np.int32))
         self.roles = np.append(self.roles, roles.astype(np.uint8))
         masks = self.protected, self.uneven, self.settled, self.guess

@@ -13,9 +13,9 @@ _MOST_LEFT = 0.75
 
 
 def add_variables(residual: Residual, budget: Budget) -> None:
-    """To be run last: the other passes know the problem's own variables only."""
+    """Best run last, as elimination would take the new variables out again."""
     size = residual.size
-    if size.variables and residual.problem.num_variables + size.clauses <= MAX_VARIABLES:
+    if size.variables and residual.last_number + size.clauses <= MAX_VARIABLES:
         least_gain = _LEAST_GAIN * size.literals // size.variables
         ticks = effort.ADDITION.of(residual, budget)
         clauses, gates = _native.add_variables(residual.native(), least_gain, ticks, budget.poll)

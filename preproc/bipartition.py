@@ -59,6 +59,7 @@ def bipartition(residual: Residual, budget: Budget, options: Options) -> Iterato
 def reopen(residual: Residual, budget: Budget) -> None:
     """Count the outputs again, which changes nothing, so that B can choose other inputs."""
     outputs = (residual.roles == Role.DEFINED) & ~residual.protected
+    outputs &= residual.originals <= residual.problem.num_variables
     if residual.problem.show is not None:  # The support stays a part of the user's show set.
         outputs &= np.isin(residual.originals, residual.problem.show)
     residual.reopen(variables_of(outputs))

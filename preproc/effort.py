@@ -79,6 +79,9 @@ BACKBONE_PER_FIRST_MODEL = 3
 BACKBONE_FAILURES = 3
 # The most models that are listed to rewrite a component.
 LISTED_MODELS = 256
+# A list that stalls at so few models is likely to be nearly whole. It is tried again in two halves,
+# with these ticks for each.
+FEW_MODELS, HALF_OF_FEW_MODELS = 8, 900_000_000
 
 # Local tests go on while they succeed often enough.
 LOCAL_TESTS_ON_CREDIT = 200

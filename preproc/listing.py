@@ -12,6 +12,7 @@ from bpe_core.runtime.budget import Budget
 from bpe_core.sat import StrongSolver
 from preproc import effort
 from preproc.elimination import forget_components
+from preproc.halves import list_by_halves
 
 # Models by row and variables by column.
 _Table: TypeAlias = Mask
@@ -35,6 +36,9 @@ def settle_by_listing(residual: Residual, budget: Budget, doubtful: Mask) -> Ite
         models, is_complete = yield from listing
         if len(models) and inside.all() and not residual.satisfiable:
             residual.satisfiable, residual.guess = True, models[0]
+        if not is_complete and 0 < len(models) <= min(most, effort.FEW_MODELS):
+            every = yield from list_by_halves(residual.clauses.select(own), kept, budget)
+            models, is_complete = (models, False) if every is None else (every, True)
         if not is_complete:
             # The blocking clauses also rule out other values of the hidden variables.
             proven = yield from _backbone(solver, models, doubtful & ~residual.hidden)

@@ -40,8 +40,9 @@ class Pipeline(NamedTuple):
     e: Sequence[Pass]
     # The last stage, by what is to become of the formula.
     for_other_counters: Sequence[Pass] = ()
-    for_a_file: Sequence[Pass] = ()
     for_our_engines: Sequence[Pass] = ()
+    # After either, unless the numbering must stay.
+    adding: Sequence[Pass] = ()
 
 
 def _paper(options: Options) -> Pipeline:
@@ -55,7 +56,6 @@ def _paper(options: Options) -> Pipeline:
 
 def _default(options: Options) -> Pipeline:
     resolve, try_growth = partial(eliminate, options=options), partial(trials, options=options)
-    long_trials = partial(try_growth, literals=effort.TRIAL_LITERALS)
     return Pipeline(
         simplify=[
             *(eliminate_parities, merge_equivalences, subsume, probe, merge_equivalences),
@@ -70,12 +70,12 @@ def _default(options: Options) -> Pipeline:
             *(remove_blocked, partial(resolve, literal_growth=1, simplify_occurrences=True)),
             *(drop_hidden_components, vivify, define_by_gates),
         ],
-        for_other_counters=[long_trials],
-        for_a_file=[long_trials, add_variables],
+        for_other_counters=[partial(try_growth, literals=effort.TRIAL_LITERALS)],
         for_our_engines=[
             partial(try_growth, literals=effort.TRIAL_LITERALS_FOR_COUNTING),
             define_hidden,
         ],
+        adding=[add_variables],
     )
 
 
@@ -100,15 +100,16 @@ def reduce(
     There they find the clauses that say "at most one" still whole.
     """
     passes = _pipeline(options)
-    last = passes.for_a_file if may_add_variables else passes.for_other_counters
+    last = [*passes.for_other_counters, *(passes.adding if may_add_variables else ())]
     backbone, *rest = passes.b
     _run((*passes.simplify, backbone, *lent, *rest, *passes.e, *last), residual, options, budget)
 
 
-def stages(options: Options) -> list[Sequence[Pass]]:
+def stages(options: Options, may_add_variables: bool = True) -> list[Sequence[Pass]]:
     """Of rising cost, for our engines to try what each of them leaves."""
     passes = _pipeline(options)
-    return list(filter(None, (passes.simplify, [*passes.b, *passes.e], passes.for_our_engines)))
+    last = [*passes.for_our_engines, *(passes.adding if may_add_variables else ())]
+    return list(filter(None, (passes.simplify, [*passes.b, *passes.e], last)))
 
 
 def _run(passes: Iterable[Pass], residual: Residual, options: Options, budget: Budget) -> None:

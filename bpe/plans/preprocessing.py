@@ -29,6 +29,7 @@ class Preprocessing(Steps[StageEnd]):
 
     def __init__(self, part: Part, request: Request, budget: Budget) -> None:
         self._literals, self._is_between = part.residual.size.literals, False
+        self._may_add_variables = request.may_add_variables
         options = request.preprocessing and self._options(request.preprocessing)
         super().__init__(self._run(part.residual, request, options or Options(), budget), budget)
         self.has_ended = options is None
@@ -43,7 +44,7 @@ class Preprocessing(Steps[StageEnd]):
         return given
 
     def _stages(self, options: Options) -> Sequence[Sequence[Pass]]:
-        return pipeline.stages(options)
+        return pipeline.stages(options, self._may_add_variables)
 
     def _run(
         self, start: Residual, request: Request, options: Options, budget: Budget

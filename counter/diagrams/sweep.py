@@ -74,22 +74,26 @@ class Sweep(Engine):
         return result
 
     def _start(self) -> Race[_native.Sweep]:
-        loads = {
-            f"{name}, {'backward' if is_backward else 'forward'}": partial(
-                self._load, weight, is_backward
+        residual, poll = self.residual, self.budget.raising_poll
+        tried: set[tuple[bool, float]] = set()
+
+        def load(distance_weight: float, is_backward: bool) -> _native.Sweep | None:
+            if not self.fits_memory:
+                return None
+            formula, graph = residual.native(), self.part.graph.native()
+            sweep = _native.Sweep(
+                formula, residual.support, graph, distance_weight, is_backward, poll
             )
+            is_new = (profile := (is_backward, sweep.work_left)) not in tried
+            tried.add(profile)
+            return sweep if is_new else None
+
+        loads = {
+            f"{name}, {direction}": partial(load, weight, direction == "backward")
             for name, weight in _DISTANCE_WEIGHTS.items()
-            for is_backward in (False, True)
+            for direction in ("forward", "backward")
         }
         return Race(_Sweeping, loads, 2 * self.ticks_to_load, self.budget)
-
-    def _load(self, distance_weight: float, is_backward: bool) -> _native.Sweep | None:
-        if not self.fits_memory:
-            return None
-        residual, graph, poll = self.residual, self.part.graph.native(), self.budget.raising_poll
-        return _native.Sweep(
-            residual.native(), residual.support, graph, distance_weight, is_backward, poll
-        )
 
     def _tally(self, done: _native.Sweep) -> Tally:
         whole = IntegerWeights(self.residual)

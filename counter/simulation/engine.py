@@ -51,7 +51,9 @@ class Simulation(Engine):
         if not self._has_looked:
             self._simulator, self._has_looked = self._load(), True
             return None
-        while ticks > 0 and (simulator := self._simulator) and (blocks := self._take(simulator)):
+        while ticks > 0 and (simulator := self._simulator):
+            if not (blocks := self._take(min(ticks, TICKS_BETWEEN_PAUSES), simulator.num_blocks)):
+                break
             counts, satisfiable, spent = simulator.run(blocks.start, blocks.stop, self._poll)
             self.budget.spend(spent)
             ticks -= spent
@@ -63,11 +65,11 @@ class Simulation(Engine):
                     return self._result(simulator)
         return None
 
-    def _take(self, simulator: _native.Simulator) -> range:
+    def _take(self, ticks: float, total: int) -> range:
         with self._lock:
-            first, size = self._next_block, math.ceil(TICKS_BETWEEN_PAUSES / self._ticks_per_block)
-            self._next_block = min(first + size, simulator.num_blocks)
-            self._fraction_done = first / simulator.num_blocks
+            first = self._next_block
+            self._next_block = min(first + math.ceil(ticks / self._ticks_per_block), total)
+            self._fraction_done = first / total
             return range(first, self._next_block)
 
     def _poll(self, _: float) -> bool:

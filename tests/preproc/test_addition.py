@@ -1,4 +1,4 @@
-"""Added variables keep the count, the proof and the way back."""
+"""Added variables keep the count, the proof and lifting."""
 
 import io
 from itertools import combinations
@@ -8,11 +8,23 @@ import pytest
 
 import bpe
 from bpe_core.residual import Residual
-from preproc import addition
+from bpe_core.scheduling.method import to_end
+from preproc import addition, pipeline
+from preproc.bipartition import reopen
+from preproc.options import Options
 from preproc.output.assembly import Layout, assemble
+from preproc.passes import run_passes
+from preproc.pipeline import Pipeline
 from preproc.proof.log import ProofLog
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
+from tests.bpe.plans.test_asking import (
+    assert_best,
+    assert_marginals,
+    assert_samples,
+    marginals_by_brute_force,
+)
+from tests.made_up_methods import change_rows
 from tests.support import assert_sound, parse
 
 
@@ -49,3 +61,43 @@ def test_pairwise_at_most_one_shrinks_unless_the_numbering_is_kept():
     assert reduced.size.literals < problem.size.literals / 5
     assert bpe.count(reduced).value == 101
     assert bpe.preprocess(problem, keep_numbering=True).num_variables == 100
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_every_question_holds_with_added_variables(monkeypatch, task):
+    monkeypatch.setattr(addition, "_LEAST_GAIN", 0)
+    monkeypatch.setattr(addition, "_MOST_LEFT", 1)
+    monkeypatch.setattr(
+        pipeline, "_pipeline", lambda _: Pipeline([], [], [], adding=[addition.add_variables])
+    )
+    change_rows(monkeypatch, lambda r: r.name in ("preprocessing", "components") and r)
+    for seed in range(15):
+        problem, certificate = dense_in_binary_clauses(seed, task), io.BytesIO()
+        assert bpe.count(problem, proof=certificate).value == brute_force.count(problem)
+        assert bpe.verify(problem, proof=certificate.getvalue())
+        assert_marginals(problem, marginals_by_brute_force(problem))
+        if min((problem.weights or {0: 0}).values()) >= 0:
+            assert_best(problem, 4)
+            assert_samples(problem, seed)
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_all_passes_can_run_again_after_variables_were_added(monkeypatch, task):
+    monkeypatch.setattr(addition, "_LEAST_GAIN", 0)
+    monkeypatch.setattr(addition, "_MOST_LEFT", 1)
+    for seed in range(25):
+        problem, budget = dense_in_binary_clauses(seed, task), bpe.Budget()
+        residual = Residual(problem, budget, journal=ProofLog(problem, budget))
+        addition.add_variables(residual, budget)
+        reopen(residual, budget)
+        pipeline.reduce(residual, Options(), budget, may_add_variables=True)
+        assert_sound(residual)
+        reduced = assemble(residual, Layout())
+        assert bpe.verify(problem, reduced, residual.journal.finish(reduced)), seed
+
+
+def test_count_adds_the_variables_that_a_file_would_get():
+    residual = Residual(bpe.Problem(combinations(range(-60, 0), 2)), budget := bpe.Budget())
+    for stage in pipeline.stages(Options()):
+        to_end(run_passes(stage, residual, budget))
+    assert residual.size == bpe.preprocess(residual.problem).size

@@ -8,7 +8,8 @@ import pytest
 import bpe
 from bpe_core.residual import Residual
 from bpe_core.sat import StrongSolver
-from preproc import backbone, effort, listing, pipeline
+from bpe_core.scheduling.method import to_end as finish
+from preproc import backbone, effort, halves, listing, pipeline
 from preproc.options import Options
 from preproc.passes import run_passes
 from scripts.generators import narrow
@@ -17,7 +18,7 @@ from scripts.generators.pigeonhole import pigeonhole
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
-from tests.support import GATE, assert_sound, run_bpe, run_pass
+from tests.support import GATE, assert_sound, clauses_problem, run_bpe, run_pass
 
 
 @pytest.mark.parametrize("task", TASKS)
@@ -85,6 +86,37 @@ def test_a_list_of_models_goes_on_while_it_grows():
     assert is_complete
     assert listed(needed // 4)[0]
     assert not listed(needed // 100)[0]
+
+
+@pytest.mark.parametrize("task", ["mc", "pmc"])
+def test_halves_list_each_model_once(task):
+    for seed in range(60):
+        residual = Residual(random_problem(seed, task, 8), budget := bpe.Budget(jobs=1))
+        if residual.support.any():
+            rows = finish(halves.list_by_halves(residual.clauses, residual.support, budget))
+            shown = np.flatnonzero(residual.support) + 1
+            found = [
+                brute_force.as_row(np.where(row[shown - 1], shown, -shown).tolist()) for row in rows
+            ]
+            assert sorted(found) == sorted(brute_force.models(clauses_problem(residual))), seed
+
+
+def test_list_that_stalls_at_few_models_is_finished_alike_on_any_cores(monkeypatch):
+    monkeypatch.setattr(effort, "FIRST_MODEL_CONFLICTS", 1)
+    monkeypatch.setattr(effort, "LISTING", effort.Allowance(1, 0))
+    circuit = TseitinBuilder()
+    bits = circuit.multiply(*([circuit.variable() for _ in range(11)] for _ in "ab"))
+    units = [[x if 1531 * 1999 >> place & 1 else -x] for place, x in enumerate(bits)]
+
+    def after_backbone(jobs):
+        residual = Residual(bpe.Problem([*circuit.clauses, *units]), bpe.Budget())
+        run_pass(backbone.fix_backbone, residual, bpe.Budget(jobs=jobs))
+        return residual.num_variables, residual.outside_factor(), residual.all_free().tolist()
+
+    assert after_backbone(1)[:2] == (0, 2)
+    assert after_backbone(1) == after_backbone(2)
+    monkeypatch.setattr(effort, "HALF_OF_FEW_MODELS", 1)
+    assert after_backbone(1)[0] == after_backbone(2)[0] > 100
 
 
 @pytest.mark.parametrize(("settled", "most"), [(255, 256), (256, 0)])

@@ -51,6 +51,49 @@ rename 7 7 1 1 2 2 3 3 4 4 5 5 6 6 0
 output 9b5945e38799549847ae2f67d43e28e15bbb3592c1a4f876cfac8f0c4e74a658
 """
 
+PROOF_3 = """bpe-proof 3
+parities
+d 3 0
+- 1 2 3 0
+rename 1 1 2 2 0
+output b4428547ca03ebdf023f07a055f9807c103d7e2e4fdd3e95d08f7216769f8d12
+"""
+
+CERTIFICATE_1 = """bpe-certificate 1
+assume 0
+input 0645df371b658a050b2df9fb42c8a9da383e926aa560d5e954c2baff48522f53
+define 3 0
+rewrite
++ 1 4 0
++ 2 4 0
+- 1 -3 0
+- 2 -3 0
+- -1 -2 3 0
+- 3 4 0
+w 3 -1 -2 0
+w 3 4 0
+w -3 1 0
+w -3 2 0
+search
+b 3 0
+e
+i 1 2 0
+e
+e
+end
+"""
+
+CERTIFICATE_2 = """bpe-certificate 2
+assume 0
+input d59be5d7e517089d9a6ab751b7b6ff67d563da22a80f1913ceed14017fb3c3ce
+parities
+d 3 0
+- 1 2 3 0
+search
+e
+end
+"""
+
 
 def test_map_of_version_1_lifts():
     assert list(bpe.lift(io.StringIO(MAP_1), [[1, 2, -3, 4]])) == [[1, 2, 3, -4, 5, 6]]
@@ -64,6 +107,20 @@ def test_proof_of_version_2_verifies():
     original = [[a, b] for a in (1, 2, 3) for b in (4, 5, 6)]
     reduced = [[-4, -5, -6, 7], [1, 7], [2, 7], [3, 7], [4, -7], [5, -7], [6, -7]]
     assert bpe.verify(original, reduced, io.StringIO(PROOF_2))
+
+
+def test_proof_of_version_3_verifies():
+    original = parse("p cnf 3 2\nx1 2 3 0\n1 2 0\n")
+    assert bpe.verify(original, [[1, 2]], io.StringIO(PROOF_3))
+
+
+def test_certificate_of_version_1_verifies():
+    assert bpe.verify(parse(GATE), proof=io.StringIO(CERTIFICATE_1)).count.value == 5
+
+
+def test_certificate_of_version_2_verifies():
+    original = parse("p cnf 3 2\nx1 2 3 0\n1 2 0\n")
+    assert bpe.verify(original, proof=io.StringIO(CERTIFICATE_2)).count.value == 3
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -92,7 +149,7 @@ def test_damaged_map_is_told_from_a_later_one(text, cause):
         list(bpe.lift(io.StringIO(text), []))
 
 
-@pytest.mark.parametrize(("version", "cause"), [("3", "later release"), ("1.0", "not a proof")])
+@pytest.mark.parametrize(("version", "cause"), [("4", "later release"), ("1.0", "not a proof")])
 def test_damaged_proof_is_told_from_a_later_one(version, cause):
     with pytest.raises(bpe.InputError, match=cause):
         bpe.verify(parse(GATE), parse(GATE), io.StringIO(f"bpe-proof {version}\n"))

@@ -13,7 +13,7 @@ namespace {
 
 // A step is taken to cost its live variables to this power. States grow exponentially with the
 // first dozen of them, and a sweep that gets far with many more has simple states.
-constexpr double kGrowth = 8;
+constexpr double kGrowth = 12;
 constexpr std::uint64_t kTicksPerState = 4;
 
 }  // namespace

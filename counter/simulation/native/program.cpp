@@ -167,7 +167,7 @@ Program::Program(const Netlist& netlist, std::span<const Kind> kinds,
 double Program::instructions_in_all() const {
   double total = 0;
   for (std::size_t level = 0; level < levels.size(); ++level)
-    total += std::ldexp(levels[level].size(), static_cast<int>(level));
+    total += std::ldexp(2 + levels[level].size(), static_cast<int>(level));
   return total;
 }
 

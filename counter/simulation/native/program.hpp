@@ -1,6 +1,6 @@
 // A netlist as straight-line code on blocks of lanes.
 //
-// Ten inputs take all their values within a block. The others are stepped through like the digits
+// A few inputs take all their values within a block. The others are stepped through like the digits
 // of a counter. A node belongs to the level of the innermost of those that it depends on, so it is
 // computed again only when that one changes. The inputs with the fewest nodes below them are
 // innermost. A constraint is tested on its own level, and a block with no lane left ends there.
@@ -14,9 +14,8 @@
 
 namespace bpe::simulation {
 
-// Four registers of AVX2. Fewer do not pay for an instruction's dispatch, and more outgrow the
-// cache.
-constexpr unsigned kLaneInputs = 10;
+// With fewer, the dispatch of an instruction costs more than its work: 10 take 2.7 times as long.
+constexpr unsigned kLaneInputs = 12;
 
 // What an input is to the count, from the kind that suits the lanes least.
 enum class Kind : std::uint8_t { kHidden, kWeighted, kPlain };

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <cstring>
 #include <utility>
 
 #include "counter/simulation/native/diagram.hpp"
@@ -12,26 +11,25 @@ namespace bpe::simulation {
 namespace {
 
 // As on AVX2. They must not depend on the path, so that a seed gives the same samples everywhere.
-constexpr double kTicksPerInstruction = 0.35;
+constexpr std::uint64_t kTicksPerInstruction = 2;
 // For adding one big integer to a sum.
-constexpr double kTicksPerTerm = 3;
+constexpr std::uint64_t kTicksPerTerm = 4;
 
 // False if a test has found no lane alive.
 template <class Isa>
 bool execute(const std::vector<Instruction>& code, Block* slots) {
-  using Vector = Isa::Vector;
+  // NOLINTNEXTLINE(modernize-use-using): GCC drops the attribute from a dependent alias.
+  typedef typename Isa::Vector Vector __attribute__((may_alias));
   for (const Instruction& instruction : code) {
     const auto apply = [&](auto operation) {
-      const std::uint64_t* one = slots[instruction.one].words.data();
-      const std::uint64_t* other = slots[instruction.other].words.data();
-      std::uint64_t* result = slots[instruction.result].words.data();
-#pragma GCC unroll 8
-      for (std::size_t at = 0; at < Block::kLanes / 64; at += sizeof(Vector) / 8) {
-        Vector a, b;
-        std::memcpy(&a, one + at, sizeof(Vector));
-        std::memcpy(&b, other + at, sizeof(Vector));
-        operation(a, b);
-        std::memcpy(result + at, &a, sizeof(Vector));
+      const auto* one = reinterpret_cast<const Vector*>(slots + instruction.one);
+      const auto* other = reinterpret_cast<const Vector*>(slots + instruction.other);
+      auto* result = reinterpret_cast<Vector*>(slots + instruction.result);
+#pragma GCC unroll 16
+      for (std::size_t at = 0; at < sizeof(Block) / sizeof(Vector); ++at) {
+        Vector value = one[at];
+        operation(value, other[at]);
+        result[at] = value;
       }
     };
     switch (instruction.code) {
@@ -96,15 +94,14 @@ class Simulator::Run {
  private:
   // From this level on. Returns the one that has left no lane, or else one past the last.
   unsigned evaluate(std::uint64_t number, unsigned level) {
-    std::size_t instructions = 8;
+    std::size_t instructions = 2;
     for (; level <= depth_; ++level) {
       if (level > 0)
         slots_[1 + program_.outer[level - 1]] = Block::of((number >> (depth_ - level) & 1U) != 0);
       instructions += program_.levels[level].size();
       if (!execute<Isa>(program_.levels[level], slots_.data())) break;
     }
-    effort_.spend(
-        static_cast<std::uint64_t>(kTicksPerInstruction * static_cast<double>(instructions)));
+    effort_.spend(kTicksPerInstruction * instructions);
     effort_.poll_if_due();
     return level;
   }
@@ -150,7 +147,7 @@ class Simulator::Run {
       }
       mpz_addmul(sum.get_mpz_t(), path_weights_.back().get_mpz_t(), scratch_.get_mpz_t());
     }
-    effort_.spend(static_cast<std::uint64_t>(kTicksPerTerm * static_cast<double>(terms)));
+    effort_.spend(kTicksPerTerm * terms);
   }
 
   Simulator& simulator_;
@@ -208,7 +205,7 @@ double Simulator::ticks_in_all() const {
   const std::size_t terms =
       (1 + program_->watched_slots.size()) * (1 + (byte_weights_.size() / 256));
   return (kTicksPerInstruction * program_->instructions_in_all()) +
-         (kTicksPerTerm * static_cast<double>(terms) * static_cast<double>(num_blocks()));
+         (static_cast<double>(kTicksPerTerm * terms) * static_cast<double>(num_blocks()));
 }
 
 Sums Simulator::run(std::uint64_t first, std::uint64_t end, Effort& effort) {

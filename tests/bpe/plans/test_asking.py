@@ -16,6 +16,7 @@ from counter.catalog import On
 from counter.diagrams.gates import GateByGate
 from counter.disjoint import engines
 from counter.dnnf import answers
+from counter.simulation.engine import Simulation
 from counter.tables import contraction, engine
 from scripts.generators import colourings, networks
 from scripts.generators.fault_trees import fault_tree
@@ -25,27 +26,30 @@ from scripts.oracles import brute_force, chi_square
 from tests.made_up_methods import change_rows
 from tests.support import shuffled
 
-# By the name and the formula of their rows.
+# By the class and the formula of their rows.
 METHODS = {
-    "search": ("components", On.LATEST),
-    "tables": ("tables", On.LATEST),
-    "network": ("tables", On.INPUT),
-    "elimination": ("diagrams", On.LATEST),
-    "gates": ("diagrams", On.INPUT),
-    "domains": ("domains", On.INPUT),
-    "dual": ("dual", On.INPUT),
-    "cubes": ("cubes", On.LATEST),
-    "groups": ("groups", On.INPUT),
-    "assumptions": ("assumptions", On.INPUT),
-    "any models": ("any models", On.LATEST),
+    "search": ("Recording", On.LATEST),
+    "tables": ("Tables", On.LATEST),
+    "network": ("NetworkTables", On.INPUT),
+    "elimination": ("Diagrams", On.LATEST),
+    "gates": ("GateByGate", On.INPUT),
+    "sweep": ("Sweep", On.INPUT),
+    "simulation": ("Simulation", On.INPUT),
+    "domains": ("Domains", On.INPUT),
+    "dual": ("Dual", On.INPUT),
+    "cubes": ("Cubes", On.LATEST),
+    "groups": ("Groups", On.INPUT),
+    "assumptions": ("Assumptions", On.INPUT),
+    "any models": ("any_models", On.LATEST),
 }
-ENGINES = list(METHODS)[:8]
+ENGINES = list(METHODS)[:10]
 
 
 @pytest.fixture
 def only(monkeypatch):
     """Leaves one row in each plan. A call then ends with `MemoryLimitError` if that declines."""
     monkeypatch.setattr(GateByGate, "least_variables", 0)
+    monkeypatch.setattr(Simulation, "least_variables", 0)
     monkeypatch.setattr(GateByGate, "most_constraints", 1)
     monkeypatch.setattr(engines, "FEW_VARIABLES", 0)
     monkeypatch.setattr("counter.gates.Gates.look_like_circuit", True)
@@ -57,7 +61,8 @@ def only(monkeypatch):
         helpers = {"tables": ["greedy decomposition"], "groups": ["components"]}.get(method, [])
 
         def change(row):
-            if (row.name, row.on) == METHODS[method] or row.name in ("preprocessing", *helpers):
+            is_chosen = (row.method.partition(":")[2], row.on) == METHODS[method]
+            if is_chosen or row.name in ("preprocessing", *helpers):
                 # The search serves the groups, but must not answer before them.
                 return row._replace(wait=10**12 * (row.name in helpers and method == "groups"))
             return row._replace(questions={"count", "compile"}.intersection(row.questions))
@@ -130,7 +135,8 @@ def answered(check, cases):
 
 
 def tasks_of(method):
-    return {"cubes": ("pmc", "pwmc"), "any models": ("mc", "pmc")}.get(method, TASKS)
+    projected = ("pmc", "pwmc")
+    return {"cubes": projected, "sweep": projected, "any models": ("mc", "pmc")}.get(method, TASKS)
 
 
 def pairs(methods):
@@ -173,7 +179,7 @@ def test_samples(only, monkeypatch, method, task):
     assert answered(check, enumerate(problems(task, 10))) >= 6
 
 
-@pytest.mark.parametrize("method", ["network", "gates"])
+@pytest.mark.parametrize("method", ["network", "gates", "simulation"])
 def test_structures_agree_with_the_circuit(only, monkeypatch, method):
     only(method)
     for seed, problem in enumerate(structured(12)):
