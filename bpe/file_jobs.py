@@ -117,6 +117,7 @@ class Preprocessing:
     source: Input
     # Keywords of `bpe.preprocess`.
     options: Mapping[str, Any] = field(default_factory=dict)
+    with_text: bool = True
 
     def __call__(self, budget: Budget) -> Iterator[Findings]:
         problem = self.source.read(budget)
@@ -125,7 +126,7 @@ class Preprocessing:
         warnings = (*found.warnings, *reduced.warnings)
         if not reduced.complete:
             warnings = ("the time limit ended preprocessing early; the count is kept", *warnings)
-        dimacs = b"".join(dimacs_chunks(reduced))
+        dimacs = b"".join(dimacs_chunks(reduced)) if self.with_text else None
         yield replace(found, after=reduced.size, warnings=warnings, text=dimacs)
 
 

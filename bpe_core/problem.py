@@ -251,7 +251,8 @@ class Problem:
         """
         new = self._by_literal(weights)
         self._check_shown(np.abs(np.fromiter(new, dtype=np.int32)), "weights")
-        result = self._with_units([])
+        result = Problem.__new__(Problem)
+        vars(result).update(vars(self))
         vars(result).pop("weights", None)
         result._given, result._file_spelling = self._given_now().updated(new), self._spelling
         if not result._file_spelling and Complex in map(type, new.values()):

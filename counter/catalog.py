@@ -24,9 +24,10 @@ class On(Enum):
     INPUT = auto()  # the formula as it came
     LATEST = auto()  # each part in turn of what preprocessing has left so far
     FINAL = auto()  # the same, once preprocessing has ended
+    PLAIN = auto()  # as LATEST, but it stays when variables are added
 
 
-INPUT, LATEST, FINAL = On
+INPUT, LATEST, FINAL, PLAIN = On
 
 
 class Row(NamedTuple):
@@ -56,18 +57,19 @@ _SEARCH, _TABLES, _DIAGRAMS = ("auto", "components"), ("auto", "tables"), ("auto
 _ON_TREES = ("auto", "components", "tables")
 _PREPROCESSED = (*_ON_TREES, "diagrams")
 
+# Of two rows that are equally due, the earlier goes first.
 # fmt: off
 CATALOG = (
-    Row("dual", "counter.disjoint.engines:Dual",
-        INPUT, _REAL, _AUTO, share=40),
     Row("tables", "counter.tables.engine:NetworkTables",
         INPUT, (*_REAL, "complex"), _TABLES, share=32, memory=3),
+    Row("dual", "counter.disjoint.engines:Dual",
+        INPUT, _REAL, _AUTO, share=32),
     Row("diagrams", "counter.diagrams.gates:GateByGate",
         INPUT, _REAL, _DIAGRAMS, share=32, memory=4),
     Row("diagrams", "counter.diagrams.sweep:Sweep",
         INPUT, _REAL, _DIAGRAMS, share=16, memory=4),
     Row("simulation", "counter.simulation.engine:Simulation",
-        INPUT, _REAL, _AUTO, share=32, memory=2),
+        INPUT, _REAL, _AUTO, share=32, wait=0.7e6, memory=2),
     Row("domains", "counter.domains.engine:Domains",
         INPUT, _REAL, ("auto", "domains"), share=4, wait=2e6, memory=2),
     Row("preprocessing", "bpe.plans.preprocessing:Preprocessing",
@@ -88,7 +90,7 @@ CATALOG = (
     Row("tables", "counter.tables.engine:Tables",
         LATEST, (*_REAL, "complex"), _TABLES, share=32, memory=3),
     Row("diagrams", "counter.diagrams.engine:Diagrams",
-        LATEST, _REAL, _DIAGRAMS, share=0.25, memory=1),
+        PLAIN, _REAL, _DIAGRAMS, share=0.25, memory=1),
     Row("cubes", "counter.disjoint.engines:Cubes",
         LATEST, _REAL, _AUTO, share=0.2, memory=1),
 
@@ -96,6 +98,9 @@ CATALOG = (
         LATEST, _ALL, _ON_TREES, share=32, wait=2e6),
     Row("decompositions", "counter.decomposer:TimedDecomposer",
         LATEST, _ALL, _ON_TREES, share=0.3),
+    # Not for a circuit, whose search may branch on the problem's own variables only.
+    Row("addition", "bpe.plans.preprocessing:Addition",
+        FINAL, (*_REAL, "complex", "certify"), _ON_TREES, share=12),
     Row("deeper preprocessing", "bpe.plans.preprocessing:DeeperPreprocessing",
         FINAL, ("count", "complex", "certify"), _PREPROCESSED, share=12, wait=8e9),
 
@@ -108,9 +113,9 @@ CATALOG = (
     Row("assumptions", "bpe.plans.marginals:Assumptions",
         INPUT, ("marginals",), _AUTO, share=0.25, wait=60e6, memory=6),
     Row("any models", "bpe.plans.best:any_models",
-        INPUT, ("best",), _AUTO, share=2),
+        INPUT, ("best",), _AUTO, share=8),
     Row("any models", "bpe.plans.best:any_models",
-        LATEST, ("best",), _AUTO, share=2),
+        LATEST, ("best",), _AUTO, share=8),
     Row("relaxation", "bpe.plans.relaxation:by_rejection",
         FINAL, ("sample",), _AUTO, share=1 / 3, wait=80e6, memory=2),
 

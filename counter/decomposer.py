@@ -6,11 +6,10 @@ from bpe_core.runtime.budget import Budget
 from bpe_core.wording import amount
 from counter.decomposition import decompose, ticks_to_decompose
 from counter.engine import Engine
+from counter.graph import MOST_EDGES
 from counter.options import SearchOptions
 from counter.parts import Part
 
-# A graph with more edges takes longer to hand over than any try allows.
-_MOST_EDGES = 2_000_000
 # With more variables than this for each second, goatd does not even match the greedy order.
 _VARIABLES_PER_SECOND = 50_000
 
@@ -32,7 +31,7 @@ class Decomposer(Engine):
         return ticks_to_decompose(self.residual.size.literals, (*self._left, 0)[0])
 
     def step(self, ticks: float) -> None:
-        if len(self.part.graph.edges) > _MOST_EDGES:
+        if len(self.part.graph.edges) > MOST_EDGES:
             self._left = []
             return
         tree = decompose(self.part.graph, self._left[0], self.budget)

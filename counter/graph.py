@@ -9,6 +9,8 @@ from bpe_core.clauses import Clauses
 
 # A longer clause becomes a star around an extra vertex, not a clique of quadratic size.
 MAX_CLIQUE = 30
+# A graph with more edges takes too long to search for a tree or an order.
+MOST_EDGES = 2_000_000
 
 
 class Graph(NamedTuple):

@@ -40,6 +40,12 @@ class Part:
         self._gates = self._gates or Gates(self.residual, budget)
         return self._gates
 
+    def extended(self, residual: Residual) -> "Part":
+        """For a residual that has this one's variables, and then defined ones."""
+        added = ((0, 0), (0, residual.num_variables - self.residual.num_variables))
+        twins = None if self.twins is None else np.pad(self.twins, added)
+        return Part(residual, self.copies, self.open_parts, twins=twins)
+
     @cached_property
     def graph(self) -> Graph:
         return primal_graph(self.residual.clauses, self.residual.num_variables)

@@ -36,7 +36,7 @@ def narrowest(
     deadline = time.monotonic() + seconds / 2
 
     def tree_by(call: Call) -> "goatd.TreeDecomposition":
-        left = {"budget_ms": max(1, int(1000 * (deadline - time.monotonic())) + 1)}
+        left: Call = {"budget_ms": max(1, int(1000 * (deadline - time.monotonic())) + 1)}
         return goatd.decompose(graph, **call, **({} if "steps" in call else left))
 
     best = tree_by(calls[0])

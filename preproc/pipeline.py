@@ -105,11 +105,15 @@ def reduce(
     _run((*passes.simplify, backbone, *lent, *rest, *passes.e, *last), residual, options, budget)
 
 
-def stages(options: Options, may_add_variables: bool = True) -> list[Sequence[Pass]]:
+def stages(options: Options) -> list[Sequence[Pass]]:
     """Of rising cost, for our engines to try what each of them leaves."""
     passes = _pipeline(options)
-    last = [*passes.for_our_engines, *(passes.adding if may_add_variables else ())]
-    return list(filter(None, (passes.simplify, [*passes.b, *passes.e], last)))
+    return list(filter(None, (passes.simplify, [*passes.b, *passes.e], passes.for_our_engines)))
+
+
+def adding(options: Options) -> Sequence[Pass]:
+    """What may follow the stages. It only adds defined variables."""
+    return _pipeline(options).adding
 
 
 def _run(passes: Iterable[Pass], residual: Residual, options: Options, budget: Budget) -> None:

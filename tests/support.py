@@ -91,25 +91,6 @@ def side_by_side(problems):
     return bpe.Problem(clauses, total, show=show, weights=weights)
 
 
-def shuffled(problem, rng):
-    """Other numbers and signs, and another order."""
-    total = problem.num_variables
-    images = [rng.choice((v, -v)) for v in rng.sample(range(1, total + 1), total)]
-
-    def image(literal):
-        return images[literal - 1] if literal > 0 else -images[-literal - 1]
-
-    clauses = [rng.sample([*map(image, clause)], len(clause)) for clause in problem.clauses]
-    return bpe.Problem(
-        rng.sample(clauses, len(clauses)),
-        total,
-        show=problem.show and [abs(image(v)) for v in problem.show],
-        weights={image(literal): weight for literal, weight in problem.weights.items()}
-        if problem.weights
-        else None,
-    )
-
-
 def run_pass(step, residual, budget):
     for _ in step(residual, budget) or ():
         pass

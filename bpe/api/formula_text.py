@@ -18,7 +18,7 @@ _Piece: TypeAlias = _Node | bool | str
 
 
 def expression(formula: _Node) -> str:
-    """Cut when long. It never takes longer than the way down, however often parts are shared."""
+    """Cut when long. It follows one path at most, however often parts are shared."""
     text, stack = "", [_pieces(formula)]
     while stack and len(text) <= _LONGEST:
         piece = next(stack[-1], None)

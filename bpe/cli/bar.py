@@ -53,10 +53,10 @@ class Bar(progress.Progress):
     def begin(self, stage: str) -> None:
         self._task.description, self._task.total = stage, None
 
-    def show(self, text: str, share: float) -> None:
+    def show(self, text: str, fraction: float) -> None:
         self._task.description = text
-        if share >= _LEAST_FRACTION:
-            self._task.total, self._task.completed = 1, min(share, 1 - _LEAST_FRACTION)
+        if fraction >= _LEAST_FRACTION:
+            self._task.total, self._task.completed = 1, min(fraction, 1 - _LEAST_FRACTION)
 
     def get_renderables(self) -> Iterable[RenderableType]:
         yield Constrain(self.make_tasks_table(self.tasks), self._screen.width - _FREE_COLUMNS)

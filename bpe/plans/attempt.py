@@ -42,7 +42,7 @@ class Attempt:
         self._plan, self._progress = plan, budget.progress
         self._scheduler = Scheduler[Any](budget, plan.stage)
         self._input, self._latest = Part(residual), residual
-        self._working_on: dict[Contender[Any], Part] = {}
+        self._working_on: dict[Contender[Any], tuple[On, Part]] = {}
         self._results: list[PartResult] = []
         self._outsides: list[Part] = []
         # The first is being worked on. `None` until the first stage of preprocessing has ended.
@@ -79,11 +79,13 @@ class Attempt:
             if (found := self._scheduler.run(last_tick - self.spent)) is None:
                 return None
             contender, result = found
-            part = self._working_on[contender]
+            _, part = self._working_on[contender]
             if not isinstance(result, StageEnd):
                 self._take_answer(PartResult(contender.name, part, result))
             elif part is self._input:
                 self._take_stage(result)
+            elif result.residual.last_number > part.residual.last_number:
+                self._extend_part(result.residual)
             elif result.is_worth_starting_anew:
                 self._replace_part(result.residual)
         if self._is_preprocessing and self._plan.verb == "count":
@@ -120,6 +122,15 @@ class Attempt:
         old, *later = self._open_parts or []
         self._go_on_with(self._split(residual, old.copies, later))
 
+    def _extend_part(self, residual: Residual) -> None:
+        """The old part has the same answer, so some methods can stay on it."""
+        assert self._open_parts
+        self._drop(On.LATEST, On.FINAL)
+        part = self._open_parts[0] = self._open_parts[0].extended(residual)
+        self._progress.note(f"starting on {residual.size}")
+        self._start(On.LATEST, part)
+        self._start(On.FINAL, part)
+
     def _split(self, residual: Residual, copies: int, later: list[Part]) -> list[Part]:
         outside, parts = self._plan.split(residual)
         self._outsides.append(Part(outside, copies))
@@ -128,24 +139,28 @@ class Attempt:
         return parts if residual.satisfiable is False else parts + later
 
     def _go_on_with(self, parts: list[Part]) -> None:
-        for contender, part in list(self._working_on.items()):
-            if part is not self._input:
-                self._scheduler.drop(contender)
-                del self._working_on[contender]
+        self._drop(On.LATEST, On.FINAL, On.PLAIN)
         self._open_parts = parts
         if parts:
             parts[0].open_parts = sum(part.copies for part in parts)
             self._progress.note(f"starting on {parts[0].residual.size}")
             self._start(On.LATEST, parts[0])
+            self._start(On.PLAIN, parts[0])
             if not self._is_preprocessing:
                 self._start(On.FINAL, parts[0])
+
+    def _drop(self, *kinds: On) -> None:
+        for contender, (on, _) in list(self._working_on.items()):
+            if on in kinds:
+                self._scheduler.drop(contender)
+                del self._working_on[contender]
 
     def _start(self, on: On, part: Part) -> None:
         for row in self._plan.rows:
             if row.on is on:
                 start = partial(pkgutil.resolve_name(row.method), part, self._plan.request)
                 contender = self._scheduler.add(row.name, start, row.share, row.wait, row.memory)
-                self._working_on[contender] = part
+                self._working_on[contender] = on, part
 
 
 def carry_out(plan: Plan, residual: Residual, budget: Budget) -> Results | None:

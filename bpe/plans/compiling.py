@@ -10,9 +10,7 @@ from preproc.options import Options
 
 def compiling_plan(shown: Ints, options: Options | None = None) -> Plan:
     """Of a circuit over the `shown` variables, which are in order."""
-    request = Request(
-        question=Question(Purpose.SAMPLES, shown), preprocessing=options, may_add_variables=False
-    )
+    request = Request(question=Question(Purpose.SAMPLES, shown), preprocessing=options)
     return Plan.of("compile", request, "compile", "compiling")
 
 

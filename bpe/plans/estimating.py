@@ -10,7 +10,7 @@ from bpe_core.errors import InputError, LimitError
 from bpe_core.numbers.complex_numbers import as_real
 from bpe_core.residual import Residual
 from bpe_core.runtime.budget import Budget
-from bpe_core.runtime.seeds import Seed
+from bpe_core.runtime.seeds import Seed, derived_seed
 from bpe_core.sat import SatSolver
 from bpe_core.scheduling.method import stepwise
 from counter.estimates import hashing
@@ -37,8 +37,8 @@ def estimate(
     budget: Budget,
 ) -> tuple[Tally, str]:
     if all(as_real(weight) >= 0 for weight in residual.weights.values):
-        guarantees = Guarantees(guarantee, seed)
-        request = Request(**vars(search), preprocessing=options, guarantees=guarantees)
+        guarantees = Guarantees(guarantee)
+        request = Request(**vars(search), preprocessing=options, seed=seed, guarantees=guarantees)
         outcome = carry_out(counting.counting_plan("estimate", request), residual, budget)
         assert outcome is not None  # The search never gives up.
         found = counting.multiplied(outcome)
@@ -72,7 +72,9 @@ def _tallies(
     estimator: _Estimator, risk: float, part: Part, request: Request, budget: Budget
 ) -> _Tallies:
     assert request.guarantees is not None
-    guarantee, seed = request.guarantees.for_next(part.open_parts)
+    assert request.seed is not None
+    guarantee, number = request.guarantees.for_next(part.open_parts)
+    seed = derived_seed(request.seed, number)
     with closing(estimator(part.residual, guarantee.with_risk(risk), seed, budget)) as estimates:
         for found in estimates:
             yield found and _tally(found, part.residual, budget)

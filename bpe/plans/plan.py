@@ -19,8 +19,6 @@ class Request(SearchOptions):
 
     # `None` if nothing is to be preprocessed.
     preprocessing: Options | None = None
-    # Not for a circuit, whose search may branch on the problem's own variables only.
-    may_add_variables: bool = True
     seed: Seed | None = None
     guarantees: Guarantees | None = None
     # How many of the heaviest models are wanted.

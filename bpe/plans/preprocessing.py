@@ -29,13 +29,13 @@ class Preprocessing(Steps[StageEnd]):
 
     def __init__(self, part: Part, request: Request, budget: Budget) -> None:
         self._literals, self._is_between = part.residual.size.literals, False
-        self._may_add_variables = request.may_add_variables
         options = request.preprocessing and self._options(request.preprocessing)
         super().__init__(self._run(part.residual, request, options or Options(), budget), budget)
         self.has_ended = options is None
 
     def least_step(self) -> float:
-        return TICKS_PER_LITERAL * self._literals + _TICKS_TO_START_STAGE * self._is_between
+        to_load = TICKS_PER_LITERAL * self._literals
+        return to_load / 2 + _TICKS_TO_START_STAGE * self._is_between
 
     def bytes_needed(self) -> int:
         return _BYTES_PER_LITERAL * self._literals
@@ -44,7 +44,7 @@ class Preprocessing(Steps[StageEnd]):
         return given
 
     def _stages(self, options: Options) -> Sequence[Sequence[Pass]]:
-        return pipeline.stages(options, self._may_add_variables)
+        return pipeline.stages(options)
 
     def _run(
         self, start: Residual, request: Request, options: Options, budget: Budget
@@ -81,6 +81,11 @@ class DeeperPreprocessing(Preprocessing):
 
     def _stages(self, options: Options) -> Sequence[Sequence[Pass]]:
         return [[forget_what_failed, *(p for stage in pipeline.stages(options) for p in stage)]]
+
+
+class Addition(Preprocessing):
+    def _stages(self, options: Options) -> Sequence[Sequence[Pass]]:
+        return [pipeline.adding(options)]
 
 
 def forget_what_failed(residual: Residual, budget: Budget) -> None:

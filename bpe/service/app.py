@@ -88,7 +88,7 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
     ) -> Response:
         """The size of the formula, and of the one that /preprocess gives."""
         found = await intake.serve(
-            request, query, lambda source: Preprocessing(source, query.options())
+            request, query, lambda source: Preprocessing(source, query.options(), with_text=False)
         )
         assert found.before is not None
         assert found.after is not None
@@ -125,7 +125,7 @@ def create_app(intake: Intake, token: str | None) -> FastAPI:
     async def marginals(
         request: Request, query: Annotated[MarginalsQuery, fastapi.Query()]
     ) -> Response:
-        """Each shown variable's share of the count."""
+        """For each shown variable, the fraction of the count in which it is true."""
         found = await intake.serve(
             request,
             query,

@@ -139,6 +139,18 @@ void bind_parities(nb::module_& module) {
   module.def("clauses_of_parities", [](const FormulaIn& rows) {
     return from_clauses(without_gil([&] { return clauses_of_parities(to_clauses(rows)); }));
   });
+  // On one assignment after another.
+  module.def("solve_for_pivots", [](const FormulaIn& formula, const In<std::int32_t>& numbers,
+                                    const In<bool>& given) {
+    return to_array(without_gil([&] {
+      const ClauseList rows = to_clauses(formula);
+      const std::vector<Lit> pivots = to_literals(numbers, rows.num_vars());
+      std::vector<std::uint8_t> values(given.data(), given.data() + given.size());
+      for (std::size_t first = 0; first < values.size(); first += rows.num_vars())
+        solve_for_pivots(rows, pivots, std::span(values).subspan(first, rows.num_vars()));
+      return values;
+    }));
+  });
   module.def("eliminate_in_parities", [](const FormulaIn& rows, const In<std::uint8_t>& ranks,
                                          std::uint8_t goal, Ticks ticks, const nb::callable& poll) {
     Effort effort = to_effort(ticks, poll);

@@ -182,7 +182,8 @@ class Gauss {
       result_.pivots.emplace_back(pivot, false);
       if (goal_ >= Goal::kEchelon) row.add_to(result_.pivot_rows);
       for (const Var var : row.vars) {
-        if (counts[var] > 0 && --counts[var] == 1) lone.push_back(var);
+        if (counts[var] == 0) continue;  // It has another rank.
+        if (--counts[var] == 1) lone.push_back(var);
       }
     }
   }

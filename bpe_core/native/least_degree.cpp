@@ -9,6 +9,19 @@
 #include "bpe_core/native/occurrences.hpp"
 
 namespace bpe {
+namespace {
+
+ClauseList edges_of(const std::vector<std::vector<Var>>& neighbours) {
+  ClauseList edges(neighbours.size());
+  for (Var var = 0; var < neighbours.size(); ++var) {
+    for (const Var other : neighbours[var]) {
+      if (var < other) edges.add({Lit(var, false), Lit(other, false)});
+    }
+  }
+  return edges;
+}
+
+}  // namespace
 
 std::optional<EliminationOrder> least_degree_order(const ClauseList& clauses,
                                                    const std::vector<bool>& eligible,
@@ -30,13 +43,13 @@ std::optional<EliminationOrder> least_degree_order(const ClauseList& clauses,
       for (const Lit lit : clauses[index]) join(var, lit.var());
       effort.spend(clauses[index].size());
     }
-    if (eligible[var]) queue.emplace(neighbours[var].size(), var);
+    queue.emplace(neighbours[var].size(), var);
   }
-  EliminationOrder found{{}, 0, ClauseList(clauses.num_vars())};
+  EliminationOrder found;
   while (!queue.empty()) {
     const auto [degree, gone] = queue.top();
     queue.pop();
-    if (degree != neighbours[gone].size()) continue;
+    if (!eligible[gone] || degree != neighbours[gone].size()) continue;
     if (degree > most || effort.exhausted()) return std::nullopt;
     found.order.emplace_back(gone, false);
     found.width = std::max(found.width, degree);
@@ -46,15 +59,11 @@ std::optional<EliminationOrder> least_degree_order(const ClauseList& clauses,
       std::erase(neighbours[var], gone);
       for (const Var other : neighbours[var]) stamps[other] = stamp;
       for (const Var other : bag) join(var, other);
-      if (eligible[var]) queue.emplace(neighbours[var].size(), var);
+      queue.emplace(neighbours[var].size(), var);
       effort.spend(10 + (neighbours[var].size() / 2));
     }
   }
-  for (Var var = 0; var < clauses.num_vars(); ++var) {
-    for (const Var other : neighbours[var]) {
-      if (var < other) found.edges.add({Lit(var, false), Lit(other, false)});
-    }
-  }
+  found.edges = edges_of(neighbours);
   return found;
 }
 

@@ -80,6 +80,14 @@ FoundParities find_parities(const ClauseList& clauses, Effort& effort) {
   return found;
 }
 
+void solve_for_pivots(const ClauseList& rows, Literals pivots, std::span<std::uint8_t> values) {
+  for (std::size_t index = pivots.size(); index-- > 0;) {
+    std::uint8_t is_even = 1;
+    for (const Lit lit : rows[index]) is_even ^= values[lit.var()] ^ (lit.negative() ? 1U : 0U);
+    values[pivots[index].var()] ^= is_even;
+  }
+}
+
 ClauseList clauses_of_parities(const ClauseList& rows) {
   ClauseList clauses(rows.num_vars());
   for (std::size_t index = 0; index < rows.size(); ++index) {

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "bpe_core/native/clause_list.hpp"
@@ -23,6 +24,9 @@ struct FoundParities {
 
 // Those whose clauses are all there. Rows of two are sought only if there are longer ones.
 FoundParities find_parities(const ClauseList& clauses, Effort& effort);
+
+// Sets each pivot, from the last to the first, so that its row holds. `values` are by variable.
+void solve_for_pivots(const ClauseList& rows, Literals pivots, std::span<std::uint8_t> values);
 
 // No row may be longer than `kMostParitySize`.
 ClauseList clauses_of_parities(const ClauseList& rows);

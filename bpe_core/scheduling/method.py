@@ -60,11 +60,6 @@ class Method(ABC, Generic[_Result_co]):
         """It will get no more steps."""
 
 
-def promise_of(forecast: float | None) -> float | None:
-    """For a method whose forecast is all that speaks for it."""
-    return None if forecast is None else PATIENCE / max(forecast, PATIENCE)
-
-
 def to_end(steps: Generator[None, None, _Result_co]) -> _Result_co:
     """What a generator returns, without its pauses."""
     try:

@@ -7,31 +7,44 @@ together. A sweep takes each variable where it lies, so its cost is linear on a 
 import math
 from functools import partial
 
-from bpe_core.scheduling.method import promise_of
 from bpe_core.wording import amount
 from counter.diagrams import _native
 from counter.diagrams.orders import InOrder, Race
 from counter.engine import Engine, Result
+from counter.graph import MOST_EDGES
 from counter.question import Trace
 from counter.tally import IntegerWeights, Tally
 
 # For `sweep_order`: layer by layer, and by the fewest live variables.
 _DISTANCE_WEIGHTS = {"layers": 1000, "fronts": 0.1}
+# Most sweeps that end at all do so within these. A longer one must wait until it may go ahead.
+_USUAL_TICKS = 50_000_000
 # Of a rounded count, for each variable.
 _ERROR_BITS = -96
 
 
 class _Sweeping(InOrder[_native.Sweep]):
     def remaining(self) -> float | None:
-        if not (self._kernel and (lately := self._lately())):
-            return super().remaining()
-        ticks, done, left = lately
-        return ticks * left / max(done, 1)
+        """Until it has gone twice as far as the formula is wide, its pace says too little."""
+        kernel = self._kernel
+        is_steady = kernel and kernel.steps_done >= 2 * kernel.most_live
+        return self._forecast() if is_steady else super().remaining()
 
     def promise(self) -> float:
-        if not (need := self.remaining()):
-            return 1
-        return (promise_of(need) or 0) * min(1, (self._race.remaining() or need) / need)
+        if not (need := self._forecast()):
+            # If the first order does not suit, the others seldom do.
+            return 1 if self is self._race.orders[0] else 1 / 4
+        return min(_USUAL_TICKS, self._race.remaining() or need, need) / need
+
+    def _forecast(self) -> float | None:
+        if not (lately := self._lately()):
+            return None
+        ticks, done, left = lately
+        all_ticks, all_done = self._log[-1][0], self._log[0][1] - left
+        pace = ticks / max(done, 1)
+        # While the states multiply, the pace keeps slowing.
+        slowing = max(1, pace * all_done / max(all_ticks, 1))
+        return pace * slowing**2 * left
 
     def _work_left(self, kernel: _native.Sweep) -> float:
         return kernel.work_left
@@ -63,7 +76,7 @@ class Sweep(Engine):
         if not (done := self._race.step(ticks)):
             return None
         self.budget.progress.note(
-            f"sweep: {amount(done.states_met, 'state')}, "
+            f"diagrams: a sweep of {amount(done.states_met, 'state')}, "
             f"at most {amount(done.most_live, 'live variable')}"
         )
         start = done.ticks
@@ -78,7 +91,7 @@ class Sweep(Engine):
         tried: set[tuple[bool, float]] = set()
 
         def load(distance_weight: float, is_backward: bool) -> _native.Sweep | None:
-            if not self.fits_memory:
+            if not self.fits_memory or len(self.part.graph.edges) > MOST_EDGES:
                 return None
             formula, graph = residual.native(), self.part.graph.native()
             sweep = _native.Sweep(

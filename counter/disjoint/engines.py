@@ -3,7 +3,7 @@
 import math
 
 from bpe_core.clauses import Clauses
-from bpe_core.scheduling.method import PATIENCE, promise_of
+from bpe_core.scheduling.method import PATIENCE
 from counter.disjoint import _native
 from counter.disjoint.pair import Pair, pair_of
 from counter.disjoint.search import report, start_search
@@ -73,8 +73,9 @@ class Cubes(_Disjoint):
         return self._forecast if self.residual.hidden.any() else math.inf
 
     def promise(self) -> float | None:
-        search = self._search
-        return promise_of(self._forecast) if search and search.cubes > _CUBES_TO_JUDGE else None
+        if not (search := self._search) or search.cubes <= _CUBES_TO_JUDGE:
+            return None
+        return PATIENCE / max(PATIENCE, self._forecast or math.inf)
 
     def least_step(self) -> float:
         return 0 if self._search else self.ticks_to_load

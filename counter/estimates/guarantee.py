@@ -8,7 +8,6 @@ from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from bpe_core.errors import InputError
-from bpe_core.runtime.seeds import Seed, derived_seed
 
 DEFAULT_EPSILON, DEFAULT_DELTA = 0.8, 0.2
 _LEAST_EPSILON, _MOST_EPSILON, _LEAST_DELTA = 1e-6, 1e6, 1e-100
@@ -54,11 +53,10 @@ def asked_guarantee(approx: bool, epsilon: float, delta: float) -> Guarantee | N
 class Guarantees:
     """Divides a guarantee among the parts that are open when an estimator first runs."""
 
-    def __init__(self, guarantee: Guarantee, seed: Seed) -> None:
-        self._guarantee, self._seed, self._numbers = guarantee, seed, count()
-        self._open_parts = 0
+    def __init__(self, guarantee: Guarantee) -> None:
+        self._guarantee, self._numbers, self._open_parts = guarantee, count(), 0
 
-    def for_next(self, open_parts: int) -> tuple[Guarantee, Seed]:
+    def for_next(self, open_parts: int) -> tuple[Guarantee, int]:
+        """With a number of its own, for its seed."""
         self._open_parts = self._open_parts or open_parts
-        seed = derived_seed(self._seed, next(self._numbers))
-        return self._guarantee.for_factors(self._open_parts), seed
+        return self._guarantee.for_factors(self._open_parts), next(self._numbers)

@@ -14,7 +14,8 @@ from bpe_core.arrays import Ints, mask_of, variables_of
 from bpe_core.circuits.linear import Goal, Parities, eliminate
 from bpe_core.clauses import Clauses
 from bpe_core.runtime import vectors
-from bpe_core.scheduling.method import PATIENCE, TICKS_BETWEEN_PAUSES
+from bpe_core.runtime.budget import Budget
+from bpe_core.scheduling.method import TICKS_BETWEEN_PAUSES
 from bpe_core.wording import amount
 from counter.engine import FEW_VARIABLES, Engine, Result
 from counter.gates import Gates
@@ -24,16 +25,55 @@ from counter.tally import IntegerWeights
 
 # With more, even a circuit of a few gates takes a day.
 _MOST_INPUTS = 50
+# Enough for a dense system of some thousands of rows.
+_TICKS_FOR_PARITIES = 100_000_000
+
+
+class _Blocks:
+    """Those of one run, which threads take in order, and the sums over the finished ones."""
+
+    def __init__(self, simulator: _native.Simulator, budget: Budget) -> None:
+        self.simulator, self._budget = simulator, budget
+        self.ticks_each = simulator.ticks_in_all / simulator.num_blocks
+        self.untaken = self._unfinished = simulator.num_blocks
+        self._lock = threading.Lock()
+        self.counts: list[int] = []
+        self.satisfiable = False
+
+    def run(self, ticks: float) -> bool:
+        """Whether this call has finished the last."""
+        while ticks > 0 and (blocks := self._take(min(ticks, TICKS_BETWEEN_PAUSES))):
+            counts, satisfiable, spent = self.simulator.run(blocks.start, blocks.stop, self._poll)
+            self._budget.spend(spent)
+            ticks -= spent
+            with self._lock:
+                self.counts = list(map(add, self.counts, counts)) or counts
+                self.satisfiable |= satisfiable
+                self._unfinished -= len(blocks)
+                if not self._unfinished:
+                    return True
+        return False
+
+    def _take(self, ticks: float) -> range:
+        with self._lock:
+            first = self.simulator.num_blocks - self.untaken
+            size = min(self.untaken, math.ceil(ticks / self.ticks_each))
+            self.untaken -= size
+            return range(first, first + size)
+
+    def _poll(self, _: float) -> bool:
+        self._budget.progress.advance(1 - self._unfinished / self.simulator.num_blocks)
+        return self._budget.raising_poll()
 
 
 class Simulation(Engine):
     least_variables = FEW_VARIABLES
-    _simulator: _native.Simulator | None = None
+    _blocks: _Blocks | None = None
     _has_looked = False
 
     def remaining(self) -> float | None:
-        if simulator := self._simulator:
-            return (simulator.num_blocks - self._next_block) * self._ticks_per_block
+        if blocks := self._blocks:
+            return blocks.untaken * blocks.ticks_each
         is_small = self.residual.num_variables < self.least_variables
         return math.inf if self._has_looked or is_small else None
 
@@ -42,39 +82,18 @@ class Simulation(Engine):
         return 0 if self._has_looked else None
 
     def least_step(self) -> float:
-        return self._ticks_per_block if self._simulator else self.ticks_to_load
+        return blocks.ticks_each if (blocks := self._blocks) else self.ticks_to_load
 
     def cores(self) -> float:
-        return simulator.num_blocks - self._next_block if (simulator := self._simulator) else 1
+        return blocks.untaken if (blocks := self._blocks) else 1
 
     def step(self, ticks: float) -> Result | None:
-        if not self._has_looked:
-            self._simulator, self._has_looked = self._load(), True
-            return None
-        while ticks > 0 and (simulator := self._simulator):
-            if not (blocks := self._take(min(ticks, TICKS_BETWEEN_PAUSES), simulator.num_blocks)):
-                break
-            counts, satisfiable, spent = simulator.run(blocks.start, blocks.stop, self._poll)
-            self.budget.spend(spent)
-            ticks -= spent
-            with self._lock:
-                self._counts = list(map(add, self._counts, counts))
-                self._satisfiable |= satisfiable
-                self._blocks_done += len(blocks)
-                if self._blocks_done == simulator.num_blocks:
-                    return self._result(simulator)
+        if blocks := self._blocks:
+            return self._result(blocks) if blocks.run(ticks) else None
+        if not self._has_looked and (simulator := self._load()):
+            self._blocks = _Blocks(simulator, self.budget)
+        self._has_looked = True
         return None
-
-    def _take(self, ticks: float, total: int) -> range:
-        with self._lock:
-            first = self._next_block
-            self._next_block = min(first + math.ceil(ticks / self._ticks_per_block), total)
-            self._fraction_done = first / total
-            return range(first, self._next_block)
-
-    def _poll(self, _: float) -> bool:
-        self.budget.progress.advance(self._fraction_done)
-        return self.budget.raising_poll()
 
     def _load(self) -> _native.Simulator | None:
         budget, total = self.budget, self.residual.num_variables
@@ -86,28 +105,26 @@ class Simulation(Engine):
         inputs = variables_of(~gates.outputs & ~mask_of(pivots, total))
         if len(inputs) > _MOST_INPUTS:
             return None
+        budget.progress.note(f"simulation: {amount(len(inputs), 'input')}")
+        budget.spend(self.ticks_to_load)
         self._defined = residual = gates.defining()
         residual.define(pivots[residual.support[pivots - 1]])
-        self._weights, wanted = IntegerWeights(residual), self.question.wanted(residual)
-        budget.spend(self.ticks_to_load)
+        self._weights = IntegerWeights(residual)
         simulator = _native.Simulator(
             *gates.in_order(budget),
-            *(pivots, pivot_rows.native(total), inputs, residual.support),
-            *(self._weights.weights, variables_of(wanted), vectors.widest_allowed()),
+            pivots,
+            pivot_rows.native(total),
+            inputs,
+            residual.support,
+            self._weights.weights,
+            variables_of(self.question.wanted(residual)),
+            vectors.widest_allowed(),
         )
-        if self._needs_models:
+        if not (self.question.is_count or self.question.is_for_marginals):
             if _native.BYTES_PER_BLOCK * simulator.num_blocks > budget.usable_bytes() / 2:
                 return None
             simulator.keep_models()
-        self._lock, self._counts = threading.Lock(), [0] * (1 + int(wanted.sum()))
-        self._next_block, self._blocks_done, self._satisfiable = 0, 0, False
-        self._ticks_per_block = simulator.ticks_in_all / simulator.num_blocks
-        budget.progress.note(f"simulation: {amount(len(inputs), 'input')}")
         return simulator
-
-    @property
-    def _needs_models(self) -> bool:
-        return not (self.question.is_count or self.question.is_for_marginals)
 
     def _pivots(self, gates: Gates) -> tuple[Ints, Clauses]:
         """The inputs of the gates that parities define by the others, and their rows."""
@@ -117,19 +134,19 @@ class Simulation(Engine):
             return residual.originals[:0], Clauses.of([])
         # So no row for an input holds a gate, and none for a shown input a hidden one.
         ranks = np.select([outputs, ~residual.support, ~residual.uneven], [1, 2, 3])
-        solved = eliminate(found.rows, ranks, Goal.REDUCED, int(PATIENCE) // 10, self.budget)
+        solved = eliminate(found.rows, ranks, Goal.REDUCED, _TICKS_FOR_PARITIES, self.budget)
         is_input = ~outputs[solved.pivots - 1]
         return solved.pivots[is_input], solved.pivot_rows.select(is_input)
 
-    def _result(self, simulator: _native.Simulator) -> Result | None:
-        residual, (count, *if_true) = self._defined, self._counts
+    def _result(self, blocks: _Blocks) -> Result | None:
+        residual, budget, (count, *if_true) = self._defined, self.budget, blocks.counts
         if self.question.is_count:
-            return self._weights.tally(count, self._satisfiable)
+            return self._weights.tally(count, blocks.satisfiable)
         if self.question.is_for_marginals:
             wanted = residual.originals[self.question.wanted(residual)].tolist()
             marginals = (Fraction(own, count) for own in if_true)
             return PartMarginals(dict(zip(wanted, marginals, strict=True)) if count else None)
-        dnnf, ticks = simulator.to_dnnf(self.budget.usable_bytes(), self.budget.raising_poll)
-        self.budget.spend(ticks)
-        self._simulator = None
-        return dnnf and Trace(dnnf, residual)
+        dnnf, ticks = blocks.simulator.to_dnnf(budget.usable_bytes(), budget.raising_poll)
+        budget.spend(ticks)
+        self._blocks = None
+        return Trace(dnnf, residual) if dnnf else None

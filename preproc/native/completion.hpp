@@ -1,4 +1,4 @@
-// Extends many assignments to models of one formula, for the way back from a reduced formula.
+// Extends many assignments to models of one formula, to lift those of a reduced formula.
 #pragma once
 
 #include <cstdint>

@@ -1,1 +1,1 @@
-"""The reduced formula as it is written, and the way back from it."""
+"""The reduced formula as it is written, and the lifting of its models."""

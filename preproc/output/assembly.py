@@ -13,6 +13,8 @@ import numpy as np
 
 from bpe_core.arrays import Ints, Mask, distinct, mask_of, variables_of
 from bpe_core.clauses import Clauses
+from bpe_core.errors import InputError
+from bpe_core.limits import MAX_VARIABLES
 from bpe_core.numbers.complex_numbers import as_real, product
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
@@ -191,6 +193,11 @@ class _Assembly:
         no_clause = not len(residual.clauses) + len(_joined(self._units)) + len(self._spare)
         if no_clause or (self._projected and not len(self._shown())):
             self._add_anchors(1)
+        if self._total > MAX_VARIABLES:
+            raise InputError(
+                f"the output needs {self._total:,} variables, as it must have a clause and hold "
+                f"the factor; that is past the limit of {MAX_VARIABLES:,}"
+            )
         self._units.append(-self._spare)
         reduced = Reduced(
             residual.clauses.substitute(self._numbers) + Clauses.from_columns(_joined(self._units)),

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Reduced(Problem):
-    """A problem with the same count as the one it was made from, and the way back.
+    """A problem with the same count as the one it was made from. Its models can be lifted.
 
     Attributes:
         variable_map: The new number of each variable that is still in a clause or protected.

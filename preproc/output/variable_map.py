@@ -18,7 +18,7 @@ from bpe_core.errors import InputError
 from bpe_core.runtime.budget import Budget
 from bpe_core.sat import SatSolver
 from bpe_core.selection import Selection, Selector, argument
-from preproc.output.completion import with_solved_parities
+from preproc.output.pivots import Pivots
 
 
 @dataclass(frozen=True)
@@ -55,11 +55,17 @@ class Lifter:
         self._variables = distinct(np.concatenate((np.abs(record.clauses.literals), named)))
         given = self._dense(np.array(list(self._needed.values()), dtype=np.int32))
         clauses = Clauses(self._dense(record.clauses.literals), record.clauses.offsets)
-        clauses, _ = with_solved_parities(clauses, mask_of(given, len(self._variables)), budget)
-        self._solver = SatSolver(clauses, budget)
+        self._pivots = Pivots(clauses, len(self._variables), given, budget)
+        self._solver = SatSolver(self._pivots.clauses, budget)
 
     def _dense(self, literals: Ints) -> Ints:
         return renumbered(literals, self._variables)
+
+    def _with_pivots(self, literals: Ints) -> list[int]:
+        pivots, is_true = self._pivots, mask_of(literals[literals > 0], len(self._variables))
+        (values,) = pivots.extend(is_true[None, pivots.given - 1])
+        further = np.where(values, pivots.known, -pivots.known)[len(pivots.given) :]
+        return [*literals.tolist(), *further.tolist()]
 
     def lift_all(
         self, models: Iterable[Selection], selector: Selector, expand: bool
@@ -85,7 +91,7 @@ class Lifter:
         known = self._needed if record.projected else self._needed | record.others
         originals = [known[x] if x > 0 else -known[-x] for x in given if abs(x) in known]
         for rest in product(*((-known[variable], known[variable]) for variable in missing)):
-            assumptions = self._dense(np.array([*originals, *rest], dtype=np.int32)).tolist()
+            assumptions = self._with_pivots(self._dense(np.array([*originals, *rest], np.int32)))
             if any(-x in self._pinned for x in given) or not self._solver.solve(assumptions):
                 raise InputError("this is no model of the reduced formula that the map is for")
             values = self._solver.model(len(self._variables))[self._dense(self._shown) - 1]

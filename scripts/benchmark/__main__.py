@@ -11,6 +11,8 @@ Samplers:      bpe-sample, unigen (no weights), for 1,000 samples
 Compilers:     bpe-compile, d4-compile (plain formulas only)
 Preprocessors: bpe+, bpe:EFFORT+, paper:MAX_CONFLICTS+, vitri+
 Both in turn:  bpe+d4, vitri+d4, paper:100+ganak, ...
+
+The status is 1 if a count of ours is wrong, or if bpe+bpe is twice as quick as bpe on a file.
 """
 
 import csv
@@ -124,7 +126,9 @@ def main(
             click.echo(f"{result.name}: {', '.join(cells)}", err=True)
     click.echo("\n".join(tables.report(results, tools)))
     ours = [tool for tool in tools if _is_ours(tool)]
-    raise SystemExit(any(result.is_wrong(tool) for result in results for tool in ours))
+    is_wrong = any(result.is_wrong(tool) for result in results for tool in ours)
+    pipe_wins = "bpe" in tools and any(tables.losses(results, "bpe", "bpe+bpe"))
+    raise SystemExit(is_wrong or pipe_wins)
 
 
 if __name__ == "__main__":

@@ -107,14 +107,13 @@ def _by_family(results: list[Result], tool: str, other: str) -> Iterator[str]:
     return _table(["Family", "Files", tool, other, "Time ratio"], rows)
 
 
-def _losses(results: list[Result], tool: str, other: str) -> Iterator[str]:
+def losses(results: list[Result], tool: str, other: str) -> Iterator[str]:
     """The files that only `other` solves, or in under half the time with the slack added."""
     for result in (result for result in results if result.solved(other)):
         ours, theirs = (result.runs[name].seconds for name in (tool, other))
         if not result.solved(tool) or _TIME_SLACK + ours > 2 * (_TIME_SLACK + theirs):
             own = f"{ours:.1f} s" if result.solved(tool) else "unsolved"
             yield f"loss: {result.name}, {own} against {theirs:.1f} s of {other}"
-    yield ""
 
 
 def _sizes(results: list[Result], tool: str, other: str) -> Iterator[str]:
@@ -150,9 +149,12 @@ def report(results: list[Result], tools: list[str]) -> Iterator[str]:
         for other in counters[1:]:
             asked = [result for result in results if other in result.runs]
             yield from _by_family(asked, counters[0], other)
-            yield from _losses(asked, counters[0], other)
+            yield from losses(asked, counters[0], other)
+            yield ""
         if counters[1].startswith("bpe:"):
             yield from _speed_up(results, counters[0], counters[1])
+    if {"bpe", "bpe+bpe"} <= set(tools):
+        yield from losses(results, "bpe", "bpe+bpe")
     if len(preprocessors) > 1:
         yield from _sizes(results, preprocessors[0], preprocessors[1])
     for result in results:

@@ -149,3 +149,22 @@ def random_problem(
         show=shown if task.startswith("p") else None,
         weights=weights,
     )
+
+
+def shuffled(problem: Problem, rng: Random) -> Problem:
+    """Other numbers and signs, and another order."""
+    total = problem.num_variables
+    images = [rng.choice((v, -v)) for v in rng.sample(range(1, total + 1), total)]
+
+    def image(literal: int) -> int:
+        return images[literal - 1] if literal > 0 else -images[-literal - 1]
+
+    clauses = [rng.sample([*map(image, clause)], len(clause)) for clause in problem.clauses]
+    return Problem(
+        rng.sample(clauses, len(clauses)),
+        total,
+        show=problem.show and [abs(image(v)) for v in problem.show],
+        weights={image(literal): weight for literal, weight in problem.weights.items()}
+        if problem.weights
+        else None,
+    )

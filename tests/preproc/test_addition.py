@@ -1,6 +1,7 @@
 """Added variables keep the count, the proof and lifting."""
 
 import io
+from fractions import Fraction
 from itertools import combinations
 from random import Random
 
@@ -8,14 +9,15 @@ import pytest
 
 import bpe
 from bpe_core.residual import Residual
-from bpe_core.scheduling.method import to_end
+from counter import catalog
+from counter.catalog import On
 from preproc import addition, pipeline
 from preproc.bipartition import reopen
 from preproc.options import Options
 from preproc.output.assembly import Layout, assemble
-from preproc.passes import run_passes
 from preproc.pipeline import Pipeline
 from preproc.proof.log import ProofLog
+from preproc.simplification import subsume
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.oracles import brute_force
 from tests.bpe.plans.test_asking import (
@@ -24,8 +26,8 @@ from tests.bpe.plans.test_asking import (
     assert_samples,
     marginals_by_brute_force,
 )
-from tests.made_up_methods import change_rows
-from tests.support import assert_sound, parse
+from tests.made_up_methods import Fixed, change_rows, made_up_row
+from tests.support import assert_sound, parse, side_by_side
 
 
 def dense_in_binary_clauses(seed, task):
@@ -67,14 +69,15 @@ def test_pairwise_at_most_one_shrinks_unless_the_numbering_is_kept():
 def test_every_question_holds_with_added_variables(monkeypatch, task):
     monkeypatch.setattr(addition, "_LEAST_GAIN", 0)
     monkeypatch.setattr(addition, "_MOST_LEFT", 1)
-    monkeypatch.setattr(
-        pipeline, "_pipeline", lambda _: Pipeline([], [], [], adding=[addition.add_variables])
-    )
-    change_rows(monkeypatch, lambda r: r.name in ("preprocessing", "components") and r)
+    only_adding = Pipeline([subsume], [], [], adding=[addition.add_variables])
+    monkeypatch.setattr(pipeline, "_pipeline", lambda _: only_adding)
+    waits = {"preprocessing": 0, "addition": 0, "components": 10**9}
+    change_rows(monkeypatch, lambda r: r.name in waits and r._replace(wait=waits[r.name]))
     for seed in range(15):
         problem, certificate = dense_in_binary_clauses(seed, task), io.BytesIO()
         assert bpe.count(problem, proof=certificate).value == brute_force.count(problem)
         assert bpe.verify(problem, proof=certificate.getvalue())
+        assert b"extend" in certificate.getvalue()
         assert_marginals(problem, marginals_by_brute_force(problem))
         if min((problem.weights or {0: 0}).values()) >= 0:
             assert_best(problem, 4)
@@ -96,8 +99,31 @@ def test_all_passes_can_run_again_after_variables_were_added(monkeypatch, task):
         assert bpe.verify(problem, reduced, residual.journal.finish(reduced)), seed
 
 
-def test_count_adds_the_variables_that_a_file_would_get():
-    residual = Residual(bpe.Problem(combinations(range(-60, 0), 2)), budget := bpe.Budget())
-    for stage in pipeline.stages(Options()):
-        to_end(run_passes(stage, residual, budget))
-    assert residual.size == bpe.preprocess(residual.problem).size
+def test_search_goes_on_with_added_variables_and_diagrams_without(monkeypatch):
+    seen = []
+
+    def watching(on):
+        def start(part, budget):
+            seen.append((on, part.residual.num_variables))
+            return Fixed(budget)
+
+        return made_up_row("watching", on, start, wait=10**9)._replace(
+            questions=["count"], engines=["auto"]
+        )
+
+    rows = [r for r in catalog.CATALOG if r.name in ("preprocessing", "addition")]
+    rows += [r._replace(wait=10**8) for r in catalog.CATALOG if r.name == "components"]
+    monkeypatch.setattr(catalog, "CATALOG", [*rows, watching(On.LATEST), watching(On.PLAIN)])
+    problem = bpe.Problem(combinations(range(-60, 0), 2))
+    assert bpe.count(problem, jobs=1).value == 61
+    assert (On.LATEST, bpe.preprocess(problem).num_variables) in seen
+    assert {total for on, total in seen if on is On.PLAIN} == {60}
+
+
+def test_copies_of_a_part_get_their_answers_with_added_variables(monkeypatch):
+    waits = {"preprocessing": 0, "addition": 0, "components": 10**9}
+    change_rows(monkeypatch, lambda r: r.name in waits and r._replace(wait=waits[r.name]))
+    problem = side_by_side([bpe.Problem(combinations(range(-50, 0), 2))] * 2)
+    assert set(bpe.marginals(problem).values()) == {Fraction(1, 51)}
+    for model in bpe.sample(problem, 20, seed=1):
+        assert bpe.count(problem, assume=model).value == 1

@@ -5,18 +5,21 @@ from fractions import Fraction
 from itertools import product
 from random import Random
 
+import numpy as np
 import pytest
 
 import bpe
 from bpe_core.residual import Residual
+from bpe_core.sat import SatSolver
 from preproc import effort
 from preproc.output.assembly import Layout, assemble
+from preproc.output.pivots import Pivots
 from preproc.parities import eliminate_parities
 from preproc.proof.log import ProofLog
 from scripts.generators.linear import random_rows, rank, system
-from scripts.generators.random_problems import TASKS
+from scripts.generators.random_problems import TASKS, shuffled
 from scripts.oracles import brute_force
-from tests.support import assert_sound, shuffled
+from tests.support import assert_sound
 
 
 def clauses_of(row):
@@ -167,3 +170,18 @@ def test_forged_step_is_refused(lines, options, cause):
     problem = bpe.Problem([clause for row in ROWS for clause in clauses_of(row)], **options)
     proof = "\n".join(["bpe-proof 3", "parities", *lines.split(", "), "rename 0", ""])
     assert cause in bpe.verify(problem, problem, proof.encode()).reason
+
+
+def test_pivots_extend_just_the_assignments_that_have_a_model():
+    solved = 0
+    for seed in range(60):
+        problem, budget = small_system(seed, "mc"), bpe.Budget()
+        given = np.arange(1, 1 + seed % 4, dtype=np.int32)
+        pivots = Pivots(problem.clauses, problem.num_variables, given, budget)
+        solved += len(pivots.known) > len(given)
+        rows = np.array(list(product((False, True), repeat=len(given))), dtype=np.bool_)
+        with SatSolver(problem.clauses, budget) as old, SatSolver(pivots.clauses, budget) as new:
+            for values in pivots.extend(rows):
+                literals = np.where(values, pivots.known, -pivots.known).tolist()
+                assert new.solve(literals) == old.solve(literals[: len(given)]), seed
+    assert solved > 10

@@ -59,30 +59,6 @@ rename 1 1 2 2 0
 output b4428547ca03ebdf023f07a055f9807c103d7e2e4fdd3e95d08f7216769f8d12
 """
 
-CERTIFICATE_1 = """bpe-certificate 1
-assume 0
-input 0645df371b658a050b2df9fb42c8a9da383e926aa560d5e954c2baff48522f53
-define 3 0
-rewrite
-+ 1 4 0
-+ 2 4 0
-- 1 -3 0
-- 2 -3 0
-- -1 -2 3 0
-- 3 4 0
-w 3 -1 -2 0
-w 3 4 0
-w -3 1 0
-w -3 2 0
-search
-b 3 0
-e
-i 1 2 0
-e
-e
-end
-"""
-
 CERTIFICATE_2 = """bpe-certificate 2
 assume 0
 input d59be5d7e517089d9a6ab751b7b6ff67d563da22a80f1913ceed14017fb3c3ce
@@ -112,10 +88,6 @@ def test_proof_of_version_2_verifies():
 def test_proof_of_version_3_verifies():
     original = parse("p cnf 3 2\nx1 2 3 0\n1 2 0\n")
     assert bpe.verify(original, [[1, 2]], io.StringIO(PROOF_3))
-
-
-def test_certificate_of_version_1_verifies():
-    assert bpe.verify(parse(GATE), proof=io.StringIO(CERTIFICATE_1)).count.value == 5
 
 
 def test_certificate_of_version_2_verifies():

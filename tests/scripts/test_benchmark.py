@@ -44,3 +44,15 @@ def test_benchmark_checks_logarithms_and_resumes_from_its_saved_rows(tmp_path):
     assert wrong.runs["bpe"].value == "5"
     done = subprocess.run([*command, "--timeout=3"], cwd=DATA.parent, capture_output=True)
     assert b"another --timeout" in done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="pins processes to cores")
+@pytest.mark.parametrize(("seconds", "status"), [(4, 0), (19, 1)])
+def test_benchmark_fails_if_the_pipe_is_far_quicker_than_the_count(tmp_path, seconds, status):
+    (tmp_path / "gate.cnf").write_text(GATE)
+    runs = {"bpe": Run("ok", seconds, "5"), "bpe+bpe": Run("ok", 3, "5")}
+    append(record := tmp_path / "runs.jsonl", Result("gate", "mc", None, runs, None, 20))
+    options = [tmp_path, "--tools=bpe,bpe+bpe", "--save", record]
+    command = [sys.executable, "-m", "scripts.benchmark", *options]
+    done = subprocess.run(command, cwd=DATA.parent, capture_output=True, text=True)
+    assert (done.returncode, "loss: gate" in done.stdout) == (status, bool(status))

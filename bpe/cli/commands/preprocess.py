@@ -34,7 +34,7 @@ _BYTES_PER_MAPPED = 140
     help="Show only variables that define the rest, as ApproxMC needs.",
 )
 @click.option(
-    "--map", "map_path", type=PATH, metavar="FILE", help="Record the way back, for 'lift'."
+    "--map", "map_path", type=PATH, metavar="FILE", help="Write the map that 'lift' needs."
 )
 @click.option(
     "--proof", "proof_path", type=PATH, metavar="FILE", help="Log the steps, for 'verify'."

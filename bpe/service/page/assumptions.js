@@ -1,4 +1,4 @@
-// The literals that the user assumes, their list, and the way back from a dead end.
+// The literals that the user assumes, their list, and undoing a dead end.
 
 import { announce, byId, element, keepingFocus } from "./dom.js";
 
@@ -40,7 +40,7 @@ export class Assumptions {
     const company = others.length ? " together with the other assumptions" : "";
     byId("conflict").hidden = false;
     byId("conflict-text").textContent = hasModels
-      ? `The count is 0 with ${last}${company}, so there are no shares.`
+      ? `The count is 0 with ${last}${company}, so there are no marginals.`
       : `No model has ${last}${company}.`;
     announce(byId("conflict-text").textContent);
   }
@@ -65,7 +65,7 @@ export class Assumptions {
       item.append(button);
       return item;
     });
-    keepingFocus(byId("shares-title"), () => {
+    keepingFocus(byId("marginals-title"), () => {
       byId("assumptions").replaceChildren(...items);
       byId("assumptions").hidden = byId("clear").hidden = values.size === 0;
       byId("no-assumptions").hidden = values.size > 0;

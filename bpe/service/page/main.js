@@ -14,7 +14,7 @@ const HEAD_START_SECONDS = 1;
 
 const counting = new Task("count", "Counting…");
 const sizing = new Task("sizes", "Preprocessing…");
-const sharing = new Task("shares", "Finding the shares…");
+const marginalsTask = new Task("marginals", "Finding the marginals…");
 const sampling = new Task("samples", "Drawing…");
 const savingSamples = new Task("table", "Drawing…");
 const savingReduced = new Task("reduced", "Preprocessing…");
@@ -60,9 +60,9 @@ function update() {
     const response = await ask("count", signal);
     return { ...(await response.json()), warnings: response.headers.get("Bpe-Warning") };
   }, takeCount);
-  sharing.run(
+  marginalsTask.run(
     async (signal) => (await ask("marginals", signal)).json(),
-    (answer) => variables.showShares(answer),
+    (answer) => variables.showMarginals(answer),
   );
 }
 
@@ -72,9 +72,9 @@ function takeCount(answer) {
   if (answer.warnings && sizing.state !== "done") showWarnings(answer.warnings.split(/, (?=body: )/));
   if (answer.log10 !== null) return;
   if (assumptions.values.size === 0) {
-    sharing.reset("The count is 0, so no variable has a share.");
+    marginalsTask.reset("The count is 0, so no variable has a marginal.");
   } else {
-    sharing.reset();
+    marginalsTask.reset();
     assumptions.showConflict(answer.status === "SATISFIABLE");
   }
 }

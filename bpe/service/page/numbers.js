@@ -38,10 +38,10 @@ function readable(count) {
   return { digits: mantissa + more, power, cut };
 }
 
-/** Only a share of exactly 0 or 1 reads as 0% or 100%. */
-export function percent(share) {
-  if (share === "0" || share === "1") return `${100 * share}%`;
-  const value = 100 * share;
+/** Only a marginal of exactly 0 or 1 reads as 0% or 100%. */
+export function percent(marginal) {
+  if (marginal === "0" || marginal === "1") return `${100 * marginal}%`;
+  const value = 100 * marginal;
   if (value >= 0 && value < 0.1) return "<0.1%";
   if (value > 99.9 && value <= 100) return ">99.9%";
   return `${value.toFixed(1)}%`;

@@ -1,4 +1,4 @@
-// The variables with their shares, a page of rows at a time.
+// The variables with their marginals, a page of rows at a time.
 
 import { announce, byId, keepingFocus } from "./dom.js";
 import { grouped, percent } from "./numbers.js";
@@ -6,9 +6,9 @@ import { grouped, percent } from "./numbers.js";
 const PAGE_ROWS = 50;
 
 export class Variables {
-  #shares = {};
+  #marginals = {};
   #names = {};
-  // The assumptions now, and those under which the shares were found.
+  // The assumptions now, and those under which the marginals were found.
   #assumed = new Map();
   #assumedThen = new Map();
   #page = 0;
@@ -33,9 +33,9 @@ export class Variables {
   }
 
   reset() {
-    this.#shares = {};
+    this.#marginals = {};
     this.#names = {};
-    byId("shares").toggleAttribute("data-empty", true);
+    byId("marginals").toggleAttribute("data-empty", true);
     byId("search").value = byId("kind").value = "";
     this.#turnTo(0);
   }
@@ -45,10 +45,10 @@ export class Variables {
     this.#render();
   }
 
-  showShares({ marginals, names = {} }) {
-    this.#shares = marginals;
+  showMarginals({ marginals, names = {} }) {
+    this.#marginals = marginals;
     this.#names = names;
-    byId("shares").toggleAttribute("data-empty", false);
+    byId("marginals").toggleAttribute("data-empty", false);
     this.#assumedThen = this.#assumed;
     this.#render();
     const kinds = Object.keys(marginals).map((variable) => this.#kind(variable));
@@ -59,8 +59,8 @@ export class Variables {
   #kind(variable) {
     if (this.#assumed.has(variable)) return "assumed";
     if (this.#assumedThen.has(variable)) return "open";
-    const share = this.#shares[variable];
-    return share === "1" ? "forced" : share === "0" ? "dead" : "open";
+    const marginal = this.#marginals[variable];
+    return marginal === "1" ? "forced" : marginal === "0" ? "dead" : "open";
   }
 
   #turnTo(page) {
@@ -71,7 +71,7 @@ export class Variables {
   #matching() {
     const word = byId("search").value.trim().toLowerCase();
     const kind = byId("kind").value;
-    return Object.keys(this.#shares).filter(
+    return Object.keys(this.#marginals).filter(
       (variable) =>
         (!word || variable === word || this.#names[variable]?.toLowerCase().includes(word)) &&
         (!kind || this.#kind(variable) === kind),
@@ -84,7 +84,7 @@ export class Variables {
     this.#page = Math.max(0, Math.min(this.#page, last));
     const start = this.#page * PAGE_ROWS;
     const listed = matching.slice(start, start + PAGE_ROWS);
-    keepingFocus(byId("shares-title"), () => {
+    keepingFocus(byId("marginals-title"), () => {
       this.#list(listed);
       byId("previous").hidden = byId("next").hidden = last === 0;
     });
@@ -132,13 +132,13 @@ export class Variables {
   }
 
   #fill(row, variable) {
-    const share = this.#shares[variable];
+    const marginal = this.#marginals[variable];
     const kind = (row.dataset.kind = this.#kind(variable));
     row.querySelector(".name").textContent = this.#names[variable] ?? "";
     row.querySelector(".mark").textContent = kind === "open" ? "" : kind;
-    // Under negative weights a share may lie outside of 0 to 1.
-    row.querySelector(".bar span").style.width = `${100 * Math.max(0, Math.min(1, share))}%`;
-    Object.assign(row.querySelector(".share"), { textContent: percent(share), title: share });
+    // Under negative weights a marginal may lie outside of 0 to 1.
+    row.querySelector(".bar span").style.width = `${100 * Math.max(0, Math.min(1, marginal))}%`;
+    Object.assign(row.querySelector(".marginal"), { textContent: percent(marginal), title: marginal });
     for (const value of [true, false]) {
       const button = row.querySelector(`.${value}`);
       button.setAttribute("aria-label", `Assume ${this.nameOf(variable)} ${value}`);

@@ -44,6 +44,7 @@ void AndGraph::read(const ClauseList& clauses, Literals outputs) {
   };
   for (const auto& [forced, own] : read_gates(outputs)) {
     std::vector<Lit> satisfied;
+    satisfied.reserve(own.size());
     for (const std::size_t index : own) satisfied.push_back(clause_gate(index, forced.var()));
     const Lit unforced = add_gate(std::move(satisfied));
     images[forced.var()] = forced.negative() ? unforced : ~unforced;

@@ -127,6 +127,7 @@ void bind_sweep(nb::module_& module) {
              return without_gil([&] { return self.to_dnnf(); });
            })
       .def_prop_ro("is_satisfiable", &Sweep::is_satisfiable)
+      .def_prop_ro("steps_done", &Sweep::steps_done)
       .def_prop_ro("steps_left", &Sweep::steps_left)
       .def_prop_ro("work_left", &Sweep::work_left)
       .def_prop_ro("most_live", &Sweep::most_live)

@@ -123,7 +123,7 @@ void Sweep::merge_successors() {
   for (const Edge state : merged) places_[state] = kDropped;
   effort_.spend(kTicksPerState * (10 + layer.size()));
   if (splits()) {
-    layer_bytes_ += sizeof(layer) + (layer.size() * sizeof(Place));
+    layer_bytes_ += sizeof(decltype(layer)) + (layer.size() * sizeof(Place));
     layers_.push_back(std::move(layer));
   } else {
     for (Place& place : layers_.back()) place = place == kDropped ? kDropped : layer[place];
@@ -174,6 +174,7 @@ mpz_class Sweep::count(const Weights& weights) {
 
 mpz_class Sweep::rounded_count(const Weights& weights) {
   std::vector<Wide> rounded;
+  rounded.reserve(2 * std::size_t{num_vars()});
   for (std::uint32_t code = 0; code < 2 * num_vars(); ++code)
     rounded.emplace_back(weights.of(Lit::from_code(code)), 1);
   const Wide total = fold<Wide>(0, 1, [&](Wide& sum, Var var, const Wide& low, const Wide& high) {

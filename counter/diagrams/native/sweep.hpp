@@ -34,8 +34,9 @@ class Sweep {
   Var num_vars() const { return order_.size(); }
   std::uint64_t ticks() const { return effort_.spent(); }
   std::size_t bytes() const { return forest_.bytes() + own_bytes(); }
+  std::size_t steps_done() const { return level_; }
   std::size_t steps_left() const { return order_.size() - level_; }
-  // The same, with each step priced by its live variables.
+  // Those left, with each step priced by its live variables.
   double work_left() const;
   std::size_t most_live() const { return most_live_; }
   // Over all steps so far.

@@ -15,7 +15,7 @@ class Projections {
  public:
   Projections(const Network& network, std::span<const Role> roles);
 
-  // One thread's room. Models in a row often share their projection, and then take no lock.
+  // One thread's buffers. Models in a row often share their projection, and then take no lock.
   struct Keys {
     std::vector<Word> present;
     std::vector<Word> last;

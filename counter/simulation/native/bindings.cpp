@@ -26,8 +26,8 @@ void bind_simulation(nb::module_& module) {
            [](Simulator& self, std::uint64_t first, std::uint64_t end, const nb::callable& poll) {
              Effort effort = to_effort(std::nullopt, poll);
              const auto sums = without_gil([&] { return self.run(first, end, effort); });
-             std::vector<nb::int_> counts;
-             for (const mpz_class& count : sums.counts) counts.push_back(from_integer(count));
+             nb::list counts;
+             for (const mpz_class& count : sums.counts) counts.append(from_integer(count));
              return std::tuple(counts, sums.is_satisfiable, effort.spent());
            })
       .def("keep_models", &Simulator::keep_models, nb::call_guard<nb::gil_scoped_release>())

@@ -73,7 +73,7 @@ void place_inputs(const Schedule& needed, std::span<const Kind> kinds, Program& 
     left.erase(next);
   }
   std::ranges::partition(left, [&](Var input) { return kinds[input] != Kind::kHidden; });
-  program.lanes = left;
+  program.lanes = std::move(left);
 }
 
 Instruction instruction_for(const Netlist::Node& node, Slot result,

@@ -52,6 +52,19 @@ bool execute(const std::vector<Instruction>& code, Block* slots) {
   return true;
 }
 
+Program program_for(const Circuit& circuit, const std::vector<bool>& shown, const Weights& weights,
+                    Literals watched) {
+  std::vector<Kind> kinds;
+  for (const Lit input : circuit.inputs) {
+    const Kind if_shown = weights.plain(input.var()) ? Kind::kPlain : Kind::kWeighted;
+    kinds.push_back(shown[input.var()] ? if_shown : Kind::kHidden);
+  }
+  const Netlist netlist(circuit);
+  std::vector<Signal> signals(watched.size());
+  std::ranges::transform(watched, signals.begin(), [&](Lit lit) { return netlist.of(lit); });
+  return {netlist, kinds, signals};
+}
+
 }  // namespace
 
 // One thread's stretch of blocks. An assignment to all outer inputs is a number, the hidden ones
@@ -61,7 +74,7 @@ class Simulator::Run {
  public:
   Run(Simulator& simulator, Effort& effort)
       : simulator_(simulator),
-        program_(*simulator.program_),
+        program_(simulator.program_),
         effort_(effort),
         depth_(program_.outer.size()),
         num_hidden_(depth_ - simulator.num_shown_outer_),
@@ -163,28 +176,20 @@ class Simulator::Run {
 
 Simulator::Simulator(const Circuit& circuit, const std::vector<bool>& shown, Weights weights,
                      Literals watched, VectorPath path)
-    : num_vars_(circuit.clauses.num_vars()),
-      inputs_(circuit.inputs),
+    : inputs_(circuit.inputs),
       weights_(std::move(weights)),
+      program_(program_for(circuit, shown, weights_, watched)),
+      num_vars_(circuit.clauses.num_vars()),
       path_(path) {
-  std::vector<Kind> kinds;
-  for (const Lit input : inputs_) {
-    const Kind if_shown = weights_.plain(input.var()) ? Kind::kPlain : Kind::kWeighted;
-    kinds.push_back(shown[input.var()] ? if_shown : Kind::kHidden);
-  }
-  const Netlist netlist(circuit);
-  std::vector<Signal> signals;
-  for (const Lit lit : watched) signals.push_back(netlist.of(lit));
-  const Program& program = program_.emplace(netlist, kinds, signals);
-
-  const auto is_shown = [&](Var input) { return kinds[input] != Kind::kHidden; };
-  num_shown_outer_ = std::ranges::count_if(program.outer, is_shown);
-  num_shown_lanes_ = std::ranges::count_if(program.lanes, is_shown);
+  const auto is_shown = [&](Var input) -> bool { return shown[variable(input)]; };
+  num_shown_outer_ = std::ranges::count_if(program_.outer, is_shown);
+  num_shown_lanes_ = std::ranges::count_if(program_.lanes, is_shown);
   for (unsigned bit = 0; bit < kLaneInputs - num_shown_lanes_; ++bit)
     counted_lanes_ = counted_lanes_.where(Block::with_bit(bit), true);
-  if (std::ranges::any_of(program.lanes,
-                          [&](Var input) { return kinds[input] == Kind::kWeighted; }))
-    tabulate_lane_weights();
+  const auto is_weighted = [&](Var input) {
+    return is_shown(input) && !weights_.plain(variable(input));
+  };
+  if (std::ranges::any_of(program_.lanes, is_weighted)) tabulate_lane_weights();
 }
 
 void Simulator::tabulate_lane_weights() {
@@ -193,7 +198,7 @@ void Simulator::tabulate_lane_weights() {
     mpz_class weight = 1;
     for (unsigned place = 0; place < num_shown_lanes_; ++place) {
       const bool is_false = (lane >> (kLaneInputs - 1 - place) & 1U) == 0;
-      weights_.multiply_by_literal(weight, Lit(variable(program_->lanes[place]), is_false));
+      weights_.multiply_by_literal(weight, Lit(variable(program_.lanes[place]), is_false));
     }
     const std::size_t first = 256 * (lane / 8), bit = std::size_t{1} << (lane % 8);
     for (std::size_t lower = 0; lower < bit; ++lower)
@@ -203,8 +208,8 @@ void Simulator::tabulate_lane_weights() {
 
 double Simulator::ticks_in_all() const {
   const std::size_t terms =
-      (1 + program_->watched_slots.size()) * (1 + (byte_weights_.size() / 256));
-  return (kTicksPerInstruction * program_->instructions_in_all()) +
+      (1 + program_.watched_slots.size()) * (1 + (byte_weights_.size() / 256));
+  return (kTicksPerInstruction * program_.instructions_in_all()) +
          (static_cast<double>(kTicksPerTerm * terms) * static_cast<double>(num_blocks()));
 }
 
@@ -218,10 +223,11 @@ Sums Simulator::run(std::uint64_t first, std::uint64_t end, Effort& effort) {
 
 std::optional<Dnnf> Simulator::to_dnnf(std::size_t most_bytes, Effort& effort) const {
   std::vector<Var> order;
+  order.reserve(inputs_.size());
   for (unsigned place = 0; place < num_shown_outer_; ++place)
-    order.push_back(variable(program_->outer[place]));
+    order.push_back(variable(program_.outer[place]));
   for (unsigned place = 0; place < num_shown_lanes_; ++place)
-    order.push_back(variable(program_->lanes[place]));
+    order.push_back(variable(program_.lanes[place]));
   return diagram_of(models_, order, num_vars_, most_bytes, effort);
 }
 

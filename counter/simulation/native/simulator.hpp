@@ -48,14 +48,14 @@ class Simulator {
   void tabulate_lane_weights();
   Var variable(Var input) const { return inputs_[input].var(); }
 
-  Var num_vars_;
-  std::vector<Lit> inputs_;
-  Weights weights_;
-  VectorPath path_;
-  std::optional<Program> program_;
-  unsigned num_shown_outer_ = 0, num_shown_lanes_ = 0;
   // The lanes in which no hidden input is true, and which stand for the others.
   Block counted_lanes_ = Block::of(true);
+  std::vector<Lit> inputs_;
+  Weights weights_;
+  Program program_;
+  Var num_vars_;
+  unsigned num_shown_outer_ = 0, num_shown_lanes_ = 0;
+  VectorPath path_;
   // For each byte of a block and each of its values, the weight of those lanes. None without
   // weights.
   std::vector<mpz_class> byte_weights_;

@@ -45,7 +45,7 @@ class Tree {
   const Model& model() const { return *model_; }
   const Leaf& leaf(std::uint32_t vertex) const { return (*leaves_)[vertex]; }
   const Vertex& operator[](std::uint32_t vertex) const { return vertices_[vertex]; }
-  // Children first, and of two the one that needs more room.
+  // Children first, and of two the one that needs more memory.
   std::vector<std::uint32_t> post_order() const;
   // These are fixed in turn to each of their values, and so are in no table.
   const std::vector<Node>& sliced() const { return sliced_; }

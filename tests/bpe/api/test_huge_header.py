@@ -68,3 +68,8 @@ def test_lists_of_several_portions_are_whole():
     every = list(range(1, 150_001))
     assert list(parse(reduced.to_dimacs()).show) == bpe.support(problem) == every
     assert list(bpe.lift(io.BytesIO(record.getvalue()), [every])) == [every]
+
+
+def test_output_past_the_limit_on_variables_is_refused_for_that():
+    with pytest.raises(bpe.InputError, match="the output needs 100,000,001 variables"):
+        bpe.preprocess(bpe.Problem([], 10**8))

@@ -20,18 +20,17 @@ from counter.simulation.engine import Simulation
 from counter.tables import contraction, engine
 from scripts.generators import colourings, networks
 from scripts.generators.fault_trees import fault_tree
-from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.random_problems import TASKS, random_problem, shuffled
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force, chi_square
 from tests.made_up_methods import change_rows
-from tests.support import shuffled
 
 # By the class and the formula of their rows.
 METHODS = {
     "search": ("Recording", On.LATEST),
     "tables": ("Tables", On.LATEST),
     "network": ("NetworkTables", On.INPUT),
-    "elimination": ("Diagrams", On.LATEST),
+    "elimination": ("Diagrams", On.PLAIN),
     "gates": ("GateByGate", On.INPUT),
     "sweep": ("Sweep", On.INPUT),
     "simulation": ("Simulation", On.INPUT),

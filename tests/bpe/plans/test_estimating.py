@@ -29,7 +29,7 @@ WIDE_LOG10 = 200 * math.log10(2) + 300 * math.log10(1 - 2**-12)
 
 
 def estimate_by(names, problem, guarantee, jobs=1):
-    request = Request(guarantees=estimating.Guarantees(guarantee, as_seed(1)))
+    request = Request(seed=as_seed(1), guarantees=estimating.Guarantees(guarantee))
     plan, budget = counting.counting_plan("estimate", request), bpe.Budget(timeout=100, jobs=jobs)
     plan = plan._replace(rows=[row for row in plan.rows if row.name in names])
     return counting.multiplied(carry_out(plan, Residual(problem, budget), budget))

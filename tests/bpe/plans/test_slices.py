@@ -56,5 +56,5 @@ def test_no_method_overruns_its_slice_by_more_than_the_stated_factor(monkeypatch
         with suppress(bpe.TimeLimitError):
             QUESTIONS[question](problem(), budget=budget)
     names = {row.name for row in CATALOG if question in row.questions and "auto" in row.engines}
-    assert len(names & overruns.keys()) >= len(names) - 3
+    assert len(names & overruns.keys()) >= 2 / 3 * len(names)
     assert {name: overruns[name] for name in names if overruns[name] > MOST_OVERRUN} == {}

@@ -134,12 +134,12 @@ def running(server):
     return httpx.get(f"{server.url}/health", trust_env=False, timeout=60).json()["running"]
 
 
-def test_example_shows_its_count_sizes_and_shares(page, server):
+def test_example_shows_its_count_sizes_and_marginals(page, server):
     page.example("bike.cnf")
     assert page.text("#count-value") == "1,470"
     left = bpe.preprocess(DATA / "bike.cnf").size.variables
     assert page.texts("#size-rows td")[:3] == ["20", str(left), f"{5 * (20 - left)}%"]
-    assert page.texts("[data-variable='4'] :is(.name, .share)") == ["single_speed", "40.0%"]
+    assert page.texts("[data-variable='4'] :is(.name, .marginal)") == ["single_speed", "40.0%"]
     bar, track = (page[f"[data-variable='4'] .bar{part}"].rect["width"] for part in (" span", ""))
     assert bar / track == pytest.approx(0.4, abs=0.01)
     loaded = page.run("return performance.getEntriesByType('resource').map((e) => e.name)")
@@ -169,7 +169,7 @@ def test_assumption_that_leaves_no_model_is_explained_and_undone(page):
     page.click(MOTOR, "true")
     page.click(DYNAMO, "true")
     assert page.text("#conflict-text").startswith("No model has dynamo = true together with")
-    assert (page.text("#count-value"), page.texts("#rows .share")) == ("0", [])
+    assert (page.text("#count-value"), page.texts("#rows .marginal")) == ("0", [])
     page["#undo"].click()
     page.settle()
     assert (page.texts("#assumptions li"), page.texts("#conflict")) == (["motor = true"], [])
@@ -179,7 +179,7 @@ def test_assumption_that_leaves_no_model_is_explained_and_undone(page):
 def test_a_count_of_0_is_no_refusal(page):
     page.file("none.cnf", b"p cnf 1 2\n1 0\n-1 0\n")
     assert page.text("#count-value") == "0"
-    assert page.text("#shares > .state") == "The count is 0, so no variable has a share."
+    assert page.text("#marginals > .state") == "The count is 0, so no variable has a marginal."
     assert not page.texts("#retry")
 
 
@@ -189,7 +189,9 @@ def test_row_stays_under_the_pointer_and_a_conflict_is_in_sight(page):
     page.click(MOTOR, "true")
     box = "return document.querySelector(arguments[0]).getBoundingClientRect().toJSON()"
     row = f"[data-variable='{RIM_BRAKES}']"
-    page.run("document.getElementById('shares').scrollIntoView({block: 'start'}); scrollBy(0, -50)")
+    page.run(
+        "document.getElementById('marginals').scrollIntoView({block: 'start'}); scrollBy(0, -50)"
+    )
     before = page.run(box, row)["top"]
     page.click(RIM_BRAKES, "name")
     assert page.run(box, row)["top"] == pytest.approx(before, abs=2)
@@ -279,13 +281,13 @@ def test_ten_thousand_variables_are_paged_and_searched(page):
 
 
 def test_numbers_are_not_rounded_into_certainty(page):
-    shares = ["0", "1e-400", "0.25", "0.99999999999999999", "1", "-0.5"]
+    marginals = ["0", "1e-400", "0.25", "0.99999999999999999", "1", "-0.5"]
     counts = ["0", "9007199254740993", "2.5e-1", "1.5e+3", "1.2345678901234567e-400", "1e+0+2e+0i"]
     percents, readable = page.browser.execute_async_script(
-        "const [shares, counts, done] = arguments;"
-        "import('./page/numbers.js').then((m) => done([shares.map(m.percent), "
+        "const [marginals, counts, done] = arguments;"
+        "import('./page/numbers.js').then((m) => done([marginals.map(m.percent), "
         "counts.flatMap(m.terms).map(({digits, power}) => [digits, power])]))",
-        shares,
+        marginals,
         counts,
     )
     assert percents == ["0%", "<0.1%", "25.0%", ">99.9%", "100%", "-50.0%"]
@@ -307,7 +309,7 @@ def test_cancel_ends_the_jobs_and_keeps_what_is_known(page, server):
     eventually(lambda: running(server) == 2)
     page["#cancel"].click()
     eventually(lambda: running(server) == 0 and not jobs_under(server.process.pid))
-    assert page.texts("#count > .state, #shares > .state") == ["Cancelled."] * 2
+    assert page.texts("#count > .state, #marginals > .state") == ["Cancelled."] * 2
     assert (page.focus(), bool(page.texts("#size-rows"))) == ("Try again", True)
     page.press(Keys.ENTER)
     eventually(lambda: running(server) == 2)
@@ -343,7 +345,7 @@ def test_refusals_are_words_and_hide_no_other_answer(page):
     page.wait_for("#count > .state", "Refused: line 1")
     page.file("complex.cnf", b"p cnf 1 0\nc p weight 1 1+2i 0\nc p weight -1 1 0\n")
     assert page.text("#count-value").endswith("i")
-    assert "complex" in page.text("#shares > .state")
+    assert "complex" in page.text("#marginals > .state")
     page.file("one-line.txt", b"a & (b")
     assert "curl" not in page.text(".state")
     page.file("large.cnf", b"c padding\n" * 300_000)

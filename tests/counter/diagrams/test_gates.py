@@ -18,9 +18,9 @@ from counter.options import SearchOptions
 from counter.parts import Part
 from scripts.generators.fault_trees import fault_tree
 from scripts.generators.gates import TseitinBuilder
-from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.random_problems import TASKS, random_problem, shuffled
 from scripts.oracles import brute_force
-from tests.support import shuffled, to_end
+from tests.support import to_end
 
 
 class OnAnyFormula(GateByGate):

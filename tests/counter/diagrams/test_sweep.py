@@ -11,10 +11,10 @@ from counter.diagrams.sweep import Sweep
 from counter.options import SearchOptions
 from counter.parts import Part
 from scripts.generators import frontiers, narrow
-from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.random_problems import TASKS, random_problem, shuffled
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
-from tests.support import shuffled, to_end
+from tests.support import to_end
 
 
 class OnAnyFormula(Sweep):

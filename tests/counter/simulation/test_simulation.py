@@ -16,9 +16,9 @@ from counter.simulation.engine import Simulation
 from scripts.generators.gates import TseitinBuilder
 from scripts.generators.linear import random_rows, system
 from scripts.generators.miters import truncated_multiplier
-from scripts.generators.random_problems import TASKS, random_problem
+from scripts.generators.random_problems import TASKS, random_problem, shuffled
 from scripts.oracles import brute_force
-from tests.support import shuffled, to_end
+from tests.support import to_end
 
 
 class OnAnyFormula(Simulation):

@@ -16,8 +16,9 @@ from counter.tables.network import Network
 from counter.tables.orders import hidden_first
 from counter.tables.planner import Planner
 from scripts.generators.networks import ENCODINGS, Node, encode, random_network
+from scripts.generators.random_problems import shuffled
 from tests.counter.tables.test_tables import walk
-from tests.support import shuffled, to_end
+from tests.support import to_end
 
 
 def recovered(problem):

@@ -292,7 +292,7 @@ def test_misapplied_certificate_is_refused():
     with pytest.raises(bpe.InputError, match="is a proof, not a certificate"):
         bpe.verify(problem, reduced.proof)
     with pytest.raises(bpe.InputError, match="later release"):
-        bpe.verify(problem, certificate.replace(b"certificate 1", b"certificate 2"))
+        bpe.verify(problem, certificate.replace(b"certificate 2", b"certificate 3"))
     for arguments in ((), (reduced,)):
         with pytest.raises(bpe.InputError, match="verify needs"):
             bpe.verify(problem, *arguments)
@@ -338,7 +338,7 @@ def test_commands_write_and_check_it(tmp_path, name):
     path = tmp_path / name
     counted = run_bpe("count", source, "--assume", 1, "--proof", path, "-v")
     assert "only components can log" in counted.stderr
-    assert path.read_bytes().startswith(b"bpe-certificate 1\n") == (name == "certificate")
+    assert path.read_bytes().startswith(b"bpe-certificate 2\n") == (name == "certificate")
     run = run_bpe("verify", source, "--proof", path)
     assert run.stdout == f"s VERIFIED\nc o the count is under the assumptions 1\n{counted.stdout}"
     run = run_bpe("verify", source, "--proof", path, "--assume", -1)

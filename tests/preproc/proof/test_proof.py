@@ -183,7 +183,7 @@ def test_damaged_proof_never_verifies_a_wrong_output_and_never_crashes():
 
 
 @pytest.mark.parametrize(
-    ("text", "cause"), [(b"\n", "not a proof"), (b"bpe-proof 3\n", "later release")]
+    ("text", "cause"), [(b"\n", "not a proof"), (b"bpe-proof 4\n", "later release")]
 )
 def test_other_file_or_version_is_bad_input(text, cause):
     with pytest.raises(bpe.InputError, match=cause):
