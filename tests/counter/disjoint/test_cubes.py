@@ -81,7 +81,7 @@ def test_cubes_take_turns_only_under_projection():
     assert to_end(under_auto(generate("3sat", 400, 100)), 5000) is None
 
 
-def test_cubes_ask_for_no_short_slice_once_their_pace_is_hopeless():
+def test_cubes_promise_little_once_their_pace_is_hopeless():
     cubes = under_auto(generate("3sat", 200, 80))
     assert cubes.step(100_000_000) is None
-    assert cubes.least_step() > 10**10
+    assert cubes.promise() < 1e-3
