@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from bpe.api.count import count
     from bpe.api.enumerate import enumerate
     from bpe.api.formula import Formula
+    from bpe.api.importance import Importance, importance
     from bpe.api.lift import lift
     from bpe.api.load import load
     from bpe.api.marginals import marginals
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from bpe.api.results.best import Best
     from bpe.api.results.count import Count
     from bpe.api.results.marginals import Marginals
+    from bpe.api.results.rows import Rows
     from bpe.api.results.samples import Samples
     from bpe.api.sample import sample
     from bpe.api.support import support
@@ -61,6 +63,7 @@ __all__ = [
     "EngineName",
     "Format",
     "Formula",
+    "Importance",
     "InputError",
     "LimitError",
     "Marginals",
@@ -70,6 +73,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Reduced",
+    "Rows",
     "Samples",
     "TimeLimitError",
     "Verdict",
@@ -78,6 +82,7 @@ __all__ = [
     "compile",
     "count",
     "enumerate",
+    "importance",
     "lift",
     "load",
     "marginals",
@@ -99,11 +104,13 @@ _HOMES = {
     "EngineName": "counter.catalog",
     "Format": "bpe_core.formats.detection",
     "Formula": "bpe.api.formula",
+    "Importance": "bpe.api.importance",
     "Marginals": "bpe.api.results.marginals",
     "Preset": "preproc.options",
     "Problem": "bpe_core.problem",
     "Progress": "bpe_core.runtime.budget",
     "Reduced": "preproc.output.reduced",
+    "Rows": "bpe.api.results.rows",
     "Samples": "bpe.api.results.samples",
     "Verdict": "bpe.api.verify",
     "batch": "bpe.batches.run",
@@ -111,6 +118,7 @@ _HOMES = {
     "compile": "bpe.api.compile",
     "count": "bpe.api.count",
     "enumerate": "bpe.api.enumerate",
+    "importance": "bpe.api.importance",
     "lift": "bpe.api.lift",
     "load": "bpe.api.load",
     "marginals": "bpe.api.marginals",

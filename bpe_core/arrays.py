@@ -9,6 +9,7 @@ Ints: TypeAlias = NDArray[np.int32]
 Offsets: TypeAlias = NDArray[np.int64]
 Bytes: TypeAlias = NDArray[np.uint8]
 Mask: TypeAlias = NDArray[np.bool_]
+Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 # Literals, offsets and the number of variables.
 NativeFormula: TypeAlias = tuple[Ints, Offsets, int]

@@ -148,6 +148,12 @@ class Residual:
         part.weights = self.weights.only(part.originals)
         return part
 
+    def projected(self, counted: Mask) -> "Residual":
+        """A copy with these variables as its support, and all others hidden."""
+        twin = self.copy()
+        twin.roles = np.where(counted, Role.SUPPORT, Role.HIDDEN).astype(np.uint8)
+        return twin
+
     def without_even_weights(self) -> "Residual":
         """The same count, with the weight of a variable that has only one among the factors."""
         even = self.weights.has(self.originals) & ~self.weights.differ(self.originals)

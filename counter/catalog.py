@@ -47,10 +47,11 @@ class Row(NamedTuple):
 
 
 # "complex" is a count with complex weights, and "estimate" one for which an estimate will do.
+# "compile" asks for any circuit, and "text" for a decision-DNNF.
 _COUNT = ("count", "estimate")
 _MODELS = ("marginals", "sample", "best")
-_REAL = (*_COUNT, *_MODELS)
-_ALL = (*_REAL, "complex", "compile", "certify")
+_REAL = (*_COUNT, *_MODELS, "compile")
+_ALL = (*_REAL, "complex", "text", "certify")
 
 _AUTO = ("auto",)
 _SEARCH, _TABLES, _DIAGRAMS = ("auto", "components"), ("auto", "tables"), ("auto", "diagrams")
@@ -65,11 +66,11 @@ CATALOG = (
     Row("dual", "counter.disjoint.engines:Dual",
         INPUT, _REAL, _AUTO, share=32),
     Row("diagrams", "counter.diagrams.gates:GateByGate",
-        INPUT, _REAL, _DIAGRAMS, share=32, memory=4),
+        INPUT, (*_REAL, "text"), _DIAGRAMS, share=32, memory=4),
     Row("diagrams", "counter.diagrams.sweep:Sweep",
-        INPUT, _REAL, _DIAGRAMS, share=16, memory=4),
+        INPUT, (*_REAL, "text"), _DIAGRAMS, share=16, memory=4),
     Row("simulation", "counter.simulation.engine:Simulation",
-        INPUT, _REAL, _AUTO, share=32, wait=0.7e6, memory=2),
+        INPUT, (*_REAL, "text"), _AUTO, share=32, wait=0.7e6, memory=2),
     Row("domains", "counter.domains.engine:Domains",
         INPUT, _REAL, ("auto", "domains"), share=4, wait=2e6, memory=2),
     Row("preprocessing", "bpe.plans.preprocessing:Preprocessing",
@@ -80,11 +81,11 @@ CATALOG = (
     Row("components", "counter.components.search:Components",
         LATEST, (*_COUNT, "complex"), _SEARCH, memory=6),
     Row("components", "counter.components.records:Recording",
-        LATEST, ("marginals", "best"), _AUTO, memory=6),
+        LATEST, ("marginals", "best", "compile"), _AUTO, memory=6),
     Row("components", "counter.components.records:Recording",  # The quickest to draw from.
         LATEST, ("sample",), _AUTO, share=3, memory=6),
-    Row("components", "counter.components.records:Compiling",
-        LATEST, ("compile",), _AUTO, memory=6),
+    Row("components", "counter.components.records:Deciding",
+        LATEST, ("text",), _AUTO, memory=6),
     Row("components", "counter.components.records:Logging",
         LATEST, ("certify",), _SEARCH, memory=6),
     Row("tables", "counter.tables.engine:Tables",
@@ -98,7 +99,7 @@ CATALOG = (
         LATEST, _ALL, _ON_TREES, share=32, wait=2e6),
     Row("decompositions", "counter.decomposer:TimedDecomposer",
         LATEST, _ALL, _ON_TREES, share=0.3),
-    # Not for a circuit, whose search may branch on the problem's own variables only.
+    # Not for the text, whose search may branch on the problem's own variables only.
     Row("addition", "bpe.plans.preprocessing:Addition",
         FINAL, (*_REAL, "complex", "certify"), _ON_TREES, share=12),
     Row("deeper preprocessing", "bpe.plans.preprocessing:DeeperPreprocessing",

@@ -7,10 +7,10 @@ from bpe_core.runtime.budget import Budget
 from bpe_core.scheduling.method import Method
 from counter.options import SearchOptions
 from counter.parts import Part
-from counter.question import Listing, Models, PartMarginals, Trace
+from counter.question import Listing, Models, PartCircuit, PartMarginals, Trace
 from counter.tally import Logged, Tally
 
-Result: TypeAlias = Tally | Logged | PartMarginals | Models | Trace | Listing
+Result: TypeAlias = Tally | Logged | PartMarginals | Models | PartCircuit | Trace | Listing
 
 # What a method takes to load a formula, about.
 TICKS_PER_LITERAL, BYTES_PER_LITERAL = 50, 200

@@ -144,7 +144,13 @@ def _forms(
     codes = residual.weights.codes
     marks = (chosen if marked is None else marked)[indices]
     variables = np.column_stack(
-        (residual.roles[indices], marks, codes(originals), codes(-originals))
+        (
+            residual.roles[indices],
+            residual.protected[indices],
+            marks,
+            codes(originals),
+            codes(-originals),
+        )
     )
 
     held = residual.clauses.select(residual.clauses.holding(chosen)).normalized()

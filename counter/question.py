@@ -30,6 +30,7 @@ class Purpose(IntEnum):
     SAMPLES = 1
     BEST = 2  # the largest term stands in place of each sum
     MARGINALS = 3
+    CIRCUIT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,8 @@ class Question:
     columns: Ints | None = None
     # Marginals must be exact if a weight is negative.
     is_exact: bool = False
+    # The circuit must be a decision-DNNF over shown variables, as its text is.
+    needs_decisions: bool = False
 
     @property
     def is_count(self) -> bool:
@@ -49,6 +52,10 @@ class Question:
     @property
     def is_for_marginals(self) -> bool:
         return self.purpose is Purpose.MARGINALS
+
+    @property
+    def is_for_circuit(self) -> bool:
+        return self.purpose is Purpose.CIRCUIT
 
     def wanted(self, residual: Residual) -> Mask:
         originals = residual.originals
@@ -84,9 +91,21 @@ class Models(NamedTuple):
 
     def renamed(self, old: Ints, new: Ints) -> "Models":
         """For a copy of the formula, with the `new` variables in place of the sorted `old` ones."""
-        return Models(
-            self.descent, new[np.searchsorted(old, self.variables)] * (self.variables != 0)
-        )
+        return Models(self.descent, _renamed(self.variables, old, new))
+
+
+class PartCircuit(NamedTuple):
+    dnnf: "Dnnf"
+    # For each of its variables that of the problem, or 0 if no node holds it.
+    variables: Ints
+
+    def renamed(self, old: Ints, new: Ints) -> "PartCircuit":
+        return PartCircuit(self.dnnf, _renamed(self.variables, old, new))
+
+
+def _renamed(variables: Ints, old: Ints, new: Ints) -> Ints:
+    renamed: Ints = new[np.searchsorted(old, variables)] * (variables != 0)
+    return renamed
 
 
 class Trace(NamedTuple):

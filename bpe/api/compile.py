@@ -13,6 +13,7 @@ def compile(
     *,
     protect: Selection | None = None,
     preprocess: bool = True,
+    decision_dnnf: bool = False,
     timeout: float | None = None,
     memory: float | None = None,
     jobs: int | None = None,
@@ -26,6 +27,8 @@ def compile(
         protect: The only variables that questions will name. Preprocessing may then remove the
             others, and the circuit has the formula's count under any assumption on these.
         preprocess: False hands the input to the search as it is.
+        decision_dnnf: Use only the methods whose circuit `write` can give as it is. Otherwise
+            `write` may have to compile again.
         timeout: Seconds of wall clock; `None` is no limit.
         memory: Megabytes resident in the whole process; `None` is no limit.
         jobs: The most cores to use. It takes one, so that the circuit repeats.
@@ -46,4 +49,4 @@ def compile(
         problem = as_problem(problem, budget)
         problem._refuse_complex("compile")
         protected = None if protect is None else protected_variables(problem, protect)
-        return Compiled(*circuit_of(problem, protected, preprocess, budget))
+        return Compiled(*circuit_of(problem, protected, preprocess, budget, decision_dnnf))

@@ -92,7 +92,8 @@ def marginals_by_variable(
     if problem.show is None and columns is None:
         check_room(problem.num_inputs, BYTES_PER_MARGINAL, budget)
     printed, residual = problem._columns(columns), Residual(problem, budget)
-    mentioned = np.sort(printed[is_among(printed, residual.mentioned)])
+    ordered = printed if columns is None else np.sort(printed)
+    mentioned = residual.mentioned[is_among(residual.mentioned, ordered)]
     question = Question(Purpose.MARGINALS, mentioned, exact or residual.weights.has_negative)
     found = PartMarginals(None)
     if problem.multiplier:

@@ -1,4 +1,4 @@
-"""What the plans of marginals, samples and best models have in common."""
+"""What the plans of marginals, samples, best models and circuits have in common."""
 
 from collections.abc import Callable, Sequence
 from itertools import repeat
@@ -16,7 +16,7 @@ from bpe_core.runtime.portions import paced
 from counter.dnnf._native import Dnnf
 from counter.dnnf.answers import answer_from, descent_of, weight_pairs
 from counter.parts import Part, independent_parts
-from counter.question import Listing, Models, PartMarginals, Question, Trace
+from counter.question import Listing, Models, PartCircuit, PartMarginals, Question, Trace
 from preproc.output.completion import Completion
 
 # A top-down pass holds several big integers for each variable; about 275 bytes in all.
@@ -38,7 +38,7 @@ def ask(question: str, request: Request, residual: Residual, budget: Budget) -> 
 
 
 def _has_no_weight(result: object) -> bool:
-    if isinstance(result, Trace):
+    if isinstance(result, Trace | PartCircuit):
         return not result.dnnf.is_satisfiable
     if isinstance(result, Models):
         return not result.descent.has_weight
@@ -48,7 +48,7 @@ def _has_no_weight(result: object) -> bool:
 class Findings(NamedTuple):
     # What is in no part: fixed and free variables, and factors.
     outside: Residual
-    # For each copy of each part; no circuit is left among them.
+    # For each copy of each part; no `Trace` or `Listing` is left among them.
     results: list[Any]
 
     @classmethod

@@ -8,7 +8,7 @@ from collections.abc import Generator
 
 from bpe.plans import counting
 from bpe.plans.attempt import carry_out
-from bpe.plans.compiling import compiling_plan, trace_of
+from bpe.plans.compiling import dnnf_of, search_plan
 from bpe.plans.plan import Request
 from bpe.plans.reduction import reduce_before
 from bpe_core.arrays import variables_of
@@ -34,7 +34,7 @@ def by_d2c(part: Part, request: Request, budget: Budget) -> Generator[Tally, Non
 def without_hidden(residual: Residual, budget: Budget) -> Residual:
     """A residual with the same count, whose variables are the support and gates over it."""
     total = residual.num_variables
-    dnnf = trace_of(carry_out(compiling_plan(residual.originals), residual, budget)).dnnf
+    dnnf = dnnf_of(carry_out(search_plan(), residual.projected(residual.originals > 0), budget))
     budget.progress.stage("encoding the circuit")
     clauses = Clauses(*dnnf.encode(residual.support, budget.raising_poll))
     del dnnf

@@ -1,6 +1,5 @@
 """Samples by rejection, from a formula with clauses left out until it compiles."""
 
-import copy
 from collections.abc import Generator
 from fractions import Fraction
 from itertools import islice
@@ -9,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bpe.plans.attempt import in_turns
-from bpe.plans.compiling import compiling_plan, trace_of
+from bpe.plans.compiling import dnnf_of, search_plan
 from bpe.plans.plan import Request
 from bpe_core.arrays import Ints
 from bpe_core.runtime.budget import Budget
@@ -69,14 +68,12 @@ def relaxations(part: Part, budget: Budget) -> Generator[Relaxation | None, None
             kept = narrow_clauses(clauses, total, chosen[way], eligible, width, budget)
             if width > _WIDTHS[0] and (kept == chosen[way]).all():
                 continue
-            chosen[way], relaxed = kept, copy.copy(residual)
+            chosen[way], relaxed = kept, residual.projected(counted)
             relaxed.clauses = clauses.select(kept)
-            plan = compiling_plan(residual.originals[counted])
-            if not (
-                outcome := (yield from in_turns(plan, relaxed, budget, PATIENCE - budget.spent))
-            ):
+            outcome = yield from in_turns(search_plan(), relaxed, budget, PATIENCE - budget.spent)
+            if not outcome:
                 return  # It compiles no more easily than the whole.
-            found = Relaxation(residual, counted, kept, trace_of(outcome).dnnf, budget)
+            found = Relaxation(residual, counted, kept, dnnf_of(outcome), budget)
             if least is None or 2 * found.count <= least or kept.all():
                 least = found.count
                 yield found

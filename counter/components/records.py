@@ -4,16 +4,16 @@ import math
 from abc import abstractmethod
 from typing import IO
 
-import numpy as np
-
-from bpe_core.arrays import Bytes
+from bpe_core.arrays import Bytes, is_among
 from bpe_core.clauses import Clauses
-from bpe_core.residual import Role
+from bpe_core.runtime.budget import Budget
 from bpe_core.wording import search_work
 from bpe_core.writing.output import scratch_file, write_chunks
 from counter.components import _native
 from counter.components.search import Components, SearchLimits, SmallLimits, lone_search
 from counter.engine import Result
+from counter.options import SearchOptions
+from counter.parts import Part
 from counter.question import Trace
 from counter.tally import IntegerWeights, Logged
 
@@ -80,11 +80,8 @@ class Recording(_LoneSearch):
 
     small = SmallLimits()
 
-    def _roles(self) -> Bytes:
-        return self.residual.roles
-
     def _start(self) -> tuple[_native.SharedCount, _native.ComponentSearch]:
-        shared, search = self._load(self._roles(), [])
+        shared, search = self._load(self.residual.roles, [])
         search.start_recording()
         return shared, search
 
@@ -96,14 +93,16 @@ class Recording(_LoneSearch):
         return Trace(search.take_dnnf(), self.residual)
 
 
-class Compiling(Recording):
-    """Its circuit is a decision-DNNF over the variables that are wanted, also defined ones."""
+class Deciding(Recording):
+    """Its circuit is a decision-DNNF over the shown variables, also defined ones."""
 
     small = _LoneSearch.small
 
-    def _roles(self) -> Bytes:
-        shown = self.question.wanted(self.residual)
-        return np.where(shown, Role.SUPPORT, Role.HIDDEN).astype(np.uint8)
+    def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
+        super().__init__(part, options, budget)
+        residual = part.residual
+        is_shown = is_among(residual.originals, residual.problem.shown_variables())
+        self.residual = residual.projected(residual.support | (is_shown & ~residual.hidden))
 
 
 class Logging(_LoneSearch):

@@ -22,7 +22,13 @@ class Order(Enum):
 
 class AndGraph:
     def __init__(
-        self, formula: NativeFormula, outputs: Ints, hidden: Mask, poll: Callable[[float], bool], /
+        self,
+        formula: NativeFormula,
+        outputs: Ints,
+        hidden: Mask,
+        is_whole: bool,
+        poll: Callable[[float], bool],
+        /,
     ) -> None: ...
 
 class Builder:
@@ -116,6 +122,7 @@ class DiagramElimination:
     ) -> None: ...
     def run(self, ticks: int, step_ticks: int, most_bytes: int, /) -> Halt: ...
     def descent(self) -> Descent: ...
+    def take_dnnf(self) -> Dnnf: ...
     @property
     def bytes(self) -> int: ...
     @property

@@ -17,7 +17,7 @@ from counter.diagrams import _native
 from counter.engine import COST_OF_BACKWARD_PASS, UNLIMITED, Engine, Result
 from counter.options import SearchOptions
 from counter.parts import Part
-from counter.question import Models, PartMarginals
+from counter.question import Models, PartCircuit, PartMarginals
 from counter.tally import IntegerWeights
 
 # A step is of no use if it does less than this fraction of the work.
@@ -69,8 +69,10 @@ class Diagrams(Engine):
             self._expected_end = (1 + COST_OF_BACKWARD_PASS) * self._kernel.ticks
             return None
         if not self.question.is_count:
-            variables = self.residual.originals * self.residual.support
-            return Models(self._kernel.descent(), variables[self._order])
+            variables = (self.residual.originals * self.residual.support)[self._order]
+            if self.question.is_for_circuit:
+                return PartCircuit(self._kernel.take_dnnf(), variables)
+            return Models(self._kernel.descent(), variables)
         count = 0 if self.residual.satisfiable is False else self._kernel.count
         if count == 0 and self._weights.weights and not self._is_zero:
             self._is_zero = True

@@ -111,8 +111,8 @@ class GateByGate(Engine):
         budget.progress.note(
             f"diagrams: {amount(counted, 'input')}, {amount(constraints, 'constraint')}"
         )
-        self._gates = gates.in_order(budget)
-        circuit = _native.AndGraph(*self._gates, ~residual.support, budget.raising_poll)
+        self._gates, is_whole = gates.in_order(budget), self.question.needs_decisions
+        circuit = _native.AndGraph(*self._gates, ~residual.support, is_whole, budget.raising_poll)
         tried: set[bytes] = set()
 
         def load(order: _native.Order) -> _native.Builder | None:

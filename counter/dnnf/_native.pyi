@@ -4,7 +4,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bpe_core.arrays import Bytes, Ints, Mask, NativeClauses, NativeFormula
+from bpe_core.arrays import Bytes, Floats, Ints, Mask, NativeClauses, NativeFormula
 
 _Words: TypeAlias = NDArray[np.uint32]
 _Poll: TypeAlias = Callable[[float], bool]
@@ -12,6 +12,13 @@ _Poll: TypeAlias = Callable[[float], bool]
 class Dnnf:
     @staticmethod
     def true() -> Dnnf: ...
+    @staticmethod
+    def false() -> Dnnf: ...
+    @staticmethod
+    def joined(parts: list[tuple[Dnnf, Ints]], num_variables: int, poll: _Poll, /) -> Dnnf: ...
+    def has_only_decisions(self) -> bool: ...
+    @property
+    def num_edges(self) -> int: ...
     @property
     def is_satisfiable(self) -> bool: ...
     @property
@@ -44,6 +51,36 @@ class Sampler:
     def draw(self, models: int, poll: _Poll, /) -> Bytes: ...
 
 def heaviest(parts: list[Descent], total: int, poll: _Poll, /) -> tuple[Bytes, int]: ...
+
+ROWS_PER_BLOCK: int
+
+class RowProgram:
+    def __init__(
+        self,
+        dnnf: Dnnf,
+        leaves: _Words,
+        num_columns: int,
+        constants: list[tuple[float, int]],
+        poll: _Poll,
+        /,
+    ) -> None: ...
+    def run(
+        self,
+        trues: Floats,
+        falses: Floats,
+        values: Floats,
+        gradients: Floats,
+        log_gradients: Floats,
+        first: int,
+        end: int,
+        path: int,
+        poll: _Poll,
+        /,
+    ) -> None: ...
+    @property
+    def num_products(self) -> int: ...
+    @property
+    def bytes(self) -> int: ...
 
 class NnfParser:
     def __init__(self, most_variables: int, /) -> None: ...

@@ -15,7 +15,16 @@ from bpe_core.runtime.budget import Budget
 from bpe_core.runtime.portions import paced
 from bpe_core.runtime.seeds import Seed
 from counter.dnnf import _native
-from counter.question import Listing, Marginal, Models, PartMarginals, Purpose, Question, Trace
+from counter.question import (
+    Listing,
+    Marginal,
+    Models,
+    PartCircuit,
+    PartMarginals,
+    Purpose,
+    Question,
+    Trace,
+)
 from counter.tally import IntegerWeights, whole_weights
 
 # The fraction of a sum by which a pick must be clear to need no exact numbers. 0 is the least safe.
@@ -60,13 +69,15 @@ def circuit_marginals(
 
 def answer_from(
     found: Trace | Listing, question: Question, budget: Budget
-) -> PartMarginals | Models:
+) -> PartMarginals | Models | PartCircuit:
     residual = found.residual
     if isinstance(found, Trace):
         dnnf = found.dnnf
     else:
         cubes = Clauses.joined(found.cubes).native(residual.num_variables)
         dnnf = _native.Dnnf.from_cubes(cubes, residual.support, budget.raising_poll)
+    if question.is_for_circuit:
+        return PartCircuit(dnnf, residual.originals * residual.support)
     weights = IntegerWeights(residual).weights
     if question.is_for_marginals:
         variables = residual.originals * question.wanted(residual)

@@ -1,4 +1,4 @@
-// A decision-DNNF, as a sum of products.
+// A smooth d-DNNF, as a sum of products.
 //
 // A node is the disjunction of branches that share no model. A branch is
 // the conjunction of factors over disjoint variables: literals, free variables and earlier nodes.
@@ -6,6 +6,7 @@
 // root. A node without a branch is false; the root reaches none.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <limits>
@@ -53,9 +54,24 @@ class Dnnf {
     return Factors(factors_).subspan(branch_starts_[index],
                                      branch_starts_[index + 1] - branch_starts_[index]);
   }
+  std::size_t num_edges() const { return factors_.size(); }
   std::size_t bytes() const {
     return (factors_.size() * sizeof(Factor)) +
            ((node_starts_.size() + branch_starts_.size()) * sizeof(std::size_t));
+  }
+
+  // Whether it is a decision-DNNF: a node has one branch, or two that hold opposite literals.
+  bool has_only_decisions() const {
+    std::vector<Factor> holders(2 * std::size_t{num_vars_}, kNoNode);
+    for (Factor node = first_node(); node < end(); ++node) {
+      if (num_branches(node) < 2) continue;
+      for (const Factor factor : branch(node, 0)) {
+        if (is_literal(factor)) holders[factor] = node;
+      }
+      const auto decides = [&](Factor own) { return is_literal(own) && holders[own ^ 1U] == node; };
+      if (num_branches(node) > 2 || std::ranges::none_of(branch(node, 1), decides)) return false;
+    }
+    return true;
   }
 
   void add_branch(Factors factors) {
@@ -66,7 +82,7 @@ class Dnnf {
   }
   // Makes a node of the branches added since the last one.
   Factor close_node() {
-    if (end() == std::numeric_limits<Factor>::max()) throw std::bad_alloc();
+    if (end() == std::numeric_limits<Factor>::max() - 1) throw std::bad_alloc();
     grow_huge(node_starts_, 1);
     node_starts_.push_back(branch_starts_.size() - 1);
     return root();

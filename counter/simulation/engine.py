@@ -117,7 +117,7 @@ class Simulation(Engine):
             inputs,
             residual.support,
             self._weights.weights,
-            variables_of(self.question.wanted(residual)),
+            variables_of(self.question.wanted(residual) & self.question.is_for_marginals),
             vectors.widest_allowed(),
         )
         if not (self.question.is_count or self.question.is_for_marginals):
@@ -132,8 +132,9 @@ class Simulation(Engine):
         found = Parities.among(residual.clauses, residual.num_variables, self.budget)
         if not found or (~outputs).sum() - len(found.rows) > _MOST_INPUTS:
             return residual.originals[:0], Clauses.of([])
+        may_be_defined = ~residual.uneven & ~residual.protected
         # So no row for an input holds a gate, and none for a shown input a hidden one.
-        ranks = np.select([outputs, ~residual.support, ~residual.uneven], [1, 2, 3])
+        ranks = np.select([outputs, ~residual.support, may_be_defined], [1, 2, 3])
         solved = eliminate(found.rows, ranks, Goal.REDUCED, _TICKS_FOR_PARITIES, self.budget)
         is_input = ~outputs[solved.pivots - 1]
         return solved.pivots[is_input], solved.pivot_rows.select(is_input)

@@ -2,7 +2,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from bpe_core.arrays import Bytes, Ints, Mask, NativeFormula, Offsets
-from counter.dnnf._native import Descent
+from counter.dnnf._native import Descent, Dnnf
 from counter.question import KernelMarginals
 
 _Poll: TypeAlias = Callable[[float], bool]
@@ -60,6 +60,11 @@ class Program:
         self, wanted: Mask, path: int, factors: WholeFactors | None, poll: _Poll, /
     ) -> KernelMarginals: ...
     def descent(self, path: int, poll: _Poll, /) -> Descent: ...
+    def to_dnnf(
+        self, counted: Mask, most_bytes: int, poll: _Poll, /
+    ) -> tuple[Dnnf | None, int]: ...
+    @property
+    def products(self) -> float: ...
     @property
     def entries(self) -> int: ...
     @property

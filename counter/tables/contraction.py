@@ -30,12 +30,14 @@ TEMPERATURES = (0.1, 0.3)
 _TICKS_PER_FRESH_BYTE = 0.25
 # A seed gives the same first samples however many are drawn, so a plan is priced for so many.
 _SAMPLES, _TICKS_PER_TERM = 3000, 2
+# For each product of a circuit. Those with a 0 or with an equal before them take less.
+_CIRCUIT_TICKS, _CIRCUIT_BYTES = 8, 8
 # What marginals and samples allow for. Mirrors `Picker::kMostError`.
 _MOST_ERROR = 2**-64
 # Nothing will ever wait for more.
 _MOST_COST = 1e17
 
-Numbers = Literal["floats", "residues", "big integers"]
+Numbers = Literal["floats", "residues", "big integers", "nodes"]
 
 
 class Contraction(NamedTuple):
@@ -108,6 +110,11 @@ def _plan_for_question(
     network: Network, tree: _native.Tree, most_bytes: float
 ) -> Contraction | None:
     question, ticks = network.question, _FLOAT_TICKS * tree.cost
+    if question.is_for_circuit:
+        program = _native.Program(tree)
+        ticks, held = _CIRCUIT_TICKS * program.products, int(_CIRCUIT_BYTES * program.products)
+        plan = Contraction(tree, program, "nodes", ticks, "nodes", ticks, held, 1)
+        return plan if held <= most_bytes else None
     if question.is_for_marginals:
         program = _native.Program(tree, question.wanted(network.residual))
         ticks *= 1 + COST_OF_BACKWARD_PASS
@@ -166,6 +173,8 @@ def _held(tree: _native.Tree, question: Question) -> float:
 
 def _allowed_cost(tree: _native.Tree, question: Question, most_bytes: float, jobs: int) -> float:
     """The factor by which one more sliced node may add to the work."""
+    if question.is_for_circuit:
+        return 0  # It holds all slices.
     if (held := _held(tree, question)) > most_bytes:
         return math.inf
     ticks = _FLOAT_TICKS * tree.cost

@@ -16,7 +16,7 @@ from counter.engine import FEW_VARIABLES, Engine, Result
 from counter.graph import MAX_CLIQUE
 from counter.options import SearchOptions
 from counter.parts import MAX_WIDTH, Part
-from counter.question import Models, PartMarginals
+from counter.question import Models, PartMarginals, Trace
 from counter.tables.contraction import Contraction
 from counter.tables.network import Network
 from counter.tables.orders import TICKS_PER_NODE, hidden_first
@@ -85,8 +85,13 @@ class Tables(Engine):
                 self._walks = Walks(network, plan, self.error_bits, self.budget)
         return None
 
-    def _answer(self, network: Network, plan: Contraction) -> PartMarginals | Models:
+    def _answer(self, network: Network, plan: Contraction) -> Result | None:
         residual, path, poll = self.residual, vectors.widest_allowed(), self.budget.raising_poll
+        if self.question.is_for_circuit:
+            dnnf, ticks = plan.program.to_dnnf(residual.support, self.budget.usable_bytes(), poll)
+            self.budget.spend(ticks)
+            self._planner = None
+            return Trace(dnnf, residual) if dnnf else None
         self.budget.spend(plan.ticks)
         if not self.question.is_for_marginals:
             return Models(plan.program.descent(path, poll), residual.originals * residual.support)

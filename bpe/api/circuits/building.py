@@ -3,8 +3,7 @@
 import numpy as np
 
 from bpe.api.circuits.saved import SavedCircuit
-from bpe.plans.attempt import carry_out
-from bpe.plans.compiling import compiling_plan, trace_of
+from bpe.plans.compiling import compile_residual
 from bpe.plans.projection import projection
 from bpe_core.arrays import Ints
 from bpe_core.problem import Problem
@@ -14,19 +13,24 @@ from preproc.options import Options
 
 
 def circuit_of(
-    problem: Problem, protected: frozenset[int] | None, preprocess: bool, budget: Budget
+    problem: Problem,
+    protected: frozenset[int] | None,
+    preprocess: bool,
+    budget: Budget,
+    needs_decisions: bool = False,
 ) -> SavedCircuit:
     """It takes one core and no clock, so that the circuit repeats."""
-    residual, budget = projection(problem, budget, protected), budget._repeatable()
-    plan = compiling_plan(residual.problem.shown_variables(), Options() if preprocess else None)
-    dnnf, residual = trace_of(carry_out(plan, residual, budget))
-    shown = plan.request.question.wanted(residual)
-    return SavedCircuit(problem, protected, dnnf, residual.originals, shown, _units(residual), True)
+    residual, options = projection(problem, budget, protected), Options() if preprocess else None
+    dnnf, variables, outside = compile_residual(
+        residual, options, needs_decisions, budget._repeatable()
+    )
+    units = _units(outside, variables)
+    return SavedCircuit(problem, protected, dnnf, variables, variables > 0, units, True)
 
 
-def _units(residual: Residual) -> Ints:
+def _units(outside: Residual, in_circuit: Ints) -> Ints:
     """The fixed literals, and one for each eliminated output, which must count once, not twice."""
-    fixed, shown = residual.fixed_shown(), residual.problem.shown_variables()
-    staying = np.concatenate((residual.originals, np.abs(fixed), *residual.free))
+    fixed, shown = outside.fixed_shown(), outside.problem.shown_variables()
+    staying = np.concatenate((in_circuit, np.abs(fixed), *outside.free))
     units = np.concatenate((fixed, -shown[~np.isin(shown, staying)]))
     return units[np.argsort(np.abs(units))]

@@ -2,12 +2,17 @@
 
 from collections.abc import Callable, Iterator
 
+from numpy.typing import ArrayLike
+
 from bpe.api.assumptions import Assumptions
+from bpe.api.circuits.building import circuit_of
 from bpe.api.circuits.evaluator import Evaluator, Index
 from bpe.api.circuits.saved import SavedCircuit, read_saved, saved_chunks
+from bpe.api.circuits.weight_arrays import weight_arrays
 from bpe.api.results.best import Best
 from bpe.api.results.count import Count
 from bpe.api.results.marginals import Marginals, as_marginals, is_exact
+from bpe.api.results.rows import Rows
 from bpe.api.results.samples import Samples, checked_total
 from bpe_core.arrays import Ints, Mask
 from bpe_core.errors import InputError
@@ -22,7 +27,7 @@ from counter.dnnf import _native
 
 
 class Compiled:
-    """A decision-DNNF, from `bpe.compile` or `bpe.load`. It never changes; threads can share it.
+    """A circuit, from `bpe.compile` or `bpe.load`. It never changes; threads can share it.
 
     In a question, `assume` takes literals or formulas as true, and `weights` replaces the weights
     of the literals that it names. Both may only name `variables`. A formula costs one question for
@@ -86,6 +91,48 @@ class Compiled:
             return Count(value.numerator, satisfiable, self._problem.task, "compiled")
         task: Task = "wmc" if self._problem.show is None else "pwmc"
         return Count(value, satisfiable, task, "compiled")
+
+    def evaluate(
+        self,
+        p: ArrayLike,
+        *,
+        false: ArrayLike | None = None,
+        columns: Selection | None = None,
+        gradients: bool = False,
+        assume: Assumptions = (),
+        timeout: float | None = None,
+        memory: float | None = None,
+        jobs: int | None = None,
+        budget: Budget | None = None,
+    ) -> Rows:
+        """The count for each of many rows of weights, in floats.
+
+        Args:
+            p: An array in which `p[row, i]` is the weight of `variables[i]` being true. Or a
+                DataFrame, whose columns name some of the variables.
+            false: The weights of being false, in the same shape; by default `1 - p`.
+            columns: The variables that the columns of an array stand for. The others keep the
+                problem's weights.
+            gradients: Also give the derivatives by each weight.
+            assume: Literals to take as true, by number or name.
+            timeout: Seconds of wall clock; `None` is no limit.
+            memory: Megabytes resident in the whole process; `None` is no limit.
+            jobs: The most cores to use; by default all.
+            budget: A `Budget` in place of the limits, to share them among calls or hear of
+                progress.
+
+        Returns:
+            `Rows`.
+
+        Raises:
+            InputError: A weight is not finite, a shape is wrong, or a column is outside
+                `variables`.
+            LimitError: The time or memory limit was reached.
+        """
+        with limited(budget, timeout, memory, jobs) as budget:
+            arrays = weight_arrays(p, false, columns, self._problem, self._index.in_order)
+            literals = self._problem.literals(assume, "assume")
+            return self._under(literals, None, budget).rows(arrays, gradients)
 
     def marginals(
         self,
@@ -231,6 +278,8 @@ class Compiled:
     ) -> None:
         """Write the circuit in d4's text format, which has no weights or names.
 
+        That is a decision-DNNF. If this circuit is none, the formula is compiled again for it.
+
         Args:
             target: A path or an open file. A path gets all of it or stays as it was.
             timeout: Seconds of wall clock; `None` is no limit.
@@ -244,6 +293,8 @@ class Compiled:
         """
         with limited(budget, timeout, memory) as budget:
             circuit = self._circuit
+            if circuit.has_clauses and not circuit.dnnf.has_only_decisions():
+                circuit = circuit_of(circuit.problem, circuit.protected, True, budget, True)
             text = _native.DnnfText(circuit.dnnf, circuit.originals, circuit.units)
             write_chunks(target, _pieces(text, budget))
             budget.progress.summary(

@@ -13,11 +13,13 @@ from bpe.api.assumptions import Assumed, Assumptions
 from bpe.api.circuits.building import circuit_of
 from bpe.api.circuits.cases import cubes_of, mixture
 from bpe.api.circuits.saved import SavedCircuit
+from bpe.api.circuits.weight_arrays import WeightArrays
 from bpe.api.results.best import RANKING, Best, ranked
 from bpe.api.results.marginals import BYTES_PER_MARGINAL, in_order
+from bpe.api.results.rows import Rows
 from bpe.plans.asking import BYTES_PER_DRAWN
 from bpe.plans.sampling import Population, nothing_to_draw, refuse_negative
-from bpe_core.arrays import Integers, Ints, Mask
+from bpe_core.arrays import Integers, Ints, Mask, is_among
 from bpe_core.errors import InputError
 from bpe_core.numbers.complex_numbers import Complex, as_real, refusal
 from bpe_core.numbers.rationals import integer_product, product, ratio
@@ -28,6 +30,7 @@ from bpe_core.selection import Selection
 from bpe_core.weights import GivenWeights, NewWeights
 from counter.dnnf import _native
 from counter.dnnf.answers import Sampler, circuit_marginals, descent_of, heaviest
+from counter.dnnf.rows import RowEvaluation
 from counter.question import Marginal, PartMarginals, Purpose
 from counter.tally import whole_weights
 
@@ -66,10 +69,29 @@ class Evaluator:
         may_hide = self._table or not self._problem.multiplier
         return value, bool(value or (may_hide and any(map(self._has_model, self._cubes))))
 
+    def rows(self, arrays: WeightArrays, has_gradients: bool) -> Rows:
+        """Only literals may be assumed."""
+        (literals, trues, falses), (cube,), index = arrays, self._cubes, self._index
+        index.check_askable(literals, "columns")
+        varying = set(map(abs, literals))
+        constants = {x: w for x, w in self._table.items() if abs(x) not in varying}
+        constants |= self._ruled_out(cube)
+        free = sorted(varying.union(map(abs, constants)).difference(index.positions))
+        num_unweighted = len(index.shown) - len(index.positions) - len(free)
+        variables = [*self._circuit.originals.tolist(), *free]
+        factor = product([self._problem.multiplier, 1 << num_unweighted])
+        evaluation = RowEvaluation(
+            self._dnnf, variables, literals, falses is None, constants, factor, self._budget
+        )
+        sides = has_gradients * (1 if falses is None else 2)
+        values, *found = evaluation.run(trues, 1 - trues if falses is None else falses, sides)
+        own = [None if not sides else by[0] if sides == 1 else (by[0], by[1]) for by in found]
+        return Rows(values, *own)
+
     def marginals(self, columns: Selection | None, exact: bool) -> dict[int, Marginal]:
         if columns is None:
             check_room(len(self._index.askable), BYTES_PER_MARGINAL, self._budget)
-        printed, found = self._index.columns(columns), PartMarginals(None)
+        printed, found = self._columns(columns), PartMarginals(None)
         if self._problem.multiplier and len(self._cubes) == 1:
             found = self._marginals_under(self._weighed(self._cubes[0]), printed, exact)
         elif self._problem.multiplier:
@@ -79,7 +101,7 @@ class Evaluator:
     def population(self, columns: Selection | None, seed: Seed) -> Population:
         refuse_negative(self._table, "sample")
         check_room(len(self._index.askable), BYTES_PER_DRAWN, self._budget)
-        asked, printed = self._index.columns(None), self._index.columns(columns)
+        asked, printed = self._columns(None), self._columns(columns)
 
         def of_cube(cube: list[int], seed: Seed) -> Population:
             table = self._weighed(cube)
@@ -100,7 +122,7 @@ class Evaluator:
     def best(self, total: int, columns: Selection | None) -> list[Best]:
         refuse_negative(self._table, RANKING)
         check_room(len(self._index.shown), BYTES_PER_DRAWN, self._budget)
-        shown, printed = self._problem.shown_variables(), self._index.columns(columns)
+        shown, printed = self._problem.shown_variables(), self._columns(columns)
         weights = GivenWeights.of({x: Fraction(w) for x, w in self._table.items()}).by_variable()
 
         def of_cube(cube: list[int]) -> list[Best]:
@@ -118,6 +140,12 @@ class Evaluator:
             raise InputError(f"cannot {RANKING}: there is no model")
         found = (best for cube in cubes for best in of_cube(cube))
         return nlargest(total, found, key=lambda best: best.weight)
+
+    def _columns(self, selection: Selection | None) -> Ints:
+        """Listing all variables of a huge header takes a while."""
+        columns = self._index.columns(selection)
+        self._budget.check()
+        return columns
 
     def _ruled_out(self, cube: list[int]) -> _Weights:
         return self._units | {-literal: 0 for literal in cube}
@@ -151,7 +179,9 @@ class Evaluator:
         if not factor:
             return PartMarginals(None)
         originals = self._circuit.originals
-        variables = originals * (self._circuit.in_circuit & np.isin(originals, printed))
+        variables = originals * self._circuit.in_circuit
+        if len(printed) < len(self._index.shown):
+            variables *= np.isin(originals, printed)
         exact = exact or min(inside, default=0) < 0
         found = circuit_marginals(self._dnnf, inside, variables, exact, self._budget)
         if found.by_variable is not None:
@@ -180,7 +210,9 @@ class Evaluator:
     ) -> tuple[_native.Descent, Integers]:
         """With the place in its rows of each variable that is `asked` for."""
         inside = self._circuit.originals * self._circuit.in_circuit
-        drawn = np.append(inside, asked[~np.isin(asked, inside)])
+        is_outside = np.ones(len(asked), dtype=np.bool_)
+        is_outside[np.searchsorted(asked, inside[is_among(inside, asked)])] = False
+        drawn = np.append(inside, asked[is_outside])
         pairs = [
             (table.get(v, 1), table.get(-v, 1)) if v in table or -v in table else None
             for v in paced(integers(drawn), self._budget)

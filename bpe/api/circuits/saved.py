@@ -7,8 +7,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bpe_core.arrays import Ints, Mask
+from bpe_core.arrays import Integers, Ints, Mask
+from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.formats.detection import SAVED_MAGIC
 from bpe_core.numbers.rationals import format_fraction, parse_number
@@ -16,7 +18,7 @@ from bpe_core.problem import Problem
 from bpe_core.runtime.budget import Budget
 from counter.dnnf._native import Dnnf
 
-_VERSION = 1
+_VERSION = 2
 _WORD = np.dtype("<u4")
 _WORDS_PER_CHUNK = 2**20
 _DIGEST_BYTES = 32
@@ -32,12 +34,15 @@ class SavedCircuit(NamedTuple):
     originals: Ints
     in_circuit: Mask
     units: Ints
-    # The problem still has its clauses, which no file keeps.
+    # The problem has its clauses, unless it comes from a .nnf file or one of version 1.
     has_clauses: bool = False
 
 
 def saved_chunks(circuit: SavedCircuit, budget: Budget) -> Iterator[bytes]:
-    problem, arrays = circuit.problem, circuit.dnnf.to_arrays()
+    problem, clauses = circuit.problem, circuit.problem.clauses
+    arrays: list[Integers] = list(circuit.dnnf.to_arrays())
+    if circuit.has_clauses:
+        arrays += [clauses.sizes, clauses.literals]
     weights = [(x, format_fraction(weight)) for x, weight in problem._real_weights().items()]
     fields = {
         "variables": problem.num_variables,
@@ -74,7 +79,7 @@ def read_saved(chunks: Iterable[bytes], budget: Budget) -> SavedCircuit:
         raise InputError("the saved circuit is damaged or cut short; compile it again")
     try:
         end = content.index(b"\n", len(first) + 1)
-        if int(version) != _VERSION:
+        if int(version) < 1:
             raise ValueError
         return _circuit(json.loads(content[len(first) : end]), body[end + 1 :], budget)
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
@@ -83,8 +88,9 @@ def read_saved(chunks: Iterable[bytes], budget: Budget) -> SavedCircuit:
 
 def _circuit(fields: dict[str, Any], words: memoryview, budget: Budget) -> SavedCircuit:
     weights = fields["weights"]
+    arrays = _arrays(fields["lengths"], words)
     problem = Problem(
-        (),
+        _clauses(*arrays[3:]) if arrays[3:] else (),
         fields["variables"],
         num_inputs=fields["inputs"],
         show=fields["show"],
@@ -102,13 +108,23 @@ def _circuit(fields: dict[str, Any], words: memoryview, budget: Budget) -> Saved
     if problem.show is not None and not named.issubset(problem.show):
         raise ValueError
     originals = np.array(fields["numbers"], dtype=np.int32)
-    nodes, branches, factors = fields["lengths"]
-    flat = np.frombuffer(words, _WORD).astype(np.uint32)
-    if min(nodes, branches, factors) < 0 or len(flat) != nodes + branches + factors:
-        raise ValueError
     in_circuit = originals != 0
     keys = (np.frombuffer(os.urandom(8 * len(originals)), np.uint64) | np.uint64(1)) * in_circuit
-    arrays = flat[:nodes], flat[nodes : nodes + branches], flat[nodes + branches :]
-    dnnf = Dnnf.from_arrays(*arrays, keys, budget.raising_poll)
+    nodes, branches, factors = arrays[:3]
+    dnnf = Dnnf.from_arrays(nodes, branches, factors, keys, budget.raising_poll)
     askable = None if protected is None else frozenset(protected)
-    return SavedCircuit(problem, askable, dnnf, originals, in_circuit, units)
+    return SavedCircuit(problem, askable, dnnf, originals, in_circuit, units, bool(arrays[3:]))
+
+
+def _arrays(lengths: list[int], words: memoryview) -> list[NDArray[np.uint32]]:
+    flat = np.frombuffer(words, _WORD).astype(np.uint32)
+    if min(lengths) < 0 or sum(lengths) != len(flat):
+        raise ValueError
+    return np.split(flat, np.cumsum(lengths[:-1]))
+
+
+def _clauses(sizes: NDArray[np.uint32], words: NDArray[np.uint32]) -> Clauses:
+    literals, offsets = words.view(np.int32), np.append(0, np.cumsum(sizes, dtype=np.int64))
+    if offsets[-1] != len(literals) or (np.abs(literals) <= 0).any():
+        raise ValueError
+    return Clauses(literals, offsets)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from bpe.api.results.count import Count
 from bpe_core.numbers.complex_numbers import Complex, joined
-from bpe_core.numbers.rationals import PRINTED_DIGITS, format_fraction, log10
+from bpe_core.numbers.rationals import PRINTED_DIGITS, format_fraction, format_scientific, log10
 
 
 def digits_needed(as_fraction: bool) -> int | None:
@@ -65,6 +65,12 @@ def json_fields(result: Count, as_fraction: bool, seconds: float) -> dict[str, o
 
 def json_line(result: Count, as_fraction: bool, seconds: float) -> str:
     return json.dumps(json_fields(result, as_fraction, seconds)) + "\n"
+
+
+def row_counts(counts: list[Fraction], digits: int | None, as_json: bool) -> str:
+    """A line for each. Without `digits` they are fractions."""
+    texts = [format_scientific(x, digits) if digits else format_fraction(x) for x in counts]
+    return "\n".join([json.dumps({"counts": texts})] if as_json else texts) + "\n"
 
 
 def unknown_fields(task: str | None, seconds: float) -> dict[str, object]:

@@ -9,6 +9,7 @@ from bpe.cli.help import Command
 from bpe.cli.options import no_preprocess_option
 from bpe.cli.outputs import check_compiled_outputs
 from bpe.cli.session import PATH, Session, list_option, with_session
+from bpe_core.errors import TimeLimitError
 from bpe_core.writing.output import open_output
 
 
@@ -44,14 +45,26 @@ def compile_formula(
 ) -> None:
     """Make a circuit that answers many questions quickly.
 
-    It is a decision-DNNF over the shown variables.
+    Its text is a decision-DNNF over the shown variables. --save alone can be far quicker.
     """
     path = "-" if path is None and save is None else path
     check_compiled_outputs(session.source, path, save)
     problem, budget = session.read(), session.budget
     if path is not None and problem.multiplier != 1:
         session.display.warn("the format has no multiplier, so apply it to the circuit's counts")
-    compiled = bpe.compile(problem, protect=protect, preprocess=not no_preprocess, budget=budget)
+    try:
+        compiled = bpe.compile(
+            problem,
+            protect=protect,
+            preprocess=not no_preprocess,
+            decision_dnnf=path is not None,
+            budget=budget,
+        )
+    except TimeLimitError as error:
+        hints = ["--protect"] * (protect is None) + ["--save without -o"] * (path is not None)
+        if not hints:
+            raise
+        raise TimeLimitError(f"{error}; {' or '.join(hints)} may be quicker") from None
     with ExitStack() as saving:  # The saved file takes its place only once the text has.
         if save is not None:
             target = session.target(save)

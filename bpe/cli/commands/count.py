@@ -22,7 +22,7 @@ from bpe.cli.options import (
 )
 from bpe.cli.outputs import check_output, check_records
 from bpe.cli.session import PATH, Session, with_session
-from bpe_core.errors import LimitError, OutputError, TimeLimitError, shortage_as_limit
+from bpe_core.errors import InputError, LimitError, OutputError, TimeLimitError, shortage_as_limit
 
 
 @click.command(
@@ -36,6 +36,13 @@ from bpe_core.errors import LimitError, OutputError, TimeLimitError, shortage_as
 @click.option("--exact", is_flag=True, help="Print a weighted count as a fraction.")
 @json_option
 @click.option("--proof", type=PATH, metavar="FILE", help="Write a certificate for 'verify'.")
+@click.option(
+    "--weights",
+    "table",
+    type=PATH,
+    metavar="TABLE",
+    help="Print a count for each row of probabilities in this CSV file.",
+)
 @estimate_options
 @search_options
 @click.option(
@@ -60,6 +67,7 @@ def count(
     as_json: bool,
     no_preprocess: bool,
     variables: int | None,
+    table: str | None,
     **options: Any,
 ) -> None:
     """Count the models: exactly, unless --approx allows an estimate.
@@ -69,6 +77,9 @@ def count(
     from bpe.api.load import problem_of
     from bpe.api.printing import counts as report
 
+    if table is not None:
+        _count_rows(session, table, path, exact, as_json, no_preprocess, variables, options)
+        return
     check_output(path, session.source)
     check_records(session.source, path, {"--proof": options["proof"]})
     budget, task = session.budget, None
@@ -98,3 +109,29 @@ def count(
     if exact and result.engine == "external" and "w" in result.task:
         session.display.warn("the fraction is only as exact as the digits that the counter gave")
     session.print(text, path)
+
+
+def _count_rows(
+    session: Session,
+    table: str,
+    path: str,
+    exact: bool,
+    as_json: bool,
+    no_preprocess: bool,
+    variables: int | None,
+    options: dict[str, Any],
+) -> None:
+    from bpe.api.count_table import DIGITS_OF_ROWS, counts_by_row
+    from bpe.api.printing.counts import row_counts
+
+    context, assume = click.get_current_context(), options.pop("assume")
+    for option in context.command.params:
+        source = context.get_parameter_source(option.name or "")
+        if option.name in options and source is click.core.ParameterSource.COMMANDLINE:
+            raise InputError(f"--weights cannot be combined with {option.opts[0]}")
+    if table == session.source == "-":
+        raise InputError("the formula and the table cannot both come from standard input")
+    check_output(path, session.source, table)
+    subject, budget = session.read_subject(variables), session.budget
+    counts = counts_by_row(subject, session.open(table), assume, exact, not no_preprocess, budget)
+    session.print(row_counts(counts, None if exact else DIGITS_OF_ROWS, as_json), path)

@@ -2,6 +2,7 @@
 
 import click
 
+import bpe
 from bpe.cli.help import Command
 from bpe.cli.options import (
     assume_option,
@@ -18,6 +19,12 @@ from bpe.cli.session import Session, with_columns
 @output_option
 @assume_option
 @click.option("--exact", is_flag=True, help="Print the marginals as fractions.")
+@click.option(
+    "--importance",
+    "with_importance",
+    is_flag=True,
+    help="Add for each weighted variable: Birnbaum, criticality, achievement and reduction worth.",
+)
 @json_option
 @no_preprocess_option
 @variables_option
@@ -29,6 +36,7 @@ def marginals(
     assume: str,
     columns: str | None,
     exact: bool,
+    with_importance: bool,
     as_json: bool,
     no_preprocess: bool,
     variables: int | None,
@@ -45,16 +53,18 @@ def marginals(
 
     check_output(path, session.source)
     subject = session.read_subject(variables)
-    by_variable = marginals_by_variable(
-        subject, assume, columns, exact, not no_preprocess, session.budget
-    )
+    problem, budget, measures = problem_of(subject), session.budget, None
+    if with_importance:
+        measures = bpe.importance(
+            subject, assume=assume, columns=columns, preprocess=not no_preprocess, budget=budget
+        )
+    by_variable = marginals_by_variable(subject, assume, columns, exact, not no_preprocess, budget)
     always, never = (sum(marginal == end for marginal in by_variable.values()) for end in (1, 0))
     if as_json:
-        session.print(
-            json.dumps(marginal_fields(by_variable, problem_of(subject), exact)) + "\n", path
-        )
+        fields = marginal_fields(by_variable, problem, exact, measures)
+        session.print(json.dumps(fields) + "\n", path)
     else:
-        session.print(marginal_lines(by_variable, problem_of(subject), exact), path)
+        session.print(marginal_lines(by_variable, problem, exact, measures), path)
     session.display.summary(
         f"always true: {always:,}, never true: {never:,}, of {len(by_variable):,}"
     )

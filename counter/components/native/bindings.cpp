@@ -73,6 +73,7 @@ void bind_component_search(nb::module_& module) {
       .def("take_dnnf",
            [](ComponentSearch& self) {
              if (self.recorded() == nullptr) throw std::invalid_argument("nothing was recorded");
+             import_circuits();
              return std::exchange(*self.recorded(), Dnnf(self.num_vars()));
            })
       .def_prop_ro("recorded_bytes",

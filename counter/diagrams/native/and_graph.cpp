@@ -8,7 +8,7 @@
 namespace bpe {
 
 AndGraph::AndGraph(const ClauseList& clauses, Literals outputs, std::vector<bool> hidden,
-                   Effort& effort)
+                   bool is_whole, Effort& effort)
     : hidden_(std::move(hidden)), vertices_(clauses.num_vars()) {
   const auto walk_anew = [&] {
     walk();
@@ -21,7 +21,7 @@ AndGraph::AndGraph(const ClauseList& clauses, Literals outputs, std::vector<bool
   walk_anew();
   for (const Var gate : gates_) group_independent(gate);
   walk_anew();
-  mark_modules();
+  mark_modules(is_whole);
 }
 
 Lit AndGraph::add_gate(std::vector<Lit> children) {
@@ -139,15 +139,16 @@ void AndGraph::group_independent(Var gate) {
 }
 
 // Hidden inputs are forgotten in their module, for which the root must depend on it in one sign.
-void AndGraph::mark_modules() {
+void AndGraph::mark_modules(bool is_whole) {
   std::vector<bool> hides(size());
   for (Var var = 0; var < num_variables(); ++var) hides[var] = is_hidden(var) && !is_pure(var);
   for (const Var gate : gates_) {
     Vertex& vertex = vertices_[gate];
     const auto is_inside = [&](Lit child) { return stays_[gate].holds(meetings_[child.var()]); };
     hides[gate] = std::ranges::any_of(vertex.children, [&](Lit lit) { return hides[lit.var()]; });
-    vertex.is_module =
-        std::ranges::all_of(vertex.children, is_inside) && !(hides[gate] && has_both_signs(gate));
+    vertex.is_module = (!is_whole || gate == root_) &&
+                       std::ranges::all_of(vertex.children, is_inside) &&
+                       !(hides[gate] && has_both_signs(gate));
     if (vertex.is_module) {
       hides[gate] = false;
       continue;

@@ -34,7 +34,9 @@ class AndGraph {
   };
 
   // The first clauses have `outputs`, gate by gate from the inputs on. The rest are constraints.
-  AndGraph(const ClauseList& clauses, Literals outputs, std::vector<bool> hidden, Effort& effort);
+  // If it `is_whole`, the root is the only module, so that its diagram decides on inputs alone.
+  AndGraph(const ClauseList& clauses, Literals outputs, std::vector<bool> hidden, bool is_whole,
+           Effort& effort);
 
   const Vertex& operator[](Var vertex) const { return vertices_[vertex]; }
   Var size() const { return vertices_.size(); }
@@ -61,7 +63,7 @@ class AndGraph {
   void walk();
   void merge_nested();
   void group_independent(Var gate);
-  void mark_modules();
+  void mark_modules(bool is_whole);
 
   std::vector<bool> hidden_;
   std::vector<Vertex> vertices_;

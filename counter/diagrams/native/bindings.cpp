@@ -21,12 +21,12 @@ void bind_circuits(nb::module_& module) {
       .value("NARROW_SUMS_FIRST", Order::kNarrowSumsFirst);
   nb::class_<AndGraph>(module, "AndGraph")
       .def("__init__", [](AndGraph* self, const FormulaIn& formula, const In<std::int32_t>& outputs,
-                          const In<bool>& hidden, const nb::callable& poll) {
+                          const In<bool>& hidden, bool is_whole, const nb::callable& poll) {
         const Var total = std::get<Var>(formula);
         Effort effort = to_effort(std::nullopt, poll);
         without_gil([&] {
           new (self) AndGraph(to_clauses(formula), to_literals(outputs, total),
-                              per_variable<bool>(hidden, total), effort);
+                              per_variable<bool>(hidden, total), is_whole, effort);
         });
       });
   nb::class_<Builder>(module, "Builder")
@@ -165,6 +165,11 @@ void bind_diagrams(nb::module_& module) {
             return std::make_unique<DiagramDescent>(self);
           },
           nb::keep_alive<0, 1>())
+      .def("take_dnnf",
+           [](DiagramElimination& self) {
+             import_circuits();
+             return self.take_dnnf();
+           })
       .def_prop_ro("ticks", &DiagramElimination::ticks)
       .def_prop_ro("bytes", &DiagramElimination::bytes)
       .def_prop_ro("steps_left", &DiagramElimination::steps_left)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iterator>
 #include <new>
+#include <stdexcept>
 #include <utility>
 
 namespace bpe {
@@ -23,6 +24,7 @@ DiagramElimination::DiagramElimination(const ClauseList& clauses, std::vector<Ro
       holders_(clauses.num_vars()),
       stamps_(clauses.num_vars()) {
   forest_.takes_largest = purpose == Purpose::kBest;
+  if (purpose == Purpose::kCircuit) forest_.recording = {DnnfBuilder(clauses.num_vars()), roles_};
   // Half a formula is of no use, so only a poll that throws ends the loading.
   for (std::size_t index = 0; index < clauses.size(); ++index) {
     std::vector<Lit> falsifying;
@@ -60,8 +62,9 @@ bool DiagramElimination::step() {
   const Var var = *next_;
   const auto& holders = holders_[var];
   if (holders.empty()) {
-    if (num_hidden_ == 0) weights_.multiply_by_free(count_, var);
-    if (purpose_ != Purpose::kCount && num_hidden_ == 0) {
+    if (num_hidden_ == 0 && forest_.recording) multiply_count(forest_.recording->sum(var, 1, 1));
+    if (num_hidden_ == 0 && !forest_.recording) weights_.multiply_by_free(count_, var);
+    if (notes_operations()) {
       operations_.push_back({var, roots_.size(), roots_.size(), roots_.size() + 1});
       diagrams_.resize(diagrams_.size() + 2);
       roots_.resize(diagrams_.size(), kTrue);
@@ -81,7 +84,7 @@ bool DiagramElimination::step() {
     result = one != other ? forest_.multiply(roots_[one], roots_[other])
                           : forest_.sum_out(roots_[one], var, weights_);
   }
-  const bool is_noted = purpose_ != Purpose::kCount && num_hidden_ == 0;
+  const bool is_noted = notes_operations();
   const bool goes_back = is_noted && purpose_ == Purpose::kMarginals;
   remove(one, goes_back || (is_noted && one == other));
   if (other != one) remove(other, goes_back);
@@ -90,6 +93,17 @@ bool DiagramElimination::step() {
   if (other != one) return true;
   finish_variable(var);
   return true;
+}
+
+Dnnf DiagramElimination::take_dnnf() {
+  if (!forest_.recording) throw std::invalid_argument("nothing was recorded");
+  Forest::Recording done = std::move(*forest_.recording);
+  forest_.recording.reset();
+  return std::move(done.builder).finish(std::array{Forest::Recording::factor_of(count_)});
+}
+
+void DiagramElimination::multiply_count(const mpz_class& factor) {
+  count_ = forest_.recording ? forest_.recording->product(count_, factor) : count_ * factor;
 }
 
 void DiagramElimination::finish_variable(Var var) {
@@ -103,7 +117,7 @@ void DiagramElimination::finish_variable(Var var) {
 
 void DiagramElimination::add(Edge root) {
   if (forest_.level(root) == Forest::kLeaf) {
-    count_ *= forest_.value(root);
+    multiply_count(forest_.value(root));
     return;
   }
   const std::vector<std::uint32_t>& numbers = forest_.nodes_below(root);

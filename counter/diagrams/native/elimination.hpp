@@ -37,6 +37,9 @@ class DiagramElimination {
   // Once no step is left.
   const mpz_class& count() const { return count_; }
 
+  // The same, for `Purpose::kCircuit`.
+  Dnnf take_dnnf();
+
   Var num_vars() const { return roles_.size(); }
 
  private:
@@ -57,6 +60,10 @@ class DiagramElimination {
 
   // False if a diagram would have too many levels.
   bool step();
+  bool notes_operations() const {
+    return purpose_ != Purpose::kCount && purpose_ != Purpose::kCircuit && num_hidden_ == 0;
+  }
+  void multiply_count(const mpz_class& factor);
   void finish_variable(Var var);
   void add(Edge root);
   void add_with_all_variables(Edge root, const Operation& operation);
@@ -75,7 +82,7 @@ class DiagramElimination {
   std::vector<Diagram> diagrams_;  // Removed ones are empty.
   std::vector<Edge> roots_;
   std::size_t num_diagrams_ = 0;
-  // Unless it is for a count, those since the hidden variables went. Their operands are kept.
+  // For a later pass, those since the hidden variables went. Their operands are kept.
   std::vector<Operation> operations_;
   // By variable: the diagrams that hold it, smallest first, as their sizes and places.
   std::vector<std::set<std::pair<std::size_t, std::size_t>>> holders_;

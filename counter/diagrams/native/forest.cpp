@@ -48,6 +48,22 @@ void clear_to_size(std::vector<Item>& items, std::size_t size) {
 
 }  // namespace
 
+mpz_class Forest::Recording::product(const mpz_class& one, const mpz_class& other) {
+  return value_of(builder.product(factor_of(one), factor_of(other)));
+}
+
+// A defined variable leaves no literal.
+mpz_class Forest::Recording::sum(Var var, const mpz_class& if_false, const mpz_class& if_true) {
+  const bool is_counted = roles[var] == Role::kSupport;
+  if (is_counted && if_false == if_true)
+    return value_of(builder.product(builder.free(var), factor_of(if_true)));
+  for (const bool is_false : {true, false}) {
+    const Factor literal = is_counted ? Lit(var, is_false).code() : DnnfBuilder::kOne;
+    builder.add_term(std::array{literal, factor_of(is_false ? if_false : if_true)});
+  }
+  return value_of(builder.close_sum());
+}
+
 Forest::Forest(Effort& effort)
     : effort_(effort),
       next_collecting_(kLeastToCollect),
@@ -57,7 +73,8 @@ Forest::Forest(Effort& effort)
 
 std::size_t Forest::bytes() const {
   return (buckets_.size() * (sizeof(Node) + sizeof(std::uint32_t))) +
-         (cache_.size() * sizeof(Entry)) + value_bytes_;
+         (cache_.size() * sizeof(Entry)) + value_bytes_ +
+         (recording ? recording->builder.bytes() : 0);
 }
 
 std::uint32_t& Forest::bucket(const Node& node) {
@@ -240,6 +257,7 @@ Edge Forest::multiply(Edge one, Edge other) {
     if (level(one) != kLeaf || level(other) != kLeaf) {
       return split(one, other, kMultiply, [&](Edge a, Edge b) { return multiply(a, b); });
     }
+    if (recording) return leaf(recording->product(value(one), value(other)));
     effort_.spend(product_ticks(value(one), value(other)));
     return leaf(scratch_ = value(one) * value(other));
   });
@@ -280,7 +298,7 @@ Edge Forest::sum_out(Edge edge, Var summed, const Weights& weights) {
 }
 
 Edge Forest::add_weighted(Edge low, Edge high, Var summed, const Weights& weights) {
-  const bool is_plain = weights.plain(summed);
+  const bool is_plain = weights.plain(summed) && !recording;
   if (low == kFalse && (is_plain || high == kFalse)) return high;
   if (high == kFalse && is_plain) return low;
   const Edge operation = kFirstSum + (2 * summed);
@@ -289,6 +307,7 @@ Edge Forest::add_weighted(Edge low, Edge high, Var summed, const Weights& weight
       const auto recurse = [&](Edge a, Edge b) { return add_weighted(a, b, summed, weights); };
       return split(low, high, operation, recurse);
     }
+    if (recording) return leaf(recording->sum(summed, value(low), value(high)));
     if (takes_largest) {
       mpz_class other = value(high);
       weights.multiply_by_literal(other, Lit(summed, false));

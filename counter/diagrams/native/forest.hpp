@@ -8,12 +8,14 @@
 #include <cstdint>
 #include <exception>
 #include <limits>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
 
 #include "bpe_core/native/clause_list.hpp"
 #include "bpe_core/native/effort.hpp"
+#include "counter/native/dnnf_builder.hpp"
 #include "counter/native/weights.hpp"
 
 namespace bpe {
@@ -42,6 +44,19 @@ class Forest {
 
   // The largest term takes the place of each sum. No weight may then be negative.
   bool takes_largest = false;
+
+  // With it, a leaf stands for a node of a circuit, which products and sums of leaves then build.
+  struct Recording {
+    DnnfBuilder builder;
+    std::vector<Role> roles;
+
+    // The constants of the builder become 0 and 1.
+    static Factor factor_of(const mpz_class& value) { return value.get_ui() + DnnfBuilder::kZero; }
+    static mpz_class value_of(Factor factor) { return Factor{factor - DnnfBuilder::kZero}; }
+    mpz_class product(const mpz_class& one, const mpz_class& other);
+    mpz_class sum(Var var, const mpz_class& if_false, const mpz_class& if_true);
+  };
+  std::optional<Recording> recording;
 
   // Runs operations, which are given up past either limit. The cache keeps most of what they did.
   // Otherwise it may first collect, which renumbers the roots.

@@ -2,7 +2,9 @@
 #include "counter/dnnf/native/cubes.hpp"
 #include "counter/dnnf/native/encoding.hpp"
 #include "counter/dnnf/native/evaluation.hpp"
+#include "counter/dnnf/native/joining.hpp"
 #include "counter/dnnf/native/ranking.hpp"
+#include "counter/dnnf/native/rows.hpp"
 #include "counter/dnnf/native/sampler.hpp"
 #include "counter/dnnf/native/smoothing.hpp"
 #include "counter/dnnf/native/text.hpp"
@@ -10,18 +12,29 @@
 
 namespace bpe::border {
 
+Dnnf joined(const std::vector<std::pair<const Dnnf*, In<std::int32_t>>>& given, Var num_vars,
+            const nb::callable& poll) {
+  std::vector<JoinedPart> parts;
+  for (const auto& [dnnf, numbers] : given) {
+    parts.push_back({dnnf, per_variable<Var>(numbers, dnnf->num_vars())});
+    if (std::ranges::any_of(parts.back().numbers, [&](Var number) { return number > num_vars; }))
+      throw std::invalid_argument("variable out of range");
+  }
+  Effort effort = to_effort(std::nullopt, poll);
+  return without_gil([&] { return join_parts(parts, num_vars, effort); });
+}
+
 void bind_dnnf(nb::module_& module) {
   nb::class_<Dnnf>(module, "Dnnf")
       .def_prop_ro("num_variables", &Dnnf::num_vars)
+      .def_prop_ro("num_edges", &Dnnf::num_edges)
+      .def("has_only_decisions", &Dnnf::has_only_decisions,
+           nb::call_guard<nb::gil_scoped_release>())
+      .def_static("joined", joined)
       .def_prop_ro("is_satisfiable",
                    [](const Dnnf& self) { return self.num_branches(self.root()) > 0; })
-      .def_static("true",
-                  [] {
-                    Dnnf dnnf(0);
-                    dnnf.add_branch({});
-                    dnnf.close_node();
-                    return dnnf;
-                  })
+      .def_static("true", [] { return DnnfBuilder(0).finish({}); })
+      .def_static("false", [] { return DnnfBuilder(0).finish(std::array{DnnfBuilder::kZero}); })
       .def("count",
            [](const Dnnf& self, const std::vector<nb::int_>& weights, const nb::callable& poll) {
              const Weights table = to_weights(weights, self.num_vars());
@@ -130,6 +143,45 @@ void bind_descents(nb::module_& module) {
              });
 }
 
+using Floats = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+void run_rows(const RowProgram& program, const In<double>& trues, const In<double>& falses,
+              const Floats& values, const Floats& gradients, const Floats& log_gradients,
+              std::size_t first, std::size_t end, int path, const nb::callable& poll) {
+  const std::size_t num_rows = values.size() / 2;
+  const std::size_t cells = num_rows * program.num_columns();
+  const std::size_t num_sides = cells == 0 ? 0 : gradients.size() / cells;
+  if (trues.size() != cells || falses.size() != cells || end > num_rows || num_sides > 2 ||
+      log_gradients.size() != gradients.size())
+    throw std::invalid_argument("the arrays do not fit together");
+  const RowArrays rows{num_rows,  trues.data(),     falses.data(),       values.data(),
+                       num_sides, gradients.data(), log_gradients.data()};
+  Effort effort = to_effort(std::nullopt, poll);
+  without_gil([&] { program.run(rows, first, end, static_cast<VectorPath>(path), effort); });
+}
+
+void bind_rows(nb::module_& module) {
+  module.attr("ROWS_PER_BLOCK") = kRowsPerBlock;
+  nb::class_<RowProgram>(module, "RowProgram")
+      .def("__init__",
+           [](RowProgram* self, const Dnnf& dnnf, const In<std::uint32_t>& leaves,
+              std::size_t num_columns, const std::vector<std::pair<double, double>>& pairs,
+              const nb::callable& poll) {
+             std::vector<Scientific> constants;
+             constants.reserve(pairs.size());
+             for (const auto& [mantissa, exponent] : pairs)
+               constants.push_back({mantissa, exponent});
+             Effort effort = to_effort(std::nullopt, poll);
+             without_gil([&] {
+               new (self) RowProgram(dnnf, view(leaves), num_columns, std::move(constants), effort);
+             });
+           })
+      .def("run", run_rows, nb::arg(), nb::arg(), nb::arg().noconvert(), nb::arg().noconvert(),
+           nb::arg().noconvert(), nb::arg(), nb::arg(), nb::arg(), nb::arg())
+      .def_prop_ro("num_products", &RowProgram::num_products)
+      .def_prop_ro("bytes", &RowProgram::bytes);
+}
+
 void bind_nnf_parser(nb::module_& module) {
   nb::class_<NnfParser>(module, "NnfParser")
       .def(nb::init<std::int64_t>())
@@ -151,5 +203,6 @@ void bind_nnf_parser(nb::module_& module) {
 NB_MODULE(_native, module) {
   bpe::border::bind_dnnf(module);
   bpe::border::bind_descents(module);
+  bpe::border::bind_rows(module);
   bpe::border::bind_nnf_parser(module);
 }

@@ -5,6 +5,7 @@
 
 #include "counter/native/border.hpp"
 #include "counter/tables/native/beliefs.hpp"
+#include "counter/tables/native/circuit.hpp"
 #include "counter/tables/native/descent.hpp"
 #include "counter/tables/native/origin.hpp"
 #include "counter/tables/native/recovery.hpp"
@@ -53,7 +54,7 @@ auto load_model(const FormulaIn& formula, const In<std::uint8_t>& hidden,
 // As clauses, in which node n is the variable n + 1.
 ClausesOut scopes_of(const SharedModel& shared) {
   ClauseList scopes;
-  for (const Factor& factor : shared.model->factors) {
+  for (const FactorTable& factor : shared.model->factors) {
     for (const Node node : factor.scope) scopes.push(Lit(node, false));
     scopes.close_clause();
   }
@@ -101,7 +102,8 @@ void bind_model(nb::module_& module) {
       .def("denominators", [](const WholeFactors& factors) {
         std::vector<nb::int_> denominators;
         for (const std::vector<Gaussian>& numbers : factors.numbers) {
-          if (!numbers.empty()) denominators.push_back(from_integer(numbers[Factor::kOne].real));
+          if (!numbers.empty())
+            denominators.push_back(from_integer(numbers[FactorTable::kOne].real));
         }
         return denominators;
       });
@@ -169,6 +171,14 @@ std::unique_ptr<Descent> descent_of(const Program& program, int path, const nb::
       [&] { return descend_tables(program, static_cast<VectorPath>(path), effort); });
 }
 
+auto to_dnnf(const Program& program, const In<bool>& mask, std::size_t most_bytes,
+             const nb::callable& poll) {
+  import_circuits();
+  if (program.num_slices() > 1) throw std::invalid_argument("a circuit has no slices");
+  const std::vector<bool> counted = to_wanted(mask, program.tree.model());
+  return metered(poll, [&](Effort& e) { return circuit_of(program, counted, most_bytes, e); });
+}
+
 void bind_walks(nb::module_& module) {
   module.def("num_lanes", [](int path) { return num_lanes(static_cast<VectorPath>(path)); });
   nb::class_<Program>(module, "Program")
@@ -180,6 +190,15 @@ void bind_walks(nb::module_& module) {
            })
       .def("marginals", marginals_by_variable, nb::arg(), nb::arg(), nb::arg().none(), nb::arg())
       .def("descent", descent_of, nb::keep_alive<0, 1>())
+      .def("to_dnnf", to_dnnf)
+      .def_prop_ro("products",
+                   [](const Program& self) {
+                     double products = 0;
+                     for (const Step& step : self.steps)
+                       products +=
+                           static_cast<double>(step.entries) * static_cast<double>(step.terms);
+                     return products;
+                   })
       .def_prop_ro("top_down_terms",
                    [](const Program& self) {
                      std::uint64_t terms = 0;

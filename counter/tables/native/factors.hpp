@@ -22,25 +22,25 @@ struct ScopeHash {
 template <class Value>
 using ByScope = std::unordered_map<std::vector<Node>, Value, ScopeHash>;
 
-class Factors {
+class FactorTables {
  public:
   // A table of so many cells is cheap, however little it holds.
   static constexpr double kFewCells = 256;
 
-  explicit Factors(Model& model) : model_(model) {}
+  explicit FactorTables(Model& model) : model_(model) {}
 
   double cells_of(std::span<const Node> scope) const;
   void forbid(const Box& box);
   // The value of the largest piece goes into the constants, so that its cells need no visit. False,
   // with nothing done, if the others have more than so many cells.
   bool multiply(const Pieces& pieces, double most_cells);
-  Factor& factor_on(const std::vector<Node>& scope);
+  FactorTable& factor_on(const std::vector<Node>& scope);
   // The number of the one that was last asked for or changed.
   std::uint32_t latest() const { return latest_; }
 
  private:
   template <class SideOf>
-  std::span<const std::uint32_t> cells_in(const Factor& factor, SideOf side_of);
+  std::span<const std::uint32_t> cells_in(const FactorTable& factor, SideOf side_of);
   void take_out(const Gaussian& top, const mpz_class& bottom);
 
   Model& model_;

@@ -34,7 +34,7 @@ class SliceCells {
   }
 
   // For each entry of a factor's table, its cell. They last until the next call.
-  std::span<const std::uint64_t> of(const Factor& factor, const Step& step) {
+  std::span<const std::uint64_t> of(const FactorTable& factor, const Step& step) {
     cells_.assign(1, 0);
     std::uint64_t stride = 1;
     for (const Node node : factor.scope) {
@@ -108,7 +108,7 @@ class Machine {
     for (const std::uint32_t index : leaf->wide_clauses) forbid(model_.wide_clauses[index], step);
   }
 
-  void copy(const Factor& factor, const Step& step) {
+  void copy(const FactorTable& factor, const Step& step) {
     const std::span<const std::uint64_t> cells = slice_.of(factor, step);
     for_each_stretch(step, [&](std::uint64_t place, std::uint64_t end) {
       for (; place < end; ++place) tables_.put(place, factor.codes[cells[place - step.place]]);
@@ -128,7 +128,7 @@ class Machine {
       stride *= model_.sizes[node];
     }
     for (const std::uint64_t shift : more_cells_) {
-      for (const std::uint64_t cell : cells_) tables_.put(cell + shift, Factor::kForbidden);
+      for (const std::uint64_t cell : cells_) tables_.put(cell + shift, FactorTable::kForbidden);
       effort_.spend(step.scope.size() + cells_.size());
       effort_.poll_if_due();
     }

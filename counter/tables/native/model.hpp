@@ -84,7 +84,7 @@ struct Side {
 // The assignments that give each of some nodes one of its side's values. Sorted by node.
 using Box = std::vector<Side>;
 
-struct Factor {
+struct FactorTable {
   // A weight of 0 is a number like any other: only clauses forbid.
   static constexpr std::uint32_t kForbidden = 0, kOne = 1, kFirstNumber = 2;
 
@@ -100,7 +100,7 @@ struct Origin;
 struct Model {
   std::vector<std::uint32_t> sizes;
   std::vector<std::uint8_t> hidden;
-  std::vector<Factor> factors;
+  std::vector<FactorTable> factors;
   // What the clauses forbid whose tables would be large.
   std::vector<Box> wide_clauses;
   std::vector<Ratio> constants;

@@ -292,7 +292,7 @@ class Recovery {
     }
     model_.sizes.resize(total);
     model_.hidden.resize(total);
-    for (Factor& factor : model_.factors) {
+    for (FactorTable& factor : model_.factors) {
       for (Node& node : factor.scope) node = numbers[node];
     }
     for (Box& box : model_.wide_clauses) {
@@ -307,7 +307,7 @@ class Recovery {
   Effort& effort_;
   // A node that is gone, or never was one, has the size 0.
   Model model_;
-  Factors factors_;
+  FactorTables factors_;
   std::size_t num_merged_ = 0;
   // For each variable: its node, and the values that make it true.
   std::vector<Side> places_;

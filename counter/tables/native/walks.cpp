@@ -29,7 +29,7 @@ class VectorTables {
   void choose(std::uint32_t factor) {
     const std::size_t own = factor == kNone ? 0 : model_.factors[factor].numbers.size();
     numbers_.clear();
-    for (std::uint32_t code = 0; code < Factor::kFirstNumber + own; ++code) {
+    for (std::uint32_t code = 0; code < FactorTable::kFirstNumber + own; ++code) {
       convert_(factor, code, numbers_);
     }
   }
@@ -103,7 +103,7 @@ std::vector<double> residue_walk(const Slice& slice, const WholeFactors* factors
   mpz_class scratch;
   const auto convert = [&](std::uint32_t factor, std::uint32_t code, auto& numbers) {
     if (factors == nullptr || factor == kNone || factors->numbers[factor].empty()) {
-      numbers.resize(numbers.size() + roots.size(), {code == Factor::kForbidden ? 0.0 : 1.0});
+      numbers.resize(numbers.size() + roots.size(), {code == FactorTable::kForbidden ? 0.0 : 1.0});
       return;
     }
     const auto& [real, imag] = factors->numbers[factor][code];
@@ -177,7 +177,7 @@ class LongTables {
 std::optional<WholeFactors> WholeFactors::of(const Model& model, double most_bytes,
                                              Effort& effort) {
   WholeFactors result;
-  for (const Factor& factor : model.factors) {
+  for (const FactorTable& factor : model.factors) {
     std::vector<Gaussian>& numbers = result.numbers.emplace_back();
     if (factor.numbers.empty()) continue;
     mpz_class common = 1;
@@ -220,13 +220,13 @@ FloatEntries float_entries(const Slice& slice, bool is_absolute, Effort& effort)
   mpz_class scratch;
   mpz_class size;
   const auto convert = [&](std::uint32_t factor, std::uint32_t code, auto& numbers) {
-    if (code < Factor::kFirstNumber) {
-      numbers.push_back(code == Factor::kForbidden ? Floats::kZero
-                                                   : std::array<double, 3>{1, 0, 0});
+    if (code < FactorTable::kFirstNumber) {
+      numbers.push_back(code == FactorTable::kForbidden ? Floats::kZero
+                                                        : std::array<double, 3>{1, 0, 0});
       return;
     }
     const auto& [top, bottom] =
-        slice.program.tree.model().factors[factor].numbers[code - Factor::kFirstNumber];
+        slice.program.tree.model().factors[factor].numbers[code - FactorTable::kFirstNumber];
     if (is_absolute) size = abs(top.real) + abs(top.imag);
     const mpz_class& own = is_absolute ? size : top.real;
     numbers.push_back(sgn(own) == 0 ? Floats::kZero : rounded_quotient(own, bottom, scratch));

@@ -20,7 +20,7 @@ namespace bpe {
 
 // A model's factors as whole numbers.
 struct WholeFactors {
-  // For each factor, by code. The number for `Factor::kOne` is its common denominator.
+  // For each factor, by code. The number for `FactorTable::kOne` is its common denominator.
   std::vector<std::vector<Gaussian>> numbers;
 
   static std::optional<WholeFactors> of(const Model& model, double most_bytes, Effort& effort);

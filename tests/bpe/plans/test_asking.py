@@ -1,5 +1,6 @@
-"""Each method alone gives the marginals, samples and heaviest models of brute force."""
+"""Each method alone gives the marginals, samples, heaviest models and circuits of brute force."""
 
+import pickle
 from collections import Counter
 from contextlib import suppress
 from fractions import Fraction
@@ -23,6 +24,8 @@ from scripts.generators.fault_trees import fault_tree
 from scripts.generators.random_problems import TASKS, random_problem, shuffled
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force, chi_square
+from scripts.oracles.nnf_check import circuit_models
+from tests.bpe.api.test_compile import assert_answers, text_of
 from tests.made_up_methods import change_rows
 
 # By the class and the formula of their rows.
@@ -64,11 +67,23 @@ def only(monkeypatch):
             if is_chosen or row.name in ("preprocessing", *helpers):
                 # The search serves the groups, but must not answer before them.
                 return row._replace(wait=10**12 * (row.name in helpers and method == "groups"))
-            return row._replace(questions={"count", "compile"}.intersection(row.questions))
+            return row._replace(questions={"count", "text"}.intersection(row.questions))
 
         change_rows(monkeypatch, change)
 
     return choose
+
+
+def by_search(problem):
+    """A circuit that owes nothing to the method under test."""
+    with pytest.MonkeyPatch.context() as patch:
+        change_rows(patch, lambda row: row.name in ("components", "preprocessing") and row)
+        return bpe.compile(problem, decision_dnnf=True)
+
+
+def reloaded(compiled):
+    """Loading checks that it is smooth and decomposable."""
+    return pickle.loads(pickle.dumps(compiled))
 
 
 def problems(task, total, positive=True):
@@ -178,11 +193,41 @@ def test_samples(only, monkeypatch, method, task):
     assert answered(check, enumerate(problems(task, 10))) >= 6
 
 
+@pytest.mark.parametrize(("method", "task"), pairs(ENGINES))
+def test_circuits(only, method, task):
+    only(method)
+
+    def check(seed, case):
+        (problem, preprocess), rng = case, Random(seed)
+        protect = brute_force.shown_variables(problem)[1:3] if seed % 2 else None
+        compiled = bpe.compile(problem, protect=protect, preprocess=preprocess)
+        assert_answers(reloaded(compiled), problem, rng)
+        if protect is None:
+            written = circuit_models(text_of(compiled), compiled.variables)
+            assert written == brute_force.models(problem)
+
+    assert answered(check, enumerate(problems(task, 24, False))) >= 12
+
+
+@pytest.mark.parametrize("method", ["network", "tables", "elimination", "gates", "simulation"])
+def test_circuits_of_structures(only, method):
+    only(method)
+
+    def check(seed, problem):
+        compiled = reloaded(bpe.compile(problem, protect=[2] if seed % 4 < 2 else None))
+        expected = by_search(problem)
+        assert compiled.count().value == expected.count().value
+        if expected.count().value:
+            assert compiled.marginals() == expected.marginals(columns=compiled.variables)
+
+    assert answered(check, enumerate(structured(16))) >= 8
+
+
 @pytest.mark.parametrize("method", ["network", "gates", "simulation"])
 def test_structures_agree_with_the_circuit(only, monkeypatch, method):
     only(method)
     for seed, problem in enumerate(structured(12)):
-        circuit = bpe.compile(problem)
+        circuit = by_search(problem)
         if not circuit.count().value:
             continue
         expected = circuit.marginals()
@@ -230,7 +275,7 @@ def test_large_tables_agree_with_the_search(only, monkeypatch, path, shown):
     weights = {x: Fraction(rng.randint(1, 9), 10) for v in range(1, shown) for x in (v, -v)}
     clauses = uniform_cnf(45, 70 if shown == 45 else 50).clauses
     problem = bpe.Problem(clauses, 45, show=range(1, shown + 1), weights=weights)
-    circuit = bpe.compile(problem)
+    circuit = by_search(problem)
     only("tables")
     rounded = bpe.marginals(problem, digits=17, preprocess=False)
     assert marginal_texts(rounded, False) == marginal_texts(circuit.marginals(), False)
@@ -279,7 +324,10 @@ def test_zero_weights_on_gates_count_in_every_question(only, method):
     for problem, preprocess in cases:
         expected = brute_force.count(problem)
         assert bpe.count(problem, preprocess=preprocess).value == expected
-        assert bpe.compile(problem, preprocess=preprocess).count().value == expected
+        assert (
+            bpe.compile(problem, preprocess=preprocess, decision_dnnf=True).count().value
+            == expected
+        )
     assert answered(marginals, cases) >= 4
     assert method not in ENGINES or answered(models, cases) >= 4
 
@@ -300,7 +348,7 @@ def test_interleaved_copies_agree_with_the_circuit(only, preprocess):
     clauses = [[3 * x - np.sign(x) * copy for x in clause] for copy in range(3) for clause in chain]
     weights = {3 * v - copy: Fraction(v, 9) for v in range(1, 34) for copy in range(3)}
     problem = bpe.Problem([*clauses, [100, 101]], weights=weights)
-    circuit = bpe.compile(problem)
+    circuit = by_search(problem)
     for columns in (None, [5, 99, 98, 101]):
         expected = circuit.marginals(columns=columns)
         assert_marginals(problem, expected, columns=columns, preprocess=preprocess)

@@ -19,7 +19,7 @@ from scripts.generators.colourings import binary, random_matchings
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.oracles import brute_force
-from tests.support import clauses_problem, hard_to_count, side_by_side
+from tests.support import GATE, clauses_problem, hard_to_count, run_bpe, side_by_side
 
 AUTO = rows_for("count", "auto")
 
@@ -159,3 +159,9 @@ def test_everyday_encoding_has_its_closed_form(made, jobs):
 def test_count_that_takes_many_slices_does_not_depend_on_the_cores(shown):
     problem = bpe.Problem(uniform_cnf(70, 190).clauses, show=range(1, shown + 1))
     assert len({bpe.count(problem, jobs=jobs).value for jobs in (1, 2, 5)}) == 1
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_command_loads_all_that_an_engine_needs(engine):
+    done = run_bpe("count", "--engine", engine, "--no-preprocess", stdin=GATE)
+    assert done.stdout.endswith("int 5\n"), done.stderr

@@ -60,8 +60,8 @@ def test_any_changed_or_missing_byte_is_refused():
 
 
 def test_later_version_is_told_from_damage():
-    with pytest.raises(bpe.InputError, match="version 2 needs a later release"):
-        bpe.load(io.BytesIO(VERSION_1.replace(b"circuit 1", b"circuit 2")))
+    with pytest.raises(bpe.InputError, match="version 3 needs a later release"):
+        bpe.load(io.BytesIO(VERSION_1.replace(b"circuit 1", b"circuit 3")))
 
 
 def test_right_checksum_over_wrong_content_is_refused():
