@@ -42,8 +42,8 @@ PAGES_WITHOUT_SCRIPTS_RUN = {
     "benchmarks.md": "Its commands measure for hours, on files that are not in the repository.",
     "service.md": "The tests of the service run them.",
 }
-# Lines that run only with a module of the extra `peers`.
-NEEDS = {"scripts.peers d4": "py_d4"}
+# Examples that run only with a module that the tests do not install.
+NEEDS = {"scripts.peers d4": "py_d4", "import torch": "torch"}
 SCHEDULER = "tcp://127.0.0.1:8786"
 MODULES = [
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
@@ -106,6 +106,15 @@ def test_examples_of_a_page_give_the_values_in_their_comments(page, capsys):
             exec(compile(ast.Module([node], []), page, "exec"), names)
     assert PRINTED.get(page.name, "") in capsys.readouterr().out
     assert checked, "state a value in a comment, or add the page to PRINTED"
+
+
+def test_torch_function_of_the_manual_has_the_gradients_of_its_values():
+    torch = pytest.importorskip("torch")
+    (block,) = (found for found in blocks(ROOT / "docs/compiling.md") if "torch" in found[1])
+    exec(block[1], names := {"bpe": bpe})
+    circuit = bpe.compile([[1, 2], [-1, 3], [-2, -3, 4]])
+    p = torch.linspace(0.05, 0.95, 12, dtype=torch.float64).reshape(3, 4).requires_grad_()
+    assert torch.autograd.gradcheck(lambda x: names["LogCount"].apply(x, circuit), p)
 
 
 @pytest.mark.parametrize("module", MODULES)
@@ -180,7 +189,7 @@ def test_public_call_documents_its_parameters(name, call):
         assert "Returns:" in call.__doc__
         assert "Raises:" in call.__doc__
     # Users get these from calls, and do not make them.
-    if name not in ("Compiled", "Reduced", "Samples") and (
+    if name not in ("Compiled", "Reduced", "Rows", "Samples") and (
         inspect.isfunction(call) or "__init__" in vars(call)
     ):
         for parameter in inspect.signature(call).parameters.keys() - {"self", "_searched"}:

@@ -36,7 +36,7 @@ def counts_by_row(
         subject = compile(narrowed, protect=variables, preprocess=preprocess, budget=budget)
     if table.fits_floats and not exact:
         arrays = WeightArrays(literals, table.trues, table.falses)
-        return subject._under(assume, None, budget).rows(arrays, False)._fractions()
+        return subject._rows(arrays, assume, False, budget)._fractions()
 
     def count_with(row: list[Fraction]) -> Fraction:
         pairs = zip(literals, row, strict=True)

@@ -1,6 +1,7 @@
 """`importance`."""
 
 import math
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -71,7 +72,8 @@ def importance(
     Fraction(1, 2)
     """
     with limited(budget, timeout, memory, jobs) as budget:
-        return _measures(as_subject(problem, budget), assume, columns, preprocess, budget)
+        assumed = list(assume) if isinstance(assume, Iterator) else assume
+        return _measures(as_subject(problem, budget), assumed, columns, preprocess, budget)
 
 
 def _measures(

@@ -8,7 +8,7 @@ from bpe.api.assumptions import Assumptions
 from bpe.api.circuits.building import circuit_of
 from bpe.api.circuits.evaluator import Evaluator, Index
 from bpe.api.circuits.saved import SavedCircuit, read_saved, saved_chunks
-from bpe.api.circuits.weight_arrays import weight_arrays
+from bpe.api.circuits.weight_arrays import WeightArrays, weight_arrays
 from bpe.api.results.best import Best
 from bpe.api.results.count import Count
 from bpe.api.results.marginals import Marginals, as_marginals, is_exact
@@ -114,7 +114,7 @@ class Compiled:
             columns: The variables that the columns of an array stand for. The others keep the
                 problem's weights.
             gradients: Also give the derivatives by each weight.
-            assume: Literals to take as true, by number or name.
+            assume: What to take as true: literals by number or name, and formulas.
             timeout: Seconds of wall clock; `None` is no limit.
             memory: Megabytes resident in the whole process; `None` is no limit.
             jobs: The most cores to use; by default all.
@@ -131,8 +131,7 @@ class Compiled:
         """
         with limited(budget, timeout, memory, jobs) as budget:
             arrays = weight_arrays(p, false, columns, self._problem, self._index.in_order)
-            literals = self._problem.literals(assume, "assume")
-            return self._under(literals, None, budget).rows(arrays, gradients)
+            return self._rows(arrays, assume, gradients, budget)
 
     def marginals(
         self,
@@ -309,6 +308,11 @@ class Compiled:
 
     def _under(self, assume: Assumptions, weights: NewWeights | None, budget: Budget) -> Evaluator:
         return Evaluator(self._index, assume, weights, budget)
+
+    def _rows(
+        self, arrays: WeightArrays, assume: Assumptions, gradients: bool, budget: Budget
+    ) -> Rows:
+        return Evaluator(self._index, assume, None, budget, most_cubes=1).rows(arrays, gradients)
 
 
 def _from_saved(content: bytes) -> Compiled:

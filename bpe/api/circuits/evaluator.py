@@ -34,9 +34,9 @@ from counter.dnnf.rows import RowEvaluation
 from counter.question import Marginal, PartMarginals, Purpose
 from counter.tally import whole_weights
 
-# A formula of so many cubes is compiled together with the clauses, which costs about as much as
-# their passes on a feature model.
-_MOST_CUBES = 32
+# A formula of more cubes is compiled together with the clauses, which costs about as much as their
+# passes on a feature model.
+_MOST_CUBES = 31
 
 # By literal. One that is missing has weight 1, and one that is ruled out has weight 0.
 _Weights: TypeAlias = dict[int, Fraction | int]
@@ -46,15 +46,20 @@ class Evaluator:
     """Under one question's assumptions and weights."""
 
     def __init__(
-        self, index: "Index", assume: Assumptions, weights: NewWeights | None, budget: Budget
+        self,
+        index: "Index",
+        assume: Assumptions,
+        weights: NewWeights | None,
+        budget: Budget,
+        most_cubes: int = _MOST_CUBES,
     ) -> None:
         self._problem, self._budget = index.circuit.problem, budget
         assumed = Assumed.of(assume, self._problem, budget)
         index.check_askable([*assumed.literals, *assumed.meanings.values()], "assume")
         self._table = index.weights_with(weights)
-        most = _MOST_CUBES if index.circuit.has_clauses else None
-        self._cubes = list(islice(cubes_of(assumed, budget), most))
-        if len(self._cubes) == most:
+        too_many = most_cubes + 1 if index.circuit.has_clauses else None
+        self._cubes = list(islice(cubes_of(assumed, budget), too_many))
+        if len(self._cubes) == too_many:
             narrowed = assumed.applied_to(self._problem, budget)
             index = Index(circuit_of(narrowed, index.circuit.protected, True, budget))
             self._cubes = [[]]
@@ -70,16 +75,17 @@ class Evaluator:
         return value, bool(value or (may_hide and any(map(self._has_model, self._cubes))))
 
     def rows(self, arrays: WeightArrays, has_gradients: bool) -> Rows:
-        """Only literals may be assumed."""
-        (literals, trues, falses), (cube,), index = arrays, self._cubes, self._index
+        if len(self._cubes) > 1:
+            raise InputError("assume: a circuit without its clauses takes only literals here")
+        (literals, trues, falses), index = arrays, self._index
         index.check_askable(literals, "columns")
         varying = set(map(abs, literals))
         constants = {x: w for x, w in self._table.items() if abs(x) not in varying}
-        constants |= self._ruled_out(cube)
+        constants |= self._ruled_out(self._cubes[0] if self._cubes else [])
         free = sorted(varying.union(map(abs, constants)).difference(index.positions))
         num_unweighted = len(index.shown) - len(index.positions) - len(free)
         variables = [*self._circuit.originals.tolist(), *free]
-        factor = product([self._problem.multiplier, 1 << num_unweighted])
+        factor = product([self._problem.multiplier, len(self._cubes) << num_unweighted])
         evaluation = RowEvaluation(
             self._dnnf, variables, literals, falses is None, constants, factor, self._budget
         )

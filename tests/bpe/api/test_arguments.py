@@ -52,6 +52,8 @@ def table(rows):
 
 TAKE_LITERALS = questions("assume") | {
     "enumerate": lambda x: list(bpe.enumerate(PROBLEM, assume=x)),
+    "evaluate": lambda x: CIRCUIT.evaluate([[0.5, 0.25, 0.125, 0.75]], assume=x).values.tolist(),
+    "importance": lambda x: bpe.importance(PROBLEM.with_weights({1: 2, 4: 3}), assume=x),
     "literals": PROBLEM.literals,
     "assuming": lambda x: PROBLEM.assuming(x).to_dimacs(),
     "verify": verified,

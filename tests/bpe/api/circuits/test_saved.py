@@ -21,6 +21,16 @@ VERSION_1 = base64.b64decode(
     "WzVdLCAibnVtYmVycyI6IFsxLCAyLCAzXSwgImxlbmd0aHMiOiBbMiwgMywgN119CgIAAAABAAAAAwAAAAMAAAABAAAA"
     "AQAAAAIAAAAIAAAAAAAAAAQAAAAHAAAACQAAACV8tLoZ9HGdS7+P/HYVocsAYzvppvXWjY26jkR7aVUt"
 )
+VERSION_2 = base64.b64decode(
+    "YnBlLWNpcmN1aXQgMgp7InZhcmlhYmxlcyI6IDYsICJpbnB1dHMiOiA2LCAic2hvdyI6IFsxLCAyLCAzLCA1LCA2XSwg"
+    "IndlaWdodHMiOiBbWzEsICIxLzMiXSwgWy0xLCAiMS8xIl1dLCAibXVsdGlwbGllciI6ICIzLzEiLCAibmFtZXMiOiB7"
+    "ImEgYiI6IDF9LCAidmVjdG9ycyI6IHsid29yZCI6IFsyLCAtNl19LCAicHJvdGVjdGVkIjogbnVsbCwgInVuaXRzIjog"
+    "WzVdLCAibnVtYmVycyI6IFsxLCAyLCAzXSwgImxlbmd0aHMiOiBbNCwgNiwgMTEsIDQsIDhdfQoBAAAAAgAAAAIAAAAB"
+    "AAAAAgAAAAIAAAACAAAAAgAAAAIAAAABAAAAAQAAAAIAAAABAAAAAgAAAAAAAAAHAAAABQAAAAkAAAAEAAAACgAAAAsA"
+    "AAACAAAAAgAAAAEAAAADAAAAAQAAAAIAAAD/////AwAAAAUAAAAEAAAA/v///wEAAABKdC0tfamc0revcktZ9dKCwTUb"
+    "tdM44guP3E9hhc4iXg=="
+)
+each_version = pytest.mark.parametrize("sample", [VERSION_1, VERSION_2], ids=["1", "2"])
 
 
 def saved(compiled):
@@ -43,18 +53,20 @@ def test_loaded_circuit_answers_as_brute_force_does(task):
         assert_answers(loaded, problem, Random(seed))
 
 
-def test_file_of_version_1_opens_whole():
-    loaded = bpe.load(io.BytesIO(VERSION_1))
+@each_version
+def test_file_of_each_version_opens_whole(sample):
+    loaded = bpe.load(io.BytesIO(sample))
     assert (loaded.variables, loaded.count().task) == ([1, 2, 3, 5, 6], "pwmc")
     assert loaded.count().value == 3 * 2 * (1 + 1 + Fraction(1, 3) + Fraction(1, 3))
     assert loaded.count(assume="a b,word[1]").value == 2
     assert next(loaded.sample(assume="a b,2,6")) == [1, 2, 3, 5, 6]
 
 
-def test_any_changed_or_missing_byte_is_refused():
-    for place in range(len(VERSION_1)):
-        flipped = VERSION_1[:place] + bytes([VERSION_1[place] ^ 4]) + VERSION_1[place + 1 :]
-        for damaged in (flipped, VERSION_1[:place]):
+@each_version
+def test_any_changed_or_missing_byte_is_refused(sample):
+    for place in range(len(sample)):
+        flipped = sample[:place] + bytes([sample[place] ^ 4]) + sample[place + 1 :]
+        for damaged in (flipped, sample[:place]):
             with pytest.raises(bpe.InputError):
                 bpe.load(io.BytesIO(damaged))
 
@@ -64,8 +76,9 @@ def test_later_version_is_told_from_damage():
         bpe.load(io.BytesIO(VERSION_1.replace(b"circuit 1", b"circuit 3")))
 
 
-def test_right_checksum_over_wrong_content_is_refused():
-    first, fields, words = VERSION_1[:-32].split(b"\n", 2)
+@each_version
+def test_right_checksum_over_wrong_content_is_refused(sample):
+    first, fields, words = sample[:-32].split(b"\n", 2)
     for name in json.loads(fields):
         for value in ("x", [[]], -1.5):
             changed = json.dumps(json.loads(fields) | {name: value}).encode()
