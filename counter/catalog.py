@@ -73,6 +73,8 @@ CATALOG = (
         INPUT, (*_REAL, "text"), _AUTO, share=32, wait=0.7e6, memory=2),
     Row("domains", "counter.domains.engine:Domains",
         INPUT, _REAL, ("auto", "domains"), share=4, wait=2e6, memory=2),
+    Row("components", "counter.components.records:LoggingFromInputs",
+        INPUT, ("certify",), _AUTO, share=0.5, wait=2e6, memory=6),
     Row("preprocessing", "bpe.plans.preprocessing:Preprocessing",
         INPUT, _ALL, _PREPROCESSED, share=12),
     Row("refutation", "bpe.plans.counting:refutation",

@@ -11,7 +11,7 @@ from functools import cache, partial
 from bpe_core.runtime.budget import Budget
 from bpe_core.scheduling.method import TICKS_PER_SECOND
 from counter.graph import Graph
-from counter.trees import Call, PlainTree, depths, narrowest, narrowest_as_plain
+from counter.trees import Call, PlainTree, depths, depths_by_halving, narrowest, narrowest_as_plain
 
 # For handing a graph over, and one greedy order.
 _TICKS_PER_EDGE = 300
@@ -32,6 +32,8 @@ class Decomposition:
     depths: Callable[[], list[int]]
     # The same from one end of the tree.
     depths_from_end: Callable[[], list[int]] | None = None
+    # The same where each piece is again cut at its centre.
+    depths_by_halving: Callable[[], list[int]] | None = None
     # What the search for it was given.
     seconds: float = 0
 
@@ -60,7 +62,9 @@ def decompose(graph: Graph, seconds: float, budget: Budget, seed: int = 0) -> De
     tree = tree or PlainTree(graph.num_vertices, [list(range(graph.num_vertices))], [])
     # Most trees are never followed, so that work waits until it is asked for.
     of = cache(partial(depths, tree, graph.num_vertices))
-    return Decomposition(max(tree.treewidth, 1), partial(of, False), partial(of, True), seconds)
+    halving = cache(partial(depths_by_halving, tree, graph.num_vertices))
+    width = max(tree.treewidth, 1)
+    return Decomposition(width, partial(of, False), partial(of, True), halving, seconds)
 
 
 def _greedy_calls(ticks: float, edges: int, seed: int) -> list[Call]:

@@ -1,7 +1,7 @@
 """The calls of goatd, and the depths in its trees. A child process loads this, but not NumPy."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
@@ -54,20 +54,11 @@ def narrowest_as_plain(*arguments: Any) -> PlainTree:
 
 def depths(tree: Tree, num_vertices: int, from_end: bool) -> list[int]:
     """For each vertex, how far its first bag is from the centre of its tree or an end, from 1."""
-    bags = tree.bags
-    neighbours: list[list[int]] = [[] for _ in bags]
-    for one, other in tree.edges:
-        neighbours[one].append(other)
-        neighbours[other].append(one)
-    found = [0] * num_vertices
-    seen: set[int] = set()
-    for start in range(len(bags)):
-        if start in seen:
-            continue
+    bags, neighbours, found = tree.bags, _neighbours(tree), [0] * num_vertices
+    for start in _one_bag_of_each_tree(neighbours):
         parents = _rooted_at(_centre(bags, _rooted_at(start, neighbours)), neighbours)
         if from_end:
             parents = _rooted_at(next(reversed(parents)), neighbours)
-        seen.update(parents)
         levels = {-1: 0}
         for bag, parent in parents.items():
             new = [vertex for vertex in bags[bag] if not found[vertex]]
@@ -75,6 +66,36 @@ def depths(tree: Tree, num_vertices: int, from_end: bool) -> list[int]:
             for vertex in new:
                 found[vertex] = levels[bag]
     return found
+
+
+def depths_by_halving(tree: Tree, num_vertices: int) -> list[int]:
+    """The same in the centroid decomposition, where each piece is again cut at its own centre."""
+    bags, neighbours, found = tree.bags, _neighbours(tree), [0] * num_vertices
+    pieces = [(start, 1) for start in _one_bag_of_each_tree(neighbours)]
+    for start, depth in pieces:
+        centre = _centre(bags, _rooted_at(start, neighbours))
+        for vertex in bags[centre]:
+            found[vertex] = found[vertex] or depth
+        for other in neighbours[centre]:
+            neighbours[other].remove(centre)
+            pieces.append((other, depth + 1))
+    return found
+
+
+def _neighbours(tree: Tree) -> list[list[int]]:
+    neighbours: list[list[int]] = [[] for _ in tree.bags]
+    for one, other in tree.edges:
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+    return neighbours
+
+
+def _one_bag_of_each_tree(neighbours: list[list[int]]) -> Iterator[int]:
+    seen: set[int] = set()
+    for start in range(len(neighbours)):
+        if start not in seen:
+            seen.update(_rooted_at(start, neighbours))
+            yield start
 
 
 def _rooted_at(root: int, neighbours: list[list[int]]) -> dict[int, int]:

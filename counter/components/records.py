@@ -4,6 +4,8 @@ import math
 from abc import abstractmethod
 from typing import IO
 
+import numpy as np
+
 from bpe_core.arrays import Bytes, is_among
 from bpe_core.clauses import Clauses
 from bpe_core.runtime.budget import Budget
@@ -11,7 +13,9 @@ from bpe_core.wording import search_work
 from bpe_core.writing.output import scratch_file, write_chunks
 from counter.components import _native
 from counter.components.search import Components, SearchLimits, SmallLimits, lone_search
+from counter.decomposition import Decomposition
 from counter.engine import Result
+from counter.gates import Gates
 from counter.options import SearchOptions
 from counter.parts import Part
 from counter.question import Trace
@@ -130,3 +134,29 @@ class Logging(_LoneSearch):
         assert self._log is not None
         log, self._log = self._log, None
         return Logged(self._weights.tally(*answer), log)
+
+
+class LoggingFromInputs(Logging):
+    """On a circuit, it decides the inputs in the order in which the gates first read them.
+
+    The gates behind it then all have values, so that the cache meets each state of a counter once.
+    """
+
+    def step(self, ticks: float) -> Result | None:
+        if self._tree:
+            return super().step(ticks)
+        self.budget.spend(self.ticks_to_load)
+        gates = Gates(self.residual, self.budget)
+        self._has_given_up = not (gates.look_like_circuit and gates.outputs.any())
+        if not self._has_given_up:
+            (literals, *_), _ = gates.in_order(self.budget)
+            variables, places = np.unique(np.abs(literals) - 1, return_index=True)
+            first_read = np.full(self.residual.num_variables, len(literals))
+            first_read[variables] = np.where(gates.outputs[variables], len(literals), places)
+            self._tree = Decomposition(
+                1, (np.unique(first_read, return_inverse=True)[1] + 1).tolist
+            )
+        return None
+
+    def _better_tree(self) -> None:
+        return None

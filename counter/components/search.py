@@ -92,6 +92,10 @@ def better_guide(
         return None
     if tree.depths_from_end and hidden.mean() > _HIDDEN_FOR_SWEEP:
         return replace(tree, depths=tree.depths_from_end)
+    # Each step outwards walks all that is left, which is quadratic on a chain. Halving needs few
+    # steps, but its pieces have more borders, each with 2^width states.
+    if tree.depths_by_halving and max(tree.depths()) >> 2 * tree.width > math.log2(len(hidden)):
+        return replace(tree, depths=tree.depths_by_halving)
     return tree
 
 

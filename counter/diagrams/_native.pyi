@@ -108,6 +108,8 @@ class Sweep:
     @property
     def bytes(self) -> int: ...
 
+MOST_LEVELS: int
+
 def order_by_ties(formula: NativeFormula, /) -> NDArray[np.uint32]: ...
 
 class DiagramElimination:

@@ -27,7 +27,7 @@ _SLOWING = 3
 
 
 class Diagrams(Engine):
-    needs = "diagrams of at most 5,000 variables, and the memory for them"
+    needs = f"diagrams of at most {_native.MOST_LEVELS:,} variables, and the memory for them"
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:
         super().__init__(part, options, budget)
@@ -54,7 +54,8 @@ class Diagrams(Engine):
     def step(self, ticks: float) -> Result | None:
         most_bytes = self.budget.usable_bytes(self._kernel.bytes if self._kernel else 0)
         if self._kernel is None:
-            if not self.fits_memory:
+            longest = self.residual.clauses.sizes.max(initial=0)
+            if longest > _native.MOST_LEVELS or not self.fits_memory:
                 self._forecast = math.inf
                 return None
             self._weights = IntegerWeights(self.residual)

@@ -56,6 +56,9 @@ class Contraction(NamedTuple):
     def float_ticks(self) -> float:
         return _FLOAT_TICKS * self.tree.cost
 
+    def exactly(self) -> "Contraction":
+        return self._replace(numbers=self.exact_numbers, ticks=self.exact_ticks)
+
     def modular_ticks(self, moduli: float) -> float:
         return self.tree.cost * _MODULAR_TICKS * self.lanes * math.ceil(moduli / self.lanes)
 
@@ -102,7 +105,7 @@ def contraction_for(
     ticks = plan.float_ticks * (1 + network.can_cancel)
     # A cheap exact count is taken even if floats would do, so that a tie rounds as in any engine.
     if wants_exact or network.is_complex or plan.exact_ticks <= max(ticks, FIRST_SLICE):
-        return plan._replace(numbers=plan.exact_numbers, ticks=plan.exact_ticks)
+        return plan.exactly()
     return plan._replace(ticks=ticks)
 
 

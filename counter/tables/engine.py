@@ -45,8 +45,8 @@ class Tables(Engine):
         self._is_hiding = bool(self.residual.hidden.any())
 
     def remaining(self) -> float | None:
-        if self._walks:
-            return self._walks.ticks_left
+        if walks := self._walks:
+            return walks.ticks_left
         if self._has_news():
             return None
         return self._planner.plan.ticks if self._planner and self._planner.plan else math.inf
@@ -60,8 +60,8 @@ class Tables(Engine):
         return self._next_try() or self.remaining() or 0
 
     def cores(self) -> float:
-        if self._walks:
-            return self._walks.cores
+        if walks := self._walks:
+            return walks.cores
         return math.inf if self._next_try() else 1
 
     def bytes_needed(self) -> int:
@@ -70,8 +70,8 @@ class Tables(Engine):
         return plan.peak_bytes if plan and is_starting else 0
 
     def step(self, ticks: float) -> Result | None:
-        if self._walks:
-            return self._walks.go_on(ticks)
+        if walks := self._walks:
+            return self._walk(walks, ticks)
         if self._planner and self._next_try():
             self._planner.try_again(ticks)
             return None
@@ -84,6 +84,17 @@ class Tables(Engine):
                     return self._answer(network, plan)
                 self._walks = Walks(network, plan, self.error_bits, self.budget)
         return None
+
+    def _walk(self, walks: Walks, ticks: float) -> Result | None:
+        result = walks.go_on(ticks)
+        with self._starting:
+            if walks.lacks_digits and walks is self._walks and self._planner:
+                self.budget.progress.note(
+                    "tables: floats give too few digits, so the count is exact"
+                )
+                self._planner.insist_on_exact()
+                self._walks = None
+        return result
 
     def _answer(self, network: Network, plan: Contraction) -> Result | None:
         residual, path, poll = self.residual, vectors.widest_allowed(), self.budget.raising_poll

@@ -44,6 +44,12 @@ class Planner:
         if self._is_best(tree := self._tree_for(order)):
             self._plan_for(tree, 0)
 
+    def insist_on_exact(self) -> None:
+        """The exact count takes far longer, and so is worth more tries."""
+        with self._lock:
+            assert self.plan is not None
+            self._wants_exact, self.plan = True, self.plan.exactly()
+
     def try_again(self, ticks: float) -> None:
         with self._lock:
             ticks, self._tries = min(ticks, self._ticks_left), self._tries + 1

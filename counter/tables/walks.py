@@ -1,7 +1,7 @@
 """Carries out a plan of the engine `tables`, in walks that any number of cores can share.
 
-A walk on floats gives the count within a proven error. Where that is too wide, walks modulo some
-numbers find the exact count in that range.
+A walk on floats gives the count within a proven error. Walks modulo some numbers find the exact
+count in that range.
 """
 
 import math
@@ -80,6 +80,8 @@ class Walks:
         self._slices = int(plan.tree.num_slices)
         self._fitting = max(1, budget.usable_bytes() // max(plan.peak_bytes, 1))
         self._lock = threading.Lock()
+        # Floats have turned out not to be enough, and the walks have ended without a count.
+        self.lacks_digits = False
         self._rounds = self._tally()
         self._begin(next(self._rounds))
 
@@ -124,13 +126,16 @@ class Walks:
         try:
             self._begin(self._rounds.send(self._results))
         except StopIteration as end:
-            tally: Tally = end.value
+            tally: Tally | None = end.value
+            self.lacks_digits = tally is None
             return tally
         return None
 
-    def _tally(self) -> _Rounds[Tally]:
+    def _tally(self) -> _Rounds[Tally | None]:
         plan, network = self._plan, self._network
         total = yield from (self._rounded() if plan.numbers == "floats" else self._exact())
+        if total is None:
+            return None
         satisfiable = bool(total)
         if not total and network.residual.weights:
             walk = partial(self._on_slice, plan.program.has_model)
@@ -150,19 +155,15 @@ class Walks:
         results = yield _Round(self._slices, walk, self._plan.float_ticks, later_ticks)
         return _Binary.sum_of(list(results.values()))
 
-    def _rounded(self) -> _Rounds[Weight]:
+    def _rounded(self) -> _Rounds[Weight | None]:
         can_cancel = self._network.can_cancel
         total = size = yield from self._floats(True, self._plan.float_ticks * can_cancel)
         if can_cancel:
             total = yield from self._floats(False, 0)
         error = size.scaled(self._plan.program.float_error)
-        if error.log2() <= total.log2() + self._error_bits:
-            return total.fraction()
-        self._budget.progress.note("tables: floats give too few digits, so the count is exact")
-        return (yield from self._exact((total, error)))
+        return total.fraction() if error.log2() <= total.log2() + self._error_bits else None
 
-    def _exact(self, known: tuple[_Binary, _Binary] | None = None) -> _Rounds[Weight]:
-        """`known` is the count, and how far that may be off."""
+    def _exact(self) -> _Rounds[Weight]:
         plan, network, factors = self._plan, self._network, self._network.whole_factors
         while factors is None:
             yield _Round(0, int, 0, math.inf)
@@ -170,12 +171,11 @@ class Walks:
             walk = partial(self._big_integer_walk, factors)
             results = yield _Round(self._slices, walk, plan.exact_ticks)
             return ratio(sum(results.values()), network.denominator)
-        if not known and plan.is_worth_sizing(moduli_for(network.bits, network)):
-            size = yield from self._floats(True, plan.exact_ticks * 2 / 3)
-            error = size.scaled(plan.program.float_error)
-            known = (_Binary(0, 0), size.scaled(2)) if network.can_cancel else (size, error)
-        if not known:
+        if not plan.is_worth_sizing(moduli_for(network.bits, network)):
             return (yield from self._by_residues(0, 1 << math.ceil(network.bits)))
+        size = yield from self._floats(True, plan.exact_ticks * 2 / 3)
+        error = size.scaled(plan.program.float_error)
+        known = (_Binary(0, 0), size.scaled(2)) if network.can_cancel else (size, error)
         centre, radius = (number.floor_times(network.denominator) for number in known)
         return (yield from self._by_residues(centre, radius + 2))
 

@@ -144,6 +144,7 @@ void bind_diagrams(nb::module_& module) {
   bind_circuits(module);
   bind_outputs(module);
   bind_sweep(module);
+  module.attr("MOST_LEVELS") = kMostLevels;
   module.def("order_by_ties", [](const FormulaIn& formula) {
     return to_array(without_gil([&] { return order_by_ties(to_clauses(formula)); }));
   });

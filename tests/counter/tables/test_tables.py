@@ -55,7 +55,8 @@ def any_plan(problem, seed):
 def walk(network, plan, digits=math.inf, **changes):
     walks = Walks(network, plan._replace(**changes), -digits * math.log2(10), bpe.Budget())
     while (tally := walks.go_on(1)) is None:
-        pass
+        if walks.lacks_digits:
+            return walk(network, plan.exactly())
     return tally
 
 
