@@ -111,6 +111,8 @@ CATALOG = (
         FINAL, ("estimate",), _AUTO, share=0.8, wait=150e6, memory=3),
     Row("hashing", "bpe.plans.estimating:by_hashing",
         FINAL, ("estimate",), _AUTO, share=0.5, wait=150e6, memory=3),
+    Row("parities", "bpe.plans.marginals:by_parities",
+        LATEST, ("marginals",), _AUTO),
     Row("groups", "bpe.plans.marginals:Groups",
         INPUT, ("marginals",), _AUTO, wait=30e6, memory=6),
     Row("assumptions", "bpe.plans.marginals:Assumptions",

@@ -1,4 +1,4 @@
-"""The plan of marginals: each method of the count, and two that ask for a few at a time."""
+"""The plan of marginals: each method of the count, one for parities, and two for a few at once."""
 
 import math
 from collections.abc import Generator
@@ -11,16 +11,17 @@ from bpe.plans.asking import Findings, ask, asking_plan
 from bpe.plans.attempt import in_turns
 from bpe.plans.counting import count_in_turns
 from bpe.plans.plan import Request
-from bpe_core.arrays import Ints, is_among
+from bpe_core.arrays import Ints, is_among, variables_of
+from bpe_core.circuits.linear import Goal, Parities, eliminate
 from bpe_core.numbers.complex_numbers import as_real
 from bpe_core.residual import Residual
 from bpe_core.runtime.budget import Budget
-from bpe_core.scheduling.method import Steps
+from bpe_core.scheduling.method import Steps, stepwise
 from counter.catalog import On
 from counter.dnnf.answers import weight_pairs
 from counter.parts import Part
 from counter.question import MARGINAL_DIGITS, Marginal, PartMarginals, Question
-from preproc import pipeline
+from preproc import effort, pipeline
 from preproc.options import Options
 from preproc.passes import run_passes
 
@@ -56,6 +57,26 @@ def _joined(found: Findings, columns: Ints) -> PartMarginals:
     for result in found.results:
         marginals |= result.by_variable
     return PartMarginals(marginals)
+
+
+@stepwise
+def by_parities(
+    part: Part, request: Request, budget: Budget
+) -> Generator[PartMarginals | None, None, None]:
+    """In a system of parities without weights, a variable is fixed, or true in half the models."""
+    residual, total = part.residual, part.residual.num_variables
+    found = Parities.among(residual.clauses, total, budget)
+    if not found or (found.owners < 0).any() or residual.uneven.any():
+        return
+    every, ticks = np.ones_like(residual.support), effort.PARITIES.of(residual, budget)
+    echelon = eliminate(found.rows, every, Goal.ECHELON, ticks, budget)
+    if not echelon.is_whole or total * (total - len(echelon.pivots)) / 8 > budget.usable_bytes():
+        return
+    if len(echelon.sums) or residual.satisfiable is False:
+        yield PartMarginals(None)
+    sums, wanted = echelon.as_sums(total, budget), request.question.wanted(residual)
+    marginals = (Fraction(sums[v]) if sums[v] < 2 else Fraction(1, 2) for v in variables_of(wanted))
+    yield PartMarginals(dict(zip(residual.originals[wanted].tolist(), marginals, strict=True)))
 
 
 class _FewAtOnce(Steps[PartMarginals]):

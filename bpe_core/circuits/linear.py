@@ -4,14 +4,17 @@ A parity is a row of literals, an odd number of which is true. The empty row is 
 """
 
 from enum import IntEnum
+from functools import reduce
+from operator import xor
 from typing import NamedTuple
 
 import numpy as np
 
 from bpe_core import _native
-from bpe_core.arrays import Integers, Ints, Mask, mask_of
+from bpe_core.arrays import Integers, Ints, Mask, mask_of, variables_of
 from bpe_core.clauses import Clauses
 from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.portions import paced
 
 
 class Goal(IntEnum):
@@ -32,6 +35,16 @@ class Echelon(NamedTuple):
     is_untouched: Mask
     # Whether the ticks were enough.
     is_whole: bool
+
+    def as_sums(self, num_variables: int, budget: Budget) -> dict[int, int]:
+        """Each variable as a sum, in bits: the lowest stands for 1, each other for a non-pivot."""
+        free = variables_of(~mask_of(self.pivots, num_variables)).tolist()
+        sums = {variable: 2 << place for place, variable in enumerate(free)}
+        rows = list(zip(self.pivots.tolist(), self.pivot_rows, strict=True))
+        for pivot, row in paced(reversed(rows), budget):
+            terms = (sums.get(abs(literal), 0) ^ (literal < 0) for literal in row)
+            sums[pivot] = reduce(xor, terms, 1)
+        return sums
 
 
 class Parities(NamedTuple):

@@ -118,6 +118,9 @@ def test_long_clause_and_deep_chain_give_circuits_of_linear_size():
     assert clause.count().value == 2**size - 1
     assert clause.marginals()[7] == Fraction(2 ** (size - 1), 2**size - 1)
     assert text_of(clause).count("\n") < 4 * size
+    chain = bpe.compile([[-v, v + 1] for v in range(1, size)], decision_dnnf=True)
+    assert chain.count().value == size + 1
+    assert len(text_of(chain).split()) < 30 * size
 
 
 def test_names_and_the_multiplier_carry_over():

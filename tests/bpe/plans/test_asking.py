@@ -19,7 +19,7 @@ from counter.disjoint import engines
 from counter.dnnf import answers
 from counter.simulation.engine import Simulation
 from counter.tables import contraction, engine
-from scripts.generators import colourings, networks
+from scripts.generators import colourings, linear, networks
 from scripts.generators.fault_trees import fault_tree
 from scripts.generators.random_problems import TASKS, random_problem, shuffled
 from scripts.generators.uniform_cnf import uniform_cnf
@@ -40,6 +40,7 @@ METHODS = {
     "domains": ("Domains", On.INPUT),
     "dual": ("Dual", On.INPUT),
     "cubes": ("Cubes", On.LATEST),
+    "parities": ("by_parities", On.LATEST),
     "groups": ("Groups", On.INPUT),
     "assumptions": ("Assumptions", On.INPUT),
     "any models": ("any_models", On.LATEST),
@@ -290,6 +291,22 @@ def test_many_valued_formula_has_even_marginals(only, method):
     assert set(bpe.marginals(problem).values()) == {Fraction(1, 3)}
     for model in bpe.sample(problem, 5):
         assert bpe.count(problem, assume=model).value == 1
+
+
+@pytest.mark.parametrize("shown", [9, 5])
+def test_marginals_of_parities_need_no_count(only, shown):
+    only("parities")
+    seen = set()
+    for seed in range(40):
+        rng = Random(seed)
+        rows = linear.random_rows(rng, 9, rng.randint(3, 9), 3)
+        rows[0][0] *= rng.choice((1, -1))
+        problem = bpe.Problem(linear.system(9, rows).clauses, 9, show=range(1, shown + 1))
+        expected = marginals_by_brute_force(problem)
+        with suppress(bpe.MemoryLimitError):
+            assert_marginals(problem, expected, preprocess=False)
+            seen.update(expected.values() if expected else [None])
+    assert seen == {None, 0, 1, Fraction(1, 2)}
 
 
 def with_zero_weights(seed):

@@ -167,6 +167,20 @@ def test_dear_plan_gives_way_to_a_cheaper_one():
     assert tables.remaining() < at_first / 4
 
 
+def test_tables_plan_anew_when_floats_cancel(monkeypatch):
+    monkeypatch.setattr("counter.tables.contraction.FIRST_SLICE", 0)
+    notes, progress, clauses = [], bpe.Progress(), uniform_cnf(60, 60).clauses
+    progress.note = notes.append
+    # Variable 61 all but cancels the count.
+    weights = {61: 1 + Fraction(1, 10**40), -61: -1}
+    weights |= {v: Fraction(v, 7) for v in range(1, 61)}
+    tie = [[61, 1, 62], [61, -1, -62], [-61, 1, -62], [-61, -1, 62]]
+    problem, budget = bpe.Problem([*clauses, *tie], weights=weights), bpe.Budget(progress=progress)
+    found = bpe.count(problem, digits=15, engine="tables", preprocess=False, budget=budget)
+    assert any("too few digits" in note for note in notes)
+    assert_close((found.value, True), (bpe.count(problem, engine="components").value, True), 15)
+
+
 def test_tables_wait_for_a_narrow_tree_and_then_know_their_cost():
     budget = bpe.Budget(jobs=1)
     part = Part(Residual(band(300, 4)[0], budget))

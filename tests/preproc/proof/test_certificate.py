@@ -2,6 +2,7 @@
 
 import copy
 import io
+import math
 import pickle
 from collections import Counter
 from contextlib import suppress
@@ -136,6 +137,38 @@ def test_mutated_certificate_is_refused_or_gives_the_right_count(task):
             assert not verdict or (verdict.count.value, verdict.count.satisfiable) == expected
             outcomes[verdict.verified] += 1
     assert outcomes[False] > outcomes[True] > 0
+
+
+def test_certificate_of_a_chain_grows_about_linearly():
+    sizes = []
+    for length in (1000, 8000):
+        chain = bpe.Problem([[-v, v + 1] for v in range(1, length)])
+        count, certificate = certify(chain)
+        assert count == length + 1 == bpe.verify(chain, proof=certificate).count
+        sizes.append(len(certificate))
+    assert sizes[1] < 16 * sizes[0]
+
+
+@pytest.mark.parametrize("task", TASKS)
+def test_search_from_the_inputs_certifies(monkeypatch, task):
+    monkeypatch.setattr("counter.gates.Gates.look_like_circuit", True)
+    # The other search waits until this one has declined.
+    change_rows(monkeypatch, lambda r: r._replace(wait=0 if r.on is On.INPUT else 10**15))
+    for seed in range(25):
+        problem = random_problem(seed, task, 11)
+        count, certificate = certify(problem, preprocess=False)
+        assert count == brute_force.count(problem) == bpe.verify(problem, proof=certificate).count
+
+
+def test_cardinality_line_has_a_short_certificate():
+    problem = parse(f"p cnf+ 40 1\n{' '.join(map(str, range(1, 41)))} <= 20\n")
+    count, certificate = certify(problem)
+    assert (
+        count
+        == sum(math.comb(40, k) for k in range(21))
+        == bpe.verify(problem, proof=certificate).count
+    )
+    assert len(certificate) < 10**6
 
 
 def test_every_truncation_is_refused():
