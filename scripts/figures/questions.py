@@ -1,4 +1,4 @@
-"""Prints the tables of docs/benchmarks.md on marginals, samples and best models.
+"""Prints the tables of docs/benchmarks.md on marginals, samples, best models and circuits.
 
 Each question is timed beside the count of the same file, as a whole command on one core. A file
 with a .bif file beside it is also given to pyAgrum, whose answers must agree.
@@ -26,7 +26,7 @@ import bpe
 from scripts.peers import pyagrum_inference, units_of, unpacked
 
 _COUNTED_WITHIN = 3
-_QUESTIONS = (("marginals",), ("sample", "-n", "10"), ("best",))
+_QUESTIONS = (("marginals",), ("sample", "-n", "10"), ("best",), ("compile", "--save", "-"))
 # pyAgrum does not end on it.
 _TOO_WIDE = "link"
 
@@ -35,9 +35,8 @@ def timed(file: Path, limit: float, *command: str) -> tuple[float, str]:
     """The seconds, infinite at the limit, and the output. That there is no model is an answer."""
     options = ["-q", "--jobs=1", f"--timeout={limit}"]
     started = time.monotonic()
-    run = subprocess.run(
-        [sys.executable, "-m", "bpe", *command, *options, str(file)], capture_output=True, text=True
-    )
+    arguments = [sys.executable, "-m", "bpe", *command, *options, str(file)]
+    run = subprocess.run(arguments, capture_output=True, text=True, errors="replace")
     assert run.returncode in (0, 3) or "no model" in run.stderr or "is 0" in run.stderr, run.stderr
     return time.monotonic() - started if run.returncode != 3 else math.inf, run.stdout
 
