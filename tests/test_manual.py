@@ -111,9 +111,9 @@ def test_examples_of_a_page_give_the_values_in_their_comments(page, capsys):
 def test_torch_function_of_the_manual_has_the_gradients_of_its_values():
     torch = pytest.importorskip("torch")
     (block,) = (found for found in blocks(ROOT / "docs/compiling.md") if "torch" in found[1])
-    exec(block[1], names := {"bpe": bpe})
-    circuit = bpe.compile([[1, 2], [-1, 3], [-2, -3, 4]])
-    p = torch.linspace(0.05, 0.95, 12, dtype=torch.float64).reshape(3, 4).requires_grad_()
+    circuit = bpe.compile([[1, 2], [-1, 3]])
+    exec(block[1], names := {"circuit": circuit})
+    p = torch.linspace(0.05, 0.95, 12, dtype=torch.float64).reshape(4, 3).requires_grad_()
     assert torch.autograd.gradcheck(lambda x: names["LogCount"].apply(x, circuit), p)
 
 

@@ -217,6 +217,8 @@ void bind_recovery(nb::module_& module) {
 }  // namespace bpe::border
 
 NB_MODULE(_native, module) {
+  // For all of our modules. Libraries such as PyTorch keep a user's objects until the process ends.
+  nanobind::set_leak_warnings(false);
   bpe::make_gmp_throw();
   bpe::border::bind_text(module);
   bpe::border::bind_numbers(module);

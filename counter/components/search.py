@@ -109,11 +109,18 @@ def priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
     return scores
 
 
-def _entropy(formula: NativeFormula) -> NDArray[np.uint64]:
-    """128 bits for each variable and long clause, from the system: no input can aim at them."""
-    _, offsets, num_variables = formula
-    total = num_variables + int((np.diff(offsets) > 2).sum())
-    return np.frombuffer(os.urandom(16 * total), dtype=np.uint64)
+def _entropy(formula: NativeFormula, budget: Budget) -> NDArray[np.uint64]:
+    """128 bits for each variable and long clause. No input can aim at them.
+
+    They decide what a cache forgets. So for a run that must repeat, they are a hash of the formula.
+    """
+    literals, offsets, num_variables = formula
+    size = 16 * (num_variables + int((np.diff(offsets) > 2).sum()))
+    if not budget._is_repeatable:
+        return np.frombuffer(os.urandom(size), dtype=np.uint64)
+    from hashlib import shake_128
+
+    return np.frombuffer(shake_128(literals.tobytes() + offsets.tobytes()).digest(size), np.uint64)
 
 
 def lone_search(
@@ -126,7 +133,7 @@ def lone_search(
     weights: list[int] | None = None,
 ) -> tuple[_native.SharedCount, _native.ComponentSearch]:
     """A count with one search, by default without bit sets and without weights."""
-    shared = _native.SharedCount(len(roles), _entropy(formula), cache_bytes, 1, 0)
+    shared = _native.SharedCount(len(roles), _entropy(formula, budget), cache_bytes, 1, 0)
     scores, learnt = priorities(tree, len(roles)), SearchLimits().learnt_clauses
     limits = (small or SmallLimits(variables=0)).native(cache_bytes // 4)
     return shared, _native.ComponentSearch(
@@ -163,7 +170,7 @@ class ComponentCounter:
         self.most_searches = 1 + rest // (1 + BYTES_PER_LITERAL * size.literals)
         self._shared = _native.SharedCount(
             size.variables,
-            _entropy(residual.native()),
+            _entropy(residual.native(), budget),
             limits.cache_bytes or usable - rest,
             machine.available_cores(),
             limits.spare_tasks,

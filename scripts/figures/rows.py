@@ -70,7 +70,8 @@ def circuit_rows() -> Iterator[str]:
         assert isinstance(found, np.ndarray)
         assert (np.abs(found - expected).max(1) <= 1e-3 * np.abs(found).max(1)).all(), name
         edges, speeds = circuit._circuit.dnnf.num_edges, []
-        for os.environ[vectors.VARIABLE] in vectors.PATHS:
+        for path in vectors.PATHS:
+            os.environ[vectors.VARIABLE] = path
             started = time.perf_counter()
             circuit.evaluate(p, gradients=True, jobs=1)
             speeds.append(f"{edges * _ROWS / (time.perf_counter() - started):.1e}")

@@ -1,5 +1,6 @@
 import csv
 import io
+import pickle
 import subprocess
 import tracemalloc
 from fractions import Fraction
@@ -107,6 +108,12 @@ def test_assumptions_and_new_weights_hold_in_a_compiled_formula():
 def test_circuit_that_protects_some_variables_samples_those():
     samples = list(bpe.compile(parse(GATE), protect=[3]).sample(3000, seed=1))
     assert chi_square.fits((x for (x,) in samples), {3: Fraction(2), -3: Fraction(3)})
+
+
+def test_samples_and_circuits_repeat_though_the_cache_forgets():
+    problem = uniform_cnf(52, 104)
+    assert list(bpe.sample(problem, 50, seed=1)) == list(bpe.sample(problem, 50, seed=1))
+    assert pickle.dumps(bpe.compile(problem)) == pickle.dumps(bpe.compile(problem))
 
 
 def test_seed_repeats_the_samples_whatever_the_batches(monkeypatch):

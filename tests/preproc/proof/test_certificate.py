@@ -302,7 +302,7 @@ def test_search_with_a_planted_fault_is_caught(monkeypatch, fault):
     monkeypatch.setattr("counter.components.records.lone_search", faulty)
     if fault == "colliding keys":
         entropy = search._entropy
-        monkeypatch.setattr(search, "_entropy", lambda formula: entropy(formula) % 2)
+        monkeypatch.setattr(search, "_entropy", lambda *given: entropy(*given) % 2)
     wrong = 0
     for problem in problems:
         count, certificate = certify(problem, preprocess=False)
