@@ -36,7 +36,7 @@ def builder(problem, order):
     budget = bpe.Budget(jobs=1)
     gates = Gates(Residual(problem, budget), budget)
     residual = gates.defining()
-    circuit = _native.AndGraph(*gates.in_order(budget), ~residual.support, budget.poll)
+    circuit = _native.AndGraph(*gates.in_order(budget), ~residual.support, False, budget.poll)
     return _native.Builder(circuit, order, budget.poll), residual
 
 
@@ -178,7 +178,9 @@ def test_it_keeps_to_the_time_limit():
 def test_limit_may_strike_while_the_inputs_are_laid_out():
     budget = bpe.Budget(jobs=1)
     gates = Gates(Residual(multiplier(8), budget), budget)
-    circuit = _native.AndGraph(*gates.in_order(budget), ~gates.defining().support, budget.poll)
+    circuit = _native.AndGraph(
+        *gates.in_order(budget), ~gates.defining().support, False, budget.poll
+    )
     budget.cancel()
     with pytest.raises(bpe.LimitError):
         _native.Builder(circuit, _native.Order.DEEP_FIRST, budget.raising_poll)
