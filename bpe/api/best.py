@@ -89,6 +89,7 @@ def _from_formula(
             own = Residual(plain, budget)
         return heaviest_rows(own, Options() if preprocess else None, count, budget)
 
-    shown, printed = problem.shown_variables(), problem._columns(columns)
+    shown = problem.shown_variables()
+    printed = shown if columns is None else problem._columns(columns)
     weights = problem._weight_arrays()
     return ranked(rows_of, total, shown, printed, weights, problem.multiplier, budget)

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import partial
 from heapq import nlargest
-from itertools import islice
+from itertools import chain, filterfalse, islice
 from typing import TypeAlias
 
 import numpy as np
@@ -19,7 +19,7 @@ from bpe.api.results.marginals import BYTES_PER_MARGINAL, in_order
 from bpe.api.results.rows import Rows
 from bpe.plans.asking import BYTES_PER_DRAWN
 from bpe.plans.sampling import Population, nothing_to_draw, refuse_negative
-from bpe_core.arrays import Integers, Ints, Mask, is_among
+from bpe_core.arrays import Integers, Ints, Mask
 from bpe_core.errors import InputError
 from bpe_core.numbers.complex_numbers import Complex, as_real, refusal
 from bpe_core.numbers.rationals import integer_product, product, ratio
@@ -128,7 +128,7 @@ class Evaluator:
     def best(self, total: int, columns: Selection | None) -> list[Best]:
         refuse_negative(self._table, RANKING)
         check_room(len(self._index.shown), BYTES_PER_DRAWN, self._budget)
-        shown, printed = self._problem.shown_variables(), self._columns(columns)
+        printed, shown = self._columns(columns), self._problem.shown_variables()
         weights = GivenWeights.of({x: Fraction(w) for x, w in self._table.items()}).by_variable()
 
         def of_cube(cube: list[int]) -> list[Best]:
@@ -216,13 +216,12 @@ class Evaluator:
     ) -> tuple[_native.Descent, Integers]:
         """With the place in its rows of each variable that is `asked` for."""
         inside = self._circuit.originals * self._circuit.in_circuit
-        is_outside = np.ones(len(asked), dtype=np.bool_)
-        is_outside[np.searchsorted(asked, inside[is_among(inside, asked)])] = False
-        drawn = np.append(inside, asked[is_outside])
+        outside = filterfalse(self._index.positions.__contains__, integers(asked))
         pairs = [
             (table.get(v, 1), table.get(-v, 1)) if v in table or -v in table else None
-            for v in paced(integers(drawn), self._budget)
+            for v in paced(chain(integers(inside), outside), self._budget)
         ]
+        drawn = np.append(inside, asked[~np.isin(asked, inside)])
         order = np.argsort(drawn, kind="stable")
         places = order[np.searchsorted(drawn[order], asked)]
         return descent_of(self._dnnf, pairs, purpose, self._budget), places
