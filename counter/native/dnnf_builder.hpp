@@ -15,7 +15,8 @@ class DnnfBuilder {
  public:
   static constexpr Factor kZero = ~Factor{} - 1, kOne = ~Factor{};
 
-  explicit DnnfBuilder(Var num_vars) : dnnf_(num_vars) {}
+  // Finding equal nodes takes most of the time.
+  explicit DnnfBuilder(Var num_vars, bool merges = true) : dnnf_(num_vars), merges_(merges) {}
 
   Factor free(Var var) const { return dnnf_.free(var); }
   std::size_t bytes() const { return dnnf_.bytes() + (table_.size() * sizeof(Entry)); }
@@ -38,6 +39,7 @@ class DnnfBuilder {
     if (num_terms == 0) return kZero;
     const Factor node = dnnf_.close_node();
     const bool is_trivial = num_terms == 1 && term_.size() <= 1;
+    if (!is_trivial && !merges_) return node;
     const Factor known = !is_trivial ? first_like(node, hash) : term_.empty() ? kOne : term_[0];
     if (known != node) dnnf_.truncate(node);
     return known;
@@ -96,6 +98,7 @@ class DnnfBuilder {
   }
 
   Dnnf dnnf_;
+  bool merges_;
   std::vector<Entry> table_ = std::vector<Entry>(64);
   // Of the open sum. `term_` is its latest.
   std::vector<Factor> term_;

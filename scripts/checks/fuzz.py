@@ -18,6 +18,7 @@ from random import Random
 import click
 
 import bpe
+from bpe.api.count_table import counts_by_row
 from scripts.generators.random_problems import random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 
@@ -132,6 +133,12 @@ def _use_selection(data: bytes) -> None:
     _NAMED.variables(text.replace("-", ""))
 
 
+def _use_table(data: bytes) -> None:
+    problem = bpe.Problem([[1, 2], [-1, 3]])
+    counts = counts_by_row(problem, io.BytesIO(data), (), False, False, bpe.Budget())
+    assert all(0 <= count <= 4 for count in counts)
+
+
 def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
     problem = random_problem(11, "pwmc", 12)
     reduced, record = bpe.preprocess(problem, proof=True), io.BytesIO()
@@ -165,6 +172,7 @@ def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
         "Ganak's circuit": (_GANAK, partial(_use_circuit, variables=4)),
         "neighbouring formats": (_NEIGHBOURS, _use_neighbours),
         "list of variables": (b"a[*],-f(*,y) 8 *,m,v[2],+1", _use_selection),
+        "table of weights": (b'sep=;\r\n;1;"3"\r\n\r\na;0,5;1e-3\r\nb;1/3;10 %\r\n', _use_table),
         "DIMACS": (text, _use_formula),
         "older DIMACS": (_OLDER_DIMACS, _use_formula),
         "gzip": (gzip.compress(text, mtime=0), _use_formula),

@@ -54,7 +54,7 @@ inline Factor copy_part(const JoinedPart& part, DnnfBuilder& whole, Effort& effo
 }
 
 inline Dnnf join_parts(std::span<const JoinedPart> parts, Var num_vars, Effort& effort) {
-  DnnfBuilder whole(num_vars);
+  DnnfBuilder whole(num_vars, false);
   std::vector<Factor> roots;
   for (const JoinedPart& part : parts) roots.push_back(copy_part(part, whole, effort));
   return std::move(whole).finish(roots);
