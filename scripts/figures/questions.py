@@ -6,6 +6,7 @@ with a .bif file beside it is also given to pyAgrum, whose answers must agree.
 
 import json
 import math
+import os
 import statistics
 import subprocess
 import sys
@@ -26,7 +27,7 @@ import bpe
 from scripts.peers import pyagrum_inference, units_of, unpacked
 
 _COUNTED_WITHIN = 3
-_QUESTIONS = (("marginals",), ("sample", "-n", "10"), ("best",), ("compile", "--save", "-"))
+_QUESTIONS = (("marginals",), ("sample", "-n", "10"), ("best",), ("compile", "--save", os.devnull))
 # pyAgrum does not end on it.
 _TOO_WIDE = "link"
 
@@ -36,7 +37,7 @@ def timed(file: Path, limit: float, *command: str) -> tuple[float, str]:
     options = ["-q", "--jobs=1", f"--timeout={limit}"]
     started = time.monotonic()
     arguments = [sys.executable, "-m", "bpe", *command, *options, str(file)]
-    run = subprocess.run(arguments, capture_output=True, text=True, errors="replace")
+    run = subprocess.run(arguments, capture_output=True, text=True)
     assert run.returncode in (0, 3) or "no model" in run.stderr or "is 0" in run.stderr, run.stderr
     return time.monotonic() - started if run.returncode != 3 else math.inf, run.stdout
 
