@@ -16,6 +16,7 @@ from bpe_core.limits import MAX_VARIABLES
 from bpe_core.numbers.complex_numbers import Complex, Weight, as_real, refusal, to_weight
 from bpe_core.numbers.rationals import Number, to_fraction
 from bpe_core.runtime.budget import Budget
+from bpe_core.runtime.portions import one_to
 from bpe_core.selection import Selection, Selector, argument
 from bpe_core.weights import GivenWeights, NewWeights, WeightDict, Weights
 from bpe_core.wording import amount
@@ -198,10 +199,10 @@ class Problem:
             return np.arange(1, self.num_inputs + 1, dtype=np.int32)
         return np.array(self.show, dtype=np.int32)
 
-    def _columns(self, selection: Selection | None) -> Ints:
+    def _columns(self, selection: Selection | None, budget: Budget) -> Ints:
         """Shown variables in the order in which they are named; by default all."""
         if selection is None:
-            return self.shown_variables()
+            return one_to(self.num_inputs, budget) if self.show is None else self.shown_variables()
         chosen = np.array(self._selector.as_named(selection, "columns"), dtype=np.int32)
         self._check_shown(chosen, "columns")
         return chosen

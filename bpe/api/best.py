@@ -89,7 +89,7 @@ def _from_formula(
             own = Residual(plain, budget)
         return heaviest_rows(own, Options() if preprocess else None, count, budget)
 
-    shown = problem.shown_variables()
-    printed = shown if columns is None else problem._columns(columns)
+    shown = problem._columns(None, budget)
+    printed = shown if columns is None else problem._columns(columns, budget)
     weights = problem._weight_arrays()
     return ranked(rows_of, total, shown, printed, weights, problem.multiplier, budget)

@@ -30,7 +30,7 @@ def counts_by_row(
     table, problem = read_weight_table(source, budget), problem_of(subject)
     with located(source_name(source), table.header_line):
         literals = labelled_literals(table.labels, problem, "columns")
-        variables = problem._columns(list(map(abs, literals))).tolist()
+        variables = problem._columns(list(map(abs, literals)), budget).tolist()
     if isinstance(subject, Problem):
         narrowed, assume = asked(subject, assume, None, budget), ()
         subject = compile(narrowed, protect=variables, preprocess=preprocess, budget=budget)

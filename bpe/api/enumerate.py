@@ -99,7 +99,9 @@ def cube_batches(
     if full and problem.show is None:
         check_room(problem.num_inputs, _BYTES_PER_COMPLETED, budget)
     batches = _all_batches(problem, search, preprocess, budget)
-    return _first(limit, expanded(batches, problem.shown_variables(), budget) if full else batches)
+    if full:
+        batches = expanded(batches, problem._columns(None, budget), budget)
+    return _first(limit, batches)
 
 
 def _first(limit: int | None, batches: Iterator[Clauses]) -> Iterator[Clauses]:

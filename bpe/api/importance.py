@@ -91,7 +91,7 @@ def _measures(
         raise InputError("importance needs weights, such as the probabilities of basic events")
     # A compiled circuit may have left out a variable whose two weights are equal.
     askable = weights if isinstance(subject, Problem) else subject._index.askable
-    named = sorted(weights) if columns is None else problem._columns(columns).tolist()
+    named = sorted(weights) if columns is None else problem._columns(columns, budget).tolist()
     sums = {v: weights[v] + weights[-v] for v in named if v > 0 and v in weights and v in askable}
     variables = [variable for variable, both in sums.items() if both]
 

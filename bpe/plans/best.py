@@ -27,7 +27,7 @@ def heaviest_rows(residual: Residual, options: Options | None, total: int, budge
     found = ask(
         "best", Request(question=BEST, preprocessing=options, total=total), residual, budget
     )
-    shown = residual.problem.shown_variables()
+    shown = residual.problem._columns(None, budget)
     if not found.has_weight:
         return np.zeros((0, len(shown)), dtype=np.bool_)
     parts = [found.free_models(BEST, budget), *found.results]

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import TypeVar
 
+import numpy as np
+
 from bpe_core.arrays import Ints
 from bpe_core.errors import MemoryLimitError
 from bpe_core.runtime.budget import Budget
@@ -43,6 +45,17 @@ def paced(items: Iterable[_Item], budget: Budget) -> Iterator[_Item]:
         yield from portion
         if len(portion) == _PORTION:
             budget.check()
+
+
+def one_to(last: int, budget: Budget) -> Ints:
+    """Even filling an array takes seconds where the system is slow to hand out pages."""
+    check_room(last, np.int32().nbytes, budget)
+    numbers = np.empty(last, dtype=np.int32)
+    for start in range(0, last, _PORTION):
+        if start:
+            budget.check()
+        numbers[start : start + _PORTION] = np.arange(start, min(start + _PORTION, last)) + 1
+    return numbers
 
 
 def integers(array: Ints) -> Iterator[int]:

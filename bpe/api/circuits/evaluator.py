@@ -128,7 +128,7 @@ class Evaluator:
     def best(self, total: int, columns: Selection | None) -> list[Best]:
         refuse_negative(self._table, RANKING)
         check_room(len(self._index.shown), BYTES_PER_DRAWN, self._budget)
-        printed, shown = self._columns(columns), self._problem.shown_variables()
+        printed, shown = self._columns(columns), self._problem._columns(None, self._budget)
         weights = GivenWeights.of({x: Fraction(w) for x, w in self._table.items()}).by_variable()
 
         def of_cube(cube: list[int]) -> list[Best]:
@@ -148,10 +148,7 @@ class Evaluator:
         return nlargest(total, found, key=lambda best: best.weight)
 
     def _columns(self, selection: Selection | None) -> Ints:
-        """Listing all variables of a huge header takes a while."""
-        columns = self._index.columns(selection)
-        self._budget.check()
-        return columns
+        return self._index.columns(selection, self._budget)
 
     def _ruled_out(self, cube: list[int]) -> _Weights:
         return self._units | {-literal: 0 for literal in cube}
@@ -250,10 +247,10 @@ class Index:
                 lack = "protected" if variable in self.shown else "shown"
                 raise InputError(f"{purpose}: variable {variable} is not {lack}")
 
-    def columns(self, selection: Selection | None) -> Ints:
+    def columns(self, selection: Selection | None, budget: Budget) -> Ints:
         if selection is None and not isinstance(self.askable, range):
             return np.array(self.in_order(), dtype=np.int32)
-        columns = self.circuit.problem._columns(selection)
+        columns = self.circuit.problem._columns(selection, budget)
         if selection is not None:
             self.check_askable(columns.tolist(), "columns")
         return columns
