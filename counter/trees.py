@@ -55,8 +55,8 @@ def narrowest_as_plain(*arguments: Any) -> PlainTree:
 def depths(tree: Tree, num_vertices: int, from_end: bool) -> list[int]:
     """For each vertex, how far its first bag is from the centre of its tree or an end, from 1."""
     bags, neighbours, found = tree.bags, _neighbours(tree), [0] * num_vertices
-    for start in _one_bag_of_each_tree(neighbours):
-        parents = _rooted_at(_centre(bags, _rooted_at(start, neighbours)), neighbours)
+    for rooted in _each_tree(neighbours):
+        parents = _rooted_at(_centre(bags, rooted), neighbours)
         if from_end:
             parents = _rooted_at(next(reversed(parents)), neighbours)
         levels = {-1: 0}
@@ -71,7 +71,7 @@ def depths(tree: Tree, num_vertices: int, from_end: bool) -> list[int]:
 def depths_by_halving(tree: Tree, num_vertices: int) -> list[int]:
     """The same in the centroid decomposition, where each piece is again cut at its own centre."""
     bags, neighbours, found = tree.bags, _neighbours(tree), [0] * num_vertices
-    pieces = [(start, 1) for start in _one_bag_of_each_tree(neighbours)]
+    pieces = [(next(iter(rooted)), 1) for rooted in _each_tree(neighbours)]
     for start, depth in pieces:
         centre = _centre(bags, _rooted_at(start, neighbours))
         for vertex in bags[centre]:
@@ -90,12 +90,13 @@ def _neighbours(tree: Tree) -> list[list[int]]:
     return neighbours
 
 
-def _one_bag_of_each_tree(neighbours: list[list[int]]) -> Iterator[int]:
+def _each_tree(neighbours: list[list[int]]) -> Iterator[dict[int, int]]:
+    """Of a forest, as `_rooted_at` gives it."""
     seen: set[int] = set()
     for start in range(len(neighbours)):
         if start not in seen:
-            seen.update(_rooted_at(start, neighbours))
-            yield start
+            seen.update(parents := _rooted_at(start, neighbours))
+            yield parents
 
 
 def _rooted_at(root: int, neighbours: list[list[int]]) -> dict[int, int]:

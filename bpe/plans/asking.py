@@ -37,6 +37,13 @@ def ask(question: str, request: Request, residual: Residual, budget: Budget) -> 
     return Findings.of(outcome, request.question, budget)
 
 
+def completed(outcome: Results | None) -> Results:
+    """The search, which takes any formula, gives up only for lack of memory."""
+    if outcome is None:
+        raise MemoryLimitError("no answer: the circuit has outgrown the memory limit")
+    return outcome
+
+
 def _has_no_weight(result: object) -> bool:
     if isinstance(result, Trace | PartCircuit):
         return not result.dnnf.is_satisfiable
@@ -53,8 +60,7 @@ class Findings(NamedTuple):
 
     @classmethod
     def of(cls, outcome: Results | None, question: Question, budget: Budget) -> "Findings":
-        if outcome is None:
-            raise MemoryLimitError("no answer: the circuit has outgrown the memory limit")
+        outcome = completed(outcome)
         results = []
         for _, part, result in outcome.results:
             if isinstance(result, Trace | Listing):

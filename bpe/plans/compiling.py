@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bpe.plans.asking import Findings, asking_plan
+from bpe.plans.asking import Findings, asking_plan, completed
 from bpe.plans.attempt import Results, carry_out
 from bpe.plans.plan import Plan, Request
 from bpe_core.arrays import Ints, distinct, is_among, renumbered
-from bpe_core.errors import MemoryLimitError
 from bpe_core.residual import Residual
 from bpe_core.runtime.budget import Budget
 from counter.catalog import On
@@ -56,7 +55,5 @@ def search_plan() -> Plan:
 
 
 def dnnf_of(outcome: Results | None) -> Dnnf:
-    if outcome is None:
-        raise MemoryLimitError("no answer: the circuit has outgrown the memory limit")
-    trace: Trace = outcome.results[0].value
+    trace: Trace = completed(outcome).results[0].value
     return trace.dnnf

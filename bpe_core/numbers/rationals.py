@@ -125,10 +125,8 @@ def to_fraction(number: Number) -> Fraction:
 
 
 def format_integer(number: int) -> str:
-    if number.bit_length() <= 64:
+    if number.bit_length() < _SHORT_BITS:  # Python's limit on digits is never below 640.
         return f"{number:d}"
-    if number.bit_length() < _SHORT_BITS:
-        return _native.print_integer(number)
     with shortage_as_limit():  # A result is printed after its call, outside of any budget.
         return _native.print_integer(number)
 

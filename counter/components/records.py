@@ -15,7 +15,6 @@ from counter.components import _native
 from counter.components.search import Components, SearchLimits, SmallLimits, lone_search
 from counter.decomposition import Decomposition
 from counter.engine import Result
-from counter.gates import Gates
 from counter.options import SearchOptions
 from counter.parts import Part
 from counter.question import Trace
@@ -146,7 +145,7 @@ class LoggingFromInputs(Logging):
         if self._tree:
             return super().step(ticks)
         self.budget.spend(self.ticks_to_load)
-        gates = Gates(self.residual, self.budget)
+        gates = self.part.gates(self.budget)
         self._has_given_up = not (gates.look_like_circuit and gates.outputs.any())
         if not self._has_given_up:
             (literals, *_), _ = gates.in_order(self.budget)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bpe_core.arrays import Bytes, Mask, NativeFormula
+from bpe_core.arrays import Bytes, Floats, Mask, NativeFormula
 from bpe_core.numbers.complex_numbers import log10
 from bpe_core.residual import Residual
 from bpe_core.runtime import machine, vectors
@@ -99,13 +99,13 @@ def better_guide(
     return tree
 
 
-def priorities(tree: Decomposition | None, total: int) -> NDArray[np.float64]:
+def priorities(tree: Decomposition | None, total: int) -> Floats:
     """What each of `total` variables gains as a branching candidate from its place in the tree."""
     if tree is None or not _is_useful(tree, total):
         return np.zeros(total)
     depths = np.array(tree.depths()[:total], dtype=np.float64)
     weight = min(_BASE_WEIGHT * math.exp(min(total / tree.width, 30)) / total, _MAX_WEIGHT)
-    scores: NDArray[np.float64] = weight * (1 - depths / depths.max())
+    scores: Floats = weight * (1 - depths / depths.max())
     return scores
 
 

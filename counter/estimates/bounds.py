@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from bpe_core.arrays import Ints, Mask
+from bpe_core.arrays import Floats, Ints, Mask
 from bpe_core.numbers.complex_numbers import as_real
 from bpe_core.numbers.rationals import log10
 from bpe_core.residual import Residual
@@ -20,7 +20,6 @@ from bpe_core.runtime.budget import Budget
 from counter.estimates.mini_buckets import MiniBucket, buckets
 from counter.parts import MOST_CLAUSES_IN_PYTHON, Part
 
-Floats: TypeAlias = NDArray[np.float64]
 # The generators here and in draws.py yield the ticks of each step.
 Work: TypeAlias = int
 

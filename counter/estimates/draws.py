@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bpe_core.arrays import Bytes, Mask
+from bpe_core.arrays import Bytes, Floats, Mask
 from bpe_core.clauses import Clauses
 from bpe_core.sat import CONFLICTS_BETWEEN_PAUSES, SatSolver
-from counter.estimates.bounds import TICKS_PER_ARRAY, TICKS_PER_ENTRY, Bound, Factor, Floats, Work
+from counter.estimates.bounds import TICKS_PER_ARRAY, TICKS_PER_ENTRY, Bound, Factor, Work
 
 # Bounds on the branches that go on together.
 _MOST_BRANCHES, _MOST_BYTES = 2**14, 2**20

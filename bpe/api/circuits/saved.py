@@ -124,7 +124,7 @@ def _arrays(lengths: list[int], words: memoryview) -> list[NDArray[np.uint32]]:
 
 
 def _clauses(sizes: NDArray[np.uint32], words: NDArray[np.uint32]) -> Clauses:
-    literals, offsets = words.view(np.int32), np.append(0, np.cumsum(sizes, dtype=np.int64))
-    if offsets[-1] != len(literals) or (np.abs(literals) <= 0).any():
+    clauses = Clauses.from_sizes(words.view(np.int32), sizes)
+    if clauses.offsets[-1] != len(words) or (np.abs(clauses.literals) <= 0).any():
         raise ValueError
-    return Clauses(literals, offsets)
+    return clauses

@@ -10,7 +10,6 @@ import pandas as pd
 import pytest
 
 import bpe
-from bpe_core.runtime import vectors
 from counter.dnnf import rows as row_module
 from scripts.generators.fault_trees import fault_tree
 from scripts.generators.random_problems import TASKS, random_problem
@@ -23,11 +22,6 @@ NAMED = parse(
     "c 1 a\nc 2 b\nc 3 c\np cnf 3 2\nc p weight 3 2 0\nc p weight -3 3 0\n1 2 0\n-1 3 0\n"
 )
 a, b, c = map(bpe.Formula, "abc")
-
-
-@pytest.fixture(params=vectors.PATHS)
-def _each_path(request, monkeypatch):
-    monkeypatch.setenv(vectors.VARIABLE, request.param)
 
 
 def exact_count(problem, literals, trues, falses):
@@ -49,7 +43,7 @@ def assert_close(found, expected):
     np.testing.assert_allclose(found, np.array(expected, dtype=float), rtol=1e-12, atol=1e-12)
 
 
-@pytest.mark.usefixtures("_each_path")
+@pytest.mark.usefixtures("vector_path")
 @pytest.mark.parametrize("task", TASKS)
 @pytest.mark.parametrize("is_scaled", [False, True])
 def test_values_and_gradients_are_exact_differences(task, is_scaled):
@@ -77,7 +71,7 @@ def test_values_and_gradients_are_exact_differences(task, is_scaled):
             assert_close([side[row] for side in two.gradients], slopes)
 
 
-@pytest.mark.usefixtures("_each_path")
+@pytest.mark.usefixtures("vector_path")
 def test_logarithms_have_no_limit_of_range():
     pairs = 3000
     circuit = bpe.compile([[2 * k + 1, 2 * k + 2] for k in range(pairs)])
