@@ -73,5 +73,5 @@ endforeach()
 
 # The examples that the service's page offers. An editable install reads them from the clone.
 if(NOT SKBUILD_STATE STREQUAL "editable")
-  install(DIRECTORY data/ DESTINATION bpe/service/examples FILES_MATCHING PATTERN "*.cnf")
+  install(DIRECTORY data/ DESTINATION bpe/service/examples FILES_MATCHING REGEX "[.](bif|cnf|uvl|xml)$")
 endif()

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from bpe.api.load import load
     from bpe.api.marginals import marginals
     from bpe.api.preprocess import preprocess
-    from bpe.api.read import read
+    from bpe.api.read import read, read_outputs
     from bpe.api.results.best import Best
     from bpe.api.results.count import Count
     from bpe.api.results.marginals import Marginals
@@ -88,6 +88,7 @@ __all__ = [
     "marginals",
     "preprocess",
     "read",
+    "read_outputs",
     "sample",
     "support",
     "verify",
@@ -124,6 +125,7 @@ _HOMES = {
     "marginals": "bpe.api.marginals",
     "preprocess": "bpe.api.preprocess",
     "read": "bpe.api.read",
+    "read_outputs": "bpe.api.read",
     "sample": "bpe.api.sample",
     "support": "bpe.api.support",
     "verify": "bpe.api.verify",
@@ -131,7 +133,7 @@ _HOMES = {
 # The packages beside `bpe_core` that a name's home imports, if not both of them.
 _NEEDS = {
     **{name: () for name, home in _HOMES.items() if home.startswith("bpe_core")},
-    **dict.fromkeys(("Count", "Formula", "read"), ()),
+    **dict.fromkeys(("Count", "Formula", "read", "read_outputs"), ()),
     **dict.fromkeys(("Reduced", "Verdict", "lift", "support", "verify"), ("preproc",)),
 }
 _WITHOUT_NUMPY = ("bpe_core.runtime.budget", "bpe_core.errors")

@@ -16,8 +16,8 @@ from bpe.api.printing.marginals import marginal_fields
 from bpe.api.printing.models import best_fields, sample_lines
 from bpe.api.read import read
 from bpe.api.sample import population_of
-from bpe_core.errors import InputError
-from bpe_core.formats.source import text_chunks
+from bpe_core.errors import InputError, located
+from bpe_core.formats.source import Source, source_name, text_chunks
 from bpe_core.problem import Problem, Size
 from bpe_core.runtime.budget import Budget
 from bpe_core.wording import amount
@@ -34,18 +34,32 @@ class Input:
 
     name: str
     content: bytes | None = None
-    # Keywords of `bpe.read`, and for `read_subject` also `variables`.
+    # Keywords of `bpe.read`, and for `read_subject` also `variables`. A file is an `Input`.
     options: Mapping[str, Any] = field(default_factory=dict)
     max_text_bytes: int | None = None
 
+    @classmethod
+    def of(cls, source: Source, budget: Budget) -> "Input":
+        """With its content, for a further file that several jobs need."""
+        with located(source_name(source)):
+            return cls(source_name(source), b"".join(text_chunks(source, budget)))
+
     def read(self, budget: Budget) -> Problem:
         with self._open_checked(budget) as file:
-            return read(file, budget=budget, **self.options)
+            return read(file, budget=budget, **self._reading())
 
     def read_subject(self, budget: Budget) -> Problem | Compiled:
         """A formula, or a compiled one."""
         with self._open_checked(budget) as file:
-            return read_subject(file, budget, **self.options)
+            return read_subject(file, budget, **self._reading())
+
+    def _reading(self) -> dict[str, Any]:
+        options = dict(self.options)
+        if options.get("with_files"):
+            options["with_files"] = [file._open() for file in options["with_files"]]
+        if options.get("evidence"):
+            options["evidence"] = options["evidence"]._open()
+        return options
 
     def _open_checked(self, budget: Budget) -> IO[bytes]:
         if self.max_text_bytes is not None:

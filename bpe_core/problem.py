@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from bpe_core.arguments import FormulaLike, iterated, names_in, pairs_of, whole_number
-from bpe_core.arrays import Ints
+from bpe_core.arrays import Integers, Ints
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError, printable
 from bpe_core.limits import MAX_VARIABLES
@@ -34,6 +34,14 @@ class Size(NamedTuple):
     def __str__(self) -> str:
         pairs = zip(self, ("variable", "clause", "literal"), strict=True)
         return ", ".join(amount(total, noun) for total, noun in pairs)
+
+
+class Model:
+    """A feature model, a risk model or a network, as it was before its encoding."""
+
+    def relevant_part(self, problem: "Problem", asked: Integers) -> "Problem":
+        """Of a problem that comes from this: one with its count, and its marginals of `asked`."""
+        return problem
 
 
 class Problem:
@@ -66,6 +74,7 @@ class Problem:
 
     # How the file that it goes back to has written complex weights, if it has.
     _file_spelling: Spelling | None = None
+    _model: Model | None = None
 
     def __init__(
         self,
@@ -207,6 +216,23 @@ class Problem:
         self._check_shown(chosen, "columns")
         return chosen
 
+    def _cells(self) -> Ints:
+        """The variables of an encoding that carry weights, as those of a network's tables do."""
+        if self.show is not None or not self._has_gates or not self._is_weighted:
+            return np.zeros(0, dtype=np.int32)
+        weighted = self._weight_arrays().variables
+        cells: Ints = weighted[weighted > self.num_inputs]
+        return cells
+
+    def _weighing(self, budget: Budget) -> Ints:
+        """In order, all variables that the weight of a model depends on: shown ones, and cells."""
+        return np.concatenate((self._columns(None, budget), self._cells()))
+
+    def _relevant_part(self, asked: Integers | Sequence[int]) -> "Problem":
+        """Without what can change neither the count nor the joint marginals of these variables."""
+        variables = np.array(asked, dtype=np.int32)
+        return self._model.relevant_part(self, variables) if self._model else self
+
     def _check_shown(self, variables: Ints, purpose: str) -> None:
         if self.show is not None and len(hidden := variables[~np.isin(variables, self.show)]):
             raise InputError(f"{purpose}: variable {self._called(hidden.item(0))} is not shown")
@@ -321,8 +347,8 @@ class Problem:
         return {name: literal for name, literal in {**bits, **self.names}.items() if literal}
 
     def on_inputs(self) -> "Problem":
-        """The problem with a circuit's gates hidden, which leaves its count as it is."""
-        if self.show is not None or not self._has_gates:
+        """The problem with a circuit's gates hidden, where that leaves its count as it is."""
+        if self.show is not None or not self._has_gates or len(self._cells()):
             return self
         result = copy.copy(self)
         result.show = tuple(range(1, self.num_inputs + 1))
@@ -385,7 +411,8 @@ class Problem:
         if not self.weights:
             return
         hidden = set() if self.show is None else set(map(abs, self.weights)).difference(self.show)
-        if lone := [-x for x in self.weights if -x not in self.weights and abs(x) not in hidden]:
+        own = (x for x in self.weights if abs(x) <= self.num_inputs and abs(x) not in hidden)
+        if lone := [-x for x in own if -x not in self.weights]:
             others = f" (and so for {len(lone) - 1} more)" if len(lone) > 1 else ""
             yield (
                 f"literal {self._called(lone[0])} has no weight; taking 1, "

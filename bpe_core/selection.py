@@ -112,7 +112,9 @@ class Selector:
     def _lengths(self) -> dict[str, set[int]]:
         """For the first word of each name of several words, how many words such names have."""
         lengths: dict[str, set[int]] = {}
-        for words in map(_WORD.findall, (*self.names, *self.vectors, *self._buses, *self._escaped)):
+        for words in map(
+            _WORD.findall, (*self.names, *self.vectors, *self._buses, *self._nodes, *self._escaped)
+        ):
             if len(words) > 1:
                 lengths.setdefault(words[0].lstrip(_MARKS), set()).add(len(words))
         return lengths
@@ -204,6 +206,15 @@ class Selector:
         }
 
     @cached_property
+    def _nodes(self) -> dict[str, list[str]]:
+        """For `rain`, the names `rain=yes` and `rain=no` of its states."""
+        states: dict[str, list[str]] = {}
+        for name in self.names:
+            if "=" in name and (node := name.partition("=")[0]) and _numbers(node) is None:
+                states.setdefault(node, []).append(name)
+        return states
+
+    @cached_property
     def _members(self) -> dict[str, list[str]]:
         """All that a pattern may match, and the names of single literals that each stands for."""
         vectors = {
@@ -241,7 +252,8 @@ class Selector:
             return self.vectors[name]
         if (bit := _BIT.fullmatch(name)) and int(bit[2]) < len(self.vectors.get(bit[1], ())):
             return (self.vectors[bit[1]][int(bit[2])],)
-        return [self.names[x] for x in self._buses[name]] if name in self._buses else None
+        members = self._buses.get(name) or self._nodes.get(name)
+        return None if members is None else [self.names[x] for x in members]
 
     def _readings(self, item: str) -> list[_Reading]:
         """The item as a name, and as a negated one; failing both, as a printed label."""
@@ -307,6 +319,11 @@ class Selector:
 
     def _named(self, name: str, sign: int, bits: Sequence[int], signed: bool) -> list[int]:
         members = self._buses.get(name, [name])
+        is_node = name not in self.names and name not in self.vectors and name in self._nodes
+        if is_node and name not in self._buses:
+            members = self._nodes[name]
+            if signed:
+                raise InputError(f"{name!r} needs one of its states, as in {members[0]!r}")
         if shared := [member for member in members if self.names.get(member) == 0]:
             raise InputError(f"several variables are named {shared[0]!r}; use the number")
         if not signed:

@@ -87,9 +87,8 @@ def _from_formula(
                 num_inputs=problem.num_inputs,
             )
             own = Residual(plain, budget)
-        return heaviest_rows(own, Options() if preprocess else None, count, budget)
+        return heaviest_rows(own, weighing, Options() if preprocess else None, count, budget)
 
-    shown = problem._columns(None, budget)
-    printed = shown if columns is None else problem._columns(columns, budget)
+    weighing, printed = problem._weighing(budget), problem._columns(columns, budget)
     weights = problem._weight_arrays()
-    return ranked(rows_of, total, shown, printed, weights, problem.multiplier, budget)
+    return ranked(rows_of, total, weighing, printed, weights, problem.multiplier, budget)

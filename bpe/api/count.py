@@ -157,7 +157,7 @@ def count(
         # The pieces of a cluster are added up, and could cancel each other's digits.
         if not problem._is_weighted or cluster is not None:
             search = replace(search, digits=None)
-        residual = Residual(problem, budget)
+        residual = Residual(problem._relevant_part(()), budget)
         if external:
             reduce_before("count", residual, reducing, budget)
             tally, exact = external.count(residual, budget)

@@ -86,7 +86,7 @@ def _measures(
     """Birnbaum's measure is a difference of nearly equal counts, so all numbers are exact."""
     problem = problem_of(subject)
     problem._refuse_complex("importance")
-    weights = problem._real_weights()
+    weights = {x: w for x, w in problem._real_weights().items() if abs(x) <= problem.num_inputs}
     if not weights:
         raise InputError("importance needs weights, such as the probabilities of basic events")
     # A compiled circuit may have left out a variable whose two weights are equal.

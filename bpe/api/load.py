@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, TypeAlias, Union, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, Union, cast
 
-from bpe.api.read import NO_OUTPUTS, ProblemLike, as_problem, is_source, open_input, parse
+from bpe.api.read import ProblemLike, as_problem, is_source
+from bpe.api.reading import OpenInput, Reading
 from bpe_core.errors import InputError, located
 from bpe_core.formats.detection import COMPILED, NNF
-from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.source import Source, source_name
 from bpe_core.problem import Problem
 from bpe_core.runtime.budget import Budget, limited
@@ -50,35 +50,25 @@ def load(
     6
     """
     with limited(budget, timeout, memory) as budget, located(source_name(source)):
-        format, chunks = open_input(source, None, None, budget)
-        if format not in COMPILED:
-            list(islice(chunks, 2))  # A file that cannot be read says so here.
+        file = OpenInput(source, Reading(), budget)
+        if file.format not in COMPILED:
+            list(islice(file.chunks, 2))  # A file that cannot be read says so here.
             raise InputError("not a compiled circuit; 'bpe compile --save FILE' writes one")
-        return _load(chunks, format, variables, show, budget)
+        return _load(file.chunks, file.format, variables, show, budget)
 
 
 def read_subject(
-    source: Source,
-    budget: Budget,
-    *,
-    variables: int | None = None,
-    show: Selection | None = None,
-    format: str | None = None,
-    output: int | str | None = None,
-    strict: bool = False,
-    dialect: str | None = None,
+    source: Source, budget: Budget, *, variables: int | None = None, **options: Any
 ) -> "Problem | Compiled":
-    """What `read` or `load` gives, whichever the content asks for."""
-    format, chunks = open_input(source, format, dialect, budget)
-    diagnostics = Diagnostics(source_name(source), strict)
-    if format in COMPILED and output is not None:
-        raise diagnostics.error(None, NO_OUTPUTS)
-    if format in COMPILED:
-        with located(source_name(source)):
-            return _load(chunks, format, variables, show, budget)
-    problem = parse(chunks, format, diagnostics, show, output, dialect, budget)
+    """What `read` or `load` gives, whichever the content asks for. It takes their options."""
+    file = OpenInput(source, reading := Reading(**options), budget)
+    if file.format in COMPILED:
+        file.check_options()
+        with located(file.name):
+            return _load(file.chunks, file.format, variables, reading.show, budget)
+    problem = file.problem()
     if variables is not None:
-        raise diagnostics.error(None, "only a .nnf file needs to be told its variables")
+        raise InputError("only a .nnf file needs to be told its variables", file.name)
     return problem
 
 

@@ -91,7 +91,8 @@ def marginals_by_variable(
     problem._refuse_complex("marginals")
     if problem.show is None and columns is None:
         check_room(problem.num_inputs, BYTES_PER_MARGINAL, budget)
-    printed, residual = problem._columns(columns, budget), Residual(problem, budget)
+    printed = problem._columns(columns, budget)
+    residual = Residual(problem if columns is None else problem._relevant_part(printed), budget)
     ordered = printed if columns is None else np.sort(printed)
     mentioned = residual.mentioned[is_among(residual.mentioned, ordered)]
     question = Question(Purpose.MARGINALS, mentioned, exact or residual.weights.has_negative)

@@ -11,7 +11,20 @@ from bpe_core.errors import InputError, printable
 from bpe_core.runtime.budget import Progress
 
 # Content tells a file's format, but only its name tells a formula from the notes beside it.
-_SUFFIXES = ("cnf", "dimacs", "pcnf", "wcnf", "aag", "aig", "form", "model")
+_SUFFIXES = (
+    "cnf",
+    "dimacs",
+    "pcnf",
+    "wcnf",
+    "aag",
+    "aig",
+    "form",
+    "model",
+    "uvl",
+    "xml",
+    "uai",
+    "bif",
+)
 _FORMULA_NAME = re.compile(rf"\.({'|'.join(_SUFFIXES)})(\.gz|\.bz2|\.xz)?\Z", re.IGNORECASE)
 
 

@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from bpe.api.reading import as_sources, checked_hours
 from bpe.batches.cells import is_intact_count, name_cell
 from bpe.batches.inputs import find_files, respell
 from bpe.batches.rows import OUTPUT_FOLDERS, record
@@ -23,6 +24,7 @@ from bpe.jobs.local_pool import LocalPool
 from bpe_core.arguments import items_of
 from bpe_core.errors import InputError, needing
 from bpe_core.formats.detection import Dialect, Format
+from bpe_core.formats.source import Source
 from bpe_core.runtime.budget import Budget, Progress
 from bpe_core.runtime.seeds import as_seed
 from bpe_core.selection import Selection, argument
@@ -57,6 +59,9 @@ def batch(
     show: Selection | None = None,
     format: Format | None = None,
     output: int | str | None = None,
+    with_files: Source | Iterable[Source] | None = None,
+    mission_time: float | None = None,
+    evidence: Source | None = None,
     variables: int | None = None,
     strict: bool = False,
     dialect: Dialect | None = None,
@@ -89,8 +94,11 @@ def batch(
         effort: Scales the work that preprocessing may do.
         show: The variables that tell models apart, in place of the file's: numbers, names, or text
             such as "1-8,motor".
-        format: "dimacs", "aiger", "formula" or "kconfig"; by default the content tells.
-        output: Which output of an AIGER circuit, by name or by position from 0.
+        format: As for `read`; by default the content tells.
+        output: Which output of an AIGER circuit, or gate or sequence of a risk model.
+        with_files: Further files that go with each Open-PSA model.
+        mission_time: Its mission time in hours; by default 8760.
+        evidence: The evidence file that goes with each UAI network.
         variables: As for `load`.
         strict: Make every doubt about the input an error.
         dialect: "dualiza" reads a comment such as `c 1,2,5` as the show set.
@@ -136,6 +144,9 @@ def batch(
         "output": output,
         "strict": strict,
         "dialect": dialect,
+        "with_files": [Input.of(file, budget) for file in as_sources(with_files)] or None,
+        "mission_time": checked_hours(mission_time),
+        "evidence": None if evidence is None else Input.of(evidence, budget),
     }
     plan = _Plan(
         reading if preprocess else reading | {"variables": variables},
@@ -219,7 +230,11 @@ class _Plan:
         """Part of the stored format. Unset options are left out, so a new one changes no key."""
         named = {**vars(self), **self.reading, **self.options, "reading": None, "options": None}
         given = {name: x for name, x in named.items() if x is not None and x is not False}
-        return b"\0" + json.dumps(given, sort_keys=True).encode()
+        return b"\0" + json.dumps(given, sort_keys=True, default=_digest).encode()
+
+
+def _digest(further_file: Input) -> str:
+    return hashlib.sha256(further_file.content or b"").hexdigest()
 
 
 def _pool(cluster: str | None, slots: int, budget: Budget) -> AbstractContextManager[Pool]:

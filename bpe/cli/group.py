@@ -52,7 +52,7 @@ class _Group(click.Group):
 def cli() -> None:
     """Count the models of a formula exactly, or shrink it without changing their number.
 
-    IN is a DIMACS file, an AIGER circuit, a Kconfig .model file or a formula, plain or in gzip,
-    bzip2 or xz; without IN, standard input is read. count, marginals, sample and best also
-    take a compiled circuit.
+    IN is a feature model (UVL, FeatureIDE, Kconfig), a risk model (Open-PSA), a network (BIF, UAI),
+    DIMACS, AIGER or a formula, plain or in gzip, bzip2 or xz; without IN, standard input is read.
+    count, marginals, sample and best also take a compiled circuit.
     """

@@ -18,13 +18,15 @@ def check_output(path: str, *inputs: str) -> None:
     check_writable(path)
 
 
-def check_reduced_outputs(source: str, path: str, map_path: str | None, proof: str | None) -> None:
+def check_reduced_outputs(
+    inputs: list[str], path: str, map_path: str | None, proof: str | None
+) -> None:
     """A reduced formula may replace its original, unless a proof needs that."""
-    check_output(path, *([] if proof is None else [source]))
-    check_records(source, path, {"--map": map_path, "--proof": proof})
+    check_output(path, *(inputs[1:] if proof is None else inputs))
+    check_records(inputs, path, {"--map": map_path, "--proof": proof})
 
 
-def check_records(source: str, path: str, by_option: dict[str, str | None]) -> None:
+def check_records(inputs: list[str], path: str, by_option: dict[str, str | None]) -> None:
     """For the files that are written beside the result."""
     need = "each need a file of their own" if len(by_option) > 1 else "needs a file of its own"
     taken = set() if path == "-" else {os.path.realpath(path)}
@@ -34,17 +36,17 @@ def check_records(source: str, path: str, by_option: dict[str, str | None]) -> N
         if name == "-" or (os.path.realpath(name) in taken and name != os.devnull):
             raise InputError(f"{' and '.join(by_option)} {need}", name)
         taken.add(os.path.realpath(name))
-        check_output(name, source)
+        check_output(name, *inputs)
 
 
-def check_compiled_outputs(source: str, path: str | None, save: str | None) -> None:
+def check_compiled_outputs(inputs: list[str], path: str | None, save: str | None) -> None:
     names = [name for name in (path, save) if name is not None]
     if len({os.path.realpath(name) for name in names}) < len(names) and save != os.devnull:
         raise InputError("-o and --save each need a file of their own", save)
     if save == "-" and sys.stdout is not None and sys.stdout.isatty():
         raise InputError("a saved circuit is no text; give --save a file")
     for name in names:
-        check_output(name, source)
+        check_output(name, *inputs)
 
 
 def _is_read_from(path: str, source: str) -> bool:

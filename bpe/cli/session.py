@@ -3,7 +3,7 @@
 import functools
 import os
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any, Concatenate, ParamSpec
 
@@ -96,8 +96,18 @@ _READING = (
         metavar="N|NAME",
         multiple=True,
         callback=_only_one,
-        help="Which output of an AIGER circuit, from 0.",
+        help="Which output of a circuit, or gate or sequence of a risk model.",
     ),
+    click.option(
+        "--with",
+        "with_files",
+        type=PATH,
+        metavar="FILE",
+        multiple=True,
+        help="A further file of an Open-PSA model.",
+    ),
+    click.option("--mission-time", type=float, metavar="HOURS", help="Of that model [8760]."),
+    click.option("--evidence", type=PATH, metavar="FILE", help="The evidence of a UAI network."),
     click.option(
         "--dialect",
         type=click.Choice(["dualiza"]),
@@ -127,6 +137,9 @@ class Session:
     show: str | None = None
     format: str | None = None
     output: str | None = None
+    with_files: tuple[str, ...] = ()
+    mission_time: float | None = None
+    evidence: str | None = None
     dialect: str | None = None
     strict: bool = False
     timeout: float | None = None
@@ -171,8 +184,18 @@ class Session:
     @property
     def reading(self) -> dict[str, Any]:
         """The keywords for `bpe.read`."""
-        names = ("show", "format", "output", "strict", "dialect")
-        return {name: getattr(self, name) for name in names}
+        if self.inputs.count("-") > 1:
+            raise InputError("only one file can be standard input")
+        names = ("show", "format", "output", "strict", "dialect", "mission_time")
+        return {name: getattr(self, name) for name in names} | {
+            "with_files": list(map(self.open, self.with_files)),
+            "evidence": None if self.evidence is None else self.open(self.evidence),
+        }
+
+    @property
+    def inputs(self) -> list[str]:
+        """The paths that are read for the formula."""
+        return [self.source, *self.with_files, *([] if self.evidence is None else [self.evidence])]
 
     def read(self) -> "Problem":
         self.watch()
@@ -192,6 +215,16 @@ class Session:
         if isinstance(subject, bpe.Problem):
             self._announce(subject)
         return subject
+
+    def read_outputs(self) -> Iterator[tuple[str, "Problem"]]:
+        from bpe.api.reading import OpenInput, Reading
+
+        self.watch()
+        file = OpenInput(self.open(self.source), Reading(**self.reading), self.budget)
+        for name, problem in file.problems():
+            for warning in problem.warnings:
+                self.display.warn(warning)
+            yield name, problem
 
     def _announce(self, problem: "Problem") -> None:
         for warning in problem.warnings:

@@ -10,7 +10,7 @@ import numpy as np
 
 from bpe.plans.asking import ask
 from bpe.plans.plan import Request
-from bpe_core.arrays import Mask, variables_of
+from bpe_core.arrays import Ints, Mask, variables_of
 from bpe_core.clauses import Clauses
 from bpe_core.residual import Residual
 from bpe_core.runtime.budget import Budget
@@ -22,17 +22,18 @@ from counter.question import BEST, Listing
 from preproc.options import Options
 
 
-def heaviest_rows(residual: Residual, options: Options | None, total: int, budget: Budget) -> Mask:
-    """Up to `total` models of weight above 0, as rows over the shown variables."""
+def heaviest_rows(
+    residual: Residual, variables: Ints, options: Options | None, total: int, budget: Budget
+) -> Mask:
+    """Up to `total` models of weight above 0, as rows over the variables."""
     found = ask(
         "best", Request(question=BEST, preprocessing=options, total=total), residual, budget
     )
-    shown = residual.problem._columns(None, budget)
     if not found.has_weight:
-        return np.zeros((0, len(shown)), dtype=np.bool_)
+        return np.zeros((0, len(variables)), dtype=np.bool_)
     parts = [found.free_models(BEST, budget), *found.results]
     rows = heaviest([part.descent for part in parts], total, budget)
-    return found.completing([part.variables for part in parts], shown, budget)(rows)
+    return found.completing([part.variables for part in parts], variables, budget)(rows)
 
 
 @stepwise

@@ -65,7 +65,8 @@ def population(
 ) -> Population:
     """The methods get one core and no clock, so that the same one answers on every machine."""
     refuse_negative_in(problem, "sample")
-    residual, printed = Residual(problem, budget), problem._columns(columns, budget)
+    printed = problem._columns(columns, budget)
+    residual = Residual(problem if columns is None else problem._relevant_part(printed), budget)
     check_room(residual.num_unused, BYTES_PER_DRAWN, budget)
     request = Request(question=SAMPLES, preprocessing=options, seed=seed)
     found = ask("sample", request, residual, budget._repeatable())

@@ -31,8 +31,8 @@ from bpe_core.wording import amount
 
 _BODY = {
     "requestBody": {
-        "description": "DIMACS, AIGER, a Kconfig model or a formula, plain or in gzip, bzip2 or "
-        "xz. All routes but /preprocess and /sizes also take a compiled circuit.",
+        "description": "A formula or a model in any format that bpe reads, plain or in gzip, bzip2 "
+        "or xz. All routes but /preprocess and /sizes also take a compiled circuit.",
         "required": True,
         "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
     }

@@ -4,7 +4,7 @@ from pathlib import Path
 
 _HERE = Path(__file__).parent
 MEDIA_TYPES = {
-    ".cnf": "text/plain",
+    **dict.fromkeys((".bif", ".cnf", ".uvl", ".xml"), "text/plain"),
     ".css": "text/css",
     ".html": "text/html",
     ".js": "text/javascript",

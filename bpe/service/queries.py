@@ -21,7 +21,7 @@ _Columns = Annotated[
     str | None, Field(description="Give only these shown variables; no probability changes.")
 ]
 _Variables = Annotated[int | None, Field(ge=0, description="How many, for a .nnf file of d4.")]
-_READING = {"show", "format", "output", "dialect", "strict", "variables"}
+_READING = {"show", "format", "output", "mission_time", "dialect", "strict", "variables"}
 
 
 def _one_of(choices: tuple[str, ...], default: str | None, description: str) -> Any:
@@ -39,7 +39,10 @@ class Query(BaseModel):
 
     show: str | None = Field(None, description="Project on these variables, as in `1,4-7`.")
     format: str | None = _one_of(FORMATS, None, "Where the content leaves a doubt.")
-    output: str | None = Field(None, description="Which output of an AIGER circuit.")
+    output: str | None = Field(
+        None, description="Of a circuit, or a gate or sequence of a risk model."
+    )
+    mission_time: float | None = Field(None, description="Of a risk model, in hours; else 8760.")
     dialect: Dialect | None = Field(
         None, description="Read 'c 1,2,5' as a show set, and words such as 'not' as names."
     )

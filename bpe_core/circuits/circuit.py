@@ -1,6 +1,6 @@
 """Combinational circuits, simplified and hashed as they are built."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -88,6 +88,14 @@ class Circuit:
         for signal, weight in reversed(positive):
             nodes = {x: self.choice(signal, fits(x - weight), fits(x)) for x in layers.pop()}
         return fits(bound)
+
+    def between(
+        self, signals: Sequence[int], least: int, most: int, pulse: Callable[[], None]
+    ) -> int:
+        """True if so many of the signals are."""
+        terms = [(signal, 1) for signal in signals]
+        too_few = self.at_most(terms, least - 1, pulse)
+        return self.conjunction((-too_few, self.at_most(terms, most, pulse)))
 
     def _gate(self, operator: Operator, operands: Iterable[int]) -> int:
         gate = Gate(operator, tuple(operands))

@@ -33,33 +33,35 @@ def encode(
 ) -> Problem:
     """The problem of making `output` true. The inputs keep their numbers, and gates follow them."""
     budget.progress.stage("encoding")
-    flat, pulse = Circuit(), pulse_of(budget)
-    output = _Flattening(circuit, flat, pulse).copy(output)
-    literals, sizes = array("i"), array("i")
-    gates = sorted(_count_uses(flat, output, pulse))
+    flat = Circuit()
+    output = _Flattening(circuit, flat, pulse_of(budget)).copy(output)
+    ending = [] if output == TRUE else [[] if output == -TRUE else [output]]
+    literals = np.array([signal for clause in ending for signal in clause], dtype=np.int32)
+    required = Clauses.from_sizes(literals, np.array(list(map(len, ending)), dtype=np.int32))
+    clauses, total = defined(flat, required, num_inputs, budget)
+    return Problem(clauses, total, show=show, weights=weights, names=names, num_inputs=num_inputs)
+
+
+def defined(
+    circuit: Circuit, clauses: Clauses, num_inputs: int, budget: Budget
+) -> tuple[Clauses, int]:
+    """Clauses over signals, after the definitions of their gates; and the number of variables."""
+    pulse, used = pulse_of(budget), np.abs(clauses.literals)
+    gates = sorted(_count_uses(circuit, used[used > TRUE].tolist(), pulse))
     if num_inputs + len(gates) > MAX_VARIABLES:
         raise InputError(f"inputs and gates are past the limit of {MAX_VARIABLES:,} variables")
+    literals, sizes = array("i"), array("i")
     for signal in gates:
         pulse()
-        for clause in _definition(signal, flat.gates[signal - TRUE - 1]):
+        for clause in _definition(signal, circuit.gates[signal - TRUE - 1]):
             literals.extend(clause)
             sizes.append(len(clause))
-    if output != TRUE:
-        literals.extend([] if output == -TRUE else [output])
-        sizes.append(0 if output == -TRUE else 1)
-
-    numbers = np.array(literals, dtype=np.int32)
+    whole = Clauses.from_sizes(np.array(literals), np.array(sizes)) + clauses
+    numbers = whole.literals.copy()
     is_gate = np.abs(numbers) > TRUE
     places = np.searchsorted(np.array(gates, dtype=np.int32), np.abs(numbers[is_gate]))
     numbers[is_gate] = np.sign(numbers[is_gate]) * (num_inputs + 1 + places)
-    return Problem(
-        Clauses.from_sizes(numbers, np.array(sizes, dtype=np.int32)),
-        num_inputs + len(gates),
-        show=show,
-        weights=weights,
-        names=names,
-        num_inputs=num_inputs,
-    )
+    return Clauses(numbers, whole.offsets), num_inputs + len(gates)
 
 
 def _definition(output: int, gate: Gate) -> Iterator[tuple[int, ...]]:
@@ -77,10 +79,10 @@ def _definition(output: int, gate: Gate) -> Iterator[tuple[int, ...]]:
         yield output, guard, -value
 
 
-def _count_uses(circuit: Circuit, output: int, pulse: Callable[[], None]) -> Counter[int]:
-    """How often each gate that feeds `output` is used."""
-    uses = Counter([abs(output)] if abs(output) > TRUE else [])
-    for signal in range(abs(output), TRUE, -1):
+def _count_uses(circuit: Circuit, outputs: list[int], pulse: Callable[[], None]) -> Counter[int]:
+    """How often each gate that feeds the outputs is used."""
+    uses = Counter(abs(output) for output in outputs if abs(output) > TRUE)
+    for signal in range(max(uses, default=TRUE), TRUE, -1):
         pulse()
         if signal in uses:
             for operand in circuit.gates[signal - TRUE - 1].operands:
@@ -98,7 +100,7 @@ class _Flattening:
         self._blocks: dict[tuple[int, ...], int] = {}
 
     def copy(self, output: int) -> int:
-        uses = _count_uses(self._source, output, self._pulse)
+        uses = _count_uses(self._source, [output], self._pulse)
         merged: set[int] = set()
         flat: list[tuple[int, Operator, list[int]]] = []
         for signal in sorted(uses, reverse=True):

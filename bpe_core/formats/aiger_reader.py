@@ -4,7 +4,7 @@ Without latches, a bad state of AIGER 1.9 is one more output, and constraints ho
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from io import BytesIO
 
 from bpe_core.circuits.circuit import FALSE, TRUE, Circuit
@@ -34,11 +34,33 @@ def read_aiger(
     output: int | str | None,
     budget: Budget,
 ) -> Problem:
+    return _encoded(_read(chunks, diagnostics, budget), diagnostics, show, output, budget)
+
+
+def read_aiger_outputs(
+    chunks: Iterable[bytes], diagnostics: Diagnostics, show: Selection | None, budget: Budget
+) -> Iterator[tuple[str, Problem]]:
+    reader = _read(chunks, diagnostics, budget)
+    names = enumerate(reader.output_names())
+    return ((name, _encoded(reader, diagnostics, show, place, budget)) for place, name in names)
+
+
+def _read(chunks: Iterable[bytes], diagnostics: Diagnostics, budget: Budget) -> "_Reader":
     reader = _Reader(budget)
     try:
         reader.read(chunks)
     except InputError as error:
         raise diagnostics.error(reader.line or None, error.cause) from None
+    return reader
+
+
+def _encoded(
+    reader: "_Reader",
+    diagnostics: Diagnostics,
+    show: Selection | None,
+    output: int | str | None,
+    budget: Budget,
+) -> Problem:
     try:
         signal = reader.condition(output)
     except InputError as error:
@@ -107,6 +129,11 @@ class _Reader:
     def _section(self, letter: bytes, purpose: str) -> list[tuple[int, int]]:
         """Literals, each with its line."""
         return [(self._literals(1, purpose)[0], self.line) for _ in range(self._totals[letter])]
+
+    def output_names(self) -> list[str]:
+        """An output goes by its position unless it has a name of its own that is no number."""
+        names = {x: name for name, x in self._output_names.items() if not name.isdigit()}
+        return [names.get(place, str(place)) for place in range(max(1, len(self._outputs)))]
 
     def _pick_output(self, choice: int | str | None) -> int:
         total = len(self._outputs)

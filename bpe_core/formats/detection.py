@@ -6,14 +6,18 @@ from itertools import chain
 from typing import Literal, TypeAlias, get_args
 
 from bpe_core.errors import InputError
-from bpe_core.formats.neighbours import refuse_neighbour
+from bpe_core.formats.neighbours import after_preamble, refuse_neighbour
 
-Format: TypeAlias = Literal["dimacs", "aiger", "formula", "kconfig"]
+Format: TypeAlias = Literal[
+    "dimacs", "aiger", "formula", "kconfig", "uvl", "featureide", "open-psa", "uai", "bif"
+]
 FORMATS: tuple[str, ...] = get_args(Format)
 Dialect: TypeAlias = Literal["dualiza"]
 # What `detect_format` calls the files that hold a circuit in place of a formula.
 SAVED, NNF = COMPILED = "saved", "nnf"
 SAVED_MAGIC = b"bpe-circuit"
+# Its root element tells the format.
+XML = "xml"
 
 # Past this much text without a header, what has been seen decides.
 _HEAD_BYTES = 2**16
@@ -29,6 +33,17 @@ _KCONFIG = re.compile(
     rb"""(?x) (?: \# (?!item[ \t]) [^\r\n]* \s* )*+
     (?: \#item[ \t] | (?: [\s()!&|01] | (?i:true|false) )*+ (?<!\w) def\( )"""
 )
+_UVL_LINE_END = rb"[ \t]* (?: //[^\r\n]* | /\* (?s:.*?) \*/ [ \t]* )? [\r\n]"
+# How each starts after any comments.
+_MODELS = {
+    XML: rb"<[?!A-Za-z_]",
+    "uvl": rb"""(?: (?: namespace [ \t]+ (?: "[^"\r\n]*" | \S )++ | include | imports ) %s
+        (?s: .*? \s )?? )? features %s (?: \s | //[^\r\n]* | /\* (?s:.*?) \*/ )*+
+        (?<=[ \t/]) [\w"\xc2-\xf4]"""
+    % (_UVL_LINE_END, _UVL_LINE_END),
+    "uai": rb"(?i: BAYES | MARKOV ) (?: \s | \#[^\r\n]* )++ \d+ (?: \s | \#[^\r\n]* )++ \d",
+    "bif": rb"(?: network | variable ) \b [^{}&|]{0,200} \{",
+}
 # Names side by side are a formula too, so a damaged DIMACS file could pass for one. Whatever starts
 # like DIMACS is taken for it: a comment, a header, a keyword with a number, or a literal. So
 # is whatever cannot start a formula. But `p or q` is one, and `c or d` if no comment follows.
@@ -66,7 +81,9 @@ def detect_format(chunks: Iterator[bytes]) -> tuple[str, Iterator[bytes]]:
         name = "kconfig"
     else:
         refuse_neighbour(b"".join(seen)[:_HEAD_BYTES])
-        name = "dimacs" if _LIKE_DIMACS.match(head) else "formula"
+        start = after_preamble(head)
+        models = (x for x, form in _MODELS.items() if re.compile(form, re.X).match(head, start))
+        name = next(models, "dimacs" if _LIKE_DIMACS.match(head) else "formula")
     return name, chain(seen, chunks)
 
 

@@ -10,10 +10,6 @@ _PREAMBLE = re.compile(
     rb"(?x) (?: \s+ | /\* (?s:.*?) \*/ | (?! %s ) (?: c\b | [\#*;%%] | // ) [^\r\n]* )*+"
     % _OPB_HEADER
 )
-_UVL_LINE_END = rb"[ \t]* (?: //[^\r\n]* )? [\r\n]"
-_UVL = rb"""(?: (?: namespace [ \t]+ \S+ | include | imports ) %s (?s: .*? [\r\n] )?? )?
-    features %s (?: \s | //[^\r\n]* )*+ (?<=[ \t]) [\w"/]""" % (_UVL_LINE_END, _UVL_LINE_END)
-_AS_WEIGHTED_CNF = "encode the network as DIMACS with 'c p weight' lines"
 # How each starts after the preamble, what it is, and what to do with it.
 _NEIGHBOURS = (
     (
@@ -41,7 +37,6 @@ _NEIGHBOURS = (
         "a BLIF circuit",
         "convert it to AIGER with ABC: 'read_blif IN; strash; write_aiger -s OUT.aig'",
     ),
-    (_UVL, "a UVL feature model", "export it as DIMACS with FeatureIDE or flamapy"),
     (
         rb"%s | (?: (?: min | max | soft ) : | [+-]?\d+ [ \t*]* ~?[A-Za-z_] [^;=]* = ) [^;]* ;"
         % _OPB_HEADER,
@@ -53,34 +48,27 @@ _NEIGHBOURS = (
         "an SMT-LIB script",
         "bit-blast it to DIMACS, and show the bits of its variables",
     ),
-    (rb"(?i: BAYES | MARKOV ) \s+ \d+ \s+ \d", "a UAI network", _AS_WEIGHTED_CNF),
     (
-        rb"(?: network | variable ) \b [^{}&|]{0,200} \{ | < (?s:.*?) (?<=<) (?i:BIF) \b",
-        "a BIF network",
-        _AS_WEIGHTED_CNF,
-    ),
-    (
-        rb"< (?s:.*?) (?<=<) (?: opsa-mef | open-psa | define-fault-tree ) \b",
-        "an Open-PSA model",
-        "write its top gate as a formula or in AIGER",
-    ),
-    (
-        rb"< (?s:.*?) (?<=<) (?: featureModel | extendedFeatureModel ) \b",
-        "a FeatureIDE model",
-        "export it as DIMACS with FeatureIDE",
+        rb"< (?s:.*?) (?<=<) (?i:BIF) \b",
+        "a network in XML (XMLBIF)",
+        "save it as plain BIF, as pgmpy and pyAgrum can",
     ),
     (
         rb"< (?s:.*?) (?<=<) (?: feature_model | feature_tree ) \b",
         "a SPLOT feature model (SXFM)",
-        "import it into FeatureIDE, and export it as DIMACS",
+        "import it into FeatureIDE, and save it as UVL or in its XML",
     ),
 )
 
 
+def after_preamble(head: bytes) -> int:
+    preamble = _PREAMBLE.match(head)
+    return preamble.end() if preamble else 0
+
+
 def refuse_neighbour(head: bytes) -> None:
     """Raise an error that names the format, if a text starts like one of them."""
-    preamble = _PREAMBLE.match(head)
-    start = preamble.end() if preamble else 0
+    start = after_preamble(head)
     for pattern, name, remedy in _NEIGHBOURS:
         if re.compile(pattern, re.VERBOSE).match(head, start):
             line = len(head[: start + 1].splitlines())

@@ -3,16 +3,17 @@
 import codecs
 import io
 import os
+import re
 import select
 import stat
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import chain
 from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics
-from bpe_core.limits import MAX_LINE_BYTES, MAX_TEXT_BYTES
+from bpe_core.limits import MAX_LINE_BYTES, MAX_MODEL_BYTES, MAX_TEXT_BYTES
 from bpe_core.runtime.budget import Budget
 
 if TYPE_CHECKING:
@@ -30,6 +31,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]{1,40})""")
 
 
 def source_name(source: Source) -> str:
@@ -56,6 +58,21 @@ def text_chunks(source: Source, budget: Budget) -> Iterator[bytes]:
             raise InputError(f"cannot read: {error.strerror or error}") from None
         except UnicodeError as error:
             raise InputError(f"the text is damaged: {error}") from None
+
+
+def whole_text(chunks: Iterable[bytes]) -> str:
+    """With LF for every line end. What is no UTF-8 is in XML's declared encoding, or Windows'."""
+    content = bytearray()
+    for chunk in chunks:
+        content += chunk
+        if len(content) > MAX_MODEL_BYTES:
+            raise InputError(f"the model is past the limit of {MAX_MODEL_BYTES:,} bytes")
+    declared = _DECLARED_ENCODING.match(content)
+    for encoding in ("utf-8", declared[1].decode() if declared else "utf-8", "cp1252", "latin-1"):
+        with suppress(UnicodeError, LookupError):
+            text = content.decode(encoding)
+            break
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:

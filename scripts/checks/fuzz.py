@@ -8,6 +8,7 @@ import gzip
 import hashlib
 import io
 import lzma
+import re
 import traceback
 from collections import Counter
 from collections.abc import Callable
@@ -31,6 +32,8 @@ _WORDS = (
     *b"cnf+ <= >= * 3*-2 def( def(A) #item # not AND or xor True varname [0] o a t".split(),
     *b"i j +i -2i 1e-300i amc-complex".split(),
     *b"~ And( Not( ITE( Equal( ==CONFIG_ ; inf semirings quantify transform sat knf".split(),
+    *b"features constraints optional [1..*] => <=> /* */ // table default < /> &x;".split(),
+    *b'<not> </or> <pi/> <gate name="g"/> role="private" 1e-99999 1e99999'.split(),
     *(b" ", b"\n", b"\r", b"\t", b"\xef\xbb\xbf"),
 )
 _SAMPLES = {
@@ -57,6 +60,22 @@ _SAMPLES = {
         b"p cnf 2 1\nc 0  f(a)\n1 2 0\nc p weight 1 0.3 0\nc p weight -1 0.7 0\n"
         b"c p semirings aspmc.semirings.probabilistic 0\nc p quantify 1 2 0\nc p auxilliary 2 0\n"
     ),
+    "UVL": (
+        b"namespace n\nfeatures\n\tr {abstract}\n\t\t[1..2]\n\t\t\ta {constraint a => !b, P 1}\n"
+        b'\t\t\tb // x\n\t\t\t\talternative\n\t\t\t\t\t"c d"\n\t\t\t\t\te\n'
+        b'constraints\n\t(a | e) & b <=> !"c d" /* y */\n'
+    ),
+    "FeatureIDE": (
+        b'<featureModel><struct><and name="r"><alt mandatory="true" name="a"><feature name="b"/>'
+        b'<feature name="c"/></alt></and></struct><constraints><rule><imp><var>a</var><not>'
+        b"<var>b</var></not></imp></rule></constraints></featureModel>"
+    ),
+    "UAI": b"BAYES\n2\n2 3\n2\n1 0\n2 0 1\n2 0.4 0.6\n6\n0.1 0.2 0.7\n0 0.5 5e-1\n",
+    "BIF": (
+        b'network n { property a; }\nvariable a { type discrete [2] { x, "y z" }; }\n'
+        b"variable b { type discrete [ 2 ] { u, v }; } // c\nprobability ( a ) { table 0.2, 0.8; }"
+        b"\nprobability ( b | a ) { (x) 1, 0; default .5 .5; }\n"
+    ),
     "cardinality lines": (
         b"c varname 1 p_{1,2}\np cnf+ 6 5\n1 -2 0\nx1 2 3 4 5 0\n1 2 -3 4 <= 2\n4 5 6 >= 1\n"
         b"w 2*1 -3*-5 4*6 <= 3"
@@ -65,6 +84,18 @@ _SAMPLES = {
 _OLDER_DIMACS = (
     b"c 1 a\nc ind 1 2 0\np cnf 3 2\nw 1 0.3\n1 -2 0\n2 3 0\nc MUST MULTIPLY BY 2**3\n%\n0\n"
 )
+_RISK = b"""<opsa-mef><define-initiating-event name="i" event-tree="t"/><define-event-tree name="t">
+<define-functional-event name="f"/><define-sequence name="s"/><initial-state><fork
+functional-event="f"><path state="x"><collect-formula><gate name="g"/></collect-formula><sequence
+name="s"/></path><path state="y"><collect-expression><int value="2"/></collect-expression><sequence
+name="s"/></path></fork></initial-state></define-event-tree><define-gate name="g"><atleast min="2">
+<event name="a"/><event name="b"/><not><event name="c"/></not></atleast></define-gate>
+<define-basic-event name="a"><periodic-test><float value="1e-3"/><float value="0.2"/>
+<int value="9"/><int value="5"/><system-mission-time/></periodic-test></define-basic-event>
+<define-CCF-group name="k" model="MGL"><members><basic-event name="b"/><basic-event name="c"/>
+</members><distribution><Weibull>
+<int value="9"/><int value="2"/><int value="0"/><int value="4"/></Weibull></distribution><factor
+level="2"><float value="0.1"/></factor></define-CCF-group></opsa-mef>"""
 _C2D = b"nnf 7 6 4\nL 1\nL 3\nA 2 0 1\nL -1\nL 2\nA 2 3 4\nO 1 2 2 5\n"
 _GANAK = b"a 4 0\nf 0 0\nt 1 0\no 2 0\no 3 0\n2 1 3 0\n3 1 1 0\n3 1 -1 2 0\n4 3 -4 0\n"
 _NEIGHBOURS = (
@@ -106,6 +137,17 @@ def _use_formula(data: bytes) -> None:
             plain = bpe.count(problem, preprocess=False, engine="components", timeout=5, jobs=1)
             reduced = bpe.read(io.StringIO(bpe.preprocess(problem).to_dimacs()))
             assert bpe.count(reduced, timeout=5, jobs=1).value == plain.value
+
+
+def _use_values(numbers: bytes) -> None:
+    """Most changes to XML leave it malformed, so these go into its values alone."""
+    words = iter(numbers.split())
+    _use_formula(re.sub(rb'(?<==")[\d.e-]+(?=")', lambda old: next(words, old[0]), _RISK))
+
+
+def _use_evidence(data: bytes) -> None:
+    problem = bpe.read(io.BytesIO(_SAMPLES["UAI"]), evidence=io.BytesIO(data))
+    assert bpe.count(problem).log10 <= 0
 
 
 def _use_circuit(data: bytes, variables: int | None = None) -> None:
@@ -173,6 +215,9 @@ def targets() -> dict[str, tuple[bytes, Callable[[bytes], object]]]:
         "neighbouring formats": (_NEIGHBOURS, _use_neighbours),
         "list of variables": (b"a[*],-f(*,y) 8 *,m,v[2],+1", _use_selection),
         "table of weights": (b'sep=;\r\n;1;"3"\r\n\r\na;0,5;1e-3\r\nb;1/3;10 %\r\n', _use_table),
+        "Open-PSA": (_RISK, _use_formula),
+        "values of Open-PSA": (b"2 2 1e-3 0.2 9 5 9 2 0 4 2 0.1", _use_values),
+        "UAI's evidence": (b"1\n2 0 1 1 2\n", _use_evidence),
         "DIMACS": (text, _use_formula),
         "older DIMACS": (_OLDER_DIMACS, _use_formula),
         "gzip": (gzip.compress(text, mtime=0), _use_formula),

@@ -27,6 +27,12 @@ def test_bike_is_counted_by_feature_name():
     assert bpe.count(problem, assume="motor").value == brute_force.count(problem.assuming([14]))
 
 
+def test_models_in_their_own_formats_agree_with_their_clauses():
+    assert bpe.count(DATA / "bike.uvl").value == bpe.count(DATA / "bike.cnf").value
+    alert = bpe.count(DATA / "outage.bif", assume="alert=on")
+    assert alert.value == bpe.count(DATA / "outage.cnf").value
+
+
 def test_outage_gives_the_probability_of_an_alert():
     def chance(name, world):
         parents, table = OUTAGE_NETWORK[name]

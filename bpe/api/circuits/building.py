@@ -20,7 +20,10 @@ def circuit_of(
     needs_decisions: bool = False,
 ) -> SavedCircuit:
     """It takes one core and no clock, so that the circuit repeats."""
-    residual, options = projection(problem, budget, protected), Options() if preprocess else None
+    residual, options = (
+        projection(problem, budget, protected, with_cells=True),
+        Options() if preprocess else None,
+    )
     dnnf, variables, outside = compile_residual(
         residual, options, needs_decisions, budget._repeatable()
     )

@@ -83,7 +83,7 @@ class Evaluator:
         constants = {x: w for x, w in self._table.items() if abs(x) not in varying}
         constants |= self._ruled_out(self._cubes[0] if self._cubes else [])
         free = sorted(varying.union(map(abs, constants)).difference(index.positions))
-        num_unweighted = len(index.shown) - len(index.positions) - len(free)
+        num_unweighted = index.num_weighing - len(index.positions) - len(free)
         variables = [*self._circuit.originals.tolist(), *free]
         factor = product([self._problem.multiplier, len(self._cubes) << num_unweighted])
         evaluation = RowEvaluation(
@@ -128,7 +128,7 @@ class Evaluator:
     def best(self, total: int, columns: Selection | None) -> list[Best]:
         refuse_negative(self._table, RANKING)
         check_room(len(self._index.shown), BYTES_PER_DRAWN, self._budget)
-        printed, shown = self._columns(columns), self._problem._columns(None, self._budget)
+        printed, shown = self._columns(columns), self._problem._weighing(self._budget)
         weights = GivenWeights.of({x: Fraction(w) for x, w in self._table.items()}).by_variable()
 
         def of_cube(cube: list[int]) -> list[Best]:
@@ -174,7 +174,7 @@ class Evaluator:
             else:
                 inside[2 * position : 2 * position + 2], denominator = whole_weights(*pair)
                 denominators.append(denominator)
-        num_free = len(self._index.shown) - len(positions) - len(sums)
+        num_free = self._index.num_weighing - len(positions) - len(sums)
         return inside, product([*sums, 1 << num_free, ratio(1, integer_product(denominators))])
 
     def _marginals_under(self, table: _Weights, printed: Ints, exact: bool) -> PartMarginals:
@@ -183,7 +183,7 @@ class Evaluator:
             return PartMarginals(None)
         originals = self._circuit.originals
         variables = originals * self._circuit.in_circuit
-        if len(printed) < len(self._index.shown):
+        if len(printed) < self._index.num_weighing:
             variables *= np.isin(originals, printed)
         exact = exact or min(inside, default=0) < 0
         found = circuit_marginals(self._dnnf, inside, variables, exact, self._budget)
@@ -232,6 +232,7 @@ class Index:
         self.shown: Collection[int] = (
             range(1, problem.num_inputs + 1) if problem.show is None else frozenset(problem.show)
         )
+        self.num_weighing = len(self.shown) + len(problem._cells())
         self.askable = self.shown if circuit.protected is None else circuit.protected
         self.positions: dict[int, int] = dict(
             zip(circuit.originals[kept].tolist(), np.flatnonzero(kept).tolist(), strict=True)

@@ -16,6 +16,7 @@ from bpe_core.formats.detection import SAVED_MAGIC
 from bpe_core.numbers.rationals import format_fraction, parse_number
 from bpe_core.problem import Problem
 from bpe_core.runtime.budget import Budget
+from bpe_core.weights import WeightDict
 from counter.dnnf._native import Dnnf
 
 _VERSION = 2
@@ -94,17 +95,20 @@ def _circuit(fields: dict[str, Any], words: memoryview, budget: Budget) -> Saved
         fields["variables"],
         num_inputs=fields["inputs"],
         show=fields["show"],
-        weights=None if weights is None else {x: parse_number(weight) for x, weight in weights},
         multiplier=parse_number(fields["multiplier"]),
         names=fields["names"],
         vectors=fields["vectors"],
     )
+    if weights is not None:
+        problem.weights = WeightDict({_literal(x, problem): parse_number(w) for x, w in weights})
     protected = None if fields["protected"] is None else problem.variables(fields["protected"])
-    units = np.array(problem.literals(fields["units"]), dtype=np.int32)
-    numbers = problem.literals([number for number in fields["numbers"] if number])
-    if len(problem.variables(numbers)) != len(numbers):
+    units = np.array([_literal(x, problem) for x in fields["units"]], dtype=np.int32)
+    numbers = [_literal(number, problem) for number in fields["numbers"] if number]
+    if min(numbers, default=1) < 0 or len(set(numbers)) != len(numbers):
         raise ValueError
     named = {*numbers, *np.abs(units).tolist(), *(protected or ())}
+    if not {x for x in named if x > problem.num_inputs}.issubset(problem._cells().tolist()):
+        raise ValueError
     if problem.show is not None and not named.issubset(problem.show):
         raise ValueError
     originals = np.array(fields["numbers"], dtype=np.int32)
@@ -114,6 +118,12 @@ def _circuit(fields: dict[str, Any], words: memoryview, budget: Budget) -> Saved
     dnnf = Dnnf.from_arrays(nodes, branches, factors, keys, budget.raising_poll)
     askable = None if protected is None else frozenset(protected)
     return SavedCircuit(problem, askable, dnnf, originals, in_circuit, units, bool(arrays[3:]))
+
+
+def _literal(given: object, problem: Problem) -> int:
+    if type(given) is not int or not 0 < abs(given) <= problem.num_variables:
+        raise ValueError
+    return given
 
 
 def _arrays(lengths: list[int], words: memoryview) -> list[NDArray[np.uint32]]:

@@ -1,11 +1,13 @@
 """A count as the Model Counting Competition's lines, or as JSON."""
 
 import json
+from collections.abc import Iterable
 from fractions import Fraction
 
 from bpe.api.results.count import Count
 from bpe_core.numbers.complex_numbers import Complex, joined
 from bpe_core.numbers.rationals import PRINTED_DIGITS, format_fraction, format_scientific, log10
+from bpe_core.writing.spreadsheets import text_cell
 
 
 def digits_needed(as_fraction: bool) -> int | None:
@@ -65,6 +67,21 @@ def json_fields(result: Count, as_fraction: bool, seconds: float) -> dict[str, o
 
 def json_line(result: Count, as_fraction: bool, seconds: float) -> str:
     return json.dumps(json_fields(result, as_fraction, seconds)) + "\n"
+
+
+def output_line(name: str, result: Count, as_fraction: bool) -> str:
+    mark = "" if result.exact else "\tapprox"
+    cell = name if name.isdecimal() else text_cell(name)  # A position is a number.
+    return f"{cell}\t{_number(result, as_fraction)[1]}{mark}\n"
+
+
+def output_fields(counts: Iterable[tuple[str, Count]], as_fraction: bool) -> str:
+    results = dict(counts)
+    fields: dict[str, object] = {
+        "outputs": {name: _number(x, as_fraction)[1] for name, x in results.items()}
+    }
+    estimates = [name for name, result in results.items() if not result.exact]
+    return json.dumps(fields | ({"approx": estimates} if estimates else {})) + "\n"
 
 
 def row_counts(counts: list[Fraction], digits: int | None, as_json: bool) -> str:

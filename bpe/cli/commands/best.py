@@ -48,7 +48,7 @@ def best(
     from bpe.api.load import problem_of
     from bpe.api.printing.models import best_fields, best_lines
 
-    check_output(path, session.source)
+    check_output(path, *session.inputs)
     subject = session.read_subject(variables)
     found = bpe.best(
         subject,

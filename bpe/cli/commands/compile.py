@@ -48,7 +48,7 @@ def compile_formula(
     Its text is a decision-DNNF over the shown variables. --save alone can be far quicker.
     """
     path = "-" if path is None and save is None else path
-    check_compiled_outputs(session.source, path, save)
+    check_compiled_outputs(session.inputs, path, save)
     problem, budget = session.read(), session.budget
     if path is not None and problem.multiplier != 1:
         session.display.warn("the format has no multiplier, so apply it to the circuit's counts")

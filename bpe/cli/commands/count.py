@@ -43,6 +43,9 @@ from bpe_core.errors import InputError, LimitError, OutputError, TimeLimitError,
     metavar="TABLE",
     help="Print a count for each row of probabilities in this CSV file.",
 )
+@click.option(
+    "--all-outputs", is_flag=True, help="Print the name and count of each output or sequence."
+)
 @estimate_options
 @search_options
 @click.option(
@@ -68,6 +71,7 @@ def count(
     no_preprocess: bool,
     variables: int | None,
     table: str | None,
+    all_outputs: bool,
     **options: Any,
 ) -> None:
     """Count the models: exactly, unless --approx allows an estimate.
@@ -77,11 +81,18 @@ def count(
     from bpe.api.load import problem_of
     from bpe.api.printing import counts as report
 
+    if all_outputs:
+        others = {"--weights": table, "--output": session.output, "--variables": variables}
+        for flag, given in (others | {"--proof": options["proof"]}).items():
+            if given is not None:
+                raise InputError(f"--all-outputs cannot be combined with {flag}")
+        _count_outputs(session, path, exact, as_json, options | {"preprocess": not no_preprocess})
+        return
     if table is not None:
         _count_rows(session, table, path, exact, as_json, no_preprocess, variables, options)
         return
-    check_output(path, session.source)
-    check_records(session.source, path, {"--proof": options["proof"]})
+    check_output(path, *session.inputs)
+    check_records(session.inputs, path, {"--proof": options["proof"]})
     budget, task = session.budget, None
     session.farewell = lambda: report.unknown(task, as_json, budget.elapsed)
     options["trace"] = session.display.trace if options["trace"] else None
@@ -111,6 +122,24 @@ def count(
     session.print(text, path)
 
 
+def _count_outputs(
+    session: Session, path: str, exact: bool, as_json: bool, options: dict[str, Any]
+) -> None:
+    from bpe.api.printing import counts as report
+
+    check_output(path, *session.inputs)
+    options["trace"] = session.display.trace if options["trace"] else None
+    options["digits"] = report.digits_needed(as_fraction=exact)
+    counts = (
+        (name, bpe.count(problem, budget=session.budget, **options))
+        for name, problem in session.read_outputs()
+    )
+    if as_json:
+        session.print(report.output_fields(counts, exact), path)
+    else:  # At a limit, those that are done stand.
+        session.stream((report.output_line(*each, exact).encode() for each in counts), path)
+
+
 def _count_rows(
     session: Session,
     table: str,
@@ -129,9 +158,9 @@ def _count_rows(
         source = context.get_parameter_source(option.name or "")
         if option.name in options and source is click.core.ParameterSource.COMMANDLINE:
             raise InputError(f"--weights cannot be combined with {option.opts[0]}")
-    if table == session.source == "-":
+    if table == "-" and "-" in session.inputs:
         raise InputError("the formula and the table cannot both come from standard input")
-    check_output(path, session.source, table)
+    check_output(path, *session.inputs, table)
     subject, budget = session.read_subject(variables), session.budget
     counts = counts_by_row(subject, session.open(table), assume, exact, not no_preprocess, budget)
     session.print(row_counts(counts, None if exact else DIGITS_OF_ROWS, as_json), path)

@@ -43,7 +43,7 @@ def enumerate_cubes(
     from counter.options import SearchOptions
 
     search = SearchOptions(trace=session.display.trace if trace else None, **options)
-    check_output(path, session.source)
+    check_output(path, *session.inputs)
     problem = session.read().assuming(assume)
     batches = cube_batches(problem, search, not no_preprocess, limit, full, session.budget)
     session.stream(cube_lines(batches, problem, numbers), path)

@@ -51,7 +51,7 @@ def marginals(
     from bpe.api.marginals import marginals_by_variable
     from bpe.api.printing.marginals import marginal_fields, marginal_lines
 
-    check_output(path, session.source)
+    check_output(path, *session.inputs)
     subject = session.read_subject(variables)
     problem, budget, measures = problem_of(subject), session.budget, None
     if with_importance:

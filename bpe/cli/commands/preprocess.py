@@ -14,7 +14,7 @@ from bpe.cli.options import (
     output_option,
     preset_option,
 )
-from bpe.cli.outputs import check_reduced_outputs
+from bpe.cli.outputs import check_output, check_reduced_outputs
 from bpe.cli.session import PATH, Session, list_option, with_session
 from bpe_core.writing.output import open_output
 
@@ -50,8 +50,10 @@ def preprocess(
     """Write a smaller DIMACS file with the same count."""
     from bpe_core.runtime.portions import check_room
 
-    check_reduced_outputs(session.source, path, map_path, proof_path)
+    check_reduced_outputs(session.inputs, path, map_path, proof_path)
     problem, budget = session.read(), session.budget
+    if problem._model:  # Its clauses could not take its place.
+        check_output(path, session.source)
     reduced = bpe.preprocess(problem, proof=proof_path is not None, budget=budget, **options)
     if map_path is not None:
         declared = min(problem.num_variables, reduced.num_variables)

@@ -43,7 +43,7 @@ def sample(
     from bpe.api.printing.models import sample_lines
     from bpe.api.sample import population_of
 
-    check_output(path, session.source)
+    check_output(path, *session.inputs)
     subject = session.read_subject(variables)
     population = population_of(subject, assume, columns, seed, not no_preprocess, session.budget)
     session.stream(sample_lines(population, total, problem_of(subject), numbers, as_table), path)

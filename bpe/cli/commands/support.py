@@ -33,7 +33,7 @@ def support(session: Session, /, path: str, as_json: bool, **options: Any) -> No
     from bpe_core.writing.dimacs_text import show_line
     from bpe_core.writing.json_text import json_list
 
-    check_output(path, session.source)
+    check_output(path, *session.inputs)
     problem = session.read()
     inputs = bpe.support(problem, budget=session.budget, **options)
     shown = problem.num_inputs if problem.show is None else len(problem.show)

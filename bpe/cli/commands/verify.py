@@ -41,7 +41,7 @@ def verify(
     """
     from bpe.api.printing.counts import competition_lines
 
-    if [session.source, reduced_path, proof].count("-") > 1:
+    if [*session.inputs, reduced_path, proof].count("-") > 1:
         raise InputError("only one of IN, OUT and the proof can be standard input")
     original, reduced, budget = session.read(), None, session.budget
     if reduced_path is not None:

@@ -1,0 +1,1 @@
+"""Risk models in the Open-PSA Model Exchange Format."""

@@ -1,0 +1,1 @@
+"""Models as their fields know them, and their encodings as clauses."""
