@@ -13,11 +13,14 @@ from bpe import installation
 from bpe.version import VERSION
 
 if TYPE_CHECKING:
+    from bpe.api.backbone import Backbone, backbone
     from bpe.api.best import best
     from bpe.api.circuits.compiled import Compiled
     from bpe.api.compile import compile
     from bpe.api.count import count
+    from bpe.api.cover import Cover, cover
     from bpe.api.enumerate import enumerate
+    from bpe.api.explain import Explanation, explain
     from bpe.api.formula import Formula
     from bpe.api.importance import Importance, importance
     from bpe.api.lift import lift
@@ -45,6 +48,7 @@ if TYPE_CHECKING:
     )
     from bpe_core.formats.detection import Format
     from bpe_core.numbers.complex_numbers import Complex
+    from bpe_core.outline import Rule
     from bpe_core.problem import Problem
     from bpe_core.runtime.budget import Budget, Progress
     from counter.catalog import EngineName
@@ -53,6 +57,7 @@ if TYPE_CHECKING:
 
 __version__ = VERSION
 __all__ = [
+    "Backbone",
     "Best",
     "BpeError",
     "Budget",
@@ -60,7 +65,9 @@ __all__ = [
     "Complex",
     "Count",
     "CounterError",
+    "Cover",
     "EngineName",
+    "Explanation",
     "Format",
     "Formula",
     "Importance",
@@ -74,14 +81,18 @@ __all__ = [
     "Progress",
     "Reduced",
     "Rows",
+    "Rule",
     "Samples",
     "TimeLimitError",
     "Verdict",
+    "backbone",
     "batch",
     "best",
     "compile",
     "count",
+    "cover",
     "enumerate",
+    "explain",
     "importance",
     "lift",
     "load",
@@ -97,12 +108,15 @@ __all__ = [
 # Names load on first use, so that a command imports only what it needs.
 _HOMES = {
     **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
+    "Backbone": "bpe.api.backbone",
     "Best": "bpe.api.results.best",
     "Budget": "bpe_core.runtime.budget",
     "Compiled": "bpe.api.circuits.compiled",
     "Complex": "bpe_core.numbers.complex_numbers",
     "Count": "bpe.api.results.count",
+    "Cover": "bpe.api.cover",
     "EngineName": "counter.catalog",
+    "Explanation": "bpe.api.explain",
     "Format": "bpe_core.formats.detection",
     "Formula": "bpe.api.formula",
     "Importance": "bpe.api.importance",
@@ -112,13 +126,17 @@ _HOMES = {
     "Progress": "bpe_core.runtime.budget",
     "Reduced": "preproc.output.reduced",
     "Rows": "bpe.api.results.rows",
+    "Rule": "bpe_core.outline",
     "Samples": "bpe.api.results.samples",
     "Verdict": "bpe.api.verify",
+    "backbone": "bpe.api.backbone",
     "batch": "bpe.batches.run",
     "best": "bpe.api.best",
     "compile": "bpe.api.compile",
     "count": "bpe.api.count",
+    "cover": "bpe.api.cover",
     "enumerate": "bpe.api.enumerate",
+    "explain": "bpe.api.explain",
     "importance": "bpe.api.importance",
     "lift": "bpe.api.lift",
     "load": "bpe.api.load",

@@ -1,8 +1,9 @@
 """The exceptions that the library raises."""
 
 import errno
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 SYSTEM_LIMIT = "no answer within the memory that the system allows"
 # How Python, the dynamic loader, C++ and Rust say that they got no memory or no thread. None has a
@@ -45,7 +46,9 @@ class OutputError(BpeError):
 
 
 class LimitError(BpeError):
-    """A limit was reached before the answer."""
+    """A limit was reached before the answer. `partial` is what the call had found, or `None`."""
+
+    partial: Any = None
 
 
 class TimeLimitError(LimitError):
@@ -89,6 +92,17 @@ def shortage_as_limit() -> Iterator[None]:
         if not _is_shortage(error):
             raise
         raise MemoryLimitError(SYSTEM_LIMIT) from error
+
+
+@contextmanager
+def leaving(partial: Callable[[], object]) -> Iterator[None]:
+    """At a limit, the error gets what has been found so far."""
+    try:
+        with shortage_as_limit():
+            yield
+    except LimitError as error:
+        error.partial = partial()
+        raise
 
 
 def _is_shortage(error: BaseException) -> bool:

@@ -1,6 +1,7 @@
 """The one problem type behind all four counting tasks."""
 
 import copy
+from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
@@ -15,6 +16,7 @@ from bpe_core.errors import InputError, printable
 from bpe_core.limits import MAX_VARIABLES
 from bpe_core.numbers.complex_numbers import Complex, Weight, as_real, refusal, to_weight
 from bpe_core.numbers.rationals import Number, to_fraction
+from bpe_core.outline import Rules, Siblings
 from bpe_core.runtime.budget import Budget
 from bpe_core.runtime.portions import one_to
 from bpe_core.selection import Selection, Selector, argument
@@ -36,8 +38,18 @@ class Size(NamedTuple):
         return ", ".join(amount(total, noun) for total, noun in pairs)
 
 
-class Model:
-    """A feature model, a risk model or a network, as it was before its encoding."""
+class Model(ABC):
+    """What a problem was before its encoding, such as a feature model or a network."""
+
+    # Whether its file says more than clauses can, and so must not be replaced by them.
+    is_source = False
+
+    @abstractmethod
+    def rules(self, problem: "Problem", budget: Budget) -> Rules:
+        """Its rules, for a problem that comes from it."""
+
+    def siblings(self) -> list[Siblings]:
+        return []
 
     def relevant_part(self, problem: "Problem", asked: Integers) -> "Problem":
         """Of a problem that comes from this: one with its count, and its marginals of `asked`."""
@@ -74,7 +86,9 @@ class Problem:
 
     # How the file that it goes back to has written complex weights, if it has.
     _file_spelling: Spelling | None = None
+    # What it was encoded from, and how many of its clauses stand for that.
     _model: Model | None = None
+    _model_clauses = 0
 
     def __init__(
         self,
@@ -215,6 +229,10 @@ class Problem:
         chosen = np.array(self._selector.as_named(selection, "columns"), dtype=np.int32)
         self._check_shown(chosen, "columns")
         return chosen
+
+    def _coming_from(self, model: Model) -> "Problem":
+        self._model, self._model_clauses = model, len(self.clauses)
+        return self
 
     def _cells(self) -> Ints:
         """The variables of an encoding that carry weights, as those of a network's tables do."""

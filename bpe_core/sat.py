@@ -3,7 +3,8 @@
 import math
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
 from types import TracebackType
 from typing import Any, Self
 
@@ -130,6 +131,10 @@ class Solver(ABC):
         values[: len(found)] = found > 0
         return values
 
+    def core(self) -> list[int]:
+        """Assumptions that were enough for the last call to find no model."""
+        return list(self._solver.get_core() or ())
+
     @abstractmethod
     def _run_slice(self, assumptions: Sequence[int], conflicts: float) -> bool | None: ...
 
@@ -217,3 +222,21 @@ class StrongSolver(Solver):
 
     def _wind_down(self) -> None:
         self._thread.shutdown()
+
+
+@contextmanager
+def decided(
+    clauses: Clauses, assumptions: Sequence[int], budget: Budget
+) -> Iterator[tuple[Solver, bool]]:
+    """Whether there is a model, and the solver that has found out: Minisat if it is easy."""
+    with SatSolver(clauses, budget) as easy:
+        if (answer := easy.solve(assumptions, CONFLICTS_BETWEEN_PAUSES)) is not None:
+            yield easy, answer
+            return
+    with StrongSolver(clauses, budget) as strong:
+        yield strong, bool(strong.solve(assumptions))
+
+
+def first_model(clauses: Clauses, num_variables: int, budget: Budget) -> Mask | None:
+    with decided(clauses, [], budget) as (solver, has_model):
+        return solver.model(num_variables) if has_model else None

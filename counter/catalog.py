@@ -123,6 +123,10 @@ CATALOG = (
         LATEST, ("best",), _AUTO, share=8),
     Row("relaxation", "bpe.plans.relaxation:by_rejection",
         FINAL, ("sample",), _AUTO, share=1 / 3, wait=80e6, memory=2),
+    Row("diagrams", "counter.diagrams.minimal:minimal_sets",
+        INPUT, ("minimal",), _AUTO, share=4, memory=1),
+    Row("shrinking", "bpe.plans.minimal:by_sat",
+        INPUT, ("minimal",), _AUTO, wait=20e6),
 
     # By name these run to their end, and preprocess in a way of their own.
     *(Row(name, "bpe.plans.disjoint:by_cubes", INPUT, ("count",), (name,))

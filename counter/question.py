@@ -1,5 +1,6 @@
 """What a method may be asked beside the count, and the forms of its answer."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from enum import IntEnum
@@ -31,6 +32,7 @@ class Purpose(IntEnum):
     BEST = 2  # the largest term stands in place of each sum
     MARGINALS = 3
     CIRCUIT = 4
+    MINIMAL = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,8 @@ class Question:
     is_exact: bool = False
     # The circuit must be a decision-DNNF over shown variables, as its text is.
     needs_decisions: bool = False
+    # Of the minimal models that are wanted.
+    most_size: int | None = None
 
     @property
     def is_count(self) -> bool:
@@ -113,6 +117,14 @@ class Trace(NamedTuple):
 
     dnnf: "Dnnf"
     residual: Residual
+
+
+class MinimalModels(NamedTuple):
+    """Batches of sets of a residual's variables, each in order."""
+
+    batches: Iterable[Clauses]
+    # With those that the method has given before, they are all.
+    is_whole: bool
 
 
 class Listing(NamedTuple):

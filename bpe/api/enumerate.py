@@ -32,6 +32,8 @@ def enumerate(
     *,
     limit: int | None = None,
     full: bool = False,
+    minimal: bool = False,
+    max_size: int | None = None,
     assume: Assumptions = (),
     engine: EngineName = "auto",
     preprocess: bool = True,
@@ -54,6 +56,9 @@ def enumerate(
             formula.
         limit: The most cubes to give; by default all.
         full: Make each cube one model.
+        minimal: In place of cubes, give each least set of shown variables that a model makes true:
+            a fault tree's minimal cut sets.
+        max_size: Of those, give only the sets of at most so many variables.
         assume: What to take as true: numbers or names, with a minus sign for not, and formulas.
         engine: "dual" (which "auto" means here), "chrono" or "cubes".
         preprocess: False hands the input to the search as it is.
@@ -82,7 +87,43 @@ def enumerate(
     search = SearchOptions(engine, entailment, primal_only, blocking, trace=trace, shrink=shrink)
     with limited(budget, timeout, memory, jobs) as budget:
         problem = asked(as_problem(problem, budget), assume, None, budget)
+        if minimal or max_size is not None:
+            check_minimal(minimal, full, search)
+            return chain.from_iterable(minimal_batches(problem, max_size, limit, budget))
         return chain.from_iterable(cube_batches(problem, search, preprocess, limit, full, budget))
+
+
+def check_minimal(minimal: bool, full: bool, search: SearchOptions) -> None:
+    if not minimal:
+        raise InputError("a largest size is for minimal sets; ask for those too")
+    if full or search != SearchOptions():
+        raise InputError("minimal sets cannot be combined with full, an engine or its options")
+
+
+def minimal_batches(
+    problem: Problem, max_size: int | None, limit: int | None, budget: Budget
+) -> Iterator[Clauses]:
+    _check_whole("limit", limit)
+    _check_whole("max_size", max_size)
+    return _first(limit, _all_minimal(problem, max_size, budget))
+
+
+def _all_minimal(problem: Problem, max_size: int | None, budget: Budget) -> Iterator[Clauses]:
+    from bpe.plans.minimal import minimal_models
+
+    with limited(budget, None, None):
+        residual = projection(problem, budget)
+        fixed = residual.fixed_shown()
+        fixed = fixed[fixed > 0]
+        room = None if max_size is None else min(max_size - len(fixed), residual.num_variables)
+        if room is None or room >= 0:
+            for sets in minimal_models(residual, room, budget):
+                yield from _all_completed(sets.substitute(residual.originals), fixed)
+
+
+def _check_whole(name: str, number: int | None) -> None:
+    if number is not None and not (isinstance(number, int) and number >= 0):
+        raise InputError(f"{name} must be a whole number from 0, not {number!r}")
 
 
 def cube_batches(
@@ -94,8 +135,7 @@ def cube_batches(
     budget: Budget,
 ) -> Iterator[Clauses]:
     search = for_listing(search, budget)
-    if limit is not None and not (isinstance(limit, int) and limit >= 0):
-        raise InputError(f"limit must be a whole number from 0, not {limit!r}")
+    _check_whole("limit", limit)
     if full and problem.show is None:
         check_room(problem.num_inputs, _BYTES_PER_COMPLETED, budget)
     batches = _all_batches(problem, search, preprocess, budget)
@@ -121,12 +161,16 @@ def _all_batches(
         pair = prepare_pair(residual, search, Options() if preprocess else None, budget)
         fixed = residual.fixed_shown()
         budget.progress.stage("enumerating")
-        step = max(1, _LITERALS_PER_BATCH // (1 + len(fixed)))
         for cubes in list_cubes(pair, search, budget):
-            for start in range(0, len(cubes), step):
-                offsets = cubes.offsets[start : start + step + 1]
-                part = Clauses(cubes.literals[offsets[0] : offsets[-1]], offsets - offsets[0])
-                yield _completed(part, fixed)
+            yield from _all_completed(cubes, fixed)
+
+
+def _all_completed(cubes: Clauses, fixed: Ints) -> Iterator[Clauses]:
+    step = max(1, _LITERALS_PER_BATCH // (1 + len(fixed)))
+    for start in range(0, len(cubes), step):
+        offsets = cubes.offsets[start : start + step + 1]
+        part = Clauses(cubes.literals[offsets[0] : offsets[-1]], offsets - offsets[0])
+        yield _completed(part, fixed)
 
 
 def _completed(cubes: Clauses, fixed: Ints) -> Clauses:

@@ -10,6 +10,7 @@ from bpe.api.formula_text import expression
 from bpe_core.circuits.circuit import TRUE, Circuit
 from bpe_core.circuits.encoding import encode
 from bpe_core.errors import InputError
+from bpe_core.models.conjuncts import Conjuncts
 from bpe_core.problem import Problem
 from bpe_core.runtime.budget import Budget
 from bpe_core.runtime.portions import paced
@@ -212,7 +213,8 @@ class Formula:
         budget, circuit = budget or Budget(), Circuit()
         names: dict[str, int] = {}
         output = self._signal(circuit, lambda name: names.setdefault(name, len(names) + 1), budget)
-        return encode(circuit, output, len(names), names, budget, show, weights)
+        problem = encode(circuit, output, len(names), names, budget, show, weights)
+        return problem._coming_from(Conjuncts(circuit, output))
 
 
 def _apply(sign: str, *operands: Formula | bool) -> Formula:

@@ -14,6 +14,8 @@ _FUNCTIONS = {
     "sample": "sample",
     "marginals": "marginals",
     "best": "best",
+    "backbone": "backbone",
+    "explain": "explain",
     "enumerate": "enumerate_cubes",
     "compile": "compile_formula",
     "support": "support",

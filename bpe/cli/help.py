@@ -10,7 +10,16 @@ _FIRST = ("-o", "--assume", "--show")
 _SECTIONS = {
     "Limits and messages": ("--timeout", "--memory", "--jobs", "--quiet", "--verbose", "--help"),
     "Estimates": ("--approx", "--epsilon", "--delta"),
-    "Reading the input": ("--format", "--output", "--variables", "--dialect", "--strict"),
+    "Reading the input": (
+        "--format",
+        "--output",
+        "--with",
+        "--mission-time",
+        "--evidence",
+        "--variables",
+        "--dialect",
+        "--strict",
+    ),
     "Counting elsewhere": ("--counter", "--cluster"),
     "Preprocessing": (
         "--effort",

@@ -4,7 +4,7 @@ Stored certificates name these clauses and gates by number, so their order is pa
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from bpe_core.circuits.circuit import FALSE, TRUE, Circuit, Operator
 from bpe_core.circuits.encoding import defined
 from bpe_core.clauses import Clauses
+from bpe_core.outline import Rule, Rules
 from bpe_core.runtime.budget import Budget
 from bpe_core.runtime.pulse import pulse_of
 
@@ -59,6 +60,35 @@ def _disjuncts(signal: int, circuit: Circuit) -> Iterator[int]:
             yield signal
 
 
+def exclusion_chain(
+    variables: Sequence[int], circuit: Circuit, pulse: Callable[[], None]
+) -> Iterator[list[int]]:
+    """That at most one is true: each excludes the disjunction of those before it."""
+    earlier = variables[0]
+    for variable in variables[1:]:
+        pulse()
+        yield [-earlier, -variable]
+        earlier = circuit.disjunction((earlier, variable))
+
+
+def rules_of(
+    listed: Iterable[tuple[Rule, Iterable[Sequence[int]]]],
+    circuit: Circuit,
+    num_inputs: int,
+    budget: Budget,
+) -> Rules:
+    """From each rule with its clauses over signals."""
+    required, rules, owners = Constraints(circuit, budget), list[Rule](), list[int]()
+    for rule, clauses in listed:
+        own = [[x for x in clause if x != FALSE] for clause in clauses if TRUE not in clause]
+        required.add(own)
+        owners += [len(rules)] * len(own)
+        rules.append(rule)
+    encoded, _ = required.encoded(num_inputs)
+    definitions = [-1] * (len(encoded) - len(owners))
+    return Rules(encoded, np.array(definitions + owners, dtype=np.int64), rules.__getitem__)
+
+
 class Constraints:
     def __init__(self, circuit: Circuit, budget: Budget) -> None:
         self._circuit, self._budget, self._pulse = circuit, budget, pulse_of(budget)
@@ -72,11 +102,8 @@ class Constraints:
     def at_most_one(self, variables: Sequence[int]) -> None:
         if len(variables) <= MOST_IN_PAIRS:
             self._alternatives[len(variables)].append(variables)
-            return
-        earlier = variables[0]
-        for variable in variables[1:]:
-            self.add([(-earlier, -variable)])
-            earlier = self._circuit.disjunction((earlier, variable))
+        else:
+            self.add(exclusion_chain(variables, self._circuit, self._pulse))
 
     def encoded(self, num_inputs: int) -> tuple[Clauses, int]:
         """The clauses, and the number of variables."""

@@ -8,6 +8,7 @@ from bpe_core.errors import InputError, located
 from bpe_core.formats.diagnostics import Diagnostics
 from bpe_core.formats.formula_parser import CALL, PYTHON_WORDS, FormulaParser, Place
 from bpe_core.formats.source import read_lines
+from bpe_core.models.conjuncts import Conjuncts
 from bpe_core.problem import Problem
 from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection
@@ -103,4 +104,4 @@ def read_formula(
         warn(parser.sign_under_not, f"{cause}; add brackets, or write '!'")
     problem = encode(parser.circuit, output, len(names), names, budget, show)
     problem.warnings = tuple(diagnostics.warnings)
-    return problem
+    return problem._coming_from(Conjuncts(parser.circuit, output))

@@ -8,6 +8,8 @@ from bpe_core.errors import InputError
 from bpe_core.formats.diagnostics import Diagnostics, quote
 from bpe_core.formats.formula_parser import CONSTANT_WORDS, FormulaParser
 from bpe_core.formats.source import read_lines
+from bpe_core.models.conjuncts import Lines
+from bpe_core.outline import Rule
 from bpe_core.problem import Problem
 from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection
@@ -68,7 +70,7 @@ def read_kconfig(
     chunks: Iterable[bytes], diagnostics: Diagnostics, show: Selection | None, budget: Budget
 ) -> Problem:
     parser = _ConstraintParser(budget, CONSTANT_WORDS)
-    constraints: list[int] = []
+    constraints: list[tuple[Rule, int]] = []
     items: dict[str, int] = {}
 
     def read_line(line: bytes, number: int) -> None:
@@ -77,17 +79,17 @@ def read_kconfig(
             items.setdefault(_decoded(item[1]), number)
         elif text and not text.startswith(b"#"):
             parser.read_line(line, number)
-            constraints.append(parser.finish())
+            constraints.append((Rule.at(number, _decoded(text)), parser.finish()))
 
     read_lines(chunks, read_line, diagnostics)
     if not constraints and not items:
         raise diagnostics.error(1, "no formula")
     names = {_decoded(token[len(b"def(") : -1]): x for token, x in parser.variables().items()}
     _warn_of_idle_options(items, names, diagnostics)
-    output = parser.circuit.conjunction(constraints)
+    output = parser.circuit.conjunction(signal for _, signal in constraints)
     problem = encode(parser.circuit, output, len(names), names, budget, show)
     problem.warnings = tuple(diagnostics.warnings)
-    return problem
+    return problem._coming_from(Lines(parser.circuit, constraints))
 
 
 def _decoded(name: bytes) -> str:

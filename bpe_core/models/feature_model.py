@@ -1,12 +1,19 @@
 """A tree of features with cross-tree constraints. A feature's variable is its place, from 1."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import Literal, NamedTuple, TypeAlias
 
 from bpe_core.circuits.circuit import Circuit
-from bpe_core.circuits.constraints import Constraints, clauses_of
+from bpe_core.circuits.constraints import (
+    MOST_IN_PAIRS,
+    Constraints,
+    clauses_of,
+    exclusion_chain,
+    rules_of,
+)
 from bpe_core.errors import InputError
+from bpe_core.outline import Rule, Rules, Siblings
 from bpe_core.problem import Model, Problem
 from bpe_core.runtime.budget import Budget
 from bpe_core.runtime.pulse import pulse_of
@@ -15,6 +22,7 @@ from bpe_core.selection import Selection, suggestion
 GroupKind: TypeAlias = Literal["mandatory", "optional", "or", "alternative", "cardinality"]
 # Up to this size, a clause for each subset that breaks a cardinality takes no more room than gates.
 _MOST_LISTED = 7
+_MOST_NAMED = 8
 
 
 class Group(NamedTuple):
@@ -26,6 +34,12 @@ class Group(NamedTuple):
     least: int = 0
     most: int | None = None
 
+    @property
+    def label(self) -> str:
+        """As UVL writes it."""
+        most = "*" if self.most is None else self.most
+        return f"[{self.least}..{most}]" if self.kind == "cardinality" else self.kind
+
 
 class Constraint(NamedTuple):
     line: int
@@ -35,6 +49,8 @@ class Constraint(NamedTuple):
 
 
 class FeatureModel(Model):
+    is_source = True
+
     def __init__(self) -> None:
         self.variables: dict[str, int] = {}
         self.lines: list[int] = []
@@ -82,9 +98,42 @@ class FeatureModel(Model):
             required.add(constraint.clauses)
         clauses, total = required.encoded(len(self.lines))
         problem = Problem(clauses, total, num_inputs=len(self.lines))
-        problem.names, problem._model = dict(self.variables), self
+        problem.names = dict(self.variables)
         problem.show = None if show is None else problem.variables(show, "show")
-        return problem
+        return problem._coming_from(self)
+
+    def rules(self, problem: Problem, budget: Budget) -> Rules:
+        return rules_of(self._listed_rules(budget), self.circuit, problem.num_variables, budget)
+
+    def _listed_rules(self, budget: Budget) -> Iterator[tuple[Rule, Iterable[Sequence[int]]]]:
+        names, lines = ["", *self.variables], [0, *self.lines]
+        yield Rule.at(lines[1], f"{names[1]} is the root"), [[1]]
+        for group in self.groups:
+            parent, members, above = group.parent, group.members, names[group.parent]
+            for x in members:
+                yield Rule.at(lines[x], f"{names[x]} needs its parent {above}"), [[-x, parent]]
+                if group.kind == "mandatory":
+                    yield Rule.at(lines[x], f"{names[x]} is mandatory in {above}"), [[-parent, x]]
+            if group.kind in ("mandatory", "optional"):
+                continue
+            least, most = self.bounds(group)
+            listed = ", ".join(names[x] for x in members[:_MOST_NAMED])
+            listed += f" and {len(members) - _MOST_NAMED} more" * (len(members) > _MOST_NAMED)
+            size = group.label if group.kind == "cardinality" else "one"
+            sizes = self.size_clauses(group, least, None if most == 1 else most, budget)
+            yield Rule.at(group.line, f"{above} needs {size} of {listed}"), sizes
+            if most == 1 and len(members) > MOST_IN_PAIRS:
+                chain = exclusion_chain(members, self.circuit, pulse_of(budget))
+                yield Rule.at(group.line, f"{above} allows only one of {listed}"), chain
+            elif most == 1:
+                for x, y in combinations(members, 2):
+                    text = f"{names[x]} is an alternative to {names[y]}"
+                    yield Rule.at(group.line, text), [[-x, -y]]
+        for line, text, clauses in self.constraints:
+            yield Rule.at(line, text), clauses
+
+    def siblings(self) -> list[Siblings]:
+        return [Siblings(group.label, group.members, group.parent) for group in self.groups]
 
     @staticmethod
     def bounds(group: Group) -> tuple[int, int | None]:

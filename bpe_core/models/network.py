@@ -13,13 +13,14 @@ from typing import NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from bpe_core.arrays import Integers, Ints, Mask, is_among
+from bpe_core.arrays import Integers, Ints, Mask, is_among, mask_of
 from bpe_core.circuits.circuit import Circuit
 from bpe_core.circuits.constraints import Constraints
 from bpe_core.clauses import Clauses
 from bpe_core.errors import InputError
 from bpe_core.limits import MAX_CELLS, MAX_STATES
 from bpe_core.numbers.rationals import parse_number, quoted
+from bpe_core.outline import Rule, Rules, Siblings
 from bpe_core.problem import Model, Problem
 from bpe_core.runtime.budget import Budget
 from bpe_core.runtime.pulse import pulse_of
@@ -68,6 +69,8 @@ class Numbers(dict[str, int]):
 
 
 class Network(Model):
+    is_source = True
+
     def __init__(self, is_bayesian: bool) -> None:
         self.is_bayesian, self.numbers = is_bayesian, Numbers(is_bayesian)
         self.nodes: list[Node] = []
@@ -151,7 +154,7 @@ class Network(Model):
         self._weights = GivenWeights(weighted, np.concatenate(codes), self.numbers.palette.values)
         weights = copy.copy(self._weights)
         problem = Problem(self.clauses, total, weights=weights, num_inputs=len(self.names))
-        problem.names, problem._model = dict(self.names), self
+        problem._coming_from(self).names = dict(self.names)
         if show is not None:
             problem.show = problem.variables(show, "show")
             cause = "under a show set, the tables only tell which states are possible together"
@@ -183,6 +186,28 @@ class Network(Model):
     @cached_property
     def _firsts(self) -> Ints:
         return np.array([node.variables.start for node in self.nodes], dtype=np.int32)
+
+    def rules(self, problem: Problem, budget: Budget) -> Rules:
+        """That a node has exactly one state, and each cell of 0."""
+        is_cell = mask_of(self._weights.literals, problem.num_variables)
+        is_rule = ~self.clauses.holding(is_cell)
+        clauses, tables = self.clauses.select(is_rule), self.clause_owners[is_rule]
+        owners, names = len(self.nodes) + np.arange(len(clauses)), list(self.names)
+        of_nodes = clauses.select(tables < 0)
+        states = np.minimum.reduceat(np.abs(of_nodes.literals), of_nodes.offsets[:-1])
+        nodes = np.searchsorted(self._firsts, states, "right") - 1
+        owners[tables < 0] = np.where(states <= len(names), nodes, -1)
+
+        def describe(owner: int) -> Rule:
+            if (place := owner - len(self.nodes)) < 0:
+                return Rule.at(self.nodes[owner].line, f"{self.nodes[owner].name} has one state")
+            cell = ", ".join(names[-literal - 1] for literal in clauses[place])
+            return Rule.at(self.tables[tables[place]].line, f"the table has 0 for {cell}")
+
+        return Rules(clauses, owners, describe)
+
+    def siblings(self) -> list[Siblings]:
+        return [Siblings("node", list(node.variables), name=node.name) for node in self.nodes]
 
     def relevant_part(self, problem: Problem, asked: Integers) -> Problem:
         """The same count and marginals of `asked`, from fewer tables (Shachter, 1986).

@@ -4,7 +4,7 @@ from enum import Enum
 import numpy as np
 from numpy.typing import NDArray
 
-from bpe_core.arrays import Bytes, Ints, Mask, NativeFormula
+from bpe_core.arrays import Bytes, Ints, Mask, NativeClauses, NativeFormula
 from counter.dnnf._native import Descent, Dnnf
 from counter.question import KernelMarginals
 
@@ -76,6 +76,17 @@ class RoundedJoints:
     def steps_left(self) -> int: ...
 
 class ExactJoints(RoundedJoints): ...
+
+class MinimalSets:
+    def __init__(
+        self, built: Builder, most_size: int | None, poll: Callable[[float], bool], /
+    ) -> None: ...
+    def run(self, ticks: int, most_bytes: int, /) -> Halt: ...
+    def take(self, literals: int, /) -> NativeClauses | None: ...
+    @property
+    def ticks(self) -> int: ...
+    @property
+    def bytes(self) -> int: ...
 
 class Sweep:
     def __init__(

@@ -113,13 +113,19 @@ class GateByGate(Engine):
         )
         self._gates, is_whole = gates.in_order(budget), self.question.needs_decisions
         circuit = _native.AndGraph(*self._gates, ~residual.support, is_whole, budget.raising_poll)
-        tried: set[bytes] = set()
+        return race_of_orders(circuit, self.ticks_to_load, budget)
 
-        def load(order: _native.Order) -> _native.Builder | None:
-            builder = _native.Builder(circuit, order, budget.raising_poll)
-            is_new = (leaves := builder.leaves().tobytes()) not in tried
-            tried.add(leaves)
-            return builder if is_new else None
 
-        loads = {order.name.lower(): partial(load, order) for order in _native.Order}
-        return Race(_Building, loads, self.ticks_to_load, budget)
+def race_of_orders(
+    circuit: _native.AndGraph, ticks_to_load: float, budget: Budget
+) -> Race[_native.Builder]:
+    tried: set[bytes] = set()
+
+    def load(order: _native.Order) -> _native.Builder | None:
+        builder = _native.Builder(circuit, order, budget.raising_poll)
+        is_new = (leaves := builder.leaves().tobytes()) not in tried
+        tried.add(leaves)
+        return builder if is_new else None
+
+    loads = {order.name.lower(): partial(load, order) for order in _native.Order}
+    return Race(_Building, loads, ticks_to_load, budget)

@@ -6,6 +6,7 @@
 #include "preproc/native/flips.hpp"
 #include "preproc/native/gates.hpp"
 #include "preproc/native/neighbourhood.hpp"
+#include "preproc/native/oracle/cover.hpp"
 #include "preproc/native/oracle/sweep.hpp"
 #include "preproc/native/oracle/tabulate.hpp"
 #include "preproc/native/oracle/tighten.hpp"
@@ -149,6 +150,36 @@ void bind_definability(nb::module_& module) {
       });
 }
 
+void bind_questions(nb::module_& module) {
+  module.def("implied", [](const FormulaIn& formula, const In<bool>& wanted, bool finds_equal,
+                           const SettingsIn& settings, const nb::callable& poll) {
+    std::vector<bool> is_open = to_mask(wanted, formula);
+    const ClauseList proven =
+        run(formula, std::nullopt, poll, [&](const ClauseList& clauses, Effort& effort) {
+          return implied(clauses, is_open, finds_equal, to_settings(settings, formula), effort);
+        });
+    return std::pair(from_clauses(proven),
+                     to_array(std::vector<std::uint8_t>(is_open.begin(), is_open.end())));
+  });
+  nb::class_<Cover>(module, "Cover")
+      .def("__init__",
+           [](Cover* self, const FormulaIn& formula, Var columns, unsigned strength,
+              const In<bool>& model, const nb::callable& poll) {
+             const Effort effort = to_effort(std::nullopt, poll);
+             without_gil([&] {
+               new (self)
+                   Cover(to_clauses(formula), columns, strength, to_mask(model, formula), effort);
+             });
+           })
+      .def("next",
+           [](Cover& self) {
+             auto values = without_gil([&] { return self.next(); });
+             return values ? std::optional(to_array(std::move(*values))) : std::nullopt;
+           })
+      .def_prop_ro("covered", &Cover::covered)
+      .def_prop_ro("missing", &Cover::missing);
+}
+
 void bind_completion(nb::module_& module) {
   nb::class_<Completion>(module, "Completion")
       .def("__init__",
@@ -173,5 +204,6 @@ NB_MODULE(_native, module) {
   bpe::border::bind_oracle_passes(module);
   bpe::border::bind_elimination(module);
   bpe::border::bind_definability(module);
+  bpe::border::bind_questions(module);
   bpe::border::bind_completion(module);
 }

@@ -13,11 +13,20 @@ from bpe.cli.session import Session, with_session
 @click.command(
     "enumerate",
     cls=Command,
-    examples=["bpe enumerate data/bike.cnf --show motor,dynamo,lights --full"],
+    examples=[
+        "bpe enumerate data/bike.cnf --show motor,dynamo,lights --full",
+        "bpe enumerate data/cooling.xml --minimal",
+    ],
 )
 @output_option
 @click.option("--limit", type=click.IntRange(0), metavar="N", help="Stop after this many lines.")
 @click.option("--full", is_flag=True, help="Print each model on a line of its own.")
+@click.option(
+    "--minimal", is_flag=True, help="Print each least set of true variables (minimal cut sets)."
+)
+@click.option(
+    "--max-size", type=click.IntRange(0), metavar="K", help="Of those, only the sets of at most K."
+)
 @numbers_option
 @search_options
 @with_session
@@ -27,6 +36,8 @@ def enumerate_cubes(
     path: str,
     limit: int | None,
     full: bool,
+    minimal: bool,
+    max_size: int | None,
     numbers: bool,
     assume: str,
     no_preprocess: bool,
@@ -38,12 +49,16 @@ def enumerate_cubes(
     Each line is a cube: a variable that it leaves out may take either value. No two lines share a
     model.
     """
-    from bpe.api.enumerate import cube_batches
+    from bpe.api.enumerate import check_minimal, cube_batches, minimal_batches
     from bpe.api.printing.models import cube_lines
     from counter.options import SearchOptions
 
     search = SearchOptions(trace=session.display.trace if trace else None, **options)
     check_output(path, *session.inputs)
     problem = session.read().assuming(assume)
-    batches = cube_batches(problem, search, not no_preprocess, limit, full, session.budget)
+    if minimal or max_size is not None:
+        check_minimal(minimal, full, search)
+        batches = minimal_batches(problem, max_size, limit, session.budget)
+    else:
+        batches = cube_batches(problem, search, not no_preprocess, limit, full, session.budget)
     session.stream(cube_lines(batches, problem, numbers), path)

@@ -52,7 +52,7 @@ def preprocess(
 
     check_reduced_outputs(session.inputs, path, map_path, proof_path)
     problem, budget = session.read(), session.budget
-    if problem._model:  # Its clauses could not take its place.
+    if problem._model and problem._model.is_source:
         check_output(path, session.source)
     reduced = bpe.preprocess(problem, proof=proof_path is not None, budget=budget, **options)
     if map_path is not None:

@@ -61,6 +61,7 @@ class _Reader:
         self._header: _Header | None = None
         self._header_line = 0
         self._other_lines = 0
+        self._bound_places: list[tuple[int, str]] = []
         self._bounds: list[Bound] = []
         self._bound_literals = 0
         # After SATLIB's "%" line only a 0 may follow, and it is no clause.
@@ -116,6 +117,7 @@ class _Reader:
             return
         if self._header and self._header.kind == b"cnf+" and (relation := RELATION.search(text)):
             self._add_bound(parse_bound(text, relation, self._header.num_variables))
+            self._bound_places.append((self._scanner.num_clauses, text.decode(errors="replace")))
             return
         keyword, *words = text.removeprefix(codecs.BOM_UTF8).lower().split() or [b""]
         if keyword == b"p":
@@ -211,12 +213,16 @@ class _Reader:
     ) -> Problem:
         kind = header.kind.removesuffix(b"+")
         problem = self._directives.build(rows, header.num_variables, kind, show)
-        with located(self._diagnostics.source, self._header_line):
-            if self._scanner.num_parities:
-                from bpe_core.formats.dimacs.parities import with_parities
+        if not (self._scanner.num_parities or self._bounds):
+            return problem
+        from bpe_core.formats.dimacs.line_rules import LineRules
+        from bpe_core.formats.dimacs.parities import with_parities
 
-                is_parity = np.isin(np.arange(len(rows)), self._scanner.take_parities())
+        is_parity = np.isin(np.arange(len(rows)), self._scanner.take_parities())
+        with located(self._diagnostics.source, self._header_line):
+            if is_parity.any():
                 problem.clauses, problem.num_variables = with_parities(
                     rows.select(~is_parity), rows.select(is_parity), header.num_variables, budget
                 )
-            return with_bounds(problem, self._bounds, budget)
+            problem = with_bounds(problem, self._bounds, budget)
+        return problem._coming_from(LineRules(rows, is_parity, self._bounds, self._bound_places))

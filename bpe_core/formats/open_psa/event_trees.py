@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from bpe_core.circuits.circuit import TRUE, Circuit
+from bpe_core.circuits.circuit import Circuit
 from bpe_core.formats.open_psa.definitions import Definition, Definitions, content, only_child
 from bpe_core.formats.open_psa.expressions import Expressions
 from bpe_core.formats.open_psa.gates import Gates, constant
@@ -37,6 +37,8 @@ class Path:
     entered: frozenset[tuple[str, str]] = frozenset()
     # The tree in which a sequence goes on.
     link: Element | None = None
+    # Of the definition of the sequence in which it has ended.
+    line: int = 0
 
 
 def summands(
@@ -46,13 +48,12 @@ def summands(
 
     Paths that part at an expression add up, and those that differ in formulas alone are united.
     """
-    united: dict[tuple[int, ...], tuple[Fraction, list[int]]] = {}
+    united: dict[tuple[tuple[int, ...], Fraction], list[int]] = {}
     for path in paths:
         signals = [gates(houses).of_formula(formula, "") for formula, houses in path.formulas]
-        own = united.setdefault((*path.expressions, hash(path.factor)), (path.factor, []))
-        own[1].append(circuit.conjunction(signals or [TRUE]))
+        united.setdefault((path.expressions, path.factor), []).append(circuit.conjunction(signals))
     factors: dict[int, Fraction] = {}
-    for factor, signals in united.values():
+    for (_, factor), signals in united.items():
         signal = circuit.disjunction(signals)
         factors[signal] = factors.get(signal, 0) + factor
     return factors
@@ -120,7 +121,9 @@ class EventTrees:
                 self._definitions.resolve(path.link, ["event-tree"], ""), path.link, path
             )
         else:
-            self.paths.setdefault((path.start, sequence.name), []).append(path)
+            self.paths.setdefault((path.start, sequence.name), []).append(
+                replace(path, line=sequence.element.line)
+            )
 
     def _follow(self, instructions: list[Element], path: Path) -> Recursion[Path]:
         for instruction in instructions:

@@ -1,6 +1,6 @@
 """The formulas of a risk model as a circuit over its basic events."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from bpe_core.circuits.circuit import FALSE, TRUE, Circuit
 from bpe_core.formats.open_psa.definitions import (
@@ -27,11 +27,20 @@ def constant(element: Element) -> int:
 
 
 class Gates:
-    """`events` has the signals of the basic events, and of any house events that are set anew."""
+    """`events` has the signals of the basic events, and of any house events that are set anew.
+
+    `stand_in` gives for a gate or a house event, and its signal, the signal that others see.
+    """
 
     def __init__(
-        self, definitions: Definitions, circuit: Circuit, events: Mapping[str, int], budget: Budget
+        self,
+        definitions: Definitions,
+        circuit: Circuit,
+        events: Mapping[str, int],
+        budget: Budget,
+        stand_in: Callable[[Definition, int], int] | None = None,
     ) -> None:
+        self._stand_in = stand_in
         self._definitions, self._circuit, self._budget = definitions, circuit, budget
         self._signals, self._pulse = dict(events), pulse_of(budget)
         # The events that a formula has named.
@@ -53,6 +62,8 @@ class Gates:
             else:
                 self._signals[name] = _OPEN
                 self._signals[name] = yield self._formula(only_child(element), scope)
+            if self._stand_in:
+                self._signals[name] = self._stand_in(event, self._signals[name])
         if self._signals[name] == _OPEN:
             raise reference.error(f"the gate {name!r} is on a cycle of gates")
         return self._signals[name]

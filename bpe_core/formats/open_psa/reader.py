@@ -9,23 +9,23 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 
-from bpe_core.circuits.circuit import FALSE, Circuit
+from bpe_core.circuits.circuit import Circuit
 from bpe_core.circuits.encoding import encode
 from bpe_core.errors import InputError
 from bpe_core.formats.open_psa.common_causes import common_causes
 from bpe_core.formats.open_psa.definitions import Definition, Definitions, content, only_child
-from bpe_core.formats.open_psa.event_trees import EventTrees, Houses, Path, summands
+from bpe_core.formats.open_psa.event_trees import EventTrees, Path, summands
 from bpe_core.formats.open_psa.expressions import Expressions
-from bpe_core.formats.open_psa.gates import Gates
+from bpe_core.formats.open_psa.outputs import Output, gates_by_houses
 from bpe_core.formats.xml_tree import Element
-from bpe_core.problem import Model, Problem
+from bpe_core.problem import Problem
 from bpe_core.runtime.budget import Budget
 from bpe_core.selection import Selection, suggestion
 
 _MOST_LISTED = 4
 
 
-class RiskModel(Model):
+class RiskModel:
     """All of it is checked when it is made.
 
     Attributes:
@@ -38,8 +38,8 @@ class RiskModel(Model):
         expressions = partial(Expressions, definitions, mission_time, budget)
         self._names: dict[str, int] = {}
         self._probabilities: list[Fraction] = []
-        self._events = self._basic_events(expressions())
-        self._gates: dict[Houses, Gates] = {}
+        self._causes = self._basic_events(expressions())
+        self._gates_under = gates_by_houses(definitions, self._causes, self._circuit, budget)
         gates, defined = self._gates_under(frozenset()), definitions.of_kind("gate")
         for gate in defined:
             gates.of_event(gate)
@@ -53,8 +53,8 @@ class RiskModel(Model):
         if not self.outputs:
             raise roots[0].error("the model has no gate and no sequence, so nothing to count")
 
-    def _basic_events(self, expressions: Expressions) -> dict[str, int]:
-        """The signal of each that has a probability."""
+    def _basic_events(self, expressions: Expressions) -> dict[str, list[int]]:
+        """For each that has a probability, the variables that make it occur."""
         causes: dict[str, list[int]] = {}
         for definition in self._definitions.all:
             self._budget.check()
@@ -69,7 +69,7 @@ class RiskModel(Model):
                     variable = self._add_variable(f"[{'+'.join(failed)}]", probability, element)
                     for member in failed:
                         causes.setdefault(member, []).append(variable)
-        return {name: self._circuit.disjunction(own) for name, own in causes.items()}
+        return causes
 
     def _add_variable(self, name: str, probability: Fraction, element: Element) -> int:
         if name in self._names:
@@ -78,35 +78,17 @@ class RiskModel(Model):
         self._names[name] = len(self._probabilities)
         return len(self._probabilities)
 
-    def _gates_under(self, houses: Houses) -> Gates:
-        if houses not in self._gates:
-            events = self._events | dict(houses)
-            self._gates[houses] = Gates(self._definitions, self._circuit, events, self._budget)
-        return self._gates[houses]
-
     def problem(self, output: int | str | None, show: Selection | None) -> Problem:
-        name, target = self._pick(output)
-        names, probabilities = dict(self._names), list(self._probabilities)
-        if isinstance(target, Definition):
-            terms = {self._gates_under(frozenset()).of_event(target): Fraction(1)}
-        else:
-            terms = summands(target, self._gates_under, self._circuit)
-        # A sum of several terms is their total factor, times a choice among them by chance.
-        signal, total = FALSE, Fraction(0)
-        for place, (term, factor) in enumerate(terms.items()):
-            total += factor
-            if place:
-                probabilities.append(factor / (total or 1))
-                names[f"[{name}:path{place + 1}]"] = len(probabilities)
-            signal = self._circuit.choice(len(probabilities), term, signal) if place else term
-        weights = {
-            x: p for v, own in enumerate(probabilities, 1) for x, p in ((v, own), (-v, 1 - own))
-        }
-        problem = encode(
-            self._circuit, signal, len(probabilities), names, self._budget, show, weights
-        )
-        problem.multiplier, problem._model = total, self
-        return problem
+        own, total = Output(*self._pick(output), self._definitions, self._causes), len(self._names)
+        signal, chances, factor = own.signal(self._gates_under, self._circuit, total)
+        paths = {f"[{own.name}:path{x + 2}]": total + x + 1 for x in range(len(chances))}
+        weights: dict[int, Fraction] = {}
+        for variable, chance in enumerate(self._probabilities + chances, 1):
+            weights |= {variable: chance, -variable: 1 - chance}
+        names = self._names | paths
+        problem = encode(self._circuit, signal, len(names), names, self._budget, show, weights)
+        problem.multiplier = factor
+        return problem._coming_from(own)
 
     def _pick(self, output: int | str | None) -> tuple[str, Definition | list[Path]]:
         names = list(self.outputs)

@@ -4,6 +4,7 @@
 #include "counter/diagrams/native/descent.hpp"
 #include "counter/diagrams/native/joints.hpp"
 #include "counter/diagrams/native/levels.hpp"
+#include "counter/diagrams/native/minimal.hpp"
 #include "counter/diagrams/native/probability.hpp"
 #include "counter/diagrams/native/sweep.hpp"
 #include "counter/diagrams/native/sweep_order.hpp"
@@ -100,6 +101,25 @@ void bind_outputs(nb::module_& module) {
   bind_joints<mpq_class>(module, "ExactJoints");
 }
 
+void bind_minimal_sets(nb::module_& module) {
+  nb::class_<MinimalSets>(module, "MinimalSets")
+      .def(
+          "__init__",
+          [](MinimalSets* self, const Builder& built, std::optional<std::uint32_t> most_size,
+             const nb::callable& poll) {
+            new (self) MinimalSets(built, most_size, to_effort(std::nullopt, poll));
+          },
+          nb::arg(), nb::arg().none(), nb::arg(), nb::keep_alive<1, 2>())
+      .def("run", &MinimalSets::run, nb::call_guard<nb::gil_scoped_release>())
+      .def("take",
+           [](MinimalSets& self, std::size_t literals) {
+             const ClauseList sets = without_gil([&] { return self.take(literals); });
+             return sets.size() > 0 ? std::optional(from_clauses(sets)) : std::nullopt;
+           })
+      .def_prop_ro("ticks", &MinimalSets::ticks)
+      .def_prop_ro("bytes", &MinimalSets::bytes);
+}
+
 void bind_sweep(nb::module_& module) {
   nb::class_<Sweep>(module, "Sweep")
       .def("__init__",
@@ -143,6 +163,7 @@ void bind_diagrams(nb::module_& module) {
       .value("MEMORY", Halt::kMemory);
   bind_circuits(module);
   bind_outputs(module);
+  bind_minimal_sets(module);
   bind_sweep(module);
   module.attr("MOST_LEVELS") = kMostLevels;
   module.def("order_by_ties", [](const FormulaIn& formula) {

@@ -17,10 +17,15 @@ class Sweeper {
         is_leader_(oracle.clauses().num_vars()),
         proven_(oracle.clauses().num_vars()) {}
 
-  const ClauseList& run() {
+  // Takes the variables that are decided off the mask.
+  const ClauseList& run(std::vector<bool>& is_open, bool finds_equal) {
     for (const std::vector<Var>& variables : oracle_.components()) {
       for (const Var var : variables) {
-        if (oracle_.ready() && !oracle_.propagator().assigned(var)) place(var);
+        if (!is_open[var] || oracle_.propagator().assigned(var)) {
+          is_open[var] = false;
+        } else if (oracle_.ready()) {
+          is_open[var] = !place(var, finds_equal);
+        }
       }
     }
     return proven_;
@@ -53,13 +58,15 @@ class Sweeper {
     }
   }
 
-  void place(Var var) {
+  // False if a question was too hard.
+  bool place(Var var, bool finds_equal) {
     if (histories_[var] == 0) {
       const Lit constant = held(var);
       const Answer answer = ask(std::array{~constant});
       if (answer == Answer::kUnsatisfiable) keep(std::array{constant});
-      if (answer != Answer::kSatisfiable) return;
+      if (answer != Answer::kSatisfiable) return answer == Answer::kUnsatisfiable;
     }
+    if (!finds_equal) return true;
     for (auto found = leaders_.find(histories_[var]); found != leaders_.end();
          found = leaders_.find(histories_[var])) {
       const Lit own = held(var);
@@ -70,10 +77,11 @@ class Sweeper {
         keep(std::array{~own, leader});
         keep(std::array{own, ~leader});
       }
-      if (answer != Answer::kSatisfiable) return;
+      if (answer != Answer::kSatisfiable) return answer == Answer::kUnsatisfiable;
     }
     is_leader_[var] = true;
     leaders_[histories_[var]] = var;
+    return true;
   }
 
   ModelOracle& oracle_;
@@ -90,10 +98,19 @@ class Sweeper {
 ClauseList sweep(const ClauseList& clauses, const OracleSettings& settings, Effort& effort) {
   ModelOracle oracle(clauses, settings, effort);
   Sweeper sweeper(oracle);
-  const ClauseList& proven = sweeper.run();
+  std::vector<bool> is_open(clauses.num_vars(), true);
+  const ClauseList& proven = sweeper.run(is_open, true);
   ClauseList result = oracle.propagator().residual();
   for (std::size_t index = 0; index < proven.size(); ++index) result.add(proven[index]);
   return Propagator(result, effort).residual();
+}
+
+ClauseList implied(const ClauseList& clauses, std::vector<bool>& is_open, bool finds_equal,
+                   const OracleSettings& settings, Effort& effort) {
+  ModelOracle oracle(clauses, settings, effort);
+  ClauseList proven = Sweeper(oracle).run(is_open, finds_equal);
+  for (const Lit lit : oracle.propagator().trail()) proven.add({lit});
+  return proven;
 }
 
 }  // namespace bpe

@@ -15,4 +15,9 @@ namespace bpe {
 // The formula with the two binary clauses of each equivalence, and each unit found on the way.
 ClauseList sweep(const ClauseList& clauses, const OracleSettings& settings, Effort& effort);
 
+// The same for the variables of the mask, which keeps those that were too hard. It gives units, and
+// for a variable that equals an earlier one, two clauses that start with it.
+ClauseList implied(const ClauseList& clauses, std::vector<bool>& is_open, bool finds_equal,
+                   const OracleSettings& settings, Effort& effort);
+
 }  // namespace bpe
