@@ -1,7 +1,7 @@
 """What users ask a job to do with a file."""
 
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import IO, Any
 
@@ -28,6 +28,17 @@ class TooLargeError(InputError):
     """The input unpacks to more text than is allowed."""
 
 
+def joined_within(
+    chunks: Iterable[bytes], limit: int | None, what: str, advice: str = "; ask for fewer"
+) -> bytes:
+    text = bytearray()
+    for chunk in chunks:
+        text += chunk
+        if limit is not None and len(text) > limit:
+            raise TooLargeError(f"{what} are past the limit of {amount(limit, 'byte')}{advice}")
+    return bytes(text)
+
+
 @dataclass(frozen=True)
 class Input:
     """A file's bytes. Only without them is `name` a path, on the machine that runs the job."""
@@ -45,8 +56,10 @@ class Input:
             return cls(source_name(source), b"".join(text_chunks(source, budget)))
 
     def read(self, budget: Budget) -> Problem:
+        options = self._reading()
+        options.pop("variables", None)
         with self._open_checked(budget) as file:
-            return read(file, budget=budget, **self._reading())
+            return read(file, budget=budget, **options)
 
     def read_subject(self, budget: Budget) -> Problem | Compiled:
         """A formula, or a compiled one."""
@@ -102,6 +115,10 @@ class Findings:
     answer: Mapping[str, Any] | None = None
     # A result that is no JSON: DIMACS, or samples.
     text: bytes | None = None
+    # A line about that text.
+    summary: str = ""
+    # What stands of the answer at a limit.
+    partial: Mapping[str, Any] = field(default_factory=dict)
 
     @classmethod
     def of(cls, subject: Problem | Compiled) -> "Findings":
@@ -159,14 +176,8 @@ class Sampling:
         yield (found := Findings.of(subject))
         population = population_of(subject, self.assume, self.columns, self.seed, True, budget)
         problem = problem_of(subject)
-        text, limit = bytearray(), self.source.max_text_bytes
-        for lines in sample_lines(population, self.total, problem, self.by_number, self.as_table):
-            text += lines
-            if limit is not None and len(text) > limit:
-                raise TooLargeError(
-                    f"the samples are past the limit of {amount(limit, 'byte')}; ask for fewer"
-                )
-        yield replace(found, text=bytes(text))
+        lines = sample_lines(population, self.total, problem, self.by_number, self.as_table)
+        yield replace(found, text=joined_within(lines, self.source.max_text_bytes, "the samples"))
 
 
 @dataclass(frozen=True)

@@ -28,9 +28,18 @@ class Completion:
 
 class Cover:
     def __init__(
-        self, formula: NativeFormula, columns: int, strength: int, model: Mask, poll: _Poll, /
+        self,
+        formula: NativeFormula,
+        columns: int,
+        strength: int,
+        model: Mask,
+        seed: int,
+        poll: _Poll,
+        /,
     ) -> None: ...
     def next(self) -> Bytes | None: ...
+    @property
+    def ticks(self) -> int: ...
     @property
     def covered(self) -> int: ...
     @property
@@ -60,6 +69,7 @@ def sweep(formula: NativeFormula, oracle: _Oracle, ticks: int, poll: _Poll, /) -
 def implied(
     formula: NativeFormula, wanted: Mask, finds_equal: bool, oracle: _Oracle, poll: _Poll, /
 ) -> tuple[NativeClauses, Bytes]: ...
+def needed_rows(values: Bytes, columns: int, strength: int, poll: _Poll, /) -> Bytes: ...
 def tabulate(
     formula: NativeFormula, kept: Mask, max_forks: int, oracle: _Oracle, ticks: int, poll: _Poll, /
 ) -> NativeClauses: ...

@@ -5,7 +5,9 @@ import numpy as np
 from bpe.api.assumptions import Assumptions, asked
 from bpe.api.labels import variable_labels
 from bpe.api.read import ProblemLike, as_problem
+from bpe_core.arrays import Ints
 from bpe_core.errors import InputError, leaving
+from bpe_core.problem import Problem
 from bpe_core.runtime.budget import Budget, limited
 from bpe_core.runtime.seeds import as_seed
 from bpe_core.selection import Selection
@@ -69,15 +71,16 @@ def cover(
     words = as_seed(seed)
     with limited(budget, timeout, memory, jobs) as budget:
         problem = asked(as_problem(problem, budget), assume, None, budget)
-        variables, found = problem._columns(columns, budget), Cover()
-        covering = Covering(problem.clauses, variables, int(strength), words, budget)
-        found.columns = variable_labels(problem, variables.tolist())
-        found.covered, found.valid = 0, covering.most_valid
-        # The lists share their integers.
-        literals = variables.astype(object), (-variables).astype(object)
-        with leaving(lambda: found):
-            for row in covering:
-                found.append(np.where(row, *literals).tolist())
-                found.covered, found.valid = covering.covered, covering.most_valid
-        found.valid = found.covered
-        return found
+        variables = problem._columns(columns, budget)
+        covering = Covering(variables, int(strength))
+        with leaving(lambda: _result(covering, problem, variables)):
+            covering.find(problem.clauses, words, budget)
+        return _result(covering, problem, variables)
+
+
+def _result(covering: Covering, problem: Problem, variables: Ints) -> Cover:
+    literals = variables.astype(object), (-variables).astype(object)  # The lists share these.
+    found = Cover(np.where(row, *literals).tolist() for row in covering.rows)
+    found.columns = variable_labels(problem, variables.tolist())
+    found.covered, found.valid = covering.covered, covering.most_valid
+    return found

@@ -87,22 +87,36 @@ def enumerate(
     search = SearchOptions(engine, entailment, primal_only, blocking, trace=trace, shrink=shrink)
     with limited(budget, timeout, memory, jobs) as budget:
         problem = asked(as_problem(problem, budget), assume, None, budget)
-        if minimal or max_size is not None:
-            check_minimal(minimal, full, search)
-            return chain.from_iterable(minimal_batches(problem, max_size, limit, budget))
-        return chain.from_iterable(cube_batches(problem, search, preprocess, limit, full, budget))
+        batches = listed_batches(
+            problem,
+            search,
+            budget,
+            preprocess,
+            limit=limit,
+            full=full,
+            minimal=minimal,
+            max_size=max_size,
+        )
+        return chain.from_iterable(batches)
 
 
-def check_minimal(minimal: bool, full: bool, search: SearchOptions) -> None:
+def listed_batches(
+    problem: Problem,
+    search: SearchOptions,
+    budget: Budget,
+    preprocess: bool = True,
+    *,
+    limit: int | None,
+    full: bool,
+    minimal: bool,
+    max_size: int | None,
+) -> Iterator[Clauses]:
     if not minimal:
-        raise InputError("a largest size is for minimal sets; ask for those too")
+        if max_size is not None:
+            raise InputError("a largest size is for minimal sets; ask for those too")
+        return cube_batches(problem, search, preprocess, limit, full, budget)
     if full or search != SearchOptions():
         raise InputError("minimal sets cannot be combined with full, an engine or its options")
-
-
-def minimal_batches(
-    problem: Problem, max_size: int | None, limit: int | None, budget: Budget
-) -> Iterator[Clauses]:
     _check_whole("limit", limit)
     _check_whole("max_size", max_size)
     return _first(limit, _all_minimal(problem, max_size, budget))

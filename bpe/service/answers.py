@@ -65,6 +65,41 @@ class BestAnswer(BaseModel):
     best: list[HeavyModel] = Field(description="The heaviest first.")
 
 
+class BackboneAnswer(BaseModel):
+    status: Literal["SATISFIABLE", "UNSATISFIABLE"]
+    complete: bool = Field(description="False in the refusal at a limit, which has what is proved.")
+    backbone: list[int]
+    equivalences: list[list[int]] | None = Field(None, description="Absent unless asked for.")
+    names: dict[str, str] | None = Field(None, description="By variable; absent if none has one.")
+
+
+class ConflictingRule(BaseModel):
+    number: int = Field(description="Its line in a model; else its place among the rules, from 1.")
+    text: str
+    line: int | None = None
+
+
+class ExplanationAnswer(BaseModel):
+    assumptions: list[int]
+    rules: list[ConflictingRule]
+    model: list[int] | None = Field(None, description="Present only if there is no conflict.")
+
+
+class Group(BaseModel):
+    kind: str = Field(description="A group's keyword or cardinality in UVL, or `node`.")
+    members: list[int]
+    parent: int | None
+    name: str | None = Field(description="Of a node.")
+
+
+class OutlineAnswer(BaseModel):
+    variables: list[int]
+    names: dict[str, str]
+    groups: list[Group]
+    compiled: bool = Field(description="Whether the body is a compiled circuit.")
+    warnings: list[str]
+
+
 class Health(BaseModel):
     status: Literal["ok"] = "ok"
     version: str

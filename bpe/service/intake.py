@@ -110,7 +110,8 @@ class Intake:
 def _findings(outcome: Outcome[Findings], body: bytes) -> Findings:
     error = outcome.error
     if isinstance(error, LimitError):
-        unknown = unknown_fields((outcome.result or Findings()).task, outcome.seconds)
+        found = outcome.result or Findings()
+        unknown = {**found.partial, **unknown_fields(found.task, outcome.seconds)}
         raise RefusalError(outcome.status, str(error), unknown)
     if isinstance(error, TooLargeError):
         raise RefusalError("too_large", str(error))

@@ -57,15 +57,15 @@ class Query(BaseModel):
     def reading(self) -> dict[str, Any]:
         return self.model_dump(include=_READING)
 
+    def options(self) -> dict[str, Any]:
+        return self.model_dump(exclude={*_READING, "timeout", "memory", "exact"})
+
 
 class _Preprocessing(Query):
     preset: str = _one_of(PRESETS, "default", "`paper` runs the published algorithms alone.")
     max_conflicts: int | None = Field(None, ge=0, description="Per definability check.")
     max_resolvents: int = Field(DEFAULT_MAX_RESOLVENTS, ge=0, description="Per variable.")
     effort: float = Field(1, gt=0, le=MAX_EFFORT, description="Scales the work of preprocessing.")
-
-    def options(self) -> dict[str, Any]:
-        return self.model_dump(exclude={*_READING, "timeout", "memory", "exact"})
 
 
 class CountQuery(_Preprocessing):
@@ -92,6 +92,9 @@ class SampleQuery(Query):
     assume: _Assume = ""
     columns: _Columns = None
     seed: int | None = Field(None, ge=0, description="The same seed gives the same samples.")
+    cover: int | None = Field(
+        None, ge=1, le=3, description="Cover all valid combinations of so many literals."
+    )
     csv: bool = Field(False, description="Answer a table, with a column per variable.")
     numbers: bool = Field(False, description="Give numbers even if the variables have names.")
 
@@ -106,3 +109,23 @@ class MarginalsQuery(Query):
 class BestQuery(MarginalsQuery):
     n: int = Field(1, ge=0, description="How many, up to the server's limit on samples.")
     exact: bool = Field(False, description="Give the weights as fractions.")
+
+
+class ExplainQuery(Query):
+    assume: _Assume = ""
+
+
+class BackboneQuery(ExplainQuery):
+    equivalences: bool = Field(False, description="Also give the literals that are always equal.")
+
+
+class EnumerateQuery(ExplainQuery):
+    limit: int | None = Field(None, ge=0, description="The most lines.")
+    full: bool = Field(False, description="Give each model on a line of its own.")
+    minimal: bool = Field(False, description="Give each least set of true variables.")
+    max_size: int | None = Field(None, ge=0, description="Of those, the sets of at most so many.")
+    numbers: bool = Field(False, description="Give numbers even if the variables have names.")
+
+
+class OutlineQuery(Query):
+    variables: _Variables = None

@@ -67,7 +67,7 @@ class Conjuncts(Model):
             sign = 1 if signal > 0 else -1
             if operator == Operator.AND:
                 joints = [" & " if sign > 0 else " | "] * len(operands)
-                operands = tuple(sign * operand for operand in operands)
+                operands = tuple(sign * operand for operand in sorted(operands, key=abs))
             elif operator == Operator.XOR:
                 joints = [" ^ " if sign > 0 else " = "] * len(operands)
             else:

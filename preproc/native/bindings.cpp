@@ -7,6 +7,7 @@
 #include "preproc/native/gates.hpp"
 #include "preproc/native/neighbourhood.hpp"
 #include "preproc/native/oracle/cover.hpp"
+#include "preproc/native/oracle/redundant.hpp"
 #include "preproc/native/oracle/sweep.hpp"
 #include "preproc/native/oracle/tabulate.hpp"
 #include "preproc/native/oracle/tighten.hpp"
@@ -161,14 +162,20 @@ void bind_questions(nb::module_& module) {
     return std::pair(from_clauses(proven),
                      to_array(std::vector<std::uint8_t>(is_open.begin(), is_open.end())));
   });
+  module.def("needed_rows", [](const In<std::uint8_t>& values, std::size_t columns,
+                               unsigned strength, const nb::callable& poll) {
+    Effort effort = to_effort(std::nullopt, poll);
+    return to_array(
+        without_gil([&] { return needed_rows(view(values), columns, strength, effort); }));
+  });
   nb::class_<Cover>(module, "Cover")
       .def("__init__",
            [](Cover* self, const FormulaIn& formula, Var columns, unsigned strength,
-              const In<bool>& model, const nb::callable& poll) {
+              const In<bool>& model, std::uint32_t seed, const nb::callable& poll) {
              const Effort effort = to_effort(std::nullopt, poll);
              without_gil([&] {
-               new (self)
-                   Cover(to_clauses(formula), columns, strength, to_mask(model, formula), effort);
+               new (self) Cover(to_clauses(formula), columns, strength, to_mask(model, formula),
+                                seed, effort);
              });
            })
       .def("next",
@@ -176,6 +183,7 @@ void bind_questions(nb::module_& module) {
              auto values = without_gil([&] { return self.next(); });
              return values ? std::optional(to_array(std::move(*values))) : std::nullopt;
            })
+      .def_prop_ro("ticks", &Cover::ticks)
       .def_prop_ro("covered", &Cover::covered)
       .def_prop_ro("missing", &Cover::missing);
 }

@@ -1,9 +1,11 @@
 """Backbones, explanations and pairwise suites beside ddnnife; minimal cut sets beside SCRAM.
 
 FILES are feature models, or with --trees Open-PSA files in xz. Our times are of whole commands on
-one core. The explanation is of the last literal of the backbone. ddnnife gets our decision-DNNF.
+one core. The explanation is of the last literal of the backbone. ddnnife gets d4's circuit, or ours
+if the encoding has helper variables.
 """
 
+import pkgutil
 import re
 import subprocess
 import sys
@@ -18,7 +20,7 @@ import click
 
 import bpe
 from bpe_core.runtime.child import Child
-from scripts.peers import unpacked
+from scripts.peers import d4_solver, unpacked
 
 _LIMIT = 30
 _MOST_SETS = 10**6
@@ -38,14 +40,18 @@ def _run(*command: object) -> tuple[str, str]:
 _bpe = partial(_run, sys.executable, "-m", "bpe")
 
 
-def _by_ddnnife(path: Path, folder: Path) -> None:
+def by_ddnnife(path: Path, folder: Path) -> str:
     from ddnnife import Ddnnf
 
     problem = bpe.read(path)
-    bpe.compile(problem, decision_dnnf=True).write(folder / "in.nnf")
+    if problem.num_inputs == problem.num_variables:
+        (folder / "in.nnf").write_text(d4_solver(problem).compile().getNNFString())
+    else:
+        bpe.compile(problem, decision_dnnf=True).write(folder / "in.nnf")
     started = time.perf_counter()
     suite = Ddnnf.from_file(str(folder / "in.nnf"), problem.num_inputs).sample_t_wise(2)
-    (folder / "cells").write_text(f"{len(suite[0])} | {time.perf_counter() - started:.2f}")
+    size = len(suite[0].complete_configs) + len(suite[0].partial_configs)
+    return f"{size} | {time.perf_counter() - started:.2f}"
 
 
 def model_rows(files: tuple[Path, ...]) -> Iterator[str]:
@@ -56,11 +62,13 @@ def model_rows(files: tuple[Path, ...]) -> Iterator[str]:
         opposite = [f"--assume={-int(x):+03}" for x in line.split()[1:-1][-1:]]
         cover, suite = _bpe("sample", "--cover=2", "--seed=1", "--numbers", path)
         cells = [seconds, _bpe("explain", path, *opposite)[0], str(suite.count("\n") or ""), cover]
-        with tempfile.TemporaryDirectory() as folder:
-            with Child(partial(_by_ddnnife, path, Path(folder))) as child:
-                child.ends_within(_LIMIT)
-            theirs = Path(folder, "cells")
-            cells.append(theirs.read_text() if theirs.exists() else " | ")
+        work = pkgutil.resolve_name("scripts.figures.reasons:by_ddnnife")  # Not that of __main__.
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            Child(partial(work, path, Path(folder))) as child,
+        ):
+            child.ends_within(_LIMIT)
+            cells.append(child.result() or " | ")
         yield f"| `{path.name}` | {' | '.join(cells)} |"
 
 
@@ -69,7 +77,7 @@ def tree_rows(files: tuple[Path, ...]) -> Iterator[str]:
     for path in files:
         ours, text = _bpe("enumerate", "--minimal", f"--limit={_MOST_SETS + 1}", path)
         sets = {frozenset(line.split()[1:-1]) for line in text.splitlines()}
-        if len(sets) > _MOST_SETS:
+        if not 0 < len(sets) <= _MOST_SETS:
             continue
         with tempfile.TemporaryDirectory() as folder:
             tree = unpacked(path, folder)

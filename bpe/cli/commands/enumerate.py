@@ -49,16 +49,21 @@ def enumerate_cubes(
     Each line is a cube: a variable that it leaves out may take either value. No two lines share a
     model.
     """
-    from bpe.api.enumerate import check_minimal, cube_batches, minimal_batches
+    from bpe.api.enumerate import listed_batches
     from bpe.api.printing.models import cube_lines
     from counter.options import SearchOptions
 
     search = SearchOptions(trace=session.display.trace if trace else None, **options)
     check_output(path, *session.inputs)
     problem = session.read().assuming(assume)
-    if minimal or max_size is not None:
-        check_minimal(minimal, full, search)
-        batches = minimal_batches(problem, max_size, limit, session.budget)
-    else:
-        batches = cube_batches(problem, search, not no_preprocess, limit, full, session.budget)
+    batches = listed_batches(
+        problem,
+        search,
+        session.budget,
+        not no_preprocess,
+        limit=limit,
+        full=full,
+        minimal=minimal,
+        max_size=max_size,
+    )
     session.stream(cube_lines(batches, problem, numbers), path)

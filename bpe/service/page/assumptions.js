@@ -1,6 +1,12 @@
 // The literals that the user assumes, their list, and undoing a dead end.
 
-import { announce, byId, element, keepingFocus } from "./dom.js";
+import { byId, element, keepingFocus } from "./dom.js";
+
+// A name that no list of literals can take for anything else.
+const PLAIN_NAME = /^[A-Za-z_][\w.=/-]*$/;
+
+/** "+7" and "-07" are numbers even where a variable is named "7". */
+export const literal = (variable, value) => (value ? "+" : "-0") + variable;
 
 export class Assumptions {
   // By variable, true or false.
@@ -12,14 +18,33 @@ export class Assumptions {
     this.onChange = onChange;
     byId("clear").addEventListener("click", () => this.#change(new Map()));
     byId("undo").addEventListener("click", () => {
-      this.#take(this.#earlier.pop());
+      // After a reload, only the order of the choices is left of their history.
+      this.values = this.#earlier.pop() ?? new Map([...this.values].slice(0, -1));
+      this.show();
       this.onChange();
     });
   }
 
-  /** For the parameter `assume`. "+7" and "-07" are numbers even where a variable is named "7". */
+  /** For the parameter `assume`. */
   get literals() {
-    return [...this.values].map(([variable, value]) => (value ? "+" : "-0") + variable).join(",");
+    return [...this.values].map((pair) => literal(...pair)).join(",");
+  }
+
+  /** The same for people, and for `--assume`. */
+  get named() {
+    const word = ([variable, value]) => {
+      const name = this.nameOf(variable);
+      return PLAIN_NAME.test(name) ? (value ? "" : "-") + name : literal(variable, value);
+    };
+    return [...this.values].map(word).join(",");
+  }
+
+  inWords(variables = [...this.values.keys()]) {
+    return variables.map((variable) => {
+      const [name, value] = [this.nameOf(variable), this.values.get(variable)];
+      const isState = name.includes("=");
+      return isState ? (value ? name : `not ${name}`) : `${name} = ${value}`;
+    });
   }
 
   /** A `value` of undefined takes the assumption back. */
@@ -30,35 +55,15 @@ export class Assumptions {
     this.#change(values);
   }
 
-  reset() {
+  reset(values = new Map()) {
     this.#earlier = [];
-    this.#take(new Map());
-  }
-
-  showConflict(hasModels) {
-    const [last, ...others] = [...this.values].reverse().map((pair) => this.#words(...pair));
-    const company = others.length ? " together with the other assumptions" : "";
-    byId("conflict").hidden = false;
-    byId("conflict-text").textContent = hasModels
-      ? `The count is 0 with ${last}${company}, so there are no marginals.`
-      : `No model has ${last}${company}.`;
-    announce(byId("conflict-text").textContent);
-  }
-
-  #words(variable, value) {
-    return `${this.nameOf(variable)} = ${value}`;
-  }
-
-  #change(values) {
-    this.#earlier.push(this.values);
-    this.#take(values);
-    this.onChange();
-  }
-
-  #take(values) {
     this.values = values;
-    const items = [...values].map(([variable, value]) => {
-      const words = this.#words(variable, value);
+    this.show();
+  }
+
+  show() {
+    const items = [...this.values.keys()].map((variable) => {
+      const [words] = this.inWords([variable]);
       const button = element("button", words, { onclick: () => this.set(variable, undefined) });
       button.setAttribute("aria-label", `Take back ${words}`);
       const item = element("li", "");
@@ -67,9 +72,15 @@ export class Assumptions {
     });
     keepingFocus(byId("marginals-title"), () => {
       byId("assumptions").replaceChildren(...items);
-      byId("assumptions").hidden = byId("clear").hidden = values.size === 0;
-      byId("no-assumptions").hidden = values.size > 0;
-      byId("conflict").hidden = true;
+      for (const id of ["assumptions", "clear", "save-choices"]) byId(id).hidden = items.length === 0;
+      byId("no-assumptions").hidden = items.length > 0;
     });
+  }
+
+  #change(values) {
+    this.#earlier.push(this.values);
+    this.values = values;
+    this.show();
+    this.onChange();
   }
 }

@@ -1,10 +1,14 @@
 // What the page asks of the service, and when.
 
-import { Assumptions } from "./assumptions.js";
+import { Assumptions, literal } from "./assumptions.js";
 import { byId, onSubmit, save } from "./dom.js";
-import { pause, post } from "./requests.js";
+import { Outline } from "./outline.js";
+import { Questions } from "./questions.js";
+import { closeReasons, openReasons, showReasons } from "./reasons.js";
+import { pause, postInTurn } from "./requests.js";
 import { clearSamples, showSamples } from "./samples.js";
 import { offerSources } from "./sources.js";
+import { keepChoices } from "./storage.js";
 import { clearSummary, showCount, showSizes, showWarnings } from "./summary.js";
 import { Task, resetAll } from "./tasks.js";
 import { Variables } from "./variables.js";
@@ -14,29 +18,32 @@ const HEAD_START_SECONDS = 1;
 
 const counting = new Task("count", "Counting…");
 const sizing = new Task("sizes", "Preprocessing…");
+const marking = new Task("marks", "Finding what is forced…");
 const marginalsTask = new Task("marginals", "Finding the marginals…");
+const explaining = new Task("reasons", "Finding the reason…");
 const sampling = new Task("samples", "Drawing…");
 const savingSamples = new Task("table", "Drawing…");
 const savingReduced = new Task("reduced", "Preprocessing…");
 
-const variables = new Variables((variable, value) => assumptions.set(variable, value));
+const variables = new Variables((variable, value) => assumptions.set(variable, value), explainRow);
 const assumptions = new Assumptions((variable) => variables.nameOf(variable), update);
-let formula = null;
+let questions = null;
 let headStart = null;
 // The parameters of the samples on show. With their seed, the saved table has the same ones.
 let draw = null;
 
-function open(chosen) {
-  formula = chosen;
+function open(formula, choices) {
+  questions?.close();
+  questions = new Questions(formula);
   resetAll();
   clearSummary();
-  assumptions.reset();
-  variables.reset();
+  variables.showOutline(new Outline());
+  assumptions.reset(choices);
   byId("name").textContent = formula.name;
   document.title = `${formula.name} · bpe`;
   byId("results").hidden = false;
   const sized = sizing.run(
-    async (signal) => (await post("sizes", formula, {}, signal)).json(),
+    async (signal) => (await postInTurn("sizes", formula, {}, signal)).json(),
     (answer) => {
       showSizes(answer);
       showWarnings(answer.warnings);
@@ -47,43 +54,78 @@ function open(chosen) {
 }
 
 function update() {
-  const assume = assumptions.literals;
-  const ask = async (route, signal) => {
+  const [assume, asked] = [assumptions.literals, questions];
+  const numbers = async (route, signal) => {
     await headStart;
-    return post(route, formula, { assume }, signal);
+    return asked.numbers(route, assume, signal);
   };
-  sampling.reset();
-  savingSamples.reset();
+  keepChoices(assumptions.values);
+  for (const task of [sampling, savingSamples, explaining]) task.reset();
   clearSamples();
+  closeReasons();
   variables.showAssumed(assumptions.values);
-  counting.run(async (signal) => {
-    const response = await ask("count", signal);
-    return { ...(await response.json()), warnings: response.headers.get("Bpe-Warning") };
-  }, takeCount);
+  marking.run((signal) => asked.marks(assume, signal, takeOutline), takeMarks);
+  counting.run((signal) => numbers("count", signal), takeCount);
   marginalsTask.run(
-    async (signal) => (await ask("marginals", signal)).json(),
-    (answer) => variables.showMarginals(answer),
+    (signal) => numbers("marginals", signal),
+    (answer) => variables.showMarginals(answer.marginals),
   );
+}
+
+function takeOutline(answer) {
+  variables.showOutline(new Outline(answer));
+  variables.showAssumed(assumptions.values);
+  assumptions.show();
+  if (sizing.state !== "done") showWarnings(answer.warnings);
+}
+
+/** A compiled circuit has no backbones, so its marginals must tell. */
+function takeMarks(backbones) {
+  if (backbones === null) return;
+  if (backbones.now.status === "SATISFIABLE") {
+    variables.showBackbones(backbones.always.backbone, backbones.now.backbone);
+    return;
+  }
+  const canUndo = backbones.always.status === "SATISFIABLE";
+  marginalsTask.reset();
+  openReasons(canUndo ? "These conflict, so there is no model:" : "There is no model:", { canUndo });
+  explain(assumptions.literals);
 }
 
 function takeCount(answer) {
   showCount(answer, assumptions.values.size);
-  // The sizes bring the warnings whole. A browser joins those of the headers with commas.
-  if (answer.warnings && sizing.state !== "done") showWarnings(answer.warnings.split(/, (?=body: )/));
   if (answer.log10 !== null) return;
-  if (assumptions.values.size === 0) {
-    marginalsTask.reset("The count is 0, so no variable has a marginal.");
-  } else {
-    marginalsTask.reset();
-    assumptions.showConflict(answer.status === "SATISFIABLE");
+  marginalsTask.reset(assumptions.values.size > 0 ? "" : "The count is 0, so no variable has a marginal.");
+  if (assumptions.values.size > 0 && explaining.state === "idle") {
+    const cause = answer.status === "SATISFIABLE" ? "The count is 0 with" : "No model has";
+    openReasons(`${cause} ${assumptions.inWords().join(" and ")}.`, { canUndo: true });
   }
 }
 
+function explainRow(variable, value, isAlways) {
+  const where = isAlways ? "in every model" : "after your choices";
+  openReasons(`${variables.nameOf(variable)} is ${value} ${where}, because of:`, { canUndo: false });
+  const opposite = literal(variable, !value);
+  explain(isAlways ? opposite : `${opposite},${assumptions.literals}`, variable);
+}
+
+/** `asked` is the variable whose opposite is assumed only for the question. */
+function explain(assume, asked) {
+  explaining.run(
+    (signal) => questions.why(assume, signal),
+    (answer) => {
+      const chosen = answer.assumptions.map((each) => String(Math.abs(each))).filter((each) => each !== asked);
+      showReasons(assumptions.inWords(chosen), answer.rules);
+    },
+  );
+}
+
+const stem = () => questions.formula.name.replace(/(\.\w+)?(\.(gz|bz2|xz))?$/, "");
+
 function download(task, route, parameters, ending) {
-  const stem = formula.name.replace(/(\.\w+)?(\.(gz|bz2|xz))?$/, "");
   task.run(
-    async (signal) => (await post(route, formula, parameters, signal)).blob(),
-    (blob) => save(blob, stem + ending),
+    async (signal) => (await postInTurn(route, questions.formula, parameters, signal)).blob(),
+    (blob) => save(blob, stem() + ending),
   );
 }
 
@@ -93,14 +135,16 @@ onSubmit("sample-form", () => {
   savingSamples.reset();
   clearSamples();
   sampling.run(
-    async (signal) => (await post("sample", formula, { ...draw, numbers: true }, signal)).text(),
+    async (signal) => (await postInTurn("sample", questions.formula, { ...draw, numbers: true }, signal)).text(),
     (text) => showSamples(text, (variable) => variables.shortNameOf(variable)),
   );
 });
-byId("save-samples").addEventListener("click", () =>
-  download(savingSamples, "sample", { ...draw, csv: true }, ".samples.csv"),
-);
-byId("save-reduced").addEventListener("click", () =>
-  download(savingReduced, "preprocess", {}, ".reduced.cnf"),
-);
+const onClick = (id, action) => byId(id).addEventListener("click", action);
+onClick("save-samples", () => download(savingSamples, "sample", { ...draw, csv: true }, ".samples.csv"));
+onClick("save-reduced", () => download(savingReduced, "preprocess", {}, ".reduced.cnf"));
+onClick("save-choices", () => save(new Blob([assumptions.named, "\n"]), `${stem()}.choices.txt`));
+onClick("close-reasons", () => {
+  explaining.reset();
+  closeReasons();
+});
 offerSources(open);

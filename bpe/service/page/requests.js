@@ -9,13 +9,21 @@ const OPENINGS = {
   crash: "The job crashed",
 };
 
+const FOR_CIRCUITS = ["count", "marginals", "sample", "outline"];
+// Past this, work that was to go first has proved hard, and the rest goes on beside it.
+const PRECEDENCE_SECONDS = 2;
+
+// A promise for each work that goes first, and a controller for each request that would give way.
+const ahead = new Set();
+const yielding = new Set();
+
 export const pause = (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
 
 /** The answer for a formula. It waits out a full queue and a missing token, and throws refusals. */
 export async function post(route, formula, parameters, signal) {
   const query = new URLSearchParams({ ...formula.options, ...parameters });
-  // Only a compiled circuit has this option. That is what these routes should be refusing.
-  if (route === "sizes" || route === "preprocess") query.delete("variables");
+  // Only a compiled circuit has this option. That is what the other routes should be refusing.
+  if (!FOR_CIRCUITS.includes(route)) query.delete("variables");
   const url = `${route}?${query}`;
   for (;;) {
     const token = currentToken();
@@ -26,6 +34,34 @@ export async function post(route, formula, parameters, signal) {
     if (response.status === 401) await betterToken(token);
     else if (response.status === 429) await pause(Number(response.headers.get("Retry-After")) || 1);
     else throw await refusal(response);
+  }
+}
+
+/** Runs `work` before the requests of `postInTurn`, which could hold all the service's jobs for long. */
+export function first(work) {
+  for (const controller of yielding) controller.abort();
+  const result = work();
+  const over = Promise.race([result.catch(() => {}), pause(PRECEDENCE_SECONDS)]).then(() => ahead.delete(over));
+  ahead.add(over);
+  return result;
+}
+
+/** As `post`, but it starts anew, `delay` seconds after any work that goes first. */
+export async function postInTurn(route, formula, parameters, signal, delay = 0) {
+  for (;;) {
+    do {
+      await Promise.all(ahead);
+      if (delay) await pause(delay);
+    } while (ahead.size > 0);
+    const controller = new AbortController();
+    yielding.add(controller);
+    try {
+      return await post(route, formula, parameters, AbortSignal.any([signal, controller.signal]));
+    } catch (error) {
+      if (signal.aborted || !controller.signal.aborted) throw error;
+    } finally {
+      yielding.delete(controller);
+    }
   }
 }
 

@@ -2,12 +2,13 @@
 
 import { byId, element, onSubmit } from "./dom.js";
 import { get } from "./requests.js";
+import { keepFormula, kept } from "./storage.js";
 
-/** Calls `open` with each formula chosen: its `name`, `bytes` and `options`. */
+/** Calls `open` with each formula chosen: its `name`, `bytes` and `options`. After a reload, with the choices too. */
 export async function offerSources(open) {
   let latest = null;
 
-  async function choose(name, read) {
+  async function choose(name, read, choices) {
     const choice = (latest = { name, read });
     try {
       const bytes = await read();
@@ -16,7 +17,9 @@ export async function offerSources(open) {
       const given = [...new FormData(byId("options"))].filter(([, value]) => value.trim());
       // Options outlast a formula, so they must be in sight while their form is folded.
       byId("in-force").textContent = given.map((pair) => pair.join("=")).join(", ");
-      open({ name, bytes, options: Object.fromEntries(given) });
+      const formula = { name, bytes, options: Object.fromEntries(given) };
+      if (!choices) keepFormula(formula);
+      open(formula, choices);
     } catch (error) {
       if (choice === latest) byId("source-error").textContent = `Cannot read ${name}. ${error.message}`;
     }
@@ -36,6 +39,11 @@ export async function offerSources(open) {
   });
   onSubmit("options", () => latest && choose(latest.name, latest.read));
 
+  const earlier = await kept();
+  if (earlier && latest === null) {
+    for (const field of byId("options").querySelectorAll("input")) field.value = earlier.options[field.name] ?? "";
+    choose(earlier.name, () => earlier.bytes, earlier.choices);
+  }
   try {
     for (const name of await (await get("examples")).json()) {
       const read = async () => (await get(`examples/${encodeURIComponent(name)}`)).blob();

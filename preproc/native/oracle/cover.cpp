@@ -8,6 +8,8 @@ namespace bpe {
 namespace {
 
 constexpr unsigned kWordBits = 64;
+// Of a gain. Below it, ties are broken at random: in a fixed order, free variables take far more.
+constexpr std::uint32_t kUnit = 64;
 
 std::uint64_t bit_of(Lit lit) { return std::uint64_t{1} << (lit.code() % kWordBits); }
 std::size_t word_of(Lit lit) { return lit.code() / kWordBits; }
@@ -44,14 +46,15 @@ void Cover::each_stem(Literals literals, Visit visit) {
 }
 
 Cover::Cover(const ClauseList& clauses, Var columns, unsigned strength, std::vector<bool> guess,
-             Effort effort)
+             std::uint32_t seed, Effort effort)
     : effort_(std::move(effort)),
       oracle_(clauses, {std::move(guess), Effort::kUnlimited}, effort_),
       strength_(strength),
       words_(((2 * std::size_t{columns}) + kWordBits - 1) / kWordBits),
       by_literal_(2 * std::size_t{columns}),
       open_(words_),
-      gains_(by_literal_.size()) {
+      gains_(by_literal_.size()),
+      ties_(seed) {
   const std::size_t total = by_literal_.size();
   by_row_.resize(std::array{std::size_t{1}, total, total * (total - 1) / 2}[strength - 1]);
   bits_.resize(by_row_.size() * words_);
@@ -129,7 +132,7 @@ void Cover::note_choices() {
   }
   const auto count = [&](const Stem& stem) {
     if (by_row_[row_of(stem)] == 0) return;
-    each_literal(bits(stem), open_, [&](Lit lit) { ++gains_[lit.code()]; });
+    each_literal(bits(stem), open_, [&](Lit lit) { gains_[lit.code()] += kUnit; });
   };
   for (std::size_t last = first; last < chosen_.size(); ++last) {
     if (strength_ == 2) count({{chosen_[last]}, 1});
@@ -172,7 +175,7 @@ void Cover::take_best_literals() {
   for (note_choices();; note_choices()) {
     std::uint32_t most = 0;
     for (const std::uint32_t gain : gains_) most = std::max(most, gain);
-    if (most == 0) return;
+    if (most < kUnit) return;
     const Lit best = Lit::from_code(std::ranges::find(gains_, most) - gains_.begin());
     if (!extend(best)) extend(~best);
   }
@@ -192,7 +195,7 @@ void Cover::take_open_combinations() {
     if (lasts.empty()) return;
     const std::uint32_t level = propagator_.level();
     const auto fits = [&](Lit lit) { return extend(lit); };
-    if (std::ranges::all_of(stem.all(), fits) && std::ranges::count_if(lasts, fits) > 0) {
+    if (std::ranges::all_of(stem.all(), fits) && std::ranges::any_of(lasts, fits)) {
       take_best_literals();
     } else {
       propagator_.backtrack(level);
@@ -204,8 +207,10 @@ std::optional<std::vector<std::uint8_t>> Cover::next() {
   if (!start()) return std::nullopt;
   chosen_.clear();
   noted_ = 0;
-  std::ranges::fill(gains_, 0);
-  for (const Lit lit : literals_) open_[word_of(lit)] |= bit_of(lit);
+  for (const Lit lit : literals_) {
+    open_[word_of(lit)] |= bit_of(lit);
+    gains_[lit.code()] = ties_() % kUnit;
+  }
   take_best_literals();
   take_open_combinations();
   propagator_.backtrack(0);

@@ -9,6 +9,7 @@
 #include <array>
 #include <cstdint>
 #include <optional>
+#include <random>
 #include <span>
 #include <vector>
 
@@ -21,10 +22,11 @@ class Cover {
   // The first variables are the columns, of which there are at least `strength`. The clauses must
   // have a model, and the effort must end by an exception only.
   Cover(const ClauseList& clauses, Var columns, unsigned strength, std::vector<bool> guess,
-        Effort effort);
+        std::uint32_t seed, Effort effort);
 
   // The values of the columns in one more model; nothing if all combinations are covered.
   std::optional<std::vector<std::uint8_t>> next();
+  std::uint64_t ticks() const { return effort_.spent(); }
   std::uint64_t covered() const { return covered_ / strength_; }
   // Those that are neither covered nor known to be invalid.
   std::uint64_t missing() const { return missing_ / strength_; }
@@ -73,6 +75,7 @@ class Cover {
   std::vector<Word> open_;
   std::vector<std::uint32_t> gains_;
   std::size_t noted_ = 0;
+  std::minstd_rand ties_;
 };
 
 }  // namespace bpe

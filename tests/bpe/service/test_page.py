@@ -25,9 +25,11 @@ class Page:
     def __init__(self, browser, url, folder):
         self.browser, self.folder = browser, folder
         self.run = browser.execute_script
-        self.resize(1100)
         saving = {"behavior": "allow", "downloadPath": str(folder)}
         browser.execute_cdp_cmd("Browser.setDownloadBehavior", saving)
+        browser.get(f"{url}/health")
+        self.run("sessionStorage.clear()")  # The tab remembers its formula.
+        self.resize(1100)
         browser.get(url)
         eventually(lambda: self.texts("#examples button"))
 
@@ -82,8 +84,18 @@ class Page:
         self.settle()
 
     def marked(self, kind):
-        numbers, marks = self.texts("#rows .number"), self.texts("#rows .mark")
-        return [int(number) for number, mark in zip(numbers, marks, strict=True) if mark == kind]
+        return self.run(
+            "return [...document.querySelectorAll('#rows li')].filter("
+            "(e) => e.querySelector('.mark').textContent === arguments[0]"
+            ").map((e) => Number(e.dataset.variable))",
+            kind,
+        )
+
+    def click_name(self, name, part):
+        self.browser.find_element(By.XPATH, f"//li[.//*[@class='name'][.='{name}']]").find_element(
+            By.CLASS_NAME, part
+        ).click()
+        self.settle()
 
     def press(self, *keys):
         ActionChains(self.browser).send_keys(*keys).perform()
@@ -153,27 +165,93 @@ def test_assumptions_mark_forced_and_dead_and_can_be_taken_back(page):
     page.click(MOTOR, "name")
     assert page.text("#count-value") == str(bpe.count(DATA / "bike.cnf", assume=[MOTOR]).value)
     assert page.marked("forced") == [DISC_BRAKES, BATTERY]
-    assert page.marked("dead") == [RIM_BRAKES, DYNAMO]
+    assert page.marked("ruled out") == [RIM_BRAKES, DYNAMO]
     page.click(MOTOR, "name")
-    assert (page.texts("#assumptions li"), page.marked("dead")) == (["motor = false"], [BATTERY])
+    assert (page.texts("#assumptions li"), page.marked("ruled out")) == (
+        ["motor = false"],
+        [BATTERY],
+    )
     page.click(STEEL, "true")
     page["#assumptions button"].click()
     assert page.texts("#assumptions li") == ["steel_frame = true"]
     page["#clear"].click()
     page.settle()
-    assert (page.text("#count-value"), page.marked("dead")) == ("1,470", [])
+    assert (page.text("#count-value"), page.marked("ruled out")) == ("1,470", [])
 
 
 def test_assumption_that_leaves_no_model_is_explained_and_undone(page):
     page.example("bike.cnf")
     page.click(MOTOR, "true")
     page.click(DYNAMO, "true")
-    assert page.text("#conflict-text").startswith("No model has dynamo = true together with")
+    assert page.texts("#reasons-list bdi") == ["motor = true", "dynamo = true", "!motor | !dynamo"]
     assert (page.text("#count-value"), page.texts("#rows .marginal")) == ("0", [])
     page["#undo"].click()
     page.settle()
-    assert (page.texts("#assumptions li"), page.texts("#conflict")) == (["motor = true"], [])
-    assert page.marked("dead") == [RIM_BRAKES, DYNAMO]
+    assert (page.texts("#assumptions li"), page.texts("#reasons")) == (["motor = true"], [])
+    assert page.marked("ruled out") == [RIM_BRAKES, DYNAMO]
+
+
+def test_feature_model_is_a_tree_that_tells_the_model_from_the_choices(page):
+    page.example("bike.uvl")
+    assert page.texts(".caption") == ["one of"] * 5
+    assert (page.marked("core"), page.marked("forced")) == ([1, 2, 6, 10, 13, 16], [])
+    page.click_name("motor", "true")
+    assert (len(page.marked("core")), page.marked("forced")) == (6, [15, 21])
+    page.click_name("rim_brakes", "why")
+    assert page.texts("#reasons-list li") == [
+        "Your choice motor = true",
+        "Line 20 rim_brakes is an alternative to disc_brakes",
+        "Line 41 motor => disc_brakes & !dynamo",
+    ]
+    page.click_name("gears", "why")
+    assert page.texts("#reasons-list bdi") == ["bike is the root", "gears is mandatory in bike"]
+    page.click_name("frame", "fold")
+    assert page.texts("#rows .name")[:3] == ["bike", "frame", "gears"]
+    page["#search"].send_keys("steel")
+    assert page.texts("#rows :is(.caption, .name)") == ["in frame: one of", "steel_frame"]
+
+
+def test_network_is_nodes_with_their_states(page):
+    page.example("outage.bif")
+    page.click(11, "true")
+    assert page.texts("[data-variable='7'] :is(.caption, .name, .marginal)") == [
+        "bug",
+        "yes",
+        "57.4%",
+    ]
+
+
+def test_choices_survive_a_reload_and_are_saved_for_assume(page):
+    page.file("odd.uvl", (DATA / "bike.uvl").read_bytes().replace(b"rack", b'"2, rack"'))
+    page.click_name("motor", "true")
+    page.click_name("2, rack", "false")
+    page.browser.refresh()
+    page.wait_for("#count-value", "180")
+    assert page.texts("#assumptions li") == ["motor = true", "2, rack = false"]
+    page["#save-choices"].click()
+    choices = page.saved("odd.choices.txt").read_text()
+    assert (choices, bpe.count(page.folder / "odd.uvl", assume=choices).value) == (
+        "motor,-024\n",
+        180,
+    )
+
+
+def test_model_is_compiled_once_and_the_circuit_is_asked(page):
+    page.example("bike.uvl")
+    page.click_name("motor", "true")
+    loaded = page.run("return performance.getEntriesByType('resource').map((e) => e.name)")
+    assert sum("/compile" in url for url in loaded) == 1
+
+
+def test_formula_that_cannot_be_counted_can_be_configured(page, server):
+    hard = hard_to_count()
+    page.start_file("hard.cnf", bpe.Problem([*hard.clauses, [-1, 2]]).to_dimacs().encode())
+    page.wait_for("#range", "of 400")
+    eventually(lambda: page.text("#size-rows") and running(server) == 2)
+    page["[data-variable='1'] .true"].click()
+    eventually(lambda: 2 in page.marked("forced") and running(server) == 2)
+    page["[data-variable='2'] .why"].click()
+    page.wait_for("#reasons-list", "-1 2 0")
 
 
 def test_a_count_of_0_is_no_refusal(page):
@@ -208,7 +286,7 @@ def test_keyboard_reaches_everything_and_keeps_its_place(page):
     page.press(Keys.SPACE)
     page.settle()
     assert (page.focus(), page.texts("#assumptions li")) == ("Assume motor true", ["motor = true"])
-    assert "2 forced, 2 dead." in page.text("#spoken")
+    assert "2 forced, 2 ruled out." in page.text("#spoken")
     page["#clear"].send_keys(Keys.ENTER)
     assert page.focus().lower() == "variables"
 
@@ -225,10 +303,10 @@ def test_late_answer_does_not_overwrite_a_newer_one(page):
           return answer;
         };""")
     page[f"[data-variable='{MOTOR}'] .true"].click()
-    eventually(lambda: page.run("return held.length") == 2)
+    eventually(lambda: page.run("return held.length") == 3)
     page.click(MOTOR, "true")
     page.browser.execute_async_script("held.forEach((go) => go()); setTimeout(arguments[0])")
-    assert (page.text("#count-value"), page.marked("dead")) == ("1,470", [])
+    assert (page.text("#count-value"), page.marked("ruled out")) == ("1,470", [])
 
 
 def test_samples_and_the_reduced_file_are_saved(page):

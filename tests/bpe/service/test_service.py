@@ -15,7 +15,7 @@ import httpx
 import pytest
 from fastapi import Request
 
-from bpe import InputError, compile
+from bpe import InputError, Problem, compile
 from bpe.file_jobs import Counting
 from bpe.jobs.local_pool import LocalPool
 from bpe.service.answers import RefusalError
@@ -192,6 +192,7 @@ def test_crash_costs_one_request_and_workers_stay_warm(server, client):
 def test_description_covers_routes_bodies_and_refusals(client):
     paths = client.get("/openapi.json").json()["paths"]
     jobs = {"/count", "/preprocess", "/sizes", "/sample", "/marginals", "/best"}
+    jobs |= {"/backbone", "/explain", "/enumerate", "/compile", "/outline"}
     assert set(paths) == {*jobs, "/health"}
     for route, media in (("/count", "application/json"), ("/preprocess", "text/plain")):
         operation = paths[route]["post"]
@@ -377,7 +378,7 @@ def test_page_comes_with_a_strict_policy(client):
 
 
 def test_only_listed_files_are_served(client):
-    examples = {path.name: path.read_bytes() for path in DATA.glob("*.cnf")}
+    examples = {path.name: path.read_bytes() for path in DATA.iterdir()}
     names = client.get("/examples").json()
     assert {name: client.get(f"/examples/{name}").content for name in names} == examples
     for route in ("/examples/none.cnf", "/examples/..%2Fpyproject.toml", "/page/..%2Fapp.py"):
@@ -434,3 +435,34 @@ def test_request_that_is_not_http_gets_400_in_plain_text():
 
 def test_limit_too_short_to_read_the_formula_leaves_no_reduced_one(client):
     assert refusal(client.post("/preprocess?timeout=0.000001", content=HARD)) == (422, "timeout")
+
+
+def test_questions_without_a_count_answer_as_the_commands_do(client):
+    bike, tree = (DATA / "bike.uvl").read_text(), (DATA / "cooling.xml").read_text()
+    for route, query, flags, body in (
+        ("backbone", "assume=motor&equivalences=1", "--assume=motor --equivalences --json", bike),
+        ("explain", "assume=motor,dynamo", "--assume=motor,dynamo --json", bike),
+        ("sample", "cover=2&seed=1&csv=1", "--cover=2 --seed=1 --csv", bike),
+        ("enumerate", "minimal=1&max_size=1", "--minimal --max-size=1", tree),
+    ):
+        answer, printed = (
+            client.post(f"/{route}?{query}", content=body),
+            run_bpe(route, *flags.split(), stdin=body),
+        )
+        parsed = json.loads if "--json" in flags else str
+        assert parsed(answer.text) == parsed(printed.stdout)
+        assert answer.headers.get("Bpe-Coverage", "") in printed.stderr
+
+
+def test_compiled_circuit_is_handed_to_the_client_and_taken_back(client):
+    circuit = client.post("/compile", content=(DATA / "outage.bif").read_bytes()).content
+    assert client.post("/count?assume=storm%3Dyes", content=circuit).json()["count"] == "5e-2"
+    assert client.post("/outline", content=circuit).json()["names"]["1"] == "storm=yes"
+
+
+def test_backbone_at_the_time_limit_has_what_is_proved(client):
+    hard = pigeonhole(12)
+    body = Problem([*hard.clauses, [hard.num_variables + 1]]).to_dimacs()
+    answer = client.post("/backbone?timeout=0.3", content=body).json()
+    assert (answer["reason"], answer["complete"]) == ("timeout", False)
+    assert answer["backbone"] == [hard.num_variables + 1]
