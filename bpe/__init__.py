@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from bpe.api.support import support
     from bpe.api.verify import Verdict, verify
     from bpe.batches.run import batch
+    from bpe_core.bounds import Bounds
     from bpe_core.errors import (
         BpeError,
         CounterError,
@@ -59,6 +60,7 @@ __version__ = VERSION
 __all__ = [
     "Backbone",
     "Best",
+    "Bounds",
     "BpeError",
     "Budget",
     "Compiled",
@@ -110,6 +112,7 @@ _HOMES = {
     **{name: "bpe_core.errors" for name in __all__ if name.endswith("Error")},
     "Backbone": "bpe.api.backbone",
     "Best": "bpe.api.results.best",
+    "Bounds": "bpe_core.bounds",
     "Budget": "bpe_core.runtime.budget",
     "Compiled": "bpe.api.circuits.compiled",
     "Complex": "bpe_core.numbers.complex_numbers",
@@ -154,7 +157,7 @@ _NEEDS = {
     **dict.fromkeys(("Count", "Formula", "read", "read_outputs"), ()),
     **dict.fromkeys(("Reduced", "Verdict", "lift", "support", "verify"), ("preproc",)),
 }
-_WITHOUT_NUMPY = ("bpe_core.runtime.budget", "bpe_core.errors")
+_WITHOUT_NUMPY = ("bpe_core.bounds", "bpe_core.runtime.budget", "bpe_core.errors")
 
 if not TYPE_CHECKING:
     installation.prefer_built_copy(__path__)

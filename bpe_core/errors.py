@@ -46,9 +46,21 @@ class OutputError(BpeError):
 
 
 class LimitError(BpeError):
-    """A limit was reached before the answer. `partial` is what the call had found, or `None`."""
+    """A limit was reached before the answer. Each attribute is `None` where nothing is known.
 
+    Attributes:
+        satisfiable: Of a count, True if there is a model.
+        log10_lower: The count is certainly at least 10 to this power.
+        log10_upper: It is certainly at most 10 to this power.
+        partial: What `backbone` or `cover` had found.
+    """
+
+    satisfiable: bool | None = None
+    log10_lower: float | None = None
+    log10_upper: float | None = None
     partial: Any = None
+    # Whether an estimator would have a chance.
+    _may_estimate = False
 
 
 class TimeLimitError(LimitError):

@@ -8,8 +8,9 @@ from bpe.api.assumptions import Assumed, Assumptions
 from bpe.api.load import Subject, as_subject
 from bpe.api.results.count import Count
 from bpe.plans import counting
+from bpe.plans.outlook import Outlook
 from bpe.plans.reduction import reduce_before
-from bpe_core.errors import InputError
+from bpe_core.errors import InputError, shortage_as_limit
 from bpe_core.numbers.complex_numbers import Weight, as_complex, as_real
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
@@ -97,7 +98,7 @@ def count(
 
     Raises:
         InputError: The input or an argument is wrong.
-        LimitError: The time or memory limit was reached.
+        LimitError: The time or memory limit was reached. It has certain bounds on the count.
         OutputError: The certificate cannot be written.
         CounterError: The command of `counter` failed or gave no count.
         BpeError: The cluster failed.
@@ -147,7 +148,8 @@ def count(
             problem._refuse_complex("a certificate")
             if assumed.condition is not None:
                 raise InputError("a certificate can assume literals, and no other formula")
-            tally, left = certified_count(problem, assumed.literals, reducing, proof, budget)
+            with Outlook(Residual(problem, budget), budget):
+                tally, left = certified_count(problem, assumed.literals, reducing, proof, budget)
             value = _value(tally, problem)
             return Count(value, tally.satisfiable, problem.task, "components", True, left.size)
         if external or guarantee or cluster is not None:
@@ -158,23 +160,26 @@ def count(
         if not problem._is_weighted or cluster is not None:
             search = replace(search, digits=None)
         residual = Residual(problem._relevant_part(()), budget)
-        if external:
-            reduce_before("count", residual, reducing, budget)
-            tally, exact = external.count(residual, budget)
-            winner = "external"
-        elif cluster is not None:
-            from bpe.cluster.conquest import count_on_cluster
+        with Outlook(residual, budget) as outlook, shortage_as_limit():
+            if external:
+                reduce_before("count", residual, reducing, budget)
+                tally, exact = external.count(residual, budget)
+                winner = "external"
+            elif cluster is not None:
+                from bpe.cluster.conquest import count_on_cluster
 
-            tally = count_on_cluster(cluster, residual, search, reducing, budget)
-            winner, exact = "cluster", True
-        elif guarantee:
-            from bpe.plans.estimating import estimate
+                tally = count_on_cluster(cluster, residual, search, reducing, budget)
+                winner, exact = "cluster", True
+            elif guarantee:
+                from bpe.plans.estimating import estimate
 
-            tally, winner = estimate(residual, search, reducing, guarantee, words, budget)
-            exact = not isinstance(tally, Estimated)
-        else:
-            tally, winner = counting.count(residual, search, reducing, budget)
-            exact = True
+                tally, winner = estimate(
+                    residual, search, reducing, guarantee, words, budget, outlook.watch
+                )
+                exact = not isinstance(tally, Estimated)
+            else:
+                tally, winner = counting.count(residual, search, reducing, budget, outlook.watch)
+                exact = True
     value = _value(tally, problem)
     promise = vars(guarantee) if guarantee and not exact else {}
     return Count(value, tally.satisfiable, problem.task, winner, exact, residual.size, **promise)

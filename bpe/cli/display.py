@@ -1,10 +1,12 @@
 """Standard error: warnings, summaries, statistics, and a progress bar on a terminal."""
 
+import math
 import sys
 import time
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+from bpe_core.bounds import Bounds
 from bpe_core.runtime.budget import Progress
 
 if TYPE_CHECKING:
@@ -12,6 +14,8 @@ if TYPE_CHECKING:
 
 # A quicker run shows no bar, and does not pay for loading one.
 _BAR_AFTER_SECONDS = 0.5
+# Without a terminal, a line takes its place this often.
+_LINE_SECONDS = 60
 
 
 class Display(Progress):
@@ -23,9 +27,11 @@ class Display(Progress):
         self._started = time.monotonic()
         self._stage = self._work = ""
         self._bar: Bar | None = None
+        self._fraction, self.certain = 0.0, Bounds()
+        self._next_line = math.inf if self._wants_bar else self._started + _LINE_SECONDS
 
     def stage(self, name: str) -> None:
-        self._stage, self._work = name, ""
+        self._stage, self._work, self._fraction = name, "", 0
         if self._bar is not None:
             self._bar.begin(name)
 
@@ -33,8 +39,19 @@ class Display(Progress):
         if self._wants_bar and time.monotonic() > self._started + _BAR_AFTER_SECONDS:
             self._wants_bar = False
             self._open_bar()
+        self._fraction = share or self._fraction
         if self._bar is not None:
-            self._bar.show(", ".join(filter(None, (self._stage, self._work))), share)
+            self._bar.show(self._state(), share)
+        elif (now := time.monotonic()) >= self._next_line:
+            self._next_line = now + _LINE_SECONDS
+            done = f", {min(99, int(100 * self._fraction))}% done" * (self._fraction > 0)
+            self._say(0, f"after {(now - self._started) / 60:,.0f} min: {self._state()}{done}")
+
+    def _state(self) -> str:
+        return ", ".join(filter(None, (self._stage, self._work, str(self.certain))))
+
+    def bounds(self, bounds: Bounds) -> None:
+        self.certain = bounds
 
     def work(self, text: str) -> None:
         self._work = text

@@ -88,7 +88,7 @@ class Conquest:
         if slots >= SLOTS_TO_RACE_WHOLE:
             self._ask_count(root)
         while root.tally is None:
-            self._budget.progress.advance(root.progress)
+            self._budget.progress.work(f"pieces with {root.progress:.0%} of the assignments done")
             self._budget.check()
             self._fill_slots()
             for future in wait(self._running, _POLL_SECONDS, FIRST_COMPLETED).done:

@@ -2,9 +2,9 @@
 
 import math
 import pkgutil
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from functools import partial
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeAlias
 
 from bpe.plans.plan import Plan, StageEnd
 from bpe_core.residual import Residual
@@ -38,9 +38,11 @@ class Results(NamedTuple):
 class Attempt:
     """It must be closed."""
 
-    def __init__(self, plan: Plan, residual: Residual, budget: Budget) -> None:
+    def __init__(
+        self, plan: Plan, residual: Residual, budget: Budget, watch: "Watch | None" = None
+    ) -> None:
         self._plan, self._progress = plan, budget.progress
-        self._scheduler = Scheduler[Any](budget, plan.stage)
+        self._scheduler = Scheduler[Any](budget, plan.stage, watch and partial(watch, self))
         self._input, self._latest = Part(residual), residual
         self._working_on: dict[Contender[Any], tuple[On, Part]] = {}
         self._results: list[PartResult] = []
@@ -71,6 +73,14 @@ class Attempt:
     @property
     def is_stuck(self) -> bool:
         return self._scheduler.is_stuck
+
+    @property
+    def state(self) -> tuple[list[Part], list[PartResult], list[Part]]:
+        """What is outside the parts, the parts that are done, and the open ones."""
+        return self._outsides, self._results, self._open_parts or []
+
+    def forecast(self) -> tuple[str, float, int] | None:
+        return self._scheduler.forecast()
 
     def run(self, ticks: float = math.inf) -> Results | None:
         """`None` after about so many ticks, or if all methods have given up."""
@@ -163,9 +173,14 @@ class Attempt:
                 self._working_on[contender] = on, part
 
 
-def carry_out(plan: Plan, residual: Residual, budget: Budget) -> Results | None:
+Watch: TypeAlias = Callable[[Attempt], None]
+
+
+def carry_out(
+    plan: Plan, residual: Residual, budget: Budget, watch: Watch | None = None
+) -> Results | None:
     """`None` if all methods give up."""
-    with Attempt(plan, residual, budget) as attempt:
+    with Attempt(plan, residual, budget, watch) as attempt:
         return attempt.run()
 
 

@@ -4,7 +4,7 @@ import pkgutil
 from collections.abc import Generator
 from fractions import Fraction
 
-from bpe.plans.attempt import Results, carry_out, in_turns
+from bpe.plans.attempt import Results, Watch, carry_out, in_turns
 from bpe.plans.plan import Plan, Request
 from bpe_core.errors import InputError
 from bpe_core.numbers.complex_numbers import product
@@ -37,7 +37,11 @@ def counting_plan(question: str, request: Request) -> Plan:
 
 
 def count(
-    residual: Residual, search: SearchOptions, options: Options | None, budget: Budget
+    residual: Residual,
+    search: SearchOptions,
+    options: Options | None,
+    budget: Budget,
+    watch: Watch | None = None,
 ) -> tuple[Tally, str]:
     """The count and its engine. The residual becomes what preprocessing has left."""
     question, engine = "complex" if residual.problem._spelling else "count", search.chosen_engine
@@ -45,7 +49,7 @@ def count(
     own = [row for row in plan.rows if engine in (row.name, "auto")]
     if not own:
         residual.problem._refuse_complex(f"the engine {engine}")
-    if (outcome := carry_out(plan, residual, budget)) is None:
+    if (outcome := carry_out(plan, residual, budget, watch)) is None:
         raise InputError(f"the engine {engine} needs {pkgutil.resolve_name(own[-1].method).needs}")
     tally, name = multiplied(outcome)
     residual.become(outcome.latest)

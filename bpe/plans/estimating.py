@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 
 from bpe.plans import counting
-from bpe.plans.attempt import carry_out
+from bpe.plans.attempt import Watch, carry_out
 from bpe.plans.plan import Request
 from bpe_core.errors import InputError, LimitError
 from bpe_core.numbers.complex_numbers import as_real
@@ -35,11 +35,12 @@ def estimate(
     guarantee: Guarantee,
     seed: Seed,
     budget: Budget,
+    watch: Watch | None = None,
 ) -> tuple[Tally, str]:
     if all(as_real(weight) >= 0 for weight in residual.weights.values):
         guarantees = Guarantees(guarantee)
         request = Request(**vars(search), preprocessing=options, seed=seed, guarantees=guarantees)
-        outcome = carry_out(counting.counting_plan("estimate", request), residual, budget)
+        outcome = carry_out(counting.counting_plan("estimate", request), residual, budget, watch)
         assert outcome is not None  # The search never gives up.
         found = counting.multiplied(outcome)
         residual.become(outcome.latest)

@@ -16,6 +16,7 @@ from bpe.service.answers import RefusalError
 from bpe.service.line_ends import check_line_ends, comment_warnings, with_advice
 from bpe.service.queries import Query
 from bpe.service.settings import Settings
+from bpe_core.bounds import Bounds
 from bpe_core.errors import InputError, LimitError
 from bpe_core.runtime.budget import Budget
 from bpe_core.wording import amount
@@ -111,7 +112,8 @@ def _findings(outcome: Outcome[Findings], body: bytes) -> Findings:
     error = outcome.error
     if isinstance(error, LimitError):
         found = outcome.result or Findings()
-        unknown = {**found.partial, **unknown_fields(found.task, outcome.seconds)}
+        bounds = Bounds(error.satisfiable, error.log10_lower, error.log10_upper)
+        unknown = {**found.partial, **unknown_fields(found.task, outcome.seconds, bounds)}
         raise RefusalError(outcome.status, str(error), unknown)
     if isinstance(error, TooLargeError):
         raise RefusalError("too_large", str(error))

@@ -15,7 +15,7 @@ namespace bpe {
 
 class Effort {
  public:
-  // Takes the fraction of the work that is done, and returns whether to stop. May throw.
+  // Takes the fraction that is done, which no kernel knows. Returns whether to stop, and may throw.
   using Poll = std::function<bool(double)>;
   static constexpr std::uint64_t kUnlimited = std::numeric_limits<std::uint64_t>::max();
 
@@ -23,7 +23,6 @@ class Effort {
 
   void spend(std::uint64_t ticks) { spent_ += ticks; }
   std::uint64_t spent() const { return spent_; }
-  void set_progress(double share) { progress_ = share; }
   // Lets a search that ran out of ticks go on.
   void allow(std::uint64_t ticks) {
     limit_ = ticks > kUnlimited - spent_ ? kUnlimited : spent_ + ticks;
@@ -52,7 +51,7 @@ class Effort {
   void look_at_clock() {
     next_look_ = spent_ + kTicksPerLook;
     if (stopped_ || Clock::now() < next_poll_) return;
-    stopped_ = poll_(progress_);
+    stopped_ = poll_(0);
     next_poll_ = Clock::now() + kPollPeriod;
   }
 
@@ -61,7 +60,6 @@ class Effort {
   std::uint64_t spent_ = 0;
   std::uint64_t next_look_ = 0;
   Clock::time_point next_poll_;
-  double progress_ = 0;
   bool stopped_ = false;
 };
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import TypeVar
 
+from bpe_core.bounds import Bounds
 from bpe_core.errors import (
     SYSTEM_LIMIT,
     InputError,
@@ -27,6 +28,8 @@ _MEMORY_PERIOD = 0.02
 _RESERVE, _RESERVE_FRACTION = 28 * _MEGABYTE, 0.25
 # Of the spare memory, what all methods together may fill. The rest is for growing their arrays.
 _USABLE = 0.7
+# Memory that was freed at the limit may still count as resident.
+_OVERDRAFT = 1.03
 
 _Result = TypeVar("_Result")
 
@@ -42,6 +45,9 @@ class Progress:
 
     def work(self, text: str) -> None:
         """`text` says what the stage has done so far, in a few words that replace the last ones."""
+
+    def bounds(self, bounds: Bounds) -> None:
+        """The `bounds` are what is certain of the count so far."""
 
     def summary(self, text: str) -> None:
         """`text` is a line on what a stage achieved."""
@@ -218,6 +224,13 @@ class Budget:
     def _repeatable(self) -> "Budget":
         part = self.on_one_core()
         part._is_repeatable = True
+        return part
+
+    def _anew(self, seconds: float) -> "Budget":
+        """A quiet one for so many seconds, also after this one's limits were reached."""
+        part = Budget(jobs=1)
+        part._deadline = time.monotonic() + seconds
+        part._memory = max(self._memory, machine.resident_bytes() * _OVERDRAFT)
         return part
 
     def _derive(self) -> "Budget":

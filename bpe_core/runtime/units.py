@@ -1,5 +1,6 @@
 """Times and sizes as people write them. A plain number is in seconds or megabytes."""
 
+import math
 import re
 from collections.abc import Mapping
 
@@ -32,3 +33,10 @@ def _total(text: str, units: Mapping[str, float], advice: str) -> float:
         if not (rest := rest[amount.end() :]):
             return total
     raise InputError(f"{text[:40]!r} is no {advice}")
+
+
+def duration_text(seconds: float) -> str:
+    """To two digits at most, as for a forecast."""
+    units = (("days", 86400), ("hours", 3600), ("min", 60))
+    unit, length = next((pair for pair in units if seconds >= 2 * pair[1]), ("s", 1))
+    return f"{float(f'{math.ceil(seconds / length):.2g}'):,.0f} {unit}"

@@ -88,6 +88,11 @@ class Contender(Generic[_Result]):
     def present_share(self) -> float:
         return share_for(self.share, self.method.promise(), self.had)
 
+    @property
+    def is_trusted(self) -> bool:
+        """Whether it knows its end, and has not yet been wrong about it."""
+        return self.method.knows_its_end and self._lead == LEAD
+
     def may_go_ahead(self, need: float) -> bool:
         return self.had + need <= self._lead * self.waited
 

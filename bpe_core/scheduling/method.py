@@ -26,6 +26,9 @@ _Result_co = TypeVar("_Result_co", covariant=True)
 class Method(ABC, Generic[_Result_co]):
     """Making one must cost nothing, and so must all but `step`, which may be running meanwhile."""
 
+    # Whether `remaining` is worked out and not guessed. Only then do users get to see it.
+    knows_its_end = False
+
     @abstractmethod
     def step(self, ticks: float) -> _Result_co | None:
         """Go on for about so many ticks, on one core. `None` if that brought no result."""

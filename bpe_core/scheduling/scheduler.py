@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 from typing import Generic, TypeVar
 
 from bpe_core.runtime.budget import Budget
-from bpe_core.scheduling.contender import Contender, Relay
+from bpe_core.scheduling.contender import LEAD, Contender, Relay
 from bpe_core.scheduling.method import TICKS_PER_SECOND, Method
 
 _Result = TypeVar("_Result")
@@ -43,7 +43,11 @@ class _Slice(Generic[_Result]):
 class Scheduler(Generic[_Result]):
     """It must be closed, which ends all its threads."""
 
-    def __init__(self, budget: Budget, stage: str = "") -> None:
+    def __init__(
+        self, budget: Budget, stage: str = "", watch: Callable[[], None] | None = None
+    ) -> None:
+        """`watch` is called on this thread whenever progress is shown."""
+        self._watch, self._shows_fraction = watch, False
         self._budget, self._first_stage = budget, stage
         self._contenders: list[Contender[_Result]] = []
         self._running: dict[_Slice[_Result], threading.Thread | None] = {}
@@ -86,7 +90,7 @@ class Scheduler(Generic[_Result]):
             self._settle(running)
         # A slice that is left here would keep its method alive, whose kernel holds this scheduler
         # through its poll. The collector of cycles cannot see into a kernel.
-        self._ended = SimpleQueue()
+        self._ended, self._watch = SimpleQueue(), None
 
     def run(self, ticks: float = math.inf) -> tuple[Contender[_Result], _Result] | None:
         """The next result of any method; `None` after about so many ticks, or if it `is_stuck`."""
@@ -104,6 +108,20 @@ class Scheduler(Generic[_Result]):
                 if ended.result is not None:
                     return ended.contender, ended.result
         return None
+
+    def forecast(self) -> tuple[str, float, int] | None:
+        """The method that surely ends first, with the ticks and bytes that it still lacks."""
+        needs = [
+            (need, contender)
+            for contender in self._contenders
+            if contender.is_trusted and (need := contender.method.remaining()) and need < math.inf
+        ]
+        if not needs:
+            return None
+        need, first = min(needs, key=lambda pair: pair[0])
+        waiting = max(0, (first.had + need) / LEAD - first.waited)
+        needed = first.method.bytes_needed()
+        return first.name, need + waiting, needed and max(0, needed - self._budget.spare_bytes())
 
     def _choose(self, most_ticks: float) -> _Slice[_Result] | None:
         """The rule."""
@@ -214,13 +232,18 @@ class Scheduler(Generic[_Result]):
         if shown is None:
             return
         relay, progress = shown.contender.relay, self._budget.progress
-        if relay.current_stage not in ("", self._shown_stage):
+        shows_fraction = shown.is_ahead and shown.contender.is_trusted
+        # Beginning the stage again takes a fraction off the display.
+        is_new = relay.current_stage != self._shown_stage or self._shows_fraction > shows_fraction
+        if relay.current_stage and is_new:
             progress.stage(relay.current_stage)
             self._shown_stage = relay.current_stage
         if relay.current_work:
             progress.work(relay.current_work)
-        # The bar would jump between the progress of methods that seldom win.
-        progress.advance(relay.fraction_done if shown.is_ahead or shown.contender.share >= 1 else 0)
+        self._shows_fraction = shows_fraction
+        progress.advance(relay.fraction_done if shows_fraction else 0)
+        if self._watch:
+            self._watch()
 
     @staticmethod
     def _describe(chosen: _Slice[_Result]) -> str:

@@ -67,6 +67,7 @@ class _Blocks:
 
 
 class Simulation(Engine):
+    knows_its_end = True
     least_variables = FEW_VARIABLES
     _blocks: _Blocks | None = None
     _has_looked = False

@@ -34,6 +34,7 @@ _MOST_NODES, _FEW_NODES = 0.6, 0.1
 class Tables(Engine):
     """It plans for each tree of the part, improves the best plan for a while, and walks."""
 
+    knows_its_end = True
     needs = f"a width of at most {MAX_WIDTH}, and clauses of at most {MAX_CLIQUE} literals"
 
     def __init__(self, part: Part, options: SearchOptions, budget: Budget) -> None:

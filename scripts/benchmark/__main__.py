@@ -36,7 +36,7 @@ _TOOL = re.compile(
 )
 
 
-def _expected_rows(folder: Path) -> dict[str, dict[str, str]]:
+def expected_rows(folder: Path) -> dict[str, dict[str, str]]:
     """By the name that a file has within the folder."""
     csv.field_size_limit(2**30)
     for home, prefix in ((folder, ""), (folder.parent, f"{folder.name}/")):
@@ -92,7 +92,7 @@ def main(
     tools = listed.split(",")
     if unknown := [tool for tool in tools if not tool or not _TOOL.fullmatch(tool)]:
         raise click.UsageError(f"unknown tool {unknown[0]!r}")
-    expected, core_sets = _expected_rows(folder), _core_sets(tools, workers)
+    expected, core_sets = expected_rows(folder), _core_sets(tools, workers)
     saved = records.load(save) if save and save.exists() else []
     if any(result.limit != timeout for result in saved):
         raise click.UsageError(f"{save} has runs under another --timeout")

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from bpe.api.results.count import Count
+from bpe_core.bounds import Bounds
 from bpe_core.numbers.complex_numbers import Complex, joined
 from bpe_core.numbers.rationals import PRINTED_DIGITS, format_fraction, format_scientific, log10
 from bpe_core.writing.spreadsheets import text_cell
@@ -90,13 +91,17 @@ def row_counts(counts: list[Fraction], digits: int | None, as_json: bool) -> str
     return "\n".join([json.dumps({"counts": texts})] if as_json else texts) + "\n"
 
 
-def unknown_fields(task: str | None, seconds: float) -> dict[str, object]:
-    open_fields = dict.fromkeys(("count", "log10", "exact", "engine"))
+def unknown_fields(task: str | None, seconds: float, bounds: Bounds) -> dict[str, object]:
+    open_fields = dict.fromkeys(("count", "log10", "exact", "engine")) | bounds._asdict()
     return {"status": "UNKNOWN", "task": task, **open_fields, "seconds": round(seconds, 3)}
 
 
-def unknown(task: str | None, as_json: bool, seconds: float) -> str:
+def unknown(task: str | None, as_json: bool, seconds: float, bounds: Bounds) -> str:
     """What stands in for the count at a limit or an interrupt. The task is known after reading."""
     if as_json:
-        return json.dumps(unknown_fields(task, seconds)) + "\n"
-    return "s UNKNOWN\n" + (f"c s type {task}\n" if task else "")
+        return json.dumps(unknown_fields(task, seconds, bounds)) + "\n"
+    satisfiable, lower, upper = bounds
+    lines = ["s UNKNOWN", task and f"c s type {task}", satisfiable and "c o satisfiable"]
+    if upper is not None:
+        lines.append(f"c o log10-bounds {'-inf' if lower is None else lower} {upper}")
+    return "".join(f"{line}\n" for line in lines if line)

@@ -94,7 +94,9 @@ def count(
     check_output(path, *session.inputs)
     check_records(session.inputs, path, {"--proof": options["proof"]})
     budget, task = session.budget, None
-    session.farewell = lambda: report.unknown(task, as_json, budget.elapsed)
+    session.farewell = lambda: report.unknown(
+        task, as_json, budget.elapsed, session.display.certain
+    )
     options["trace"] = session.display.trace if options["trace"] else None
     options["digits"] = report.digits_needed(as_fraction=exact)
     try:
@@ -110,11 +112,8 @@ def count(
     except (LimitError, Interrupted) as error:
         with suppress(OutputError):  # Never to OUT, which may hold an earlier answer.
             session.print(session.farewell())
-        if (
-            isinstance(error, TimeLimitError)
-            and task
-            and not (options["approx"] or options["proof"])
-        ):
+        is_estimable = isinstance(error, TimeLimitError) and error._may_estimate
+        if is_estimable and not (options["approx"] or options["proof"]):
             raise TimeLimitError(f"{error}; --approx may give an estimate") from None
         raise
     if exact and result.engine == "external" and "w" in result.task:

@@ -41,7 +41,6 @@ void bind_component_search(nb::module_& module) {
                      return std::tuple(from_integer(tally->count.real()), tally->satisfiable,
                                        from_integer(tally->count.imag()));
                    })
-      .def_prop_ro("progress", &SharedCount::progress)
       .def_prop_ro("evictions", [](SharedCount& self) { return self.cache().evictions(); });
 
   nb::class_<ComponentSearch>(module, "ComponentSearch")

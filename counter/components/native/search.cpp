@@ -111,7 +111,6 @@ Lit ComponentSearch::choose_decision(const Component& component) {
 
 void ComponentSearch::enter(const Component& component) {
   ++decisions_;
-  if (effort_.spent() >= next_report_) report_progress();
   if (++depth_ > frames_.size()) frames_.emplace_back();
   Frame& frame = top();
   frame.component = component;

@@ -117,7 +117,6 @@ class ComponentSearch {
   void finish_task(const Tally& total);
   void give_away();
   void give_task(const Component& component, std::uint32_t level, std::optional<Lit> decision);
-  void report_progress();
 
   void record_outside(std::span<const Var> outside);
   bool record_cached(const Component& part);
@@ -157,9 +156,6 @@ class ComponentSearch {
   std::size_t base_ = 0;
   SharedCount::Sink sink_;
   std::uint64_t next_gift_ = 0;
-  std::uint64_t next_report_ = 0;
-  double share_ = 0;
-  double unreported_share_ = 0;
 };
 
 }  // namespace bpe

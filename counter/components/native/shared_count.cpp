@@ -20,7 +20,7 @@ SharedCount::SharedCount(Var num_vars, std::vector<Key> keys, std::size_t cache_
       cache_(cache_bytes, threads) {
   std::vector<Var> variables(num_vars);
   std::iota(variables.begin(), variables.end(), 0);
-  tasks_.push_back({{}, std::move(variables), combinations_.end(), 1});
+  tasks_.push_back({{}, std::move(variables), combinations_.end()});
 }
 
 std::optional<SharedCount::Task> SharedCount::take() {

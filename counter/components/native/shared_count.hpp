@@ -37,7 +37,6 @@ class SharedCount {
     std::vector<Lit> assumptions;
     std::vector<Var> variables;
     Sink sink;
-    double share;  // of the whole count, by the estimate behind `progress`
   };
 
   // Begins with the whole formula as its one task. Asks for `spare_tasks` more than are needed.
@@ -60,8 +59,6 @@ class SharedCount {
   void deliver(Sink sink, Tally tally);
 
   std::optional<Tally> answer();
-  void advance(double share) { progress_.fetch_add(share, std::memory_order_relaxed); }
-  double progress() const { return progress_.load(std::memory_order_relaxed); }
 
  private:
   struct Combination {
@@ -82,7 +79,6 @@ class SharedCount {
   std::size_t spare_tasks_;
   ComponentCache cache_;
   std::atomic<bool> wants_task_ = false;
-  std::atomic<double> progress_ = 0;
 
   std::mutex mutex_;  // guards all below
   std::condition_variable changed_;

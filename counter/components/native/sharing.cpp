@@ -8,9 +8,6 @@ namespace {
 
 // A task costs its taker a pass over the formula, so gifts are at least this much work apart.
 constexpr std::uint64_t kTicksPerGiftAndClause = 10;
-// Deeper frames change the progress too little to see.
-constexpr std::size_t kProgressDepth = 40;
-constexpr std::uint64_t kTicksPerReport = 1'000'000;
 
 }  // namespace
 
@@ -18,7 +15,6 @@ bool ComponentSearch::take_task() {
   const std::optional<SharedCount::Task> task = shared_->take();
   if (!task) return false;
   sink_ = task->sink;
-  share_ = unreported_share_ = task->share;
   Frame& root = frames_.front();
   root.stage = assume(task->assumptions) ? Stage::kUnchecked : Stage::kRefuted;
   root.component = splitter_.gather(task->variables);
@@ -34,7 +30,6 @@ void ComponentSearch::finish_task(const Tally& total) {
   depth_ = 0;
   parts_.clear();
   propagator_.backtrack(0);
-  shared_->advance(unreported_share_);
   shared_->deliver(sink_, total);
 }
 
@@ -45,8 +40,7 @@ void ComponentSearch::give_task(const Component& component, std::uint32_t level,
                                trail.end() - std::ssize(propagator_.trail_above(level)));
   if (decision) assumptions.push_back(*decision);
   const std::span<const Var> variables = splitter_.variables(component);
-  shared_->give({std::move(assumptions), {variables.begin(), variables.end()}, sink_, share_});
-  unreported_share_ -= share_;
+  shared_->give({std::move(assumptions), {variables.begin(), variables.end()}, sink_});
   next_gift_ = effort_.spent() + (kTicksPerGiftAndClause * propagator_.formula().size());
 }
 
@@ -57,32 +51,13 @@ void ComponentSearch::give_away() {
     const Frame& next = frames_[base_ + 1];
     const auto key = base_ > 0 ? std::optional(frame.component.key) : std::nullopt;
     sink_ = shared_->add_sum(sink_, frame.total, key);
-    if (base_ > 0) share_ /= 2;
     if (!frame.last_branch) give_task(frame.component, frame.level, ~frame.decision);
 
     sink_ = shared_->add_product(sink_, frame.product);
-    share_ /= static_cast<double>(frame.num_parts);
     for (std::size_t index = frame.first_part; index < next.first_part; ++index) {
       give_task(parts_[index], next.level, std::nullopt);
     }
   }
-}
-
-// Takes both branches of a decision, and all parts of a branch, to be equal work.
-void ComponentSearch::report_progress() {
-  next_report_ = effort_.spent() + kTicksPerReport;
-  double open = 0;
-  double share = share_;
-  for (std::size_t index = base_; index + 1 < std::min(depth_, base_ + kProgressDepth); ++index) {
-    const Frame& frame = frames_[index];
-    if (index > 0) share /= 2;
-    if (!frame.last_branch) open += share;
-    share /= static_cast<double>(frame.num_parts);
-    open += share * static_cast<double>(frames_[index + 1].first_part - frame.first_part);
-  }
-  open += share;
-  shared_->advance(std::exchange(unreported_share_, open) - open);
-  effort_.set_progress(shared_->progress());
 }
 
 }  // namespace bpe

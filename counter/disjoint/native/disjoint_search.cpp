@@ -7,9 +7,8 @@ namespace {
 
 // Literals and transitions held before a pause: more saves calls, fewer saves memory.
 constexpr std::size_t kMostWaiting = 1U << 16U;
-// Deeper branches are too small to show on a progress bar.
+// Deeper branches are too small to matter to the fraction that is done.
 constexpr std::uint32_t kProgressLevels = 24;
-constexpr std::uint64_t kStepsPerProgress = 1024;
 
 }  // namespace
 
@@ -38,9 +37,8 @@ DisjointSearch::DisjointSearch(FormulaPair pair, Weights weights, Recording reco
 
 bool DisjointSearch::run(std::uint64_t ticks) {
   effort_.allow(ticks);
-  for (std::uint64_t steps = 0; !finished_ && !effort_.exhausted(); ++steps) {
+  while (!finished_ && !effort_.exhausted()) {
     if (found_.num_literals() + trace_.size() >= kMostWaiting) break;
-    if (steps % kStepsPerProgress == 0) effort_.set_progress(progress());
     effort_.spend(4);
     step();
   }
