@@ -1,7 +1,8 @@
 """The catalog: a row for each method, with all that decides when it runs and how much.
 
-It loads none of them, so the command line can list the engines at no cost. docs/counting.md
-explains the columns, and scripts/figures/shares.py measures what each row and each share is worth.
+It loads none of them, so the command line can list the engines at no cost.
+docs/internals/counting.md explains the columns, and scripts/figures/shares.py measures what each
+row and each share is worth.
 """
 
 from enum import Enum, auto

@@ -3,7 +3,7 @@ from typing import TypeAlias
 
 from bpe_core.arrays import Bytes, Ints, Mask, NativeClauses, NativeFormula
 
-_Poll: TypeAlias = Callable[[float], bool]
+_Poll: TypeAlias = Callable[[], bool]
 # A guess at a model, and the conflicts for each question.
 _Oracle: TypeAlias = tuple[Mask, int]
 _Earnings: TypeAlias = tuple[int, int, int]

@@ -1,1 +1,1 @@
-"""Tools for contributors. docs/architecture.md lists them; run each as `python -m scripts...`."""
+"""Tools for contributors, each run by `python -m`. docs/internals/architecture.md lists them."""

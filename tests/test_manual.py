@@ -12,9 +12,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Literal, get_origin
 
+import click
 import pytest
 
 import bpe
+from bpe.cli.group import cli
 from scripts.loopback import Cluster
 from tests.support import run_shell
 
@@ -22,7 +24,7 @@ ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"^```python\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # An indented command, and the lines that it prints.
 COMMAND = re.compile(r"^    \$ (.*)\n((?:    (?!\$ ).*\n)*)", re.MULTILINE)
-MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 SCRIPT = re.compile(r"^```(?:sh|bash)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # The examples that are not run, by a piece of their text: a line of a script, or a block of Python.
 NOT_RUN = {
@@ -40,6 +42,7 @@ NOT_RUN = {
 }
 PAGES_WITHOUT_SCRIPTS_RUN = {
     "benchmarks.md": "Its commands measure for hours, on files that are not in the repository.",
+    "measurements.md": "The same holds here.",
     "service.md": "The tests of the service run them.",
 }
 # Examples that run only with a module that the tests do not install.
@@ -56,6 +59,10 @@ PRINTED = {
     "api.md": "now: reading\n",
     "batch.md": "benchmarks/bike.cnf ok 1470\n",
 }
+
+
+def name_of(page):
+    return str(page.relative_to(ROOT))
 
 
 def is_run(example):
@@ -93,7 +100,7 @@ def statements(page):
             yield node, source.split("\n")[node.end_lineno - 1].partition("  # ")[2]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_examples_of_a_page_give_the_values_in_their_comments(page, capsys):
     names = {"bpe": bpe}
     checked = page.name in PRINTED
@@ -125,14 +132,15 @@ def test_examples_in_docstrings_hold(module):
 
 
 def lasting(text):
-    """Without times, and without an estimate's digits, which follow NumPy's random numbers."""
-    return re.sub(r"\([\d.]+ s\)|\S+\nc s approx arb \w+ \S+", "", text)
+    """Without what follows the clock, or NumPy's random numbers: times, bounds and estimates."""
+    bounds = r"c o (satisfiable|log10-bounds .*)\n|(?<=time limit of 1 s);.*"
+    return re.sub(rf"\([\d.]+ s\)|\S+\nc s approx arb \w+ \S+|{bounds}", "", text)
 
 
 @pytest.mark.parametrize(
     "page",
     [page for page in MANUAL if COMMAND.search(page.read_text("utf-8"))],
-    ids=lambda page: page.name,
+    ids=name_of,
 )
 def test_commands_of_a_page_print_what_it_shows(page, tmp_path):
     for command, shown in COMMAND.findall(page.read_text("utf-8")):
@@ -143,7 +151,7 @@ def test_commands_of_a_page_print_what_it_shows(page, tmp_path):
 @pytest.mark.parametrize(
     "page",
     [page for page in MANUAL if page.name not in PAGES_WITHOUT_SCRIPTS_RUN and script(page)],
-    ids=lambda page: page.name,
+    ids=name_of,
 )
 def test_scripts_of_a_page_succeed(page, tmp_path):
     lines = script(page)
@@ -160,7 +168,7 @@ def test_scripts_of_a_page_succeed(page, tmp_path):
         assert {row.split("\t")[1] for row in table.read_text("utf-8").splitlines()[1:]} == {"ok"}
 
 
-@pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", MANUAL, ids=name_of)
 def test_links_lead_to_a_page_and_a_heading(page):
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         linked = page.parent / target if target else page
@@ -168,6 +176,21 @@ def test_links_lead_to_a_page_and_a_heading(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", linked.read_text("utf-8"))
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_pages_for_users_stay_short():
+    pages = [page for page in MANUAL if page.parent.name != "internals"]
+    assert sum(len(page.read_text("utf-8").split()) for page in pages) <= 18_000
+
+
+def test_manual_names_every_command_and_option():
+    text = "".join(page.read_text("utf-8") for page in MANUAL)
+    context = click.Context(cli)
+    for name in cli.list_commands(context):
+        assert f"bpe {name}" in text
+        for option in cli.get_command(context, name).params:
+            spellings = option.opts + option.secondary_opts
+            assert isinstance(option, click.Argument) or any(x in text for x in spellings), option
 
 
 def public_calls():

@@ -10,11 +10,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from bpe.service.answers import (
-    Health,
-    RefusalError,
-    described_refusals,
-)
+from bpe.service.answers import Health, RefusalError, described_refusals
 from bpe.service.cross_site import refuse_other_sites
 from bpe.service.intake import Intake
 from bpe.service.job_routes import add_job_routes

@@ -73,11 +73,8 @@ def _names(text: str, total: int | None = None) -> list[str]:
 
 class _Reader:
     def __init__(self, budget: Budget) -> None:
-        self.network, self._budget, self._pulse = (
-            Network(is_bayesian=True),
-            budget,
-            pulse_of(budget),
-        )
+        self.network = Network(is_bayesian=True)
+        self._budget, self._pulse = budget, pulse_of(budget)
         self._places: dict[str, int] = {}
         self._states: list[dict[str, int]] = []
         self._parents: dict[int, list[int]] = {}

@@ -116,10 +116,10 @@ inline Effort to_effort(Ticks ticks, const nb::callable& poll) {
     const nb::gil_scoped_acquire gil;
     delete own;
   });
-  return {ticks.value_or(Effort::kUnlimited), [held](double progress) {
+  return {ticks.value_or(Effort::kUnlimited), [held] {
             prepare_to_throw();
             const nb::gil_scoped_acquire gil;
-            return nb::cast<bool>((*held)(progress));
+            return nb::cast<bool>((*held)());
           }};
 }
 

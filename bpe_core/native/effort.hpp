@@ -15,8 +15,8 @@ namespace bpe {
 
 class Effort {
  public:
-  // Takes the fraction that is done, which no kernel knows. Returns whether to stop, and may throw.
-  using Poll = std::function<bool(double)>;
+  // Returns whether to stop. May throw.
+  using Poll = std::function<bool()>;
   static constexpr std::uint64_t kUnlimited = std::numeric_limits<std::uint64_t>::max();
 
   Effort(std::uint64_t limit, Poll poll) : limit_(limit), poll_(std::move(poll)) {}
@@ -51,7 +51,7 @@ class Effort {
   void look_at_clock() {
     next_look_ = spent_ + kTicksPerLook;
     if (stopped_ || Clock::now() < next_poll_) return;
-    stopped_ = poll_(0);
+    stopped_ = poll_();
     next_poll_ = Clock::now() + kPollPeriod;
   }
 

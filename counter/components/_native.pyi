@@ -32,7 +32,7 @@ class ComponentSearch:
         priorities: NDArray[np.float64],
         learnt_clauses: int,
         small: tuple[int, int, int, int, int, int, bool],
-        poll: Callable[[float], bool],
+        poll: Callable[[], bool],
         /,
     ) -> None: ...
     def run(self, ticks: int, /) -> None: ...

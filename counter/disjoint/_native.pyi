@@ -28,7 +28,7 @@ class DualSearch(DisjointSearch):
         max_discount: int,
         cubes: bool,
         trace: bool,
-        poll: Callable[[float], bool],
+        poll: Callable[[], bool],
         /,
     ) -> None: ...
 
@@ -40,7 +40,7 @@ class ChronoSearch(DisjointSearch):
         strength: int,
         cubes: bool,
         trace: bool,
-        poll: Callable[[float], bool],
+        poll: Callable[[], bool],
         /,
     ) -> None: ...
 
@@ -51,7 +51,7 @@ class CubeSearch(DisjointSearch):
         weights: list[int],
         shrinking: bool,
         cubes: bool,
-        poll: Callable[[float], bool],
+        poll: Callable[[], bool],
         /,
     ) -> None: ...
     @property

@@ -61,7 +61,7 @@ def start_search(
     pair: Pair,
     weights: list[int],
     options: SearchOptions,
-    poll: Callable[[float], bool],
+    poll: Callable[[], bool],
     *,
     listing: bool,
 ) -> _native.DisjointSearch:

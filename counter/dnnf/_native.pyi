@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from bpe_core.arrays import Bytes, Floats, Ints, Mask, NativeClauses, NativeFormula
 
 _Words: TypeAlias = NDArray[np.uint32]
-_Poll: TypeAlias = Callable[[float], bool]
+_Poll: TypeAlias = Callable[[], bool]
 
 class Dnnf:
     @staticmethod

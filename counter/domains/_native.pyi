@@ -6,11 +6,11 @@ from counter.domains.grouping import Grouping
 
 class Search:
     def estimate(
-        self, sample: int, most: float, ticks: int, poll: Callable[[float], bool], /
+        self, sample: int, most: float, ticks: int, poll: Callable[[], bool], /
     ) -> tuple[float, float, int] | None: ...
-    def cut(self, wanted: int, poll: Callable[[float], bool], /) -> int: ...
+    def cut(self, wanted: int, poll: Callable[[], bool], /) -> int: ...
     def walk(
-        self, ticks: int, poll: Callable[[float], bool], /
+        self, ticks: int, poll: Callable[[], bool], /
     ) -> tuple[int, bool, float, int, int] | None: ...
     def take_dnnf(self) -> Dnnf: ...
     @property
@@ -23,6 +23,6 @@ def load(
     weights: list[int],
     records: bool,
     path: int,
-    poll: Callable[[float], bool],
+    poll: Callable[[], bool],
     /,
 ) -> Search | None: ...

@@ -10,7 +10,7 @@ class MiniBuckets:
         weights: Floats,
         width: int,
         model: Mask | None,
-        poll: Callable[[float], bool],
+        poll: Callable[[], bool],
         /,
     ) -> None: ...
     def run(self, ticks: int, /) -> float | None: ...

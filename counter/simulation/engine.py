@@ -61,7 +61,7 @@ class _Blocks:
             self.untaken -= size
             return range(first, first + size)
 
-    def _poll(self, _: float) -> bool:
+    def _poll(self) -> bool:
         self._budget.progress.advance(1 - self._unfinished / self.simulator.num_blocks)
         return self._budget.raising_poll()
 

@@ -5,7 +5,7 @@ from bpe_core.arrays import Bytes, Ints, Mask, NativeFormula, Offsets
 from counter.dnnf._native import Descent, Dnnf
 from counter.question import KernelMarginals
 
-_Poll: TypeAlias = Callable[[float], bool]
+_Poll: TypeAlias = Callable[[], bool]
 # The real and imaginary parts of the numerator, and the denominator.
 _Ratio: TypeAlias = tuple[int, int, int]
 

@@ -114,7 +114,7 @@ class Walks:
     def _fraction_done(self) -> float:
         return len(self._results) / max(1, self._round.size)
 
-    def _poll(self, _: float) -> bool:
+    def _poll(self) -> bool:
         self._budget.progress.advance(self._fraction_done)
         return self._budget.raising_poll()
 

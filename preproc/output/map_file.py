@@ -1,4 +1,4 @@
-"""A variable map as versioned JSON. docs/proofs.md describes the format."""
+"""A variable map as versioned JSON. docs/internals/proofs.md describes the format."""
 
 import json
 from collections.abc import Iterable, Iterator

@@ -1,4 +1,4 @@
-"""What the writer and the checker of a proof agree on. docs/proofs.md describes the format."""
+"""What the writer and the checker of a proof agree on; see docs/internals/proofs.md."""
 
 import hashlib
 from typing import NamedTuple

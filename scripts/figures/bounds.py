@@ -25,7 +25,7 @@ _TOLERANCE = 1e-5
 @click.option("--at-once", default=1, show_default=True, help="Files at a time.")
 def main(folders: tuple[Path, ...], timeout: float, at_once: int) -> None:
     known = {
-        folder / f"{name}.cnf.xz": float(row["log10"])
+        next(folder.glob(f"{name}.cnf*")): float(row["log10"])
         for folder in folders
         for name, row in expected_rows(folder).items()
         if row["log10"]

@@ -1,4 +1,4 @@
-"""Prints the table of docs/benchmarks.md on certificates, for the CNF files in PATHS.
+"""Measures what certificates cost, for the CNF files in PATHS.
 
 Each file that is counted in 5 s gets 20 s with a certificate, and the checker gets 40 s. All are
 whole commands on one core. The checker must print the count's own lines.

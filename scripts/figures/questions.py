@@ -1,4 +1,4 @@
-"""Prints the tables of docs/benchmarks.md on marginals, samples, best models and circuits.
+"""Times marginals, samples, best models and circuits beside the count.
 
 Each question is timed beside the count of the same file, as a whole command on one core. A file
 with a .bif file beside it is also given to pyAgrum, whose answers must agree.

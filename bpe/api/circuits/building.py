@@ -20,10 +20,8 @@ def circuit_of(
     needs_decisions: bool = False,
 ) -> SavedCircuit:
     """It takes one core and no clock, so that the circuit repeats."""
-    residual, options = (
-        projection(problem, budget, protected, with_cells=True),
-        Options() if preprocess else None,
-    )
+    residual = projection(problem, budget, protected, with_cells=True)
+    options = Options() if preprocess else None
     dnnf, variables, outside = compile_residual(
         residual, options, needs_decisions, budget._repeatable()
     )

@@ -1,4 +1,4 @@
-"""A compiled formula as a versioned file. docs/compiling.md describes the format."""
+"""A compiled formula as a versioned file. docs/internals/circuits.md describes the format."""
 
 import hashlib
 import json

@@ -1,4 +1,5 @@
-// Writes the steps of a search as the lines of a certificate. docs/proofs.md has their meaning.
+// Writes the steps of a search as the lines of a certificate. docs/internals/proofs.md has their
+// meaning.
 #pragma once
 
 #include <array>

@@ -1,5 +1,5 @@
-// Replays the record of a search, and computes the count. docs/proofs.md has the rules, and why
-// they are sound. A step that does not hold throws `Refusal`.
+// Replays the record of a search, and computes the count. docs/internals/proofs.md has the rules,
+// and why they are sound. A step that does not hold throws `Refusal`.
 #pragma once
 
 #include <gmpxx.h>

@@ -1,5 +1,8 @@
 import os
+import pkgutil
 import re
+from importlib import import_module
+from itertools import chain
 
 import click
 import pytest
@@ -33,7 +36,15 @@ def test_everyday_options_come_first():
 
 
 def test_no_summary_is_cut_short():
-    assert "..." not in cli.get_help(CONTEXT).partition("Commands:")[2]
+    assert "..." not in cli.get_help(CONTEXT).partition("Options:")[2]
+
+
+def test_each_command_is_listed_once_under_what_a_user_wants():
+    sections = re.findall(r"(?m)^(\w.*):\n((?:  \w.*\n)+)", cli.get_help(CONTEXT))
+    listed = {title: re.findall(r"(?m)^  (\w+)", rows) for title, rows in sections}
+    assert listed["What is forced, and why"] == ["backbone", "explain"]
+    files = pkgutil.iter_modules(import_module("bpe.cli.commands").__path__)
+    assert sorted(chain(*listed.values())) == sorted(file.name for file in files)
 
 
 @pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"serve"}))

@@ -84,7 +84,7 @@ def limit_of(problem, **options):
     return pickle.loads(pickle.dumps(caught.value))
 
 
-@pytest.mark.parametrize("options", [{}, {"engine": "dual"}, {"proof": io.BytesIO()}], ids=str)
+@pytest.mark.parametrize("options", [{}, {"engine": "dual"}, {"proof": io.BytesIO()}])
 def test_error_at_the_time_limit_has_the_bounds(options):
     error = limit_of(hard_to_count(), **options)
     # Each of the 1,000 clauses leaves 7/8 of the 2^400 assignments, which is 10^62.4 in the mean.

@@ -16,7 +16,7 @@ from scripts.generators.random_circuit import circuit
 from scripts.generators.uniform_cnf import uniform_cnf
 from tests.made_up_methods import change_rows
 
-# As docs/counting.md states it.
+# As docs/internals/counting.md states it.
 MOST_OVERRUN = 10
 TICKS = 100_000_000
 PROBLEMS = [
