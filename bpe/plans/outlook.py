@@ -34,8 +34,8 @@ _MARGIN = 2e-4
 _DECIMALS = 3
 # No one waits for more.
 _LONGEST_FORECAST = 30 * 86400
-# Estimates by sampling have ended for gaps up to so many decades, and by hashing for such supports.
-_WIDEST_GAP, _LARGEST_SUPPORT = 12, 300
+# In decades. Most counts with closer bounds soon get an estimate, and few of the others do.
+_WIDEST_GAP = 12
 
 
 class Outlook:
@@ -150,16 +150,11 @@ class Outlook:
         error._may_estimate = isinstance(error, TimeLimitError) and self._may_estimate()
 
     def _may_estimate(self) -> bool:
-        from counter.estimates import hashing
-
-        def has_chance(residual: Residual, interval: "Interval") -> bool:
-            gap = (interval.upper - interval.lower) / math.log(10)
-            is_small = not residual.weights and residual.support.sum() <= _LARGEST_SUPPORT
-            can_draw = gap <= _WIDEST_GAP and len(residual.clauses) <= MOST_CLAUSES_IN_PYTHON
-            return can_draw or bool(is_small and interval.has_model and hashing.is_installed())
-
-        pairs = self._intervals.items()
-        return not self._has_signs() and all(has_chance(x.residual, own) for x, own in pairs)
+        return not self._has_signs() and all(
+            own.upper - own.lower <= _WIDEST_GAP * math.log(10)
+            and len(part.residual.clauses) <= MOST_CLAUSES_IN_PYTHON
+            for part, own in self._intervals.items()
+        )
 
 
 def _without_signs(residual: Residual) -> Residual:

@@ -233,8 +233,8 @@ class Scheduler(Generic[_Result]):
             return
         relay, progress = shown.contender.relay, self._budget.progress
         shows_fraction = shown.is_ahead and shown.contender.is_trusted
-        # Beginning the stage again takes a fraction off the display.
-        is_new = relay.current_stage != self._shown_stage or self._shows_fraction > shows_fraction
+        # Beginning the stage again takes another method's fraction or work off the display.
+        is_new = (relay.current_stage, shows_fraction) != (self._shown_stage, self._shows_fraction)
         if relay.current_stage and is_new:
             progress.stage(relay.current_stage)
             self._shown_stage = relay.current_stage

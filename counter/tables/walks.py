@@ -79,7 +79,7 @@ class Walks:
         self._error_bits, self._path = error_bits, vectors.widest_allowed()
         self._slices = int(plan.tree.num_slices)
         self._fitting = max(1, budget.usable_bytes() // max(plan.peak_bytes, 1))
-        self._lock = threading.Lock()
+        self._lock, self._ticks_done = threading.Lock(), 0.0
         # Floats have turned out not to be enough, and the walks have ended without a count.
         self.lacks_digits = False
         self._rounds = self._tally()
@@ -87,7 +87,8 @@ class Walks:
 
     @property
     def ticks_left(self) -> float:
-        return self._round.ticks * (1 - self._fraction_done) + self._round.later_ticks
+        done = len(self._results) / max(1, self._round.size)
+        return self._round.ticks * (1 - done) + self._round.later_ticks
 
     @property
     def cores(self) -> int:
@@ -106,16 +107,13 @@ class Walks:
             ticks -= current.ticks / current.size
             with self._lock:
                 self._results[number] = result
+                self._ticks_done += current.ticks / current.size
                 if len(self._results) == current.size:
                     return self._end_round()
         return None
 
-    @property
-    def _fraction_done(self) -> float:
-        return len(self._results) / max(1, self._round.size)
-
     def _poll(self) -> bool:
-        self._budget.progress.advance(self._fraction_done)
+        self._budget.progress.advance(self._ticks_done / (1 + self._ticks_done + self.ticks_left))
         return self._budget.raising_poll()
 
     def _begin(self, upcoming: _Round) -> None:

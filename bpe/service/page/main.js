@@ -10,7 +10,7 @@ import { clearSamples, showSamples } from "./samples.js";
 import { offerSources } from "./sources.js";
 import { keepChoices } from "./storage.js";
 import { clearSummary, showCount, showSizes, showWarnings } from "./summary.js";
-import { Task, resetAll } from "./tasks.js";
+import { Task, cancelAll, resetAll } from "./tasks.js";
 import { Variables } from "./variables.js";
 
 // The sizes get this long to go first, or a hard count would keep them waiting in the queue.
@@ -146,5 +146,10 @@ onClick("save-choices", () => save(new Blob([assumptions.named, "\n"]), `${stem(
 onClick("close-reasons", () => {
   explaining.reset();
   closeReasons();
+});
+// A browser keeps a page for its Back button, with its requests, whose jobs would then go on.
+addEventListener("pagehide", () => {
+  cancelAll();
+  questions?.close();
 });
 offerSources(open);

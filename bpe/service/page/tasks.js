@@ -75,6 +75,10 @@ export function resetAll() {
   for (const task of tasks) task.reset();
 }
 
+export function cancelAll() {
+  for (const task of tasks) task.cancel();
+}
+
 /** A refusal that several parts share is told in the first of them. */
 function showStates() {
   for (const task of tasks) {
@@ -105,7 +109,7 @@ function showActivity() {
 }
 
 byId("cancel").addEventListener("click", () => {
-  for (const task of tasks) task.cancel();
+  cancelAll();
   announce("Cancelled.");
 });
 byId("retry").addEventListener("click", () => {

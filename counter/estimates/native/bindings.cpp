@@ -32,7 +32,8 @@ void bind_mini_buckets(nb::module_& module) {
       .def("scopes",
            [](const MiniBuckets& self) {
              std::vector<std::pair<Var, std::vector<Var>>> scopes;
-             for (const MiniBucket& own : self.plan().buckets) scopes.emplace_back(own.var, own.rest);
+             for (const MiniBucket& own : self.plan().buckets)
+               scopes.emplace_back(own.var, own.rest);
              return scopes;
            })
       .def("has_parted", &MiniBuckets::has_parted)

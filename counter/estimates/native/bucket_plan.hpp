@@ -3,7 +3,7 @@
 // A variable's bucket holds the clauses and earlier results that contain it. Where they have too
 // many variables together, it is parted into mini-buckets, which are eliminated apart (Dechter and
 // Rish, Journal of the ACM 50(2), 2003): that gives an upper bound. With a model at hand, variables
-// are fixed to it until the bucket fits: that gives the exact count of a part, and so a lower bound.
+// are fixed to it until the bucket fits: the exact count of what is left is a lower bound.
 #pragma once
 
 #include <cstdint>

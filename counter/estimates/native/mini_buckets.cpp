@@ -27,7 +27,8 @@ std::size_t place_in(const MiniBucket& bucket, Var var) {
 
 std::size_t column_of(const MiniBucket& bucket, const std::vector<bool>& values) {
   std::size_t column = 0;
-  for (const Var var : bucket.rest | std::views::reverse) column = (2 * column) + (values[var] ? 1 : 0);
+  for (const Var var : bucket.rest | std::views::reverse)
+    column = (2 * column) + (values[var] ? 1 : 0);
   return column;
 }
 
@@ -160,7 +161,8 @@ void MiniBuckets::reconcile(std::size_t first, std::span<Logs> logs) {
   Opinion mean{};
   for (std::size_t at = 0; at < logs.size(); ++at) {
     const Opinion& own = opinions.emplace_back(opinion(first + at, logs[at]));
-    for (const unsigned row : {0U, 1U}) mean.marginal[row] += tables[at].exponent * own.marginal[row];
+    for (const unsigned row : {0U, 1U})
+      mean.marginal[row] += tables[at].exponent * own.marginal[row];
     mean.entropy += tables[at].exponent * own.entropy;
   }
   const auto normalise = [&](double least) {
@@ -176,7 +178,8 @@ void MiniBuckets::reconcile(std::size_t first, std::span<Logs> logs) {
       table.shift[row] += shift;
       for (double& log : std::span(logs[at]).subspan(row * half, half)) log += shift;
     }
-    table.exponent *= std::exp(-kExponentStep * table.exponent * (opinions[at].entropy - mean.entropy));
+    table.exponent *=
+        std::exp(-kExponentStep * table.exponent * (opinions[at].entropy - mean.entropy));
   }
   normalise(kLeastExponent);
   normalise(0);
@@ -223,7 +226,8 @@ void MiniBuckets::tell_children(std::size_t table) {
   for (std::size_t column = 0; column < half; ++column) {
     const double belief = own.belief[column];
     const bool is_possible = belief > kTiny && own.result[column] > kBelowAnyWeight;
-    own.outside[column] = is_possible ? (own.exponent * std::log(belief)) - own.result[column] : kZero;
+    own.outside[column] =
+        is_possible ? (own.exponent * std::log(belief)) - own.result[column] : kZero;
   }
   if (plan_.buckets[table].children.empty()) return;
   Logs joint = factors(table);
@@ -314,7 +318,8 @@ std::optional<std::vector<std::uint8_t>> MiniBuckets::heavy_model(const std::vec
   std::vector<std::uint8_t> model;
   for (Var var = 0; var < values.size(); ++var) {
     const Lit lit(var, false);
-    const bool is_true = propagator.assigned(var) ? propagator.is_true(lit) : propagator.phase(var) == lit;
+    const bool is_true =
+        propagator.assigned(var) ? propagator.is_true(lit) : propagator.phase(var) == lit;
     model.push_back(is_true ? 1 : 0);
   }
   return model;

@@ -128,11 +128,12 @@ def test_lists_of_a_repeated_option_add_up(command, option):
     assert output("3", "4") == output("3,4") != output("4")
 
 
-def test_json_has_the_same_fields_at_a_limit():
+def test_json_has_the_same_fields_at_a_limit_and_the_bounds():
     cut_short = run_bpe("count", "--json", "--timeout=0.2", stdin=hard_to_count().to_dimacs())
     answered = run_bpe("count", "--json", stdin=GATE)
     assert cut_short.returncode == 3
-    assert json.loads(cut_short.stdout).keys() == json.loads(answered.stdout).keys()
+    bounds = {"satisfiable", "log10_lower", "log10_upper"}
+    assert json.loads(cut_short.stdout).keys() == json.loads(answered.stdout).keys() | bounds
 
 
 def test_fraction_from_the_decimal_of_another_counter_gets_a_warning():

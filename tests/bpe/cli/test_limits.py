@@ -28,7 +28,8 @@ HARD = {
 def test_time_limit_prints_unknown_and_exits_3(phase):
     text, options = HARD[phase]
     done = run_bpe("count", "--timeout=1", *options, stdin=text)
-    assert (done.returncode, done.stdout) == (3, "s UNKNOWN\nc s type mc\n")
+    lines = [line for line in done.stdout.splitlines() if not line.startswith("c o ")]
+    assert (done.returncode, lines) == (3, ["s UNKNOWN", "c s type mc"])
     assert "time limit of 1 s" in done.stderr
 
 

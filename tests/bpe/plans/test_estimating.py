@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 from fractions import Fraction
+from pathlib import Path
 
 import psutil
 import pytest
@@ -93,12 +94,15 @@ def test_batch_marks_an_estimate_and_resumes(tmp_path):
     assert first == again
 
 
-def test_time_limit_mentions_approx_unless_it_is_on():
-    text = hard_to_count().to_dimacs()
-    plain, approx = (run_bpe("count", "--timeout", 1.5, *x, stdin=text) for x in ((), ["--approx"]))
-    assert (plain.returncode, approx.returncode) == (3, 3)
-    assert "--approx" in plain.stderr
-    assert "--approx" not in approx.stderr
+def test_time_limit_mentions_approx_only_if_it_is_off_and_has_a_chance():
+    sensors = (Path(__file__).parents[3] / "data/sensors.cnf").read_text()
+    for text, options, is_mentioned in [
+        (sensors, [], True),
+        (sensors, ["--approx", "--epsilon=0.0001"], False),
+        (hard_to_count().to_dimacs(), [], False),
+    ]:
+        done = run_bpe("count", "--timeout=1.5", *options, stdin=text)
+        assert (done.returncode, "--approx" in done.stderr) == (3, is_mentioned)
 
 
 def test_killed_command_leaves_no_child(tmp_path):

@@ -112,6 +112,13 @@ def test_command_and_batch_give_the_bounds(tmp_path):
     assert "the count is between" in row["message"]
 
 
+def test_memory_limit_leaves_bounds_too():
+    options = ["--json", "--memory=90", "--engine=dual", "--blocking", "--timeout=100"]
+    run = run_bpe("count", *options, stdin=hard_to_count().to_dimacs())
+    assert (run.returncode, "memory limit" in run.stderr) == (3, True)
+    assert json.loads(run.stdout)["log10_upper"] > 60
+
+
 def test_interrupt_prints_the_bounds_at_hand(tmp_path):
     hard_to_count().write(path := tmp_path / "hard.cnf")
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

@@ -254,6 +254,15 @@ def test_formula_that_cannot_be_counted_can_be_configured(page, server):
     page.wait_for("#reasons-list", "-1 2 0")
 
 
+def test_leaving_the_page_ends_its_jobs(page, server):
+    page.start_file("hard.cnf", hard_to_count().to_dimacs().encode())
+    eventually(lambda: page.text("#size-rows") and running(server) == 2)
+    page.run("addEventListener('pagehide', () => sessionStorage.left = window.cancel.hidden)")
+    page.browser.get(f"{server.url}/health")
+    assert page.run("return sessionStorage.left") == "true"
+    eventually(lambda: running(server) == 0)
+
+
 def test_a_count_of_0_is_no_refusal(page):
     page.file("none.cnf", b"p cnf 1 2\n1 0\n-1 0\n")
     assert page.text("#count-value") == "0"

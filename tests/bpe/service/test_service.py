@@ -167,6 +167,12 @@ def test_limit_is_a_refusal_with_an_unknown_count(client, query, reason):
     assert (response.json()["status"], response.json()["count"]) == ("UNKNOWN", None)
 
 
+def test_refusal_at_the_time_limit_has_the_bounds(client):
+    answer = client.post("/count?timeout=1.5", content=HARD).json()
+    assert (answer["satisfiable"], answer["log10_lower"] < answer["log10_upper"]) == (True, True)
+    assert f"and 10^{answer['log10_upper']}" in answer["detail"]
+
+
 def test_full_queue_gets_429_and_clients_that_leave_cancel_their_jobs(server, client):
     with held_request(server, HARD), held_request(server, HARD):
         eventually(lambda: load(client) == (1, 1) and jobs_under(server.process.pid))

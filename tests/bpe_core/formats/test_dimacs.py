@@ -103,7 +103,7 @@ def test_dualiza_comment_names_the_show_set_only_in_that_dialect():
     [
         ("", 1, "no formula"),
         ("1 2 0\n", 1, "header"),
-        ("<html>\n", 1, "header"),
+        ("<html></html>\n", 1, "not <html>"),
         ("p cnf 3\n", 1, "must read"),
         ("p cnf -3 1\n", 1, "negative"),
         ("p cnf 3 1\n1 4 0\n", 2, "variable 4"),

@@ -81,6 +81,23 @@ def test_exact_walks_match_brute_force(task, vector_path):
         assert set(exact_walks(*any_plan(problem, seed))) == {truth(problem)}, seed
 
 
+def test_fraction_done_does_not_start_again_after_the_walk_on_floats():
+    class Fractions(bpe.Progress):
+        def advance(self, share):
+            seen.append(share)
+
+    seen = []
+    weights = {x: Fraction(abs(x) + 10**30, 10**31 + x) for x in range(-14, 15) if x}
+    network, plan = any_plan(uniform_cnf(14, 20).with_weights(weights), 0)
+    plan = contraction_for(network, plan.tree.sliced(), True, 0, bpe.Budget(jobs=1))
+    plan = plan._replace(numbers="residues", exact_numbers="residues", lanes=1)
+    walks = Walks(network, plan, -math.inf, bpe.Budget(progress=Fractions()))
+    while walks.go_on(1) is None:
+        pass
+    rising = [share for share in seen if share]
+    assert (len(rising) > 10, rising) == (True, sorted(rising))
+
+
 @pytest.mark.parametrize("task", WEIGHTED)
 def test_complex_walks_match_brute_force(task, vector_path):
     for seed in range(80):
