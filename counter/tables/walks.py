@@ -79,7 +79,9 @@ class Walks:
         self._error_bits, self._path = error_bits, vectors.widest_allowed()
         self._slices = int(plan.tree.num_slices)
         self._fitting = max(1, budget.usable_bytes() // max(plan.peak_bytes, 1))
-        self._lock, self._ticks_done = threading.Lock(), 0.0
+        self._lock = threading.Lock()
+        # In ticks, and as the fraction that users see.
+        self._done = self._shown = 0.0
         # Floats have turned out not to be enough, and the walks have ended without a count.
         self.lacks_digits = False
         self._rounds = self._tally()
@@ -107,13 +109,15 @@ class Walks:
             ticks -= current.ticks / current.size
             with self._lock:
                 self._results[number] = result
-                self._ticks_done += current.ticks / current.size
+                self._done += current.ticks / current.size
                 if len(self._results) == current.size:
                     return self._end_round()
         return None
 
     def _poll(self) -> bool:
-        self._budget.progress.advance(self._ticks_done / (1 + self._ticks_done + self.ticks_left))
+        # The ticks that are left may rise when a walk on floats has told the number of moduli.
+        self._shown = max(self._shown, self._done / (1 + self._done + self.ticks_left))
+        self._budget.progress.advance(self._shown)
         return self._budget.raising_poll()
 
     def _begin(self, upcoming: _Round) -> None:
