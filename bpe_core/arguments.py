@@ -163,5 +163,6 @@ def _label(key: object) -> Label:
 def _truth(key: object, value: object) -> Label:
     label = _label(key)
     if not isinstance(value, _TRUTH) and whole_number(value) not in (0, 1):
-        raise InputError(f"the value for {label.key!r} must be True or False, not {value!r}")
+        hint = f"; a node's state is '{label.key}={value}'" if isinstance(value, str) else ""
+        raise InputError(f"the value for {label.key!r} must be True or False, not {value!r}{hint}")
     return label._replace(value=bool(value))

@@ -1,6 +1,7 @@
 """The one problem type behind all four counting tasks."""
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -54,6 +55,10 @@ class Model(ABC):
     def relevant_part(self, problem: "Problem", asked: Integers) -> "Problem":
         """Of a problem that comes from this: one with its count, and its marginals of `asked`."""
         return problem
+
+    def log10_ceiling(self, problem: "Problem") -> float:
+        """An upper bound on the count of a problem that comes from this, if one is plain to see."""
+        return math.inf
 
 
 class Problem:

@@ -160,7 +160,7 @@ def count(
         if not problem._is_weighted or cluster is not None:
             search = replace(search, digits=None)
         residual = Residual(problem._relevant_part(()), budget)
-        with Outlook(residual, budget) as outlook, shortage_as_limit():
+        with Outlook(residual, budget, problem) as outlook, shortage_as_limit():
             if external:
                 reduce_before("count", residual, reducing, budget)
                 tally, exact = external.count(residual, budget)

@@ -29,7 +29,7 @@ _NO_OUTPUTS = "only an AIGER circuit or a risk model has outputs to pick from"
 _OWN_OPTIONS = {
     "output": (_WITH_OUTPUTS, f"{_NO_OUTPUTS}; to name a file, use -o"),
     "with_files": (("open-psa",), "only an Open-PSA model takes further files"),
-    "mission_time": (("open-psa",), "only an Open-PSA model has a mission time"),
+    "mission_time": (("open-psa",), "only the XML of an Open-PSA model takes a mission time"),
     "evidence": (("uai",), "only a UAI network takes an evidence file; use --assume"),
 }
 

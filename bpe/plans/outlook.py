@@ -13,6 +13,7 @@ from bpe_core.bounds import Bounds
 from bpe_core.errors import LimitError, TimeLimitError
 from bpe_core.numbers.complex_numbers import Weight, as_real
 from bpe_core.numbers.rationals import log10
+from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.runtime.budget import Budget
 from bpe_core.runtime.units import duration_text
@@ -41,8 +42,10 @@ _WIDEST_GAP = 12
 class Outlook:
     """Watches a count. A `LimitError` that leaves its `with` block gets what is known."""
 
-    def __init__(self, residual: Residual, budget: Budget) -> None:
+    def __init__(self, residual: Residual, budget: Budget, whole: Problem | None = None) -> None:
+        """`whole` is the problem that has the residual's count, if that is of a part of it."""
         self._input, self._budget = Part(residual.copy()), budget
+        self._whole = whole or residual.problem
         self._attempt: Attempt | None = None
         self._started, self._due, self._spent = time.monotonic(), float(_FIRST_SECONDS), 0.0
         self._allowance = _FRACTION * (budget.elapsed + budget.seconds_left)
@@ -103,6 +106,8 @@ class Outlook:
             known += sum(part.copies * log10(as_real(value)) for part, value in solved)
             scaled = [(x.copies / math.log(10), own) for x, own in self._intervals.items()]
             self._lower = max(self._lower, known + sum(k * own.lower for k, own in scaled))
+            if self._upper == math.inf and (model := self._whole._model):
+                self._upper = model.log10_ceiling(self._whole)
             self._upper = min(self._upper, known + sum(k * own.upper for k, own in scaled))
         self._spent += time.monotonic() - started
         self._budget.progress.bounds(self.bounds)

@@ -5,9 +5,11 @@ states define and which carries its weight. Stored certificates rely on their or
 """
 
 import copy
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -79,6 +81,8 @@ class Network(Model):
         self._num_cells = 0
         # The tables whose rows all sum to 1.
         self._normalised: set[int] = set()
+        # Of the product of each table's largest sum of a row.
+        self._log10_sums = 0.0
 
     def add_node(self, name: str, line: int, states: Sequence[object]) -> None:
         first = len(self.names) + 1
@@ -121,6 +125,7 @@ class Network(Model):
                 rows[row, largest] = self.numbers.palette.code(own[largest] + 1 - sum(own))
             if is_near.all():
                 self._normalised.add(place)
+            self._log10_sums += math.log10(max(1, sums.max()))
             yield table, sums
 
     def problem(self, evidence: Sequence[int], show: Selection | None, budget: Budget) -> Problem:
@@ -230,6 +235,22 @@ class Network(Model):
         result = copy.copy(problem)
         result.clauses, result._model = problem.clauses.select(is_kept) + pinned, None
         return result
+
+    def log10_ceiling(self, problem: Problem) -> float:
+        """That of a probability, if each node is the child of one table and none is on a cycle."""
+        parents = {table.scope[-1]: table.scope[:-1] for table in self.tables if table.scope}
+        try:
+            TopologicalSorter(parents).prepare()
+        except CycleError:
+            return math.inf
+        is_probability = (
+            self.is_bayesian
+            and len(parents) == len(self.tables) == len(self.nodes)
+            and problem.multiplier == 1
+            and len(problem._given_now().literals) == len(self._weights.literals)
+            and self._named_beyond_tables(problem) is not None
+        )
+        return self._log10_sums if is_probability else math.inf
 
     def _named_beyond_tables(self, problem: Problem) -> Ints | None:
         """The variables in further clauses and weights; `None` if the tables were touched."""

@@ -65,24 +65,31 @@ def sample(
     from bpe.api.sample import population_of
 
     check_output(path, *session.inputs)
+    if strength is not None and total is not None:
+        raise InputError("--cover cannot be combined with -n")
+    subject = session.read_subject(variables)
     if strength is not None:
-        if total is not None or variables is not None:
-            raise InputError("--cover cannot be combined with -n or --variables")
-        _cover(
-            session, strength, path, numbers, as_table, assume=assume, columns=columns, seed=seed
-        )
+        if not isinstance(subject, bpe.Problem):
+            raise InputError("--cover needs the formula, and not a compiled circuit")
+        asked = {"assume": assume, "columns": columns, "seed": seed}
+        _cover(session, subject, strength, path, numbers, as_table, asked)
         return
-    subject, total = session.read_subject(variables), 1 if total is None else total
+    total = 1 if total is None else total
     population = population_of(subject, assume, columns, seed, not no_preprocess, session.budget)
     session.stream(sample_lines(population, total, problem_of(subject), numbers, as_table), path)
 
 
 def _cover(
-    session: Session, strength: int, path: str, numbers: bool, as_table: bool, **options: Any
+    session: Session,
+    problem: "bpe.Problem",
+    strength: int,
+    path: str,
+    numbers: bool,
+    as_table: bool,
+    options: dict[str, Any],
 ) -> None:
     from bpe.api.printing.models import cover_lines, coverage_text
 
-    problem = session.read()
     try:
         found = bpe.cover(problem, strength, budget=session.budget, **options)
     except LimitError as error:

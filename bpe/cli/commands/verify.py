@@ -39,6 +39,7 @@ def verify(
     With OUT, it checks that OUT has the count of IN. Give IN the options for reading that 'count'
     or 'preprocess' had.
     """
+    from bpe.api.labels import literal_words
     from bpe.api.printing.counts import competition_lines
 
     if [*session.inputs, reduced_path, proof].count("-") > 1:
@@ -50,6 +51,8 @@ def verify(
     if verdict:
         literals = " ".join(map(str, verdict.assumed))
         assuming = f"c o the count is under the assumptions {literals}\n" if literals else ""
+        if literals and (words := literal_words(original)):
+            assuming += f"c o by name: {' '.join(words.get(x, str(x)) for x in verdict.assumed)}\n"
         count = competition_lines(verdict.count, exact) if verdict.count is not None else ""
         session.print(f"s VERIFIED\n{assuming}{count}")
         return

@@ -113,8 +113,10 @@ class Definitions:
             return found
         noun = "event" if len(kinds) > 1 else next(iter(kinds)).replace("-", " ")
         hint = suggestion(name, (x.name for x in self.all if x.kind in kinds))
-        hint = hint or "; if another file defines it, give that with --with"
-        raise reference.error(f"there is no {noun} {name!r}{hint}")
+        advice = (
+            f"{f'{hint} If' if hint else '; if'} another file defines it, give that with --with"
+        )
+        raise reference.error(f"there is no {noun} {name!r}{advice}")
 
 
 def _space(kind: str) -> str:

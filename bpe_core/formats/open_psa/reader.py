@@ -96,7 +96,7 @@ class RiskModel:
             listed = ", ".join(names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
             raise InputError(
                 f"the model has {len(names)} outputs ({listed}); pick one with --output, or count "
-                "each with --all-outputs"
+                "each with --all-outputs (in Python: read with output=, or read_outputs)"
             )
         name = names[0] if output is None else str(output)
         if name in self.outputs:

@@ -119,6 +119,24 @@ def test_memory_limit_leaves_bounds_too():
     assert json.loads(run.stdout)["log10_upper"] > 60
 
 
+@pytest.mark.parametrize(
+    ("tables", "weights", "is_probability"),
+    [
+        ("1 0 2 0 1 2 0.4 0.6 4 0.1 0.9 0.5 0.5", {}, True),
+        ("1 0 2 0 1 2 0.4 0.6 4 0.1 0.9 0.5 0.5", {"x0=0": 9}, False),
+        ("1 0 2 0 1 2 0.9 0.9 4 0.9 0.9 0.5 0.5", {}, False),
+        ("2 1 0 2 0 1 4 1 0 0 1 4 1 0 0 1", {}, False),
+        ("1 0 1 0 2 1 0 2 1 0", {}, False),
+    ],
+)
+def test_probability_is_at_most_1_before_any_search(tables, weights, is_probability):
+    problem = bpe.read(io.StringIO(f"BAYES 2 2 2 2 {tables}")).with_weights(weights)
+    outlook = Outlook(Residual(problem, bpe.Budget()), bpe.Budget())
+    outlook.renew(0)
+    assert_within(outlook.bounds, bpe.count(problem).value, True)
+    assert (outlook.bounds.log10_upper == 0.001) == is_probability
+
+
 def test_interrupt_prints_the_bounds_at_hand(tmp_path):
     hard_to_count().write(path := tmp_path / "hard.cnf")
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
