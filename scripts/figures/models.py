@@ -6,8 +6,7 @@ its start-up.
 """
 
 import io
-import re
-import subprocess
+import os
 import sys
 import time
 from collections.abc import Iterator
@@ -16,6 +15,7 @@ from pathlib import Path
 import click
 
 import bpe
+from scripts.benchmark.runs import execute
 from scripts.generators.feature_models import feature_model
 from scripts.peers import SOURCES, source_of, units_of
 
@@ -25,21 +25,14 @@ _FEATURES = (3_300, 33_000, 330_000)
 
 def _timed(*arguments: object) -> tuple[str, float | None]:
     """The cell for the seconds, and the count."""
-    started = time.perf_counter()
-    try:
-        command = [sys.executable, "-m", *map(str, arguments)]
-        run = subprocess.run(command, capture_output=True, text=True, timeout=_LIMIT)
-    except subprocess.TimeoutExpired:
-        return "", None
-    found = re.search(r"c s exact arb \w+ (\S+)", run.stdout)
-    own = re.search(r"c o seconds (\S+)", run.stdout)
-    seconds = float(own[1]) if own else time.perf_counter() - started
-    return (f"{seconds:.2f}", float(found[1])) if found else ("", None)
+    command = [sys.executable, "-m", *map(str, arguments)]
+    run = execute(command, _LIMIT, {min(os.sched_getaffinity(0))})
+    return (f"{run.seconds:.2f}", float(run.value)) if run.value else ("", None)
 
 
 def source_rows(files: tuple[Path, ...]) -> Iterator[str]:
     yield "| Seconds | Its own format | CNF | The field's tool |\n|---|---|---|---|"
-    for cnf in files:
+    for cnf in map(Path.resolve, files):
         tool, source = next((x, found) for x in SOURCES if (found := source_of(cnf, x)))
         evidence = units_of(bpe.read(cnf)) if tool == "pyagrum" else set()
         assume = "--assume=" + ",".join(str(state) for state in evidence if state > 0)

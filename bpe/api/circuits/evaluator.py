@@ -14,6 +14,7 @@ from bpe.api.circuits.building import circuit_of
 from bpe.api.circuits.cases import cubes_of, mixture
 from bpe.api.circuits.saved import SavedCircuit
 from bpe.api.circuits.weight_arrays import WeightArrays
+from bpe.api.labels import variable_labels
 from bpe.api.results.best import RANKING, Best, ranked
 from bpe.api.results.marginals import BYTES_PER_MARGINAL, in_order
 from bpe.api.results.rows import Rows
@@ -246,7 +247,8 @@ class Index:
         for variable in map(abs, literals):
             if variable not in self.askable:
                 lack = "protected" if variable in self.shown else "shown"
-                raise InputError(f"{purpose}: variable {variable} is not {lack}")
+                (label,) = variable_labels(self.circuit.problem, [variable])
+                raise InputError(f"{purpose}: variable {label!r} is not {lack}")
 
     def columns(self, selection: Selection | None, budget: Budget) -> Ints:
         if selection is None and not isinstance(self.askable, range):
