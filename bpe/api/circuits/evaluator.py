@@ -14,7 +14,7 @@ from bpe.api.circuits.building import circuit_of
 from bpe.api.circuits.cases import cubes_of, mixture
 from bpe.api.circuits.saved import SavedCircuit
 from bpe.api.circuits.weight_arrays import WeightArrays
-from bpe.api.labels import variable_labels
+from bpe.api.labels import variable_names
 from bpe.api.results.best import RANKING, Best, ranked
 from bpe.api.results.marginals import BYTES_PER_MARGINAL, in_order
 from bpe.api.results.rows import Rows
@@ -247,8 +247,9 @@ class Index:
         for variable in map(abs, literals):
             if variable not in self.askable:
                 lack = "protected" if variable in self.shown else "shown"
-                (label,) = variable_labels(self.circuit.problem, [variable])
-                raise InputError(f"{purpose}: variable {label!r} is not {lack}")
+                name = variable_names(self.circuit.problem).get(variable)
+                called = "" if name is None else f"; it is {name!r}"
+                raise InputError(f"{purpose}: variable {variable} is not {lack}{called}")
 
     def columns(self, selection: Selection | None, budget: Budget) -> Ints:
         if selection is None and not isinstance(self.askable, range):

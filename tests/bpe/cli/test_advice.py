@@ -14,7 +14,7 @@ UNDEFINED = '<opsa-mef><define-gate name="g53"><event name="e53"/></define-gate>
         ("bpe compile data/bike.uvl --save c; bpe sample c --cover 2", "--cover needs the formula"),
         (
             "bpe compile data/bike.uvl --protect motor --save c; bpe count c --assume belt",
-            "variable 'belt' is not protected",
+            "is not protected; it is 'belt'",
         ),
         ("bpe sample data/bike.uvl --cover 2 -n 3", "combined with -n\n"),
         (f"echo '{UNDEFINED}' | bpe count", "mean 'g53'? If another file defines it"),
