@@ -135,7 +135,11 @@ class Clauses:
 
     def holding(self, variables: Mask) -> Mask:
         """Which clauses hold one of the selected variables."""
-        seen = np.concatenate(([0], np.cumsum(variables[np.abs(self.literals) - 1])))
+        return self.with_any(variables[np.abs(self.literals) - 1])
+
+    def with_any(self, marks: Mask) -> Mask:
+        """Which clauses have a marked literal. There is a mark for each of `literals`."""
+        seen = np.concatenate(([0], np.cumsum(marks)))
         return np.diff(seen[self.offsets]) > 0
 
     def substitute(self, images: Integers) -> "Clauses":

@@ -193,9 +193,13 @@ class Residual:
 
     def outside_factor(self) -> Weight:
         """What the count of the clauses is to be multiplied by."""
+        return product([*self.outside_weights(), 1 << self.num_unused])
+
+    def outside_weights(self) -> list[Weight]:
+        """The factors of that, but for the 2 of each unused variable."""
         pairs, places = self.weights.pairs(self.all_free())
         sums = picked([positive + negative for positive, negative in pairs], places)
-        return product([*self.factors, *sums, 1 << self.num_unused])
+        return [*self.factors, *sums]
 
     def components(self) -> Ints:
         """For each variable, the least variable that clauses connect it to."""

@@ -110,8 +110,7 @@ def _clause_rules(problem: Problem, first: int) -> Rules:
     """Clauses of an encoding mean nothing to users, so together they are one rule."""
     places = np.arange(len(problem.clauses))
     clauses = problem.clauses.select(places >= first)
-    helpers = np.concatenate(([0], np.cumsum(np.abs(clauses.literals) > problem.num_inputs)))
-    is_encoded = np.diff(helpers[clauses.offsets]) > 0
+    is_encoded = clauses.with_any(np.abs(clauses.literals) > problem.num_inputs)
     names = variable_names(problem)
 
     def describe(owner: int) -> Rule:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from bpe_core.errors import printable
 from bpe_core.problem import Problem
 from bpe_core.writing.spreadsheets import text_cell
 
@@ -40,6 +41,12 @@ def variable_names(problem: Problem) -> dict[int, str]:
 def variable_labels(problem: Problem, variables: Iterable[int]) -> list[str | int]:
     names = variable_names(problem)
     return [names.get(variable, variable) for variable in variables]
+
+
+def json_names(problem: Problem, variables: Iterable[int]) -> dict[str, str]:
+    """The field `names` of an answer, for those of the variables that have one."""
+    known = variable_names(problem)
+    return {str(v): printable(known[v]) for v in variables if v in known}
 
 
 def name_cells(problem: Problem) -> dict[int, str]:

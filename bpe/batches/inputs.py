@@ -11,8 +11,21 @@ from bpe_core.errors import InputError, printable
 from bpe_core.runtime.budget import Progress
 
 # Content tells a file's format, but only its name tells a formula from the notes beside it.
-_SUFFIXES = "cnf|dimacs|pcnf|wcnf|aag|aig|form|model|uvl|xml|uai|bif"
-_FORMULA_NAME = re.compile(rf"\.({_SUFFIXES})(\.gz|\.bz2|\.xz)?\Z", re.IGNORECASE)
+_SUFFIXES = (
+    "cnf",
+    "dimacs",
+    "pcnf",
+    "wcnf",
+    "aag",
+    "aig",
+    "form",
+    "model",
+    "uvl",
+    "xml",
+    "uai",
+    "bif",
+)
+_FORMULA_NAME = re.compile(rf"\.({'|'.join(_SUFFIXES)})(\.gz|\.bz2|\.xz)?\Z", re.IGNORECASE)
 
 
 def find_files(
@@ -34,9 +47,7 @@ def find_files(
             else:
                 files.setdefault(_place(file), str(file))
     if not files:
-        raise InputError(
-            f"no input; in a folder, names must end in .{_SUFFIXES.replace('|', ', .')}"
-        )
+        raise InputError(f"no input; in a folder, names must end in .{', .'.join(_SUFFIXES)}")
     if passed := [x for x in others if _place(x) not in files]:
         example = printable(str(passed[0]))
         progress.summary(

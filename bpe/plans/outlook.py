@@ -2,8 +2,6 @@
 
 import math
 import time
-from collections import Counter
-from collections.abc import Iterable
 from fractions import Fraction
 from types import TracebackType
 from typing import TYPE_CHECKING, Self
@@ -12,7 +10,7 @@ from bpe.plans.attempt import Attempt
 from bpe_core.bounds import Bounds
 from bpe_core.errors import LimitError, TimeLimitError
 from bpe_core.numbers.complex_numbers import Weight, as_real
-from bpe_core.numbers.rationals import log10
+from bpe_core.numbers.rationals import log10, with_repeats
 from bpe_core.problem import Problem
 from bpe_core.residual import Residual
 from bpe_core.runtime.budget import Budget
@@ -170,14 +168,6 @@ def _without_signs(residual: Residual) -> Residual:
 
 def _outside_log(residual: Residual) -> float:
     """Of `outside_factor`, without multiplying long numbers."""
-    pairs, places = residual.weights.pairs(residual.all_free())
-    sums = [positive + negative for positive, negative in pairs]
-    free = _log_of_product(sums[place] for place in places.tolist())
-    return _log_of_product(residual.factors) + free + residual.num_unused * math.log10(2)
-
-
-def _log_of_product(factors: Iterable[Weight]) -> float:
-    listed = list(factors)
-    by_identity = dict(zip(map(id, listed), listed, strict=True))
-    repeats = Counter(map(id, listed)).items()
-    return sum(times * log10(as_real(by_identity[key])) for key, times in repeats)
+    repeated = with_repeats(residual.outside_weights())
+    weights = sum(repeats * log10(as_real(weight)) for weight, repeats in repeated)
+    return weights + residual.num_unused * math.log10(2)

@@ -20,6 +20,7 @@ _Assume = Annotated[str, Field(description="Take these literals as true, as in `
 _Columns = Annotated[
     str | None, Field(description="Give only these shown variables; no probability changes.")
 ]
+_Numbers = Annotated[bool, Field(description="Give numbers even if the variables have names.")]
 _Variables = Annotated[int | None, Field(ge=0, description="How many, for a .nnf file of d4.")]
 _READING = {"show", "format", "output", "mission_time", "dialect", "strict", "variables"}
 
@@ -96,7 +97,7 @@ class SampleQuery(Query):
         None, ge=1, le=3, description="Cover all valid combinations of so many literals."
     )
     csv: bool = Field(False, description="Answer a table, with a column per variable.")
-    numbers: bool = Field(False, description="Give numbers even if the variables have names.")
+    numbers: _Numbers = False
 
 
 class MarginalsQuery(Query):
@@ -124,7 +125,7 @@ class EnumerateQuery(ExplainQuery):
     full: bool = Field(False, description="Give each model on a line of its own.")
     minimal: bool = Field(False, description="Give each least set of true variables.")
     max_size: int | None = Field(None, ge=0, description="Of those, the sets of at most so many.")
-    numbers: bool = Field(False, description="Give numbers even if the variables have names.")
+    numbers: _Numbers = False
 
 
 class OutlineQuery(Query):

@@ -10,7 +10,7 @@ from bpe.api.compile import compile
 from bpe.api.cover import Cover, cover
 from bpe.api.enumerate import listed_batches
 from bpe.api.explain import explain
-from bpe.api.labels import variable_names
+from bpe.api.labels import json_names
 from bpe.api.load import problem_of
 from bpe.api.printing.models import cover_lines, coverage_text, cube_lines
 from bpe.api.printing.reasons import backbone_fields, explanation_fields
@@ -92,12 +92,11 @@ class Outlining(_Work):
             if isinstance(subject, Problem)
             else subject.variables
         )
-        known = variable_names(problem)
         # Under a show set, a tree would have gaps.
         groups = problem._model.siblings() if problem._model and problem.show is None else []
         answer = {
             "variables": variables,
-            "names": {str(v): printable(known[v]) for v in variables if v in known},
+            "names": json_names(problem, variables),
             "groups": [group._asdict() for group in groups],
             "compiled": subject is not problem,
             "warnings": list(map(printable, found.warnings)),

@@ -12,12 +12,13 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from itertools import starmap
-from typing import NamedTuple, TypeAlias, cast
+from typing import NamedTuple, TypeAlias, TypeVar, cast
 
 from bpe_core import _native
 from bpe_core.errors import InputError, shortage_as_limit
 from bpe_core.limits import MAX_DIGITS, MAX_EXPONENT
 
+_Factor = TypeVar("_Factor")
 Number: TypeAlias = int | float | str | Fraction | Decimal
 
 PRINTED_DIGITS = 20
@@ -71,14 +72,18 @@ def _product_of_powers(powers: Iterable[tuple[int, int]]) -> int:
     return layer[0]
 
 
-def product(factors: Iterable[Fraction | int]) -> Fraction:
+def with_repeats(factors: Iterable[_Factor]) -> list[tuple[_Factor, int]]:
+    """Each object once, and how often it occurs. That is far quicker to tell than equality."""
     listed = list(factors)
-    # Many factors are one object, and that is far quicker to tell than equality.
     by_identity = dict(zip(map(id, listed), listed, strict=True))
+    return [(by_identity[key], repeats) for key, repeats in Counter(map(id, listed)).items()]
+
+
+def product(factors: Iterable[Fraction | int]) -> Fraction:
     numerators, denominators = Counter[int](), Counter[int]()
-    for identity, repeats in Counter(map(id, listed)).items():
-        numerators[by_identity[identity].numerator] += repeats
-        denominators[by_identity[identity].denominator] += repeats
+    for factor, repeats in with_repeats(factors):
+        numerators[factor.numerator] += repeats
+        denominators[factor.denominator] += repeats
     return ratio(_product_of_powers(numerators.items()), _product_of_powers(denominators.items()))
 
 

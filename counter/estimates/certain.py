@@ -57,9 +57,9 @@ class Interval:
 
     def _take(self, values: Mask) -> bool:
         """If it is a model."""
-        literals, offsets = self._residual.clauses.literals, self._residual.clauses.offsets
-        trues = np.concatenate(([0], np.cumsum(values[np.abs(literals) - 1] == (literals > 0))))
-        if self._residual.satisfiable is False or not np.diff(trues[offsets]).all():
+        clauses = self._residual.clauses
+        is_true = values[np.abs(clauses.literals) - 1] == (clauses.literals > 0)
+        if self._residual.satisfiable is False or not clauses.with_any(is_true).all():
             return False
         pairs, support = self._logs.reshape(-1, 2), self._residual.support
         weight = float(np.where(values, pairs[:, 0], pairs[:, 1])[support].sum())

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
-from bpe.api.labels import name_cells, variable_names
-from bpe_core.errors import printable
+from bpe.api.labels import json_names, name_cells
 from bpe_core.numbers.rationals import format_fraction, format_scientific
 from bpe_core.problem import Problem
 from counter.question import MARGINAL_DIGITS, Marginal
@@ -47,8 +46,7 @@ def marginal_fields(
     as_fraction: bool,
     importance: "Mapping[int, Importance] | None" = None,
 ) -> dict[str, object]:
-    known = variable_names(problem)
-    names = {str(v): printable(known[v]) for v in marginals if v in known}
+    names = json_names(problem, marginals)
     fields: dict[str, object] = {"marginals": marginal_texts(marginals, as_fraction)}
     if importance is not None:
         fields["importance"] = {

@@ -37,11 +37,10 @@ def cube_lines(
 def cover_lines(
     found: "Cover", problem: Problem, by_number: bool, as_table: bool
 ) -> Iterator[bytes]:
-    models = (np.array([model], dtype=np.int32) for model in found)
     if not as_table:
         return cube_lines((Clauses.of([model]) for model in found), problem, by_number)
     variables = np.abs(np.array(found[0] if found else [], dtype=np.int32))
-    return _table(variables, (x > 0 for x in models), {} if by_number else name_cells(problem))
+    return _table(variables, (np.array([model]) > 0 for model in found), problem, by_number)
 
 
 def coverage_text(found: "Cover") -> str:
@@ -58,11 +57,7 @@ def sample_lines(
     population: "Population", total: int, problem: Problem, by_number: bool, as_table: bool
 ) -> Iterator[bytes]:
     if as_table:
-        return _table(
-            population.variables,
-            population.batches(total),
-            {} if by_number else name_cells(problem),
-        )
+        return _table(population.variables, population.batches(total), problem, by_number)
     batches = (
         Clauses.from_values(rows, population.variables) for rows in population.batches(total)
     )
@@ -85,7 +80,10 @@ def best_fields(found: list["Best"], as_fraction: bool) -> dict[str, object]:
     return {"best": [{"weight": _weight_text(x, as_fraction), "model": x.model} for x in found]}
 
 
-def _table(variables: Ints, batches: Iterable[Mask], names: dict[int, str]) -> Iterator[bytes]:
+def _table(
+    variables: Ints, batches: Iterable[Mask], problem: Problem, by_number: bool
+) -> Iterator[bytes]:
+    names = {} if by_number else name_cells(problem)
     header = io.StringIO()
     # Some spreadsheets part cells at semicolons, unless those are in quotes.
     has_semicolon = any(";" in name for name in names.values())

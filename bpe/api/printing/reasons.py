@@ -2,7 +2,7 @@
 
 from bpe.api.backbone import Backbone
 from bpe.api.explain import Explanation
-from bpe.api.labels import variable_names
+from bpe.api.labels import json_names, variable_names
 from bpe.api.printing.models import cube_lines
 from bpe_core.clauses import Clauses
 from bpe_core.errors import printable
@@ -13,12 +13,6 @@ _STATUSES = {True: "SATISFIABLE", False: "UNSATISFIABLE", None: "UNKNOWN"}
 
 def _lines(rows: list[list[int]], problem: Problem, by_number: bool, keyword: str = "v") -> str:
     return b"".join(cube_lines([Clauses.of(rows)], problem, by_number, keyword)).decode()
-
-
-def _names(problem: Problem, literals: list[int]) -> dict[str, object]:
-    known = variable_names(problem)
-    names = {str(abs(x)): printable(known[abs(x)]) for x in literals if abs(x) in known}
-    return {"names": names} if names else {}
 
 
 def backbone_lines(found: Backbone, problem: Problem, by_number: bool, is_complete: bool) -> str:
@@ -37,7 +31,8 @@ def backbone_fields(found: Backbone, problem: Problem, is_complete: bool) -> dic
     }
     classes = {} if found.equivalences is None else {"equivalences": found.equivalences}
     members = [literal for own in found.equivalences or () for literal in own]
-    return fields | classes | _names(problem, [*found, *members])
+    names = json_names(problem, map(abs, [*found, *members]))
+    return fields | classes | ({"names": names} if names else {})
 
 
 def explanation_lines(found: Explanation, problem: Problem, by_number: bool) -> str:

@@ -113,10 +113,8 @@ class Definitions:
             return found
         noun = "event" if len(kinds) > 1 else next(iter(kinds)).replace("-", " ")
         hint = suggestion(name, (x.name for x in self.all if x.kind in kinds))
-        advice = (
-            f"{f'{hint} If' if hint else '; if'} another file defines it, give that with --with"
-        )
-        raise reference.error(f"there is no {noun} {name!r}{advice}")
+        opening = f"there is no {noun} {name!r}" + (f"{hint} If" if hint else "; if")
+        raise reference.error(f"{opening} another file defines it, give that with --with")
 
 
 def _space(kind: str) -> str:

@@ -25,10 +25,6 @@ constexpr std::size_t kBytesPerValue = 80;
 // A value is hashed by its remainder modulo this prime. GMP is quickest with one below 2^62.
 constexpr mp_limb_t kHashModulus = 0x278DDE6E5FD29F2BU;
 
-std::uint32_t hash_of(std::uint64_t a, std::uint64_t b, std::uint64_t c) {
-  return ((a * 0x9E3779B97F4A7C15U) + (b * 0xC2B2AE3D27D4EB4FU) + (c * 0xD6E8FEB86659FD93U)) >> 32U;
-}
-
 // It takes longer the further the tables outgrow the processor's caches.
 std::uint64_t ticks_per_step(std::size_t entries) {
   return std::clamp<int>((3 * std::bit_width(entries)) - 44, 5, 28);

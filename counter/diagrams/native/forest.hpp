@@ -28,6 +28,10 @@ constexpr Edge complement(Edge edge, bool is_wanted = true) { return edge ^ (is_
 // Of an operand. An operation recurses once for each level of both.
 constexpr std::size_t kMostLevels = 5000;
 
+constexpr std::uint32_t hash_of(std::uint64_t a, std::uint64_t b, std::uint64_t c) {
+  return ((a * 0x9E3779B97F4A7C15U) + (b * 0xC2B2AE3D27D4EB4FU) + (c * 0xD6E8FEB86659FD93U)) >> 32U;
+}
+
 enum class Halt : std::uint8_t { kNone, kTicks, kMemory };
 
 class Forest {

@@ -129,8 +129,7 @@ class Joints {
   }
 
   Entry& entry(Edge gate, Edge root) {
-    const std::uint64_t hash = (gate * 0x9E3779B97F4A7C15U) + (root * 0xC2B2AE3D27D4EB4FU);
-    return cache_[(hash >> 32U) & (cache_.size() - 1)];
+    return cache_[hash_of(gate, root, 0) & (cache_.size() - 1)];
   }
 
   // The chances that the root holds and the gate is true, or false.

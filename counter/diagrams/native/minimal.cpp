@@ -11,10 +11,6 @@ constexpr std::uint64_t kTicksPerFamily = 15;
 // In the cache, it tells a size from a family.
 constexpr std::uint32_t kSizeMark = 1U << 31U;
 
-std::size_t mixed(std::uint64_t one, std::uint64_t other, std::uint64_t last) {
-  return (((((one * 0x9E3779B1U) + other) * 0x85EBCA77U) + last) * 0xD6E8FEB86659FD93U) >> 32U;
-}
-
 }  // namespace
 
 MinimalSets::MinimalSets(const Builder& built, std::optional<std::uint32_t> most_size,
@@ -42,13 +38,13 @@ std::size_t MinimalSets::bytes() const {
 }
 
 MinimalSets::Family& MinimalSets::bucket(const Node& node) {
-  return buckets_[mixed(node.level, node.low, node.high) & (buckets_.size() - 1)];
+  return buckets_[hash_of(node.level, node.low, node.high) & (buckets_.size() - 1)];
 }
 
 MinimalSets::Entry& MinimalSets::entry(Family one, Family other) {
   effort_.spend(kTicksPerFamily);
   effort_.poll_if_due();
-  return cache_[mixed(one, other, 0) & (cache_.size() - 1)];
+  return cache_[hash_of(one, other, 0) & (cache_.size() - 1)];
 }
 
 MinimalSets::Family MinimalSets::node(Var level, Family low, Family high) {

@@ -4,7 +4,6 @@ import json
 import math
 import subprocess
 from fractions import Fraction
-from pathlib import Path
 
 import psutil
 import pytest
@@ -18,6 +17,7 @@ from bpe_core.runtime.seeds import as_seed
 from counter.estimates import hashing
 from counter.estimates.guarantee import Guarantee
 from counter.tally import Estimated
+from scripts.generators.examples import DATA
 from scripts.generators.random_problems import TASKS, random_problem
 from scripts.generators.uniform_cnf import uniform_cnf
 from scripts.loopback import alive, eventually
@@ -95,7 +95,7 @@ def test_batch_marks_an_estimate_and_resumes(tmp_path):
 
 
 def test_time_limit_mentions_approx_only_if_it_is_off_and_has_a_chance():
-    sensors = (Path(__file__).parents[3] / "data/sensors.cnf").read_text()
+    sensors = (DATA / "sensors.cnf").read_text()
     for text, options, is_mentioned in [
         (sensors, [], True),
         (sensors, ["--approx", "--epsilon=0.0001"], False),
